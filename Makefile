@@ -1,0 +1,64 @@
+# Each target builds the virtual environment it needs. To choose the interpreter: make PYTHON=python3.12 test
+
+PYTHON ?= python3
+VENV := .venv
+SANITIZED := .venv-sanitize
+TEST_NEEDS := 'proofunion[plot,problog,dask]' pytest hypothesis
+# With the folders, so that removing a file rebuilds too.
+KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
+
+.PHONY: demo test lint sanitize bench clean
+
+demo: $(VENV)/built
+	$(VENV)/bin/proofunion demo
+
+test: $(VENV)/has-tests
+	$(VENV)/bin/pytest
+
+lint: $(VENV)/has-linters
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+# Python itself is not instrumented: the sanitizer must be loaded first, and libstdc++ with it, or it cannot follow
+# C++ exceptions. Python never frees some memory, hence no leak check. Capturing stderr would swallow the report.
+sanitize: $(SANITIZED)/has-tests
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+	$(SANITIZED)/bin/pytest --capture=sys
+
+BENCH_OUT ?= build/bench
+bench: $(VENV)/has-peers
+	$(VENV)/bin/python -m benchmarks.peers --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.scaling --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.accuracy --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.overheads --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.limits --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.gradients --out $(BENCH_OUT) $(BENCH_FLAGS)
+
+clean:
+	rm -rf $(VENV) $(SANITIZED) build dist
+
+$(VENV)/bin/pip $(SANITIZED)/bin/pip: %/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: set PYTHON=")'
+	$(PYTHON) -m venv $*
+
+$(SANITIZED)/built: BUILD_FLAGS := --config-settings=cmake.define.PROOFUNION_SANITIZE=ON \
+	--config-settings=cmake.build-type=RelWithDebInfo --config-settings=install.strip=false
+
+$(VENV)/built $(SANITIZED)/built: %/built: $(KERNEL_SOURCES) | %/bin/pip
+	$*/bin/pip install --quiet $(BUILD_FLAGS) --editable .
+	@touch $@
+
+# pip finds proofunion installed, and adds its extras without compiling it again.
+$(VENV)/has-tests $(SANITIZED)/has-tests: %/has-tests: %/built
+	$*/bin/pip install --quiet $(TEST_NEEDS)
+	@touch $@
+
+$(VENV)/has-linters: $(VENV)/has-tests
+	$(VENV)/bin/pip install --quiet ruff mypy
+	@touch $@
+
+$(VENV)/has-peers: $(VENV)/built
+	$(VENV)/bin/pip install --quiet 'proofunion[dev]'
+	@touch $@
