@@ -1,0 +1,95 @@
+"""Pools of whole posteriors over an unknown rate. k successes in n trials, from a flat prior, give Beta(1+k, 1+n−k)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import InputError
+from ._checks import Values, broadcast, checked, place, shares, unwrapped
+
+
+class Beta(NamedTuple):
+    """A Beta distribution. The pools also take a plain pair (alpha, beta)."""
+
+    alpha: Values
+    beta: Values
+
+    @property
+    def mean(self) -> Values:
+        a, b = _checked_beta("the distribution", self)
+        return a / (a + b)
+
+    def pdf(self, rate: ArrayLike) -> Values:
+        """The density at `rate`."""
+        a, b = _checked_beta("the distribution", self)
+        x = broadcast(checked("rate", rate), np.asarray(a))[0]
+        lgamma = np.vectorize(math.lgamma, otypes=[float])
+        with np.errstate(divide="ignore", invalid="ignore"):  # 0 × log 0 is 0 here
+            shape = np.where(a == 1, 0, (a - 1) * np.log(x)) + np.where(b == 1, 0, (b - 1) * np.log1p(-x))
+        return unwrapped(np.exp(shape + lgamma(a + b) - lgamma(a) - lgamma(b)))
+
+
+class BetaMixture(NamedTuple):
+    """Beta distributions, and the probability that each is the one that applies."""
+
+    components: tuple[Beta, ...]
+    weights: tuple[Values, ...]
+
+    @property
+    def mean(self) -> Values:
+        return sum(w * part.mean for w, part in zip(self.weights, self.components, strict=True))
+
+    def pdf(self, rate: ArrayLike) -> Values:
+        """The density at `rate`."""
+        pairs = zip(self.weights, self.components, strict=True)
+        return unwrapped(sum(w * np.where(w, part.pdf(rate), 0) for w, part in pairs))
+
+
+Pair = Sequence[ArrayLike]
+
+
+def beta_linear(b1: Pair, b2: Pair, *more: Pair, weights: Iterable[ArrayLike] | None = None) -> BetaMixture:
+    """Mix Beta posteriors of one rate. Exact when just one applies, with chances in proportion to `weights`."""
+    posteriors = _posteriors((b1, b2, *more))
+    chances = shares(weights, len(posteriors))
+    broadcast(chances[0], np.asarray(posteriors[0].alpha))
+    return BetaMixture(posteriors, tuple(map(unwrapped, chances)))
+
+
+def beta_geometric(b1: Pair, b2: Pair, *more: Pair) -> Beta:
+    """The geometric mean of Beta posteriors of one rate, which is exactly the posterior of their averaged samples.
+
+    It never counts a trial twice, so it suits samples whose overlap is unknown.
+    """
+    return Beta(*map(unwrapped, np.mean(_posteriors((b1, b2, *more)), axis=0)))
+
+
+def beta_multiplicative(b1: Pair, b2: Pair, *more: Pair, prior: Pair = (1, 1)) -> Beta:
+    """Multiply Beta posteriors of one rate, counting their common `prior` once. Exact when the samples are disjoint."""
+    posteriors, start = _posteriors((b1, b2, *more)), _checked_beta("prior", prior)
+    totals = broadcast(*np.sum(posteriors, axis=0), *map(np.asarray, start))
+    alpha, beta = (total - (len(posteriors) - 1) * own for total, own in zip(totals[:2], totals[2:], strict=True))
+    if np.any(improper := (alpha <= 0) | (beta <= 0)):
+        raise InputError(f"the product{place(improper)} is no distribution; give the prior that the posteriors share")
+    return Beta(unwrapped(alpha), unwrapped(beta))
+
+
+def _posteriors(pairs: Sequence[Pair]) -> tuple[Beta, ...]:
+    numbers = (np.asarray(x) for i, pair in enumerate(pairs, 1) for x in _checked_beta(f"posterior {i}", pair))
+    flat = [unwrapped(x) for x in broadcast(*numbers)]
+    return tuple(map(Beta, flat[::2], flat[1::2]))
+
+
+def _checked_beta(name: str, pair: Pair) -> Beta:
+    try:
+        alpha, beta = pair
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {pair!r}; it must be a pair (alpha, beta)") from None
+    a = checked(f"alpha of {name}", alpha, 0, np.inf, strict=True)
+    b = checked(f"beta of {name}", beta, 0, np.inf, strict=True)
+    return Beta(*map(unwrapped, broadcast(a, b)))

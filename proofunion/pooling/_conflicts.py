@@ -1,0 +1,84 @@
+"""Rules for evidence for and against a claim.
+
+A signed strength lies in [−1, 1] and opposes if negative. On the confidence scale it is written (1 + strength) / 2,
+so that 1/2 is no information.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _formulas
+from ._checks import Array, OnConflict, Values, broadcast, checked, choice, resolved, stacked, unwrapped
+
+Scale: TypeAlias = Literal["strength", "confidence"]
+
+
+class Belief(NamedTuple):
+    """The lower probability of a claim, the upper, and the point between them to decide by."""
+
+    bel: Values
+    pl: Values
+    betp: Values
+
+
+def mycin(
+    s1: ArrayLike, s2: ArrayLike, *more: ArrayLike, scale: Scale = "strength", on_conflict: OnConflict = "raise"
+) -> Values:
+    """Combine signed strengths, or confidences, as revised MYCIN does: support a and opposition b give (a−b) / (1−b).
+
+    Exact, as the probability that some support survives, when supporting items arrive as a Poisson stream and each
+    objection refutes one of them. Strengths of one sign combine by noisy-or.
+    """
+    reports = _reports((s1, s2, *more), scale)
+    with np.errstate(divide="ignore", invalid="ignore"):  # arrival rates add, and total conflict is ∞ − ∞
+        if scale == "strength":
+            rate = np.copysign(np.log1p(-abs(reports)), reports).sum(axis=0)
+            return resolved(np.sign(rate) * abs(np.expm1(-abs(rate))), np.isnan(rate), on_conflict, neutral=0)
+        # As a strength, a tiny confidence would round to −1, which is certainty.
+        rate = np.copysign(np.log(2 * np.minimum(reports, 1 - reports)), reports - 0.5).sum(axis=0)
+        return resolved(abs((rate > 0) - np.exp(-abs(rate)) / 2), np.isnan(rate), on_conflict)
+
+
+def problog(s1: ArrayLike, s2: ArrayLike, *, scale: Scale = "strength") -> Values:
+    """Combine signed strengths, or confidences, as support with a veto: support a and opposition b give a (1 − b).
+
+    Exact, as the probability that support is found and opposition is not, when the two searches are independent.
+    Strengths of one sign combine by noisy-or. Not associative, and it jumps where the support reaches 0.
+    """
+    reports = _reports((s1, s2), scale)
+    strengths = reports if scale == "strength" else 2 * reports - 1
+    low, high = strengths.min(axis=0), strengths.max(axis=0)
+    agreeing = np.sign(low + high) * _formulas.noisy_or(abs(low), abs(high))
+    net = np.where((low < 0) & (high > 0), high * (1 + low), agreeing)
+    return unwrapped(net if scale == "strength" else (1 + net) / 2)
+
+
+def naive_difference(a: ArrayLike, b: ArrayLike) -> Values:
+    """max(a − b, 0), for support of strength `a` and opposition of strength `b`, both in [0, 1].
+
+    Exact in none of the paper's worlds: it is the least that support without opposition can be, over any dependence.
+    """
+    support, opposition = broadcast(checked("a", a), checked("b", b))
+    return unwrapped(np.maximum(support - opposition, 0))
+
+
+def dempster_shafer(m1: ArrayLike, m2: ArrayLike, *, on_conflict: OnConflict = "raise") -> Belief:
+    """Dempster's rule for mass `m1` on the claim and `m2` against it; the rest of each source's mass is ignorance.
+
+    Exact when the sources are decisive independently, conditioned on not both being so; `betp` lets a fair coin settle
+    the case where neither is. Masses on the same side combine by `noisy_or`.
+    """
+    support, opposition = broadcast(checked("m1", m1), checked("m2", m2))
+    true, false, open_ = support * (1 - opposition), opposition * (1 - support), (1 - support) * (1 - opposition)
+    kept = true + open_ + false
+    with np.errstate(invalid="ignore"):
+        return Belief(*(resolved((true + share * open_) / kept, kept == 0, on_conflict) for share in (0, 1, 0.5)))
+
+
+def _reports(reports: Sequence[ArrayLike], scale: Scale) -> Array:
+    return stacked(reports, low=-1 if choice("scale", scale, "strength", "confidence") == "strength" else 0)
