@@ -1,0 +1,69 @@
+"""The probability that at least one of several overlapping proofs holds.
+
+The names in `__all__` and the module `proofunion.pooling` are the public interface; the rest is private.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from ._errors import InputError, LimitExceeded, ProofUnionError
+from ._events import Not
+from ._problem import Problem, union_probability
+from ._result import Result
+
+__all__ = [
+    "Circuit",
+    "Comparison",
+    "Explanation",
+    "InputError",
+    "LimitExceeded",
+    "Not",
+    "Problem",
+    "ProofUnionError",
+    "Result",
+    "compare",
+    "compile",
+    "connection_problem",
+    "explain",
+    "inclusion_exclusion",
+    "read",
+    "solve_many",
+    "union_probability",
+]
+
+# Loaded on first use, so that a reasoner's first call pays for none of them.
+_HOMES = {
+    "Circuit": "._circuit",
+    "Comparison": "._comparison",
+    "Explanation": "._explanation",
+    "compare": "._comparison",
+    "compile": "._circuit",
+    "connection_problem": "._formats.graph",
+    "explain": "._explanation",
+    "inclusion_exclusion": "._methods.plain_sum",
+    "read": "._formats",
+    "solve_many": "._many",
+}
+
+if _typing.TYPE_CHECKING:
+    from . import pooling as pooling
+    from ._circuit import Circuit, compile
+    from ._comparison import Comparison, compare
+    from ._explanation import explain
+    from ._explanation.report import Explanation
+    from ._formats import read
+    from ._formats.graph import connection_problem
+    from ._many import solve_many
+    from ._methods.plain_sum import inclusion_exclusion
+else:
+
+    def __getattr__(name):
+        if name == "pooling":
+            return _importlib.import_module(".pooling", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_importlib.import_module(_HOMES[name], __name__), name)
+        return globals()[name]
+
+    def __dir__():
+        return [*__all__, "pooling"]

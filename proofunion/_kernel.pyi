@@ -1,0 +1,148 @@
+"""The C++ kernels. Events are numbers here, and a literal is 2 * event, plus 1 if negated."""
+
+from collections.abc import Callable
+from types import ModuleType
+
+import numpy as np
+from numpy.typing import NDArray
+
+INCLUSION_EXCLUSION_BOUND: int
+
+class OutOfTime(Exception): ...
+class OutOfMemory(MemoryError): ...
+
+class Declined(Exception):
+    """The core is beyond what this solver can hold."""
+
+class Number:
+    """About 31 digits, and no underflow."""
+
+    def __init__(self, value: float, /) -> None: ...
+    @staticmethod
+    def from_parts(high: float, low: float, exponent: int, /) -> Number:
+        """(high + low) * 2 ** exponent."""
+
+    def log(self) -> float: ...
+    def __float__(self) -> float: ...
+    def __add__(self, other: Number | float, /) -> Number: ...
+    def __mul__(self, other: Number | float, /) -> Number: ...
+    def __truediv__(self, other: Number | float, /) -> Number: ...
+    def __lt__(self, other: Number | float, /) -> bool: ...
+    def __gt__(self, other: Number | float, /) -> bool: ...
+
+class Budget:
+    """Kernels that hold one raise OutOfTime or OutOfMemory past it, and call `poll` now and then, which may raise."""
+
+    def __init__(self, seconds: float, bytes: int, poll: Callable[[], None] | None) -> None: ...
+    def allow_seconds(self, seconds: float, /) -> None: ...
+    def spend(self, work: int, /) -> None: ...
+    @property
+    def work(self) -> int:
+        """Spent so far, in units of roughly a nanosecond."""
+
+class Formula:
+    """Numbers the events, and appends them to `events`. Without `p` it is to be compiled."""
+
+    def __init__(
+        self,
+        proofs: object,
+        exclusive: object,
+        given: object,
+        events: list[object],
+        checks: ModuleType,
+        p: object = ...,
+    ) -> None: ...
+    @property
+    def proof_count(self) -> int: ...
+    def proofs(self) -> list[list[int]]: ...
+    def evidence(self) -> list[list[int]] | None: ...
+    def groups(self) -> list[list[int]]:
+        """As events, not literals."""
+
+    def probabilities(self) -> list[float]: ...
+    def evidence_is_possible(self) -> bool: ...
+
+class Reduction:
+    """A simplified formula: a circuit that waits for its cores. Without `split`, proofs are only cleaned."""
+
+    def __init__(self, formula: Formula, split: bool, budget: Budget, /) -> None: ...
+    @property
+    def kept_proofs(self) -> int: ...
+    @property
+    def core_count(self) -> int: ...
+    @property
+    def is_certain(self) -> bool:
+        """The value is 1 whatever the probabilities."""
+
+    def open_cores(self) -> list[int]: ...
+    def shape(self, core: int, /) -> tuple[int, int, int]:
+        """How many proofs, events and literals."""
+
+    def describe(self, core: int, budget: Budget, /) -> tuple[bytes, bytes, int, bytes, bytes, bytes]:
+        """The core's arrays, for `sdd_compiler.unpack`."""
+
+    def elimination_order(self, core: int, budget: Budget, /) -> list[int]: ...
+    def settle(self, core: int, value: Number, /) -> None: ...
+    def settle_small(self, most_proofs: int, budget: Budget, /) -> int:
+        """Solves the small cores by inclusion-exclusion, and says how many there were."""
+
+    def evaluate(self, guesses: list[Number], /) -> tuple[Number, Number]:
+        """The numerator and denominator, given a guess for each open core. Bounds in give bounds out."""
+
+    def value(self) -> tuple[float, float]:
+        """The value and its logarithm, once no core is open."""
+
+class Attempt:
+    """One exact solver at work on one core."""
+
+    def __init__(self, solver: str, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
+    def remaining(self) -> float | None:
+        """The work still to do, if the solver can tell."""
+
+    def compression(self) -> float | None:
+        """How many times smaller than the proofs it has found their structure to be, if it looks for any."""
+
+    def advance(self, work: int, /) -> bool:
+        """True once it has settled the core."""
+
+class Bounds:
+    def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
+    @property
+    def lower(self) -> Number: ...
+    @property
+    def upper(self) -> Number: ...
+    def advance(self, work: int, /) -> bool:
+        """False once nothing is left to refine."""
+
+class Sampler:
+    """Draws independent scores in [0, 1] whose mean, times `scale`, is the value of the core."""
+
+    def __init__(self, reduction: Reduction, core: int, seed: int, budget: Budget, /) -> None: ...
+    @property
+    def scale(self) -> Number: ...
+    @property
+    def totals(self) -> tuple[int, float, float]:
+        """The count, sum and sum of squares of the scores."""
+
+    def draw_until(self, count: int, work: int, /) -> bool:
+        """Draws in batches of 256; True if the count was reached within the work."""
+
+class Evaluator:
+    """The circuit of a reduction without probabilities, all of whose cores are settled."""
+
+    def __init__(self, reduction: Reduction, budget: Budget, /) -> None: ...
+    @staticmethod
+    def load(data: bytes, /) -> Evaluator: ...
+    def store(self) -> bytes: ...
+    def move_events(self, new_numbers: list[int], /) -> None: ...
+    @property
+    def gate_count(self) -> int: ...
+    def run(
+        self,
+        p: NDArray[np.float64],
+        values: NDArray[np.float64],
+        gradients: NDArray[np.float64] | None,
+        log: bool,
+        precise: bool,
+    ) -> int | None:
+        """Fills the outputs; returns the first row whose evidence is impossible, if any."""

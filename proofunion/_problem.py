@@ -1,0 +1,135 @@
+"""A validated problem, and the one-call way to solve one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+from . import _checks
+from ._errors import InputError
+from ._events import Event, Groups, Not, Probabilities, Proofs
+from ._native import kernel
+from ._options import DEFAULT_DELTA, Methods, checked_options
+from ._planner import solve
+from ._result import Result
+
+Rows = tuple[tuple[Event, ...], ...]
+
+_PICKLE_VERSION = 1
+
+
+def _weighted_formula(
+    proofs: Proofs, p: Probabilities, exclusive: Groups, given: Proofs | None, events: list[Any]
+) -> kernel.Formula:
+    formula = kernel.Formula(proofs, exclusive, given, events, _checks, p)
+    if groups := formula.groups():
+        _checks.check_group_sums(groups, events, formula.probabilities())
+    if given is not None and not formula.evidence_is_possible():
+        raise InputError("the evidence is impossible: none of the proofs in `given` can hold, so it has probability 0")
+    return formula
+
+
+class Problem:
+    """Proofs with their probabilities, groups and evidence: validated, immutable and picklable.
+
+    The arguments are those of `union_probability`, and are copied. Raises `InputError` if they are wrong.
+    """
+
+    __slots__ = ("__weakref__", "_events", "_formula")
+    _notes: tuple[str, ...] = ()  # caveats from a reader, whose subclass qualifies the result
+
+    def __init__(self, proofs: Proofs, p: Probabilities, exclusive: Groups = (), given: Proofs | None = None) -> None:
+        self._events: list[Any] = []
+        self._formula = _weighted_formula(proofs, p, exclusive, given, self._events)
+
+    def solve(
+        self,
+        *,
+        method: Methods = "auto",
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        epsilon: float | None = None,
+        delta: float = DEFAULT_DELTA,
+        seed: int = 0,
+    ) -> Result:
+        """The probability that at least one proof holds. The options are those of `union_probability`."""
+        return solve(self._formula, checked_options(method, time_limit, memory_limit, epsilon, delta, seed))
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Every event that a proof, the evidence or a group mentions."""
+        return tuple(self._events)
+
+    @property
+    def probabilities(self) -> Mapping[Event, float]:
+        """The probability of each of `events`. Like `proofs`, it is rebuilt on each access."""
+        return MappingProxyType(dict(zip(self._events, self._formula.probabilities(), strict=True)))
+
+    @property
+    def proofs(self) -> Rows:
+        return self._named(self._formula.proofs())
+
+    @property
+    def given(self) -> Rows | None:
+        evidence = self._formula.evidence()
+        return None if evidence is None else self._named(evidence)
+
+    @property
+    def exclusive(self) -> Rows:
+        return tuple(tuple(self._events[member] for member in group) for group in self._formula.groups())
+
+    def _named(self, proofs: list[list[int]]) -> Rows:
+        events = self._events
+        return tuple(tuple([Not(events[x >> 1]) if x & 1 else events[x >> 1] for x in proof]) for proof in proofs)
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self._formula.proof_count:,} proofs over {len(self._events):,} events>"
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        arguments = (self.proofs, dict(self.probabilities), self.exclusive, self.given)
+        return _PICKLE_VERSION, arguments, getattr(self, "__dict__", None)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        if state[0] != _PICKLE_VERSION:
+            raise InputError(f"this Problem was pickled in format {state[0]}, by a later proofunion")
+        Problem.__init__(self, *state[1])
+        if state[2]:
+            self.__dict__.update(state[2])
+
+
+def union_probability(
+    proofs: Proofs,
+    p: Probabilities,
+    *,
+    exclusive: Groups = (),
+    given: Proofs | None = None,
+    method: Methods = "auto",
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    epsilon: float | None = None,
+    delta: float = DEFAULT_DELTA,
+    seed: int = 0,
+) -> Result:
+    """The probability that at least one proof holds. A proof holds when all its events occur.
+
+    With neither `time_limit` nor `epsilon` the result is exact, or `LimitExceeded` is raised after 60 s.
+
+    Args:
+        proofs: Iterables of hashable events. `Not(event)` asks that the event does not occur.
+        p: Each event's probability: a mapping, or a sequence or array if events are indices.
+        exclusive: Groups of events of which at most one occurs. All other events are independent.
+        given: Evidence, itself a list of proofs of which at least one holds. The result is P(proofs | given).
+        method: "auto", "inclusion-exclusion" (up to 30 proofs), "ddnnf", "sdd", "sample", or several to try in order.
+        time_limit: Seconds after which to return the best estimate and bounds so far.
+        memory_limit: Bytes of working memory; 4 GiB by default.
+        epsilon: A relative error to accept; the call returns as soon as that is assured.
+        delta: The chance that a sampled `interval` misses, and with it `epsilon`. 0 allows no sampling.
+        seed: For sampling.
+
+    Raises:
+        InputError: The message names the event, proof or option that is wrong.
+        LimitExceeded: What was asked for is out of reach. Its `result` has the bounds reached.
+    """
+    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed)
+    return solve(_weighted_formula(proofs, p, exclusive, given, []), options)
