@@ -1,0 +1,48 @@
+"""The proofs with the highest availability given the evidence."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+from .model import Model
+from .report import LikelyProof
+
+_ROUNDING = 1e-12
+
+
+def likeliest_proofs(model: Model, count: int) -> Iterator[LikelyProof]:
+    """Best first. An availability given evidence may cost a pass over a circuit, so a proof waits under a bound."""
+    queue = [(-_log_bound(model, set(proof)), False, index) for index, proof in enumerate(model.proofs)]
+    heapq.heapify(queue)
+    listed: list[set[int]] = []
+    while queue and len(listed) < count and queue[0][0] < math.inf:
+        cost, is_exact, index = heapq.heappop(queue)
+        literals = set(model.proofs[index])
+        if any(other <= literals for other in listed):
+            continue
+        if not is_exact:
+            exact = -model.log_probability(literals)
+            if exact > cost + _ROUNDING:
+                heapq.heappush(queue, (exact, True, index))
+                continue
+            cost = exact
+        # What a proof contains is at least as likely. So it has been listed, or ties with it and takes its place.
+        index = _smallest_within(model, index) if queue and queue[0][0] <= cost + _ROUNDING else index
+        listed.append(set(model.proofs[index]))
+        yield LikelyProof(model.named(dict.fromkeys(model.proofs[index])), model.log_probability(listed[-1]))
+
+
+def _log_bound(model: Model, literals: set[int]) -> float:
+    prior = model.variables.log_probability(literals)
+    if model.evidence is None:
+        return prior
+    return min(
+        prior - model.log_evidence, model.variables.log_probability(literals - model.touching_evidence(literals))
+    )
+
+
+def _smallest_within(model: Model, index: int) -> int:
+    within = set(model.proofs[index]).issuperset
+    return min((i for i, proof in enumerate(model.proofs) if within(proof)), key=lambda i: len(set(model.proofs[i])))
