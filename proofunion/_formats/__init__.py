@@ -1,0 +1,132 @@
+"""Reading problems from files. Each format is a module; this one picks among them."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any, Literal, TypeAlias, get_args
+
+from .._errors import InputError
+from .._problem import Problem
+from .dnf import HEADER_START, read_dnf
+from .text import Path, Warn, display_name, quote, read_text
+
+Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog"]
+FORMATS: tuple[Format, ...] = get_args(Format)
+
+_SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv", ".pl": "problog"}
+_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
+_GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
+_PROBLOG = re.compile(r"^\s*+(?:[\d./e-]++\s*+::|query\(.*\)\.)", re.MULTILINE)
+_HEAD = 2**14  # characters that tell the format
+
+
+def read(
+    path: Path,
+    *,
+    format: Format | None = None,
+    probabilities: Path | Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> dict[str, Problem]:
+    """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
+
+    `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
+    `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
+    `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
+
+    Each thing that the reader had to assume, such as that fallback or a skipped title, is a `UserWarning`.
+    """
+    assumptions: list[str] = []
+    try:
+        problems = read_problems(path, format, probabilities, encoding, assumptions.append)
+    except InputError as error:
+        for assumption in assumptions:  # a wrong one may be the cause
+            error.add_note(assumption)
+        raise
+    for assumption in assumptions:
+        warnings.warn(assumption, stacklevel=2)
+    return problems
+
+
+def read_problems(
+    path: Path, format: str | None, probabilities: Path | Mapping[str, Any] | None, encoding: str | None, warn: Warn
+) -> dict[str, Problem]:
+    """`read`, telling `warn` what it had to assume."""
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
+    if path == "-" == probabilities:
+        raise InputError("the proofs and their probabilities cannot both come from standard input")
+    name = display_name(path)
+    text = read_text(path, encoding=encoding, warn=warn)
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty")
+    format = format or _recognise(text[:_HEAD], name, probabilities is not None)
+
+    if format in ("csv", "tsv"):
+        from .table_proofs import read_table
+
+        return read_table(text, name, probabilities, encoding, warn)
+    if probabilities is not None:
+        raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
+    if format == "dnf":
+        return read_dnf(text, name, warn)
+    if format == "problog":
+        from .problog import read_problog
+
+        return read_problog(text, name)
+    return _read_json_or_gk(text, name, format)
+
+
+def suffix_of(name: str) -> str:
+    """The suffix that tells the format: ".dnf" of "proofs.DNF.xz"."""
+    return os.path.splitext(name.lower().removesuffix(".gz").removesuffix(".xz"))[1]
+
+
+def _recognise(head: str, name: str, has_probabilities: bool) -> str:
+    if HEADER_START.search(head):
+        return "dnf"
+    by_suffix = _SUFFIXES.get(suffix_of(name))
+    if _JSON.match(head) and not (by_suffix == "csv" and has_probabilities):
+        return "gk" if _GK.match(head.lstrip()) else "json"
+    if by_suffix in ("csv", "problog"):
+        return by_suffix
+    if _GK.search(head):
+        return "gk"
+    if has_probabilities or _is_table(head):
+        return "csv"
+    if suffix_of(name) == ".gkp":
+        raise InputError(
+            f"{name} is a program for GK, not its proofs; "
+            "pipe `gk FILE -rawproofs -maxproofs 1000 -outformat json` into the command, with - as its file"
+        )
+    if _PROBLOG.search(head):
+        raise InputError(f"{name} looks like a ProbLog program, which can run code; to run it, pass --format problog")
+    if by_suffix or head.startswith(("c ", "c\n")):
+        return by_suffix or "dnf"
+    raise InputError(
+        f"cannot tell the format of {name}: weighted DNF has a line 'p dnf EVENTS PROOFS', a table has the columns "
+        "proof, event and probability or comes with --probabilities; for another, pass --format"
+    )
+
+
+def _is_table(head: str) -> bool:
+    from .table_proofs import find_long_table
+
+    return find_long_table(head, "") is not None
+
+
+def _read_json_or_gk(text: str, name: str, format: str) -> dict[str, Problem]:
+    from .json_format import read_json
+    from .strict_json import load_json
+
+    if format == "json":
+        document = load_json(text, name)
+        if isinstance(document, dict) and "version" in document:
+            return read_json(document, text, name)
+    from .gk import read_gk, recognises
+
+    if format == "gk" or recognises(document):
+        return read_gk(text, name)
+    return read_json(document, text, name)

@@ -1,0 +1,242 @@
+"""Weighted DNF: `p dnf EVENTS PROOFS`, weights `w EVENT NUMBER`, then one proof a line, as signed integers and a 0.
+
+Files are large and nearly always written by programs. So a tidy file is checked and parsed in bulk, by string methods
+and the JSON parser, with no Python step per line. Whatever that path doubts is read again line by line, which accepts
+more and is the only one to raise.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain
+from operator import truediv
+from typing import Any
+
+from .._errors import InputError
+from .._events import Not, event_and_sign
+from .._problem import Problem
+from .numerals import parse_probability
+from .text import ONLY_QUERY, Warn, error_at, quote
+
+HEADER_START = re.compile(r"^[ \t]*+p[ \t]++(?:dnf|w?cnf)[ \t\d]*+$", re.MULTILINE | re.IGNORECASE)
+UNWEIGHTED = 0.5
+
+_TIDY_HEADER = re.compile(r"(?:c(?: [^pP\s].*+)?\n)*+p dnf ([0-9]{1,18}) ([0-9]{1,18})(?=\n)")
+_HEADER = re.compile(r"p dnf ([0-9]{1,18}) ([0-9]{1,18})")
+_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+_DIGITS = b"0123456789"
+_parse_json = json.JSONDecoder().raw_decode
+
+
+_Reading = tuple[Problem, set[int]]  # and the events in use without a weight, if others have one
+
+
+def read_dnf(text: str, name: str, warn: Warn) -> dict[str, Problem]:
+    try:
+        tidy = _read_tidy(text if text.endswith("\n") else text + "\n")
+    except (ValueError, IndexError, ArithmeticError):
+        tidy = None  # leaving the handler frees what was parsed
+    problem, forgotten = tidy or _Reader(name, warn).read(text)
+    if forgotten:
+        others = f" and {len(forgotten) - 1:,} more" * (len(forgotten) > 1)
+        warn(f"{name}: no weight for event {min(forgotten)}{others}, so took 1/2")
+    return {ONLY_QUERY: problem}
+
+
+def _read_tidy(text: str) -> _Reading:
+    header = _TIDY_HEADER.match(text)
+    if not header or (events := int(header[1])) > len(text):  # a header alone cannot make us allocate
+        raise ValueError
+    start = header.end()
+    middle = text.index("\n", max(start, text.rfind("w")))
+    weighted, weights = _tidy_weights(text[start:middle])
+    p = _by_event(weighted, weights, events)
+
+    body = text[middle + 1 :]
+    if body.encode().translate(None, _DIGITS + b" -\n"):
+        raise ValueError
+    proofs = _parse_json("[[" + body.replace(" 0\n", "],[").replace(" ", ",").replace("\n", "?") + "]]")[0]
+    if proofs.pop() or len(proofs) != int(header[2]):
+        raise ValueError
+    problem = Problem(_with_negation(proofs) if "-" in body else proofs, p)  # refuses events out of range: p lacks them
+    return problem, _forgotten(proofs, weighted, events)
+
+
+def _tidy_weights(block: str) -> tuple[list[int], list[float]]:
+    """The events and their weights, from lines that hold fractions alone or decimals alone."""
+    shape = block.encode().translate(None, _DIGITS)
+    count = shape.count(b"w")
+    flat = _parse_json("[0" + block.replace(" ", ",").replace("/", ",").replace("\nw,", "  ,") + "]")[0]
+    if shape == b"\nw  /" * count:
+        weighted, weights = flat[1::3], list(map(truediv, flat[2::3], flat[3::3]))
+    elif shape.translate(None, b".eE-") == b"\nw  " * count and type(sum(flat[1::2])) is int:
+        weighted, weights = flat[1::2], flat[2::2]
+    else:
+        raise ValueError
+    if weights and not (min(weights) > 0 and max(weights) <= 1):  # a 0 may be an underflow
+        raise ValueError
+    return weighted, weights
+
+
+def _by_event(weighted: list[int], weights: list[float], events: int) -> list[Any]:
+    """A list, which `Problem` reads twice as fast as a dict. There is no event 0."""
+    if weighted == list(range(1, events + 1)):
+        return [None, *weights]
+    if weighted and (min(weighted) < 1 or len(set(weighted)) < len(weighted)):
+        raise ValueError
+    p = [None, *[UNWEIGHTED] * events]
+    for event, weight in zip(weighted, weights, strict=True):
+        p[event] = weight
+    return p
+
+
+def _forgotten(proofs: list[list[int]], weighted: Collection[int], events: int) -> set[int]:
+    if len(weighted) in (0, events):
+        return set()
+    return set(map(abs, chain.from_iterable(proofs))).difference(weighted)
+
+
+def _with_negation(proofs: list[list[int]]) -> list[list[Any]]:
+    literals = {number: Not(-number) if number < 0 else number for number in set(chain.from_iterable(proofs))}
+    return [[literals[number] for number in proof] for proof in proofs]
+
+
+class _Reader:
+    """Reads any file, a line at a time. Its methods raise `ValueError`, to which `read` adds the line."""
+
+    def __init__(self, name: str, warn: Warn) -> None:
+        self.name, self.warn = name, warn
+        self.line = self.header_line = self.events = self.promised = 0
+        self.proofs: list[list[int]] = []
+        self.weights: dict[int, tuple[float, int, str]] = {}  # literal -> weight, line, spelling
+        self.shown: set[int] | None = None
+
+    def read(self, text: str) -> _Reading:
+        try:
+            for self.line, line in enumerate(text.split("\n"), 1):
+                if words := line.split():
+                    self._read_line(line, words)
+        except ValueError as error:
+            raise error_at(self.name, self.line, error) from None
+        if not self.header_line:
+            raise InputError(f"{self.name} has no header 'p dnf EVENTS PROOFS'")
+        if len(self.proofs) < self.promised:
+            cause = f"the header promises {self.promised:,} proofs, but there are {len(self.proofs):,}"
+            raise error_at(self.name, self.header_line, f"{cause}; the file may be truncated")
+        return self._problem(), _forgotten(self.proofs, set(map(abs, self.weights)), self.events)
+
+    def _read_line(self, line: str, words: list[str]) -> None:
+        kind = words[0].lower()
+        if kind[0] in "0123456789-+" and (self.header_line or words[-1] == "0"):
+            self._proof(line, words)
+        elif kind == "w":
+            self._weight(words[1:])
+        elif kind == "c" and len(words) > 2 and words[1].lower() == "p":
+            if words[2].lower() == "weight":
+                self._weight(words[3:])
+            elif words[2].lower() == "show":
+                self.shown = {*(self.shown or ()), *map(_integer, words[3:])}
+        elif kind == "p":
+            self._header(" ".join(words).lower())
+        elif kind != "c" and self.header_line:
+            raise ValueError(f"expected a proof, a weight (w) or a comment (c), not {quote(line.strip())}")
+        elif kind != "c":
+            self.warn(f"{self.name}, line {self.line}: skipped as a title")
+
+    def _header(self, line: str) -> None:
+        if line.startswith(("p cnf", "p wcnf")):
+            raise ValueError("this is a CNF file ('p cnf'), whose lines are clauses; proofs come as DNF ('p dnf')")
+        if self.header_line:
+            raise ValueError(f"a second header; the first is on line {self.header_line}")
+        if not (match := _HEADER.fullmatch(line)):
+            raise ValueError(f"the header must be 'p dnf EVENTS PROOFS', not {quote(line)}")
+        self.header_line, self.events, self.promised = self.line, int(match[1]), int(match[2])
+
+    def _weight(self, words: list[str]) -> None:
+        if len(words) > 2 and words[-1] == "0" and not words[-2].endswith("/"):
+            words = words[:-1]
+        if not words:
+            raise ValueError("a weight needs an event and a number")
+        literal, spelling = _integer(words[0]), " ".join(words[1:])
+        self._check_range([literal])
+        weight = parse_probability(spelling, literal)
+        earlier, line, _ = self.weights.setdefault(literal, (weight, self.line, spelling))
+        if earlier != weight:
+            raise ValueError(f"event {literal} has probability {weight} here and {earlier} on line {line}")
+        other, line, _ = self.weights.get(-literal, (1 - weight, 0, ""))
+        if abs(weight + other - 1) > 1e-9:
+            raise ValueError(f"the weights of {literal} and of {-literal} (line {line}) must sum to 1")
+
+    def _proof(self, line: str, words: list[str]) -> None:
+        try:
+            *proof, end = map(int if line.isascii() and "_" not in line else _integer, words)
+        except ValueError:
+            *proof, end = map(_integer, words)  # names the word
+        if end:
+            raise ValueError("a proof must end in 0; the file may be truncated")
+        if 0 in proof:
+            raise ValueError("a 0 in the middle of a proof; each proof needs a line of its own")
+        self._check_range(proof)
+        if len(self.proofs) == self.promised:
+            raise ValueError(f"more proofs than the {self.promised:,} that the header promises")
+        self.proofs.append(proof)
+
+    def _check_range(self, literals: list[int]) -> None:
+        if not self.header_line:
+            raise ValueError("the header 'p dnf EVENTS PROOFS' must come before weights and proofs")
+        for literal in literals:
+            if not 0 < abs(literal) <= self.events:
+                raise ValueError(f"event {abs(literal)} is not among the {self.events:,} that the header declares")
+
+    def _problem(self) -> Problem:
+        literals = set(chain.from_iterable(self.proofs))
+        p = {event: self._probability(event) for event in map(abs, literals)}
+        if self.shown is not None and (hidden := p.keys() - self.shown):
+            raise InputError(f"{self.name}: 'c p show' leaves out event {min(hidden)}; projection is not supported")
+        return Problem(_with_negation(self.proofs) if min(literals, default=0) < 0 else self.proofs, p)
+
+    def _probability(self, event: int) -> float:
+        if event in self.weights:
+            return self.weights[event][0]
+        if -event not in self.weights:
+            return UNWEIGHTED
+        from fractions import Fraction
+
+        weight, _, spelling = self.weights[-event]
+        try:
+            return float(1 - Fraction(spelling))  # in floats, 1 - 0.999999999 has seven right digits
+        except ValueError:
+            return float(1 - Fraction(repr(weight)))
+
+
+def _integer(word: str) -> int:
+    if not _INTEGER.fullmatch(word):
+        raise ValueError(f"{quote(word)} is not an event's number")
+    return int(word)
+
+
+def write_dnf(problem: Problem) -> Iterator[str]:
+    """The lines of the file. Events that are not numbers are numbered, and comments keep their names."""
+    if problem.exclusive or problem.given is not None:
+        raise InputError(f"DNF would lose the {'exclusive groups' if problem.exclusive else 'evidence'}; use JSON")
+    p = problem.probabilities
+    numbered = all(type(event) is int and 0 < event < 10**18 for event in p)
+    number: dict[Any, Any] = {event: event if numbered else index for index, event in enumerate(p, 1)}
+    proofs = problem.proofs
+    if not numbered:
+        yield from (f"c event {index} {json.dumps(str(event))}\n" for event, index in number.items())
+    yield f"p dnf {max(number.values(), default=0)} {len(proofs)}\n"
+    yield from (f"w {number[event]} {_fraction(p[event])}\n" for event in sorted(p, key=number.__getitem__))
+    for proof in proofs:
+        literals = (f"{'' if occurs else '-'}{number[event]} " for event, occurs in map(event_and_sign, proof))
+        yield f"{''.join(literals)}0\n"
+
+
+def _fraction(probability: float) -> str:
+    """Other readers of the format take fractions alone."""
+    from decimal import Decimal
+
+    numerator, denominator = Decimal(repr(probability)).as_integer_ratio()
+    return f"{numerator}/{denominator}"

@@ -1,0 +1,156 @@
+"""The one place where bytes become text: decompression, encodings, line ends and the limits on size."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import os
+import re
+import sys
+from collections.abc import Callable
+from typing import TypeAlias
+
+from .._errors import InputError
+
+Path: TypeAlias = "str | os.PathLike[str]"
+Warn: TypeAlias = Callable[[str], object]
+
+ONLY_QUERY = "query"  # its name, in a file that gives none
+MAX_BYTES = 512 * 2**20  # as stored, and again after decompression
+MAX_LINES = 50_000_000
+_CHUNK = 2**16
+
+_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ANY_MARK = tuple(_MARKS)
+_UTF8_LINE = "(?m)^[\0-\t\v-\x7f]*+[^\ufffd\n]++$"  # valid, and more than ASCII
+_GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\x00"
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip or xz",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip or xz",
+}
+_ANY_NOT_TEXT = tuple(_NOT_TEXT)
+
+
+def ignore(message: str) -> None:
+    """A `Warn` for callers that need not know."""
+
+
+def error_at(name: str, line: int, cause: object) -> InputError:
+    return InputError(f"{name}, line {line}: {cause}")
+
+
+def line_of(text: str, offset: int) -> int:
+    return text.count("\n", 0, offset) + 1
+
+
+def quote(value: object) -> str:
+    """`value` for a message, which stays short whatever the file holds."""
+    shown = repr(value)
+    return shown if len(shown) <= 80 else f"{shown[:77]}..."
+
+
+def display_name(path: Path) -> str:
+    """What messages call the file."""
+    try:
+        return "standard input" if path == "-" else os.fsdecode(path)
+    except TypeError:
+        raise InputError(f"expected the path of a file, not {quote(path)}") from None
+
+
+def read_text(path: Path, *, encoding: str | None = None, warn: Warn = ignore) -> str:
+    """The text of a plain, gzip or xz file, or of standard input for "-". All its lines end in a bare line feed."""
+    name = display_name(path)
+    data = _read_bytes(path, name)
+    if data.startswith((_GZIP, _XZ)):
+        data = _decompress(data, name)
+    if data.startswith(_ANY_NOT_TEXT):
+        raise InputError(f"{name} is {next(kind for magic, kind in _NOT_TEXT.items() if data.startswith(magic))}")
+    text = _decode(data, name, encoding, warn)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise error_at(name, line_of(text, text.index("\0")), "a zero byte; the file is damaged, or is not text")
+    if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
+        raise InputError(f"{name} has more than {MAX_LINES:,} lines, which is the limit")
+    if "\ufeff" in text:  # files that were joined have a mark each
+        text = text.lstrip("\ufeff").replace("\n\ufeff", "\n")
+    return text.removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
+
+
+def _read_bytes(path: Path, name: str) -> bytes:
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise OSError("it is closed")
+            if not hasattr(sys.stdin, "buffer"):  # a host has put text in its place
+                return _drain(lambda size: sys.stdin.read(size).encode(), name)
+            return _drain(sys.stdin.buffer.read, name)
+        with open(path, "rb", buffering=0) as file:
+            return _drain(file.read, name)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _drain(read: Callable[[int], bytes], name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := read(_CHUNK):
+        size += len(chunk)
+        if size > MAX_BYTES:
+            raise InputError(f"{name} holds more than {MAX_BYTES // 2**20} MiB of text, which is the limit")
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _decompress(data: bytes, name: str) -> bytes:
+    import gzip
+    import lzma
+    import zlib
+
+    try:
+        with gzip.open(io.BytesIO(data)) if data.startswith(_GZIP) else lzma.open(io.BytesIO(data)) as file:
+            return _drain(file.read, name)
+    except EOFError:
+        raise InputError(f"{name} is truncated: the compressed data ends too soon") from None
+    except (OSError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"{name} is damaged and cannot be decompressed: {error}") from None
+
+
+def _decode(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
+    known = _evident_encoding(data) or encoding
+    try:
+        return data.decode(known or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
+        cause = f"byte 0x{data[error.start]:02x} is not valid {known or 'UTF-8'}"
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {quote(encoding)}; examples are utf-8, cp1252 and shift-jis") from None
+    if known:
+        raise error_at(name, line, cause)
+    # In a file that mixes two encodings, one name would become two events.
+    if b"\0" in data or re.search(_UTF8_LINE, data.decode("utf-8", "replace")):
+        raise error_at(name, line, f"{cause}; save the file as UTF-8 text, or name its encoding (--encoding)")
+    # Code pages differ in how names look, not in which names are equal, so the answer stands.
+    warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
+    letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+    return data.decode("latin-1").translate(letters)
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    if data.startswith(_ANY_MARK):
+        return next(encoding for mark, encoding in _MARKS.items() if data.startswith(mark))
+    head = data[:256]
+    if 0 in head:  # UTF-16 without a mark: every other byte of ASCII text is zero
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > 4 * min(even, odd) + len(head) // 8:
+            return "utf-16-be" if even > odd else "utf-16-le"
+    return None
