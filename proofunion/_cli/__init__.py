@@ -1,0 +1,87 @@
+"""The `proofunion` command. Each subcommand is a module with `register(commands)` and `run(args)`."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from .._errors import InputError, LimitExceeded, ProofUnionError
+from .terminal import Exit, warn
+
+COMMANDS = ("demo", "solve", "compare", "explain", "convert", "pool", "worlds")
+
+EPILOG = """\
+examples:
+  proofunion demo
+  proofunion solve proofs.dnf
+  proofunion solve --help
+
+exit status: 0 done, 2 bad input, 3 a limit was hit"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an event's name may not fit the locale
+    try:
+        try:
+            return _run(sys.argv[1:] if argv is None else argv)
+        finally:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        warn("interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more on its way out, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE
+    except InputError as error:
+        warn(f"error: {error}")
+        return Exit.BAD_INPUT
+    except LimitExceeded as error:
+        warn(str(error))
+        return Exit.LIMIT
+    except MemoryError:
+        warn("out of memory")
+        return Exit.LIMIT
+    except (ProofUnionError, OSError) as error:
+        warn(f"error: {error}")
+        return Exit.FAILED
+
+
+def _run(argv: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="proofunion",
+        description="The probability that at least one of several overlapping proofs holds.",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    # A command does not pay for the imports of the others.
+    for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
+        import_module(f".{name}", __name__).register(commands)
+    try:
+        args = parser.parse_args(argv or ["--help"])
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return int(args.run(args))
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked: importing `importlib.metadata` takes longer than most solves."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *args: Any, **kwargs: Any) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print("proofunion", version("proofunion"))
+        except PackageNotFoundError:
+            print("proofunion (a source tree, not installed)")
+        parser.exit()

@@ -1,0 +1,76 @@
+"""Solves the queries of an input, and reports each answer with how far it can be trusted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from .._display import format_bounds, format_value
+from .._errors import InputError, LimitExceeded, ProofUnionError
+from .._options import DEFAULT_DELTA
+from .._problem import Problem
+from .._result import Result, Steps
+from .progress import show_progress
+from .terminal import Exit, print_table, say, warn
+
+_NO_RESULT = Result(math.nan, math.nan, False, 0.0, 1.0, (0.0, 1.0), "none", Steps())
+
+
+class Answer(NamedTuple):
+    """What was reached for a query, and the error that cut it short, if any."""
+
+    query: str
+    result: Result
+    error: ProofUnionError | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        fields = ("value", "log_value", "lower", "upper", "interval", "exact", "method", "notes")
+        return {
+            "query": self.query,
+            **{field: getattr(self.result, field) for field in fields},
+            "error": None if self.error is None else str(self.error),
+        }
+
+
+def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> list[Answer]:
+    """Solve every query; one that fails does not cost the others their answers."""
+    answers = []
+    with show_progress(len(problems)) as progress:
+        for query, problem in problems.items():
+            progress.begin(query)
+            try:
+                answers.append(Answer(query, problem.solve(**options)))
+            except InputError:
+                raise  # a wrong option is wrong for every query
+            except ProofUnionError as error:
+                answers.append(Answer(query, getattr(error, "result", None) or _NO_RESULT, error))
+    return answers
+
+
+def report_errors(answers: Iterable[Answer]) -> Exit:
+    """Say which queries were cut short, and return the exit status."""
+    failed = [answer for answer in answers if answer.error is not None]
+    for answer in failed:
+        warn(f"{answer.query}: {answer.error}")
+    if not failed:
+        return Exit.DONE
+    return Exit.LIMIT if all(isinstance(answer.error, LimitExceeded) for answer in failed) else Exit.FAILED
+
+
+def print_answers(answers: list[Answer], delta: float | None = None) -> None:
+    """A table of the answers, and below it their caveats."""
+    with_bounds = not all(answer.result.exact for answer in answers)
+    rows = []
+    for query, result, _ in answers:
+        row = [query, format_value(result), "exact" if result.exact else "NOT EXACT", result.method]
+        bounds = "" if result.exact else format_bounds(result.lower, result.upper)
+        rows.append([*row, bounds] if with_bounds else row)
+    headers = ["query", "probability", "accuracy", "method"]
+    print_table([*headers, "certain bounds"] if with_bounds else headers, rows, text_columns=(0, 2, 3))
+    for query, result, _ in answers:
+        if not result.exact and tuple(result.interval) != (result.lower, result.upper):
+            risk = DEFAULT_DELTA if delta is None else delta
+            say(f"{query}: sampled; in {format_bounds(*result.interval)}, except with probability {risk:g}")
+        for note in result.notes:
+            say(f"{query}: note: {note}", style="yellow")

@@ -1,0 +1,86 @@
+"""`proofunion convert`: write proofs in another format, or export them for other tools."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterable
+
+from .._errors import InputError
+from .._formats import suffix_of
+from .._formats.atomic import write_text
+from .._formats.dnf import write_dnf
+from .._formats.json_format import write_json
+from .._formats.table_proofs import write_table
+from .._formats.text import quote
+from .._problem import Problem
+from .inputs import add_input_arguments, read_input
+from .options import Commands, add_command
+from .terminal import Exit, warn
+
+TARGETS = ("json", "dnf", "csv", "tsv", "cnf", "sdd")
+EXPORTS = ("cnf", "sdd")
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "convert",
+        "write proofs as JSON, DNF or a table, or export them as CNF or SDD",
+        "proofs.dnf proofs.json",
+        "cut-sets.csv proofs.dnf.xz --probabilities events.csv",
+        "proofs.json - --to csv",
+        "queries.json alarm.cnf --query alarm",
+    )
+    add_input_arguments(parser)
+    parser.add_argument("output", metavar="OUTPUT", help="written whole or not at all; - is standard output")
+    parser.add_argument("--to", choices=TARGETS, type=str.lower, help="default: by the suffix of OUTPUT")
+    parser.add_argument(
+        "--drop-caveats", action="store_true", help="convert although the reader's caveats cannot be written"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    target = args.to or suffix_of(args.output)[1:]
+    if target not in TARGETS:
+        raise InputError(f"cannot tell the format from the name {quote(args.output)}; pass --to {'|'.join(TARGETS)}")
+    if target in EXPORTS and (args.output == "-" or args.output.lower().endswith((".gz", ".xz"))):
+        raise InputError(f"{target.upper()} is exported to a plain file only")
+    problems = read_input(args)
+    _check_caveats(problems, args.drop_caveats)
+
+    if target in EXPORTS:
+        from .. import _exports
+
+        (_exports.write_cnf if target == "cnf" else _exports.write_sdd)(_only(problems, target), args.output)
+    elif args.output == "-":
+        data = "".join(_text(problems, target)).encode()  # all of it first: a refusal must leave the pipe empty
+        sys.stdout.buffer.write(data)
+    else:
+        write_text(args.output, _text(problems, target))
+    return Exit.DONE
+
+
+def _text(problems: dict[str, Problem], target: str) -> Iterable[str]:
+    if target == "json":
+        return write_json(problems)
+    if target == "dnf":
+        return write_dnf(_only(problems, target))
+    return write_table(problems, "\t" if target == "tsv" else ",")
+
+
+def _only(problems: dict[str, Problem], target: str) -> Problem:
+    if len(problems) > 1:
+        example = quote(next(iter(problems)))
+        raise InputError(f"{target.upper()} holds one query, not {len(problems)}; choose one, as in --query {example}")
+    return next(iter(problems.values()))
+
+
+def _check_caveats(problems: dict[str, Problem], drop: bool) -> None:
+    """Without its caveats, a converted problem would look surer than it is."""
+    for query, problem in problems.items():
+        for note in getattr(problem, "_notes", ()):
+            if not drop:
+                raise InputError(f"query {quote(query)} would lose a caveat (--drop-caveats accepts that): {note}")
+            warn(f"dropped from query {quote(query)}: {note}")

@@ -1,0 +1,54 @@
+"""`proofunion solve`: the probability of each query in a file."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from .answers import Answer, answer_all, print_answers, report_errors
+from .inputs import add_input_arguments, read_input
+from .options import Commands, add_command, add_json_option, add_solve_options, solve_options
+from .terminal import print_json, say
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "solve",
+        "compute the probability that at least one proof holds",
+        "proofs.dnf",
+        "queries.json --json",
+        "proofs.dnf.xz --method inclusion-exclusion,sdd --steps",
+        "hard.dnf --time-limit 2",
+        "hard.dnf --epsilon 0.01 --delta 0.05",
+        "- < proofs.dnf",
+    )
+    add_input_arguments(parser)
+    add_json_option(parser)
+    parser.add_argument("--steps", action="store_true", help="also show what ran, with its work and time")
+    add_solve_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    answers = answer_all(read_input(args), solve_options(args))
+    if args.json:
+        print_json([answer.as_json() | (_steps_as_json(answer) if args.steps else {}) for answer in answers])
+    else:
+        print_answers(answers, args.delta)
+        if args.steps:
+            for answer in answers:
+                _print_steps(answer)
+    return report_errors(answers)
+
+
+def _steps_as_json(answer: Answer) -> dict[str, Any]:
+    fields = ("name", "detail", "work", "seconds")
+    return {"steps": [{field: getattr(step, field) for field in fields} for step in answer.result.steps]}
+
+
+def _print_steps(answer: Answer) -> None:
+    say()
+    say(f"Steps for {answer.query}", style="bold")
+    for step in answer.result.steps:
+        say(step)
