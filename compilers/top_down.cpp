@@ -1,11 +1,12 @@
 // Top-down compilation, for overlap without structure, where no fixed order is good. Proofs are sorted bitsets. Each
-// call factors out common events, splits off independent parts and asks the cache; only then does it branch on a
-// variable and drop the proofs that this makes redundant.
+// call factors out common events, tries a truth table, splits off independent parts and asks the cache; only then does
+// it branch on a variable and drop the proofs that this makes redundant.
 #include <algorithm>
 
 #include "algebra.hpp"
 #include "bits.hpp"
 #include "family_cache.hpp"
+#include "truth_table.hpp"
 #include "vectors.hpp"
 
 namespace proofunion {
@@ -137,6 +138,9 @@ class Search {
       return algebra_.both(product(common), solve(range));
     }
 
+    if constexpr (std::is_same_v<Value, double>)
+      if (core_.monotone && TruthTable::pays(all.count(), range.size())) return by_truth_table(range, all);
+
     Proof part = component(range);
     if (all.within(part)) return branch_cached(range, all);
     Value value(0);
@@ -146,6 +150,18 @@ class Search {
       stack_.resize(top);
     }
     return value;
+  }
+
+  double by_truth_table(Range range, const Proof& all) {
+    table_.clear();
+    all.for_each([&](uint32_t bit) { number_[bit] = table_.add_event(weight_[bit], algebra_.rest[bit]); });
+    for (const Proof& proof : view(range)) {
+      uint32_t events = 0;
+      proof.for_each([&](uint32_t bit) { events |= 1u << number_[bit]; });
+      table_.add_proof(events);
+    }
+    budget_->spend(TruthTable::cost(all.count()) + 5 * range.size());
+    return table_.chance_of_union();
   }
 
   // The literals that the first proof reaches through shared variables.
@@ -187,11 +203,10 @@ class Search {
   }
 
   Value branch_cached(Range range, const Proof& all) {
-    auto compute = [&] {
+    return cached(range, [&] {
       return branch(choose(range, all), all,
                     [&](const Proof& hold, const Proof& fail) { return solve(assign(range, hold, fail)); });
-    };
-    return range.size() <= 3 ? compute() : cached(range, compute);
+    });
   }
 
   // P(proofs and evidence), for adjacent ranges. It branches until the two no longer share a variable.
@@ -294,6 +309,8 @@ class Search {
   Vec<Value> weight_;   // of each factor
   Vec<float> score_, length_weight_;
   Pile<Proof> stack_;
+  TruthTable table_;
+  std::array<uint8_t, 64 * Words> number_;  // of each bit in the truth table
   FamilyCache<Proof, Value> cache_;
 };
 
@@ -303,7 +320,8 @@ class TopDown : public Solver {
   using Run = Search<Algebra, Words>;
 
  public:
-  TopDown(Task task, Plan plan) : plan_(std::move(plan)), evaluation_(task, plan_, 5.0 * task.core.events()) {}
+  TopDown(Task task, Plan plan)
+      : plan_(std::move(plan)), evaluation_(task, plan_, 5.0 * task.core.events() + TruthTable::roundings) {}
   std::optional<Answer> advance(Budget& budget) override { return evaluation_.advance(budget); }
 
  private:

@@ -1,5 +1,6 @@
 """Every exact method, and every solver behind "ddnnf", against enumeration."""
 
+import itertools
 import math
 import random
 from fractions import Fraction
@@ -7,7 +8,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import brute_force, cases, is_exact
+from oracle import PROBABILITIES, brute_force, cases, is_exact
 from problems import chain, chain_union, grid_paths, random_problem
 
 import proofunion as pu
@@ -63,6 +64,29 @@ def test_solvers_agree_beyond_enumeration(seed):
     problem = random_problem(seed, proofs=16, events=rng.randint(14, 26), width=rng.randint(2, 5), **mixed)
     values = [by_solver(solver, problem, split=seed % 2 == 0, work=1000)[0] for solver in SOLVERS]
     assert values == pytest.approx([values[0]] * len(values), rel=1e-12, abs=0)
+
+
+@given(st.integers(6, 10), st.integers(2, 5), st.randoms(), st.lists(PROBABILITIES, min_size=10, max_size=10))
+def test_truth_tables_agree_with_enumeration(events, width, rng, p):
+    proofs, p = [rng.sample(range(events), width) for _ in range(3 * events)], dict(enumerate(p[:events]))
+    assert is_exact(by_solver("top-down", pu.Problem(proofs, p))[0], brute_force(proofs, p))
+
+
+@pytest.mark.parametrize("p", [(1e-9, 1e-7), (0.05, 0.3), (0.99, 1)])
+@pytest.mark.parametrize("events", [11, 14, 17, 20, 22])  # to the largest table, and past it
+def test_truth_tables_of_many_words(events, p):
+    problem = random_problem(events, proofs=40 * events, events=events, width=6, p=p)
+    value = by_solver("top-down", problem)[0]
+    assert value == pytest.approx(by_solver("diagram", problem)[0], rel=1e-12, abs=0)
+    assert value <= 1
+
+
+def test_events_whose_proofs_only_add_up_alike_are_not_twins():
+    p = {event: 0.3 + index / 20 for index, event in enumerate("abcdef")}
+    proofs = list(map(list, ["abc", "ad", "be", "bf", "cde", "af"]))
+    truth = brute_force(proofs, p)
+    for order in itertools.permutations(proofs):
+        assert is_exact(by_solver("elimination", pu.Problem(order, p))[0], truth), order
 
 
 @pytest.mark.parametrize("links", [20, 50, 100, 400])  # each width of bitset
