@@ -14,11 +14,11 @@ struct Weights {
   Weights(Task task, Lift lift) : core(task.core) {
     Budget& budget = *Budget::in_scope();
     occurs.reserve(core.events()), rest.reserve(core.variables());
-    for (auto [refs, values] : {std::pair(&core.occurs, &occurs), std::pair(&core.rest, &rest)})
-      for (size_t i = 0; i < refs->size(); ++i, budget.spend(5)) {
-        if (i + 16 < refs->size()) task.reduction.prefetch((*refs)[i + 16]);
-        values->push_back(lift((*refs)[i]));
-      }
+    for (uint32_t event = 0; event < core.events(); ++event, budget.spend(10)) {
+      if (event + items_ahead < core.events()) task.reduction.prefetch(core.occurs[event + items_ahead]);
+      occurs.push_back(lift(core.occurs[event]));
+      if (core.variable(literal_of(event)) == rest.size()) rest.push_back(lift(core.rest[rest.size()]));
+    }
   }
   const T& weight(uint32_t variable, uint32_t outcome) const {
     return outcome == core.members(variable) ? rest[variable] : occurs[core.first_event[variable] + outcome];

@@ -19,7 +19,7 @@ struct Core {
 
   uint32_t events() const { return static_cast<uint32_t>(occurs.size()); }
   uint32_t variables() const { return static_cast<uint32_t>(rest.size()); }
-  uint32_t members(uint32_t variable) const { return first_event[variable + 1] - first_event[variable]; }
+  uint32_t members(uint32_t variable) const { return monotone ? 1 : first_event[variable + 1] - first_event[variable]; }
   uint32_t variable(Literal literal) const { return monotone ? event_of(literal) : variable_of[event_of(literal)]; }
   bool has_evidence() const { return evidence_from < proofs.size(); }
 
@@ -71,13 +71,15 @@ class CoreBuilder {
  private:
   struct Use {
     uint32_t event;
-    uint32_t twin_class;
-    Literal literal[2];  // in the core, by sign; `none` for a twin that another stands for
-    uint8_t signs;
-    bool in_group;
+    uint32_t kind = 0;       // twins have the same: at first the sum of their proofs' numbers, and then their class
+    Literal literal = none;  // what the event is in the core; `none` for a twin that another stands for
+    uint8_t signs = 0;
+    bool opens_run = false;  // a run is the events that one proof is the first to use
+    bool in_group = false, may_have_twin = false;
   };
 
   void find_uses(std::span<const std::span<Literal>> proofs);
+  uint32_t guess_twins();
   uint32_t find_twins(std::span<const std::span<Literal>> proofs);
   void add_groups(Core& core);
   void add_free_events(Core& core, uint32_t twin_classes);
@@ -87,6 +89,7 @@ class CoreBuilder {
   Budget& budget_;
   Vec<uint32_t> use_of_;  // by event of the formula
   Vec<Use> uses_;
+  Vec<std::pair<uint32_t, uint32_t>> run_;  // sum and use
 };
 
 }  // namespace proofunion

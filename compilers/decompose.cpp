@@ -202,12 +202,13 @@ class Decomposer {
     const Literal pivot = proofs[0][0];
     beside_pivot_.resize(count_.size());
     touched_.clear();
-    for (Row proof : proofs) {
+    for (size_t i = 0; Row proof : proofs) {
       budget_.spend(4 * proof.size());
+      prefetch_ahead(proofs, i++, count_.size(), [&](Literal literal) { return &count_[literal]; });
       const bool has_pivot = std::ranges::count(proof, pivot);
       for (Literal literal : proof) {
         if (count_[literal]++ == 0) touched_.push_back(literal);
-        beside_pivot_[literal] += has_pivot;
+        if (has_pivot) ++beside_pivot_[literal];
       }
     }
     for (Literal literal : touched_)

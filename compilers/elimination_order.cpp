@@ -10,12 +10,15 @@ namespace {
 
 // Calls link(a, b), which says if the edge is new, for each pair of variables in a proof. False as soon as no order
 // can keep the tables small: a graph of treewidth w has fewer than w edges a vertex.
-template <class Link>
-bool link_proofs(const Core& core, const Vec<uint8_t>& skipped, double largest_table, Budget& budget, Link link) {
+template <class Graph, class Link>
+bool link_proofs(const Core& core, const Vec<uint8_t>& skipped, double largest_table, Budget& budget,
+                 const Graph& graph, Link link) {
   const double widest = std::log2(largest_table);
   double edges_left = widest * core.variables();
   Vec<uint32_t> scope;
   for (uint32_t proof = 0; proof < core.proofs.size(); ++proof) {
+    prefetch_ahead(core.proofs, proof, core.variables(),
+                   [&](Literal literal) { return graph.address(core.variable(literal)); });
     scope.clear();
     core.for_each_condition(core.proofs[proof], [&](uint32_t variable, Row) {
       if (!skipped[variable]) scope.push_back(variable);
@@ -28,45 +31,58 @@ bool link_proofs(const Core& core, const Vec<uint8_t>& skipped, double largest_t
   return true;
 }
 
-// Removed vertices stay in their neighbours' lists, and an edge is looked up in the shorter list, so hubs cost nothing.
+// A vertex holds two neighbours itself, so that a step along a chain waits for memory only once. The others are in a
+// list, where removed ones linger; an edge is looked up from its end of lower degree, so hubs cost nothing.
 class SparseGraph {
  public:
   explicit SparseGraph(uint32_t size) : vertices_(size) {}
 
   uint32_t degree(uint32_t vertex) const { return vertices_[vertex].degree; }
   bool is_removed(uint32_t vertex) const { return vertices_[vertex].removed; }
+  const void* address(uint32_t vertex) const { return &vertices_[vertex]; }
 
   bool link(uint32_t a, uint32_t b, Budget& budget) {
     if (degree(a) > degree(b)) std::swap(a, b);
     budget.spend(10 + 2 * degree(a));
+    if (vertices_[a].near[0] == b || vertices_[a].near[1] == b) return false;
     for (uint32_t* arc = &vertices_[a].first_arc; *arc != none;) {
       if (arcs_[*arc].to == b) return false;
       if (is_removed(arcs_[*arc].to)) *arc = arcs_[*arc].next;
       else arc = &arcs_[*arc].next;
     }
-    add_arc(a, b), add_arc(b, a);
+    add_arc(vertices_[a], b), add_arc(vertices_[b], a);
     return true;
   }
 
   void remove(uint32_t vertex, Vec<uint32_t>& neighbours) {
     neighbours.clear();
     vertices_[vertex].removed = true;
+    for (uint32_t other : vertices_[vertex].near)
+      if (other != none) neighbours.push_back(other);
     for (uint32_t arc = vertices_[vertex].first_arc; arc != none; arc = arcs_[arc].next)
-      if (const uint32_t other = arcs_[arc].to; !is_removed(other))
-        neighbours.push_back(other), --vertices_[other].degree;
+      if (!is_removed(arcs_[arc].to)) neighbours.push_back(arcs_[arc].to);
+    for (uint32_t other : neighbours) {
+      --vertices_[other].degree;
+      for (uint32_t& next : vertices_[other].near) {
+        __builtin_prefetch(address(next == none ? vertex : next));
+        next = next == vertex ? none : next;
+      }
+    }
   }
 
  private:
   struct Vertex {
+    uint32_t near[2] = {none, none};
     uint32_t first_arc = none, degree : 31 = 0, removed : 1 = false;
   };
   struct Arc {
     uint32_t to, next;
   };
 
-  void add_arc(uint32_t from, uint32_t to) {
-    arcs_.push_back({to, std::exchange(vertices_[from].first_arc, static_cast<uint32_t>(arcs_.size()))});
-    ++vertices_[from].degree;
+  void add_arc(Vertex& from, uint32_t to) {
+    ++from.degree;
+    if (uint32_t& place = from.near[from.near[0] != none]; place == none) place = to;
+    else arcs_.push_back({to, std::exchange(from.first_arc, static_cast<uint32_t>(arcs_.size()))});
   }
 
   Vec<Vertex> vertices_;
@@ -78,6 +94,7 @@ class DenseGraph {
   explicit DenseGraph(uint32_t size) : words_((size + 63) / 64), bits_(size_t{size} * words_) {}
 
   uint32_t words() const { return words_; }
+  const void* address(uint32_t vertex) const { return row(vertex); }
   bool linked(uint32_t a, uint32_t b) const { return row(a)[b / 64] >> b % 64 & 1; }
   void toggle(uint32_t a, uint32_t b) {
     bits_[size_t{a} * words_ + b / 64] ^= uint64_t{1} << b % 64;
@@ -123,7 +140,7 @@ std::optional<EliminationOrder> min_degree_order(const Core& core, const Vec<uin
                                                  Budget& budget) {
   SparseGraph graph(core.variables());
   auto link = [&](uint32_t a, uint32_t b) { return graph.link(a, b, budget); };
-  if (!link_proofs(core, skipped, largest_table, budget, link)) return {};
+  if (!link_proofs(core, skipped, largest_table, budget, graph, link)) return {};
 
   // One queue for each degree, with stale entries left in. First in, first out keeps the tree shallow and reads
   // memory in order.
@@ -140,6 +157,7 @@ std::optional<EliminationOrder> min_degree_order(const Core& core, const Vec<uin
     if (!skipped[variable]) enqueue(variable), ++left;
 
   EliminationOrder order;
+  order.variables.reserve(left);
   Vec<uint32_t> neighbours;
   while (order.variables.size() < left) {
     while (lowest <= widest && heads[lowest] == queues[lowest].size()) ++lowest;
@@ -168,7 +186,7 @@ std::optional<EliminationOrder> min_fill_order(const Core& core, const Vec<uint8
     graph.toggle(a, b);
     return true;
   };
-  if (!link_proofs(core, skipped, largest_table, budget, link)) return {};
+  if (!link_proofs(core, skipped, largest_table, budget, graph, link)) return {};
 
   Vec<uint32_t> left, neighbours;
   for (uint32_t variable = 0; variable < core.variables(); ++variable)

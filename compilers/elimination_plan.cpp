@@ -33,47 +33,68 @@ uint32_t first_step(const Core& core, Row proof, const auto& step_of) {
   return first;
 }
 
-Core in_order(const Core& core, Row order, Budget& budget) {
-  const auto steps = static_cast<uint32_t>(order.size());
-  Vec<uint32_t> number(core.variables(), none), variables(order.begin(), order.end());
-  for (uint32_t step = 0; step < steps; ++step) number[order[step]] = step;
+// The proofs by the step that first touches them, with the evidence last. `number` is each variable's step, if any.
+Family sorted_proofs(const Core& core, const Vec<uint32_t>& number, uint32_t steps, Budget& budget) {
   Vec<uint32_t> due(core.proofs.size());
-  for (uint32_t proof = 0; proof < core.proofs.size(); ++proof, budget.spend(20))
+  for (uint32_t proof = 0; proof < core.proofs.size(); ++proof, budget.spend(20)) {
+    prefetch_ahead(core.proofs, proof, number.size(), [&](Literal literal) { return &number[core.variable(literal)]; });
     due[proof] = std::min(steps - 1, first_step(core, core.proofs[proof], [&](uint32_t v) { return number[v]; }));
-  const Family sorted = bucketed(2 * steps, [&](auto put) {
+  }
+  const Family by_step = bucketed(steps * (1 + core.has_evidence()), [&](auto put) {
     for (uint32_t proof = 0; proof < core.proofs.size(); ++proof, budget.spend(5))
       put(due[proof] + steps * (proof >= core.evidence_from), proof);
   });
 
-  Core out{{}, core.evidence_from, {}, {}, {}, {}, core.monotone, core.negates_members};
-  out.proofs.items.reserve(core.proofs.items.size());
-  for (size_t i = 0; i < sorted.items.size(); ++i, budget.spend(20)) {
-    if (i + 16 < sorted.items.size()) core.proofs.prefetch(sorted.items[i + 16], sorted.items[i + 8]);
-    out.proofs.add(core.proofs[sorted.items[i]]);
+  const Pile<uint32_t>& order = by_step.items;
+  Family sorted;
+  sorted.items.reserve(core.proofs.items.size()), sorted.starts.reserve(order.size() + 1);
+  for (size_t i = 0; i < order.size(); ++i, budget.spend(20)) {
+    if (i + 2 * rows_ahead < order.size()) core.proofs.prefetch(order[i + 2 * rows_ahead], order[i + rows_ahead]);
+    sorted.add(core.proofs[order[i]]);
   }
-  for (size_t i = 0; i < out.proofs.items.size(); ++i, budget.spend(3)) {
-    if (i + 16 < out.proofs.items.size()) __builtin_prefetch(&number[core.variable(out.proofs.items[i + 16])]);
-    const uint32_t variable = core.variable(out.proofs.items[i]);
+  return sorted;
+}
+
+Core in_order(const Core& core, Row order, Budget& budget) {
+  const auto steps = static_cast<uint32_t>(order.size());
+  Vec<uint32_t> number(core.variables(), none), variables;
+  for (uint32_t step = 0; step < steps; ++step) number[order[step]] = step;
+  Core out{sorted_proofs(core, number, steps, budget),
+           core.evidence_from,
+           {},
+           {},
+           {},
+           {},
+           core.monotone,
+           core.negates_members};
+
+  Pile<Literal>& literals = out.proofs.items;
+  variables.reserve(core.variables()), variables.assign(order.begin(), order.end());
+  for (size_t i = 0; i < literals.size(); ++i, budget.spend(3)) {
+    if (i + items_ahead < literals.size()) __builtin_prefetch(&number[core.variable(literals[i + items_ahead])]);
+    const uint32_t variable = core.variable(literals[i]);
     if (number[variable] == none)
       number[variable] = static_cast<uint32_t>(variables.size()), variables.push_back(variable);
+    if (core.monotone) literals[i] = literal_of(number[variable]);
   }
 
-  Vec<uint32_t>& new_event = number;
-  new_event.resize(core.events());
   for (auto* list : {&out.variable_of, &out.first_event, &out.occurs, &out.rest}) list->reserve(core.events() + 1);
-  for (uint32_t variable : variables) {
-    budget.spend(15);
-    const uint32_t first = core.monotone ? variable : core.first_event[variable];
+  for (size_t i = 0; i < variables.size(); ++i, budget.spend(15)) {
+    if (i + items_ahead < variables.size())
+      for (auto* list : {&core.occurs, &core.rest}) __builtin_prefetch(&(*list)[variables[i + items_ahead]]);
+    const uint32_t variable = variables[i], first = core.monotone ? variable : core.first_event[variable];
     out.first_event.push_back(out.events());
-    for (uint32_t event = first; event < first + (core.monotone ? 1 : core.members(variable)); ++event) {
-      new_event[event] = out.events();
+    for (uint32_t event = first; event < first + core.members(variable); ++event)
       out.variable_of.push_back(out.variables()), out.occurs.push_back(core.occurs[event]);
-    }
     out.rest.push_back(core.rest[variable]);
   }
   out.first_event.push_back(out.events());
-  for (size_t i = 0; i < out.proofs.items.size(); ++i, budget.spend(3))
-    out.proofs.items[i] = literal_of(new_event[event_of(out.proofs.items[i])], is_negated(out.proofs.items[i]));
+
+  // With groups, where a variable's events start is known only now.
+  for (size_t i = 0; i < literals.size() && !core.monotone; ++i, budget.spend(10)) {
+    const uint32_t variable = core.variable(literals[i]);
+    literals[i] += 2 * (out.first_event[number[variable]] - core.first_event[variable]);
+  }
   return out;
 }
 

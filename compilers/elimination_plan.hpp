@@ -19,7 +19,7 @@ struct EliminationPlan {
   Vec<uint32_t> first_child, sibling;  // a step's table goes to its first neighbour
   double overhead = 0, operations = 0, roundings = 0;
 
-  uint32_t outcomes(uint32_t step) const { return core.monotone ? 2 : core.members(step) + 1; }
+  uint32_t outcomes(uint32_t step) const { return core.members(step) + 1; }
 };
 
 // The best plan found in a share of the work that it would take, if any keeps within `largest_table` entries.

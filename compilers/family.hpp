@@ -64,10 +64,11 @@ Family bucketed(uint32_t rows, Visit visit) {
 
 // A pass over the proofs reads tables by event at random. Once those outgrow the processor's caches, it pays to ask
 // for the entries of a later proof in advance. `entry(literal)` is the address.
+constexpr size_t rows_ahead = 24, items_ahead = 64;  // enough work to cover a read from memory
 template <class Rows, class Entry>
 void prefetch_ahead(const Rows& proofs, size_t current, size_t table_size, Entry entry) {
-  if (table_size > 1 << 15 && current + 8 < proofs.size())
-    for (Literal literal : proofs[current + 8]) __builtin_prefetch(entry(literal));
+  if (table_size > 1 << 15 && current + rows_ahead < proofs.size())
+    for (Literal literal : proofs[current + rows_ahead]) __builtin_prefetch(entry(literal));
 }
 
 // A table that may be too large to fill between two looks at the clock.
