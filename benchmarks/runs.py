@@ -15,7 +15,8 @@ from .families import Instance
 from .output import duration
 
 _START_SECONDS = 120  # for imports and loading the input, which are not timed
-_REPEAT_BELOW, _REPEATS = 2.0, 3
+_REPEAT_BELOW = 0.2  # of the limit
+_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,14 @@ class Run:
 
 
 def measure(solver: str, instance: Instance, limit: float, *, warm: bool = False, repeat: bool = True) -> Run:
-    """Times the first call in a new process; the best of three processes if it is short and `repeat` is set.
+    """Times the first call in a new process; with `repeat`, the best of three if it took under a fifth of `limit`.
 
     With `warm`, a short call is instead repeated within one process.
     """
     with tempfile.TemporaryFile() as job:
         job.write(marshal.dumps(instance))
         runs = [_run(solver, job, limit, warm)]
-        if repeat and not warm and runs[0].solved and runs[0].seconds < _REPEAT_BELOW:
+        if repeat and not warm and runs[0].solved and runs[0].seconds < _REPEAT_BELOW * limit:
             runs += [_run(solver, job, limit, warm) for _ in range(_REPEATS - 1)]
     return min(runs, key=lambda run: (run.status != "failed", run.seconds))
 
