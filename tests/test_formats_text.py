@@ -79,7 +79,7 @@ def test_a_code_page_changes_names_but_not_the_answer(file, name, encoding):
         (b"p dnf 1 1\n1\x00 0\n", {}, "line 2: a zero byte"),
         ("p dnf 1 1\n1 0\n".encode("utf-16")[:-1], {}, "line 2: byte"),
         (b"PK\x03\x04....", {}, "save the sheet as CSV"),
-        (gzip.compress(b"p dnf 1 1\n1 0\n")[:-5], {}, "truncated"),
+        (gzip.compress(b"p dnf 1 1\n1 0\n", mtime=0)[:-5], {}, "truncated"),
         (lzma.compress(b"p dnf 1 1\n1 0\n")[:-5], {}, "truncated"),
         (b"\x1f\x8bnonsense here", {}, "damaged"),
         (b"p dnf 0 0\n", {"encoding": "klingon"}, "unknown encoding"),
