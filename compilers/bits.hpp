@@ -22,6 +22,16 @@ struct Bits {
     for (uint64_t word : words) sum += std::popcount(word);
     return sum;
   }
+  bool is_single() const {
+    int some = 0;  // cheaper than a count where the processor has no instruction for it
+    for (uint64_t word : words) some += (word != 0) + ((word & (word - 1)) != 0);
+    return some == 1;
+  }
+  uint32_t first() const {
+    uint32_t i = 0;
+    while (!words[i]) ++i;
+    return 64 * i + std::countr_zero(words[i]);
+  }
   bool meets(const Bits& other) const { return (*this & other).any(); }
   bool within(const Bits& other) const { return !(*this - other).any(); }
 

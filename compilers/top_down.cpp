@@ -1,6 +1,6 @@
 // Top-down compilation, for overlap without structure, where no fixed order is good. Proofs are sorted bitsets. Each
-// call factors out common events, tries a truth table, splits off independent parts and asks the cache; only then does
-// it branch on a variable and drop the proofs that this makes redundant.
+// call factors out common events, tries a truth table, settles proofs of one literal, splits off independent parts and
+// asks the cache; only then does it choose a variable, branch, and drop the proofs that this makes redundant.
 #include <algorithm>
 
 #include "algebra.hpp"
@@ -73,12 +73,14 @@ class Search {
     for (uint32_t bit = 0; Literal literal : plan.literal_at) {
       const uint32_t variable = core_.variable(literal);
       bits_of_[variable].set(bit);
+      if (core_.members(variable) == 1) free_.set(bit);
       if (!is_negated(literal) || core_.members(variable) == 1) factors_.set(bit);
       weight_.push_back(is_negated(literal) ? algebra.rest[variable] : algebra.occurs[event_of(literal)]);
       ++bit;
     }
-    // Among few proofs the aim is to split the family; among many it is to finish the short ones.
-    const float power = core_.proofs.items.size() > 16 * plan.literal_at.size() ? 3 : 0.5;
+    // Among few proofs the aim is to split the family; among many it is to finish the short ones, and sooner so
+    // where both branches shorten some.
+    const float power = core_.proofs.items.size() > (core_.monotone ? 16 : 10) * core_.events() ? 3 : 0.5;
     for (size_t length = 0; length <= plan.literal_at.size(); ++length)
       length_weight_.push_back(std::pow(static_cast<float>(std::max<size_t>(length, 1)), -power));
   }
@@ -140,6 +142,7 @@ class Search {
 
     if constexpr (std::is_same_v<Value, double>)
       if (core_.monotone && TruthTable::pays(all.count(), range.size())) return by_truth_table(range, all);
+    if (const uint32_t variable = deciding_variable(range); variable != none) return branch_on(variable, range, all);
 
     Proof part = component(range);
     if (all.within(part)) return branch_cached(range, all);
@@ -150,6 +153,15 @@ class Search {
       stack_.resize(top);
     }
     return value;
+  }
+
+  // A free event that is a proof by itself. Only one of its branches goes on, so that needs no cache. In a monotone
+  // core it is in no other proof, and falls away as an independent part.
+  uint32_t deciding_variable(Range range) {
+    if (!core_.monotone)
+      for (const Proof& proof : view(range))
+        if (proof.is_single() && proof.meets(free_)) return variable_at(proof.first());
+    return none;
   }
 
   double by_truth_table(Range range, const Proof& all) {
@@ -203,10 +215,12 @@ class Search {
   }
 
   Value branch_cached(Range range, const Proof& all) {
-    return cached(range, [&] {
-      return branch(choose(range, all), all,
-                    [&](const Proof& hold, const Proof& fail) { return solve(assign(range, hold, fail)); });
-    });
+    return cached(range, [&] { return branch_on(choose(range, all), range, all); });
+  }
+
+  Value branch_on(uint32_t variable, Range range, const Proof& all) {
+    return branch(variable, all,
+                  [&](const Proof& hold, const Proof& fail) { return solve(assign(range, hold, fail)); });
   }
 
   // P(proofs and evidence), for adjacent ranges. It branches until the two no longer share a variable.
@@ -305,6 +319,7 @@ class Search {
   const Core& core_;
   Budget* budget_ = nullptr;
   Vec<Proof> bits_of_;  // by variable
+  Proof free_;          // the literals of events in no group
   Proof factors_;       // the literals whose chances multiply: all but negated members of groups
   Vec<Value> weight_;   // of each factor
   Vec<float> score_, length_weight_;
@@ -338,6 +353,7 @@ std::unique_ptr<Solver> top_down(Task task) {
   if (bits <= 64) return std::make_unique<TopDown<1>>(task, std::move(plan));
   if (bits <= 128) return std::make_unique<TopDown<2>>(task, std::move(plan));
   if (bits <= 256) return std::make_unique<TopDown<4>>(task, std::move(plan));
+  if (bits <= 512) return std::make_unique<TopDown<8>>(task, std::move(plan));
   if (bits <= 2048) return std::make_unique<TopDown<32>>(task, std::move(plan));
   throw Declined();
 }

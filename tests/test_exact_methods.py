@@ -81,6 +81,12 @@ def test_truth_tables_of_many_words(events, p):
     assert value <= 1
 
 
+def test_proofs_of_one_literal_are_settled_without_search():
+    problem = random_problem(0, proofs=200, events=60, width=3, negated=0.5)
+    result = pu.union_probability(problem.proofs, problem.probabilities, method="ddnnf")
+    assert sum(step.work for step in result.steps) < 1e8
+
+
 def test_events_whose_proofs_only_add_up_alike_are_not_twins():
     p = {event: 0.3 + index / 20 for index, event in enumerate("abcdef")}
     proofs = list(map(list, ["abc", "ad", "be", "bf", "cde", "af"]))
@@ -89,7 +95,7 @@ def test_events_whose_proofs_only_add_up_alike_are_not_twins():
         assert is_exact(by_solver("elimination", pu.Problem(order, p))[0], truth), order
 
 
-@pytest.mark.parametrize("links", [20, 50, 100, 400])  # each width of bitset
+@pytest.mark.parametrize("links", [20, 50, 100, 200, 400])  # each width of bitset
 def test_solvers_agree_on_a_chain(links):
     proofs, p = chain(links)
     for solver in SOLVERS[1:] if links < 400 else ["elimination", "walk-diagram"]:
