@@ -1,7 +1,7 @@
 """Seeded families of problems. Each generator returns (proofs as lists of events 1..n, probability by event).
 
-Events and proofs are shuffled, so their order tells a solver nothing, and the probabilities are scaled so that the
-union is near 0.4.
+A negative number is a negated event. Events and proofs are shuffled, so their order tells a solver nothing, and the
+probabilities are scaled so that the union is near 0.4.
 """
 
 from collections.abc import Callable, Hashable, Iterable
@@ -90,6 +90,13 @@ def random_overlap(proofs: int, events: int, width: int, seed: int = 0) -> Insta
     return weighted((rng.choice(events, width, replace=False).tolist() for _ in range(proofs)), seed)
 
 
+def mixed_signs(proofs: int, events: int, seed: int = 0) -> Instance:
+    """Random proofs of one event that occurs, and two that must each occur or fail at random."""
+    rng = np.random.default_rng([seed, 2])
+    rows, p = rare(random_overlap(proofs, events, 3, seed), 0.1)
+    return [(rng.permutation(row) * [1, *rng.choice([-1, 1], 2)]).tolist() for row in rows], p
+
+
 def wide(proofs: int, seed: int = 0) -> Instance:
     """Few proofs of 20 events, in which most pairs overlap."""
     return random_overlap(proofs, 8 * proofs, 20, seed)
@@ -150,6 +157,7 @@ def suite(seed: int = 0) -> Suite:
         "random-50x60": lambda: random_overlap(50, 60, 4, seed),
         "random-90x48": lambda: random_overlap(90, 48, 3, seed),
         "random-800x26": lambda: random_overlap(800, 26, 6, seed),
+        "random-signs-150x55": lambda: mixed_signs(150, 55, seed),
         "wide-24": lambda: wide(24, seed),
     }
 
