@@ -146,3 +146,6 @@ class Evaluator:
         precise: bool,
     ) -> int | None:
         """Fills the outputs; returns the first row whose evidence is impossible, if any."""
+
+def scan_tidy_dnf(lines: bytes, events: int, /) -> tuple[list[float | None], list[list[int]]]:
+    """The weights by event, and the proofs, from the lines after the header. ValueError unless all are tidy."""

@@ -10,6 +10,7 @@ from proofunion._formats.dnf import read_dnf
 TIDY = [
     "p dnf 12 3\nw 1 1/4\nw 2 3/10\nw 11 1/1\n1 2 0\n-2 11 0\n12 0\n",
     "c about\np dnf 3 2\nw 1 0.25\nw 2 3e-10\nw 3 1\n1 2 0\n2 3 0\n",
+    "p dnf 2 2\n-1 0\nw 1 3000000000000000166/10000000000000000000\n2 1 0\n",
 ]
 
 
@@ -89,7 +90,7 @@ def test_every_truncation_is_refused(text):
 
 
 @settings(max_examples=500)
-@given(st.sampled_from(TIDY), st.integers(0, 60), st.integers(0, 3), st.text("0012 -/.ewc\n,][", max_size=3))
+@given(st.sampled_from(TIDY), st.integers(0, 70), st.integers(0, 3), st.text("0012 -+/.ewc\n\0,_", max_size=3))
 def test_reading_in_bulk_agrees_with_reading_by_line(text, at, cut, patch):
     def outcome(text):
         try:
@@ -100,3 +101,9 @@ def test_reading_in_bulk_agrees_with_reading_by_line(text, at, cut, patch):
 
     text = text[:at] + patch + text[at + cut :]
     assert outcome(text) == outcome(f"{text}\nc a comment at the end makes a file untidy")
+
+
+@given(st.integers(1, 30).flatmap(lambda digits: st.lists(st.integers(1, 10**digits), min_size=2, max_size=2)))
+def test_a_fraction_is_rounded_once(pair):
+    numerator, denominator = sorted(pair)
+    assert parse(f"p dnf 1 1\nw 1 {numerator}/{denominator}\n1 0\n").probabilities[1] == numerator / denominator

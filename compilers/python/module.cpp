@@ -16,6 +16,7 @@
 #include "normalise.hpp"
 #include "sampler.hpp"
 #include "storage.hpp"
+#include "tidy_dnf.hpp"
 
 namespace proofunion {
 namespace {
@@ -295,4 +296,5 @@ NB_MODULE(_kernel, module) {
   bind_reduction(module);
   bind_solvers(module);
   bind_evaluator(module);
+  module.def("scan_tidy_dnf", scan_tidy_dnf);
 }

@@ -1,21 +1,20 @@
 """Weighted DNF: `p dnf EVENTS PROOFS`, weights `w EVENT NUMBER`, then one proof a line, as signed integers and a 0.
 
-Files are large and nearly always written by programs. So a tidy file is checked and parsed in bulk, by string methods
-and the JSON parser, with no Python step per line. Whatever that path doubts is read again line by line, which accepts
-more and is the only one to raise.
+Files are large and nearly always written by programs, so a tidy one is scanned natively. Whatever that path doubts is
+read again line by line, which accepts more and is the only one to raise.
 """
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import chain
-from operator import truediv
 from typing import Any
 
 from .._errors import InputError
 from .._events import Not, event_and_sign
+from .._native import kernel
 from .._problem import Problem
 from .numerals import parse_probability
 from .text import ONLY_QUERY, Warn, error_at, quote
@@ -23,12 +22,9 @@ from .text import ONLY_QUERY, Warn, error_at, quote
 HEADER_START = re.compile(r"^[ \t]*+p[ \t]++(?:dnf|w?cnf)[ \t\d]*+$", re.MULTILINE | re.IGNORECASE)
 UNWEIGHTED = 0.5
 
-_TIDY_HEADER = re.compile(r"(?:c(?: [^pP\s].*+)?\n)*+p dnf ([0-9]{1,18}) ([0-9]{1,18})(?=\n)")
+_TIDY_HEADER = re.compile(r"(?:c(?: [^pP\s].*+)?\n)*+p dnf ([0-9]{1,18}) ([0-9]{1,18})\n")
 _HEADER = re.compile(r"p dnf ([0-9]{1,18}) ([0-9]{1,18})")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
-_DIGITS = b"0123456789"
-_parse_json = json.JSONDecoder().raw_decode
-
 
 _Reading = tuple[Problem, set[int]]  # and the events in use without a weight, if others have one
 
@@ -36,7 +32,7 @@ _Reading = tuple[Problem, set[int]]  # and the events in use without a weight, i
 def read_dnf(text: str, name: str, warn: Warn) -> dict[str, Problem]:
     try:
         tidy = _read_tidy(text if text.endswith("\n") else text + "\n")
-    except (ValueError, IndexError, ArithmeticError):
+    except (ValueError, OverflowError, ZeroDivisionError):
         tidy = None  # leaving the handler frees what was parsed
     problem, forgotten = tidy or _Reader(name, warn).read(text)
     if forgotten:
@@ -49,53 +45,23 @@ def _read_tidy(text: str) -> _Reading:
     header = _TIDY_HEADER.match(text)
     if not header or (events := int(header[1])) > len(text):  # a header alone cannot make us allocate
         raise ValueError
-    start = header.end()
-    middle = text.index("\n", max(start, text.rfind("w")))
-    weighted, weights = _tidy_weights(text[start:middle])
-    p = _by_event(weighted, weights, events)
-
-    body = text[middle + 1 :]
-    if body.encode().translate(None, _DIGITS + b" -\n"):
+    lines = text[header.end() :].encode()
+    weights, proofs = kernel.scan_tidy_dnf(lines, events)
+    if len(proofs) != int(header[2]):
         raise ValueError
-    proofs = _parse_json("[[" + body.replace(" 0\n", "],[").replace(" ", ",").replace("\n", "?") + "]]")[0]
-    if proofs.pop() or len(proofs) != int(header[2]):
-        raise ValueError
-    problem = Problem(_with_negation(proofs) if "-" in body else proofs, p)  # refuses events out of range: p lacks them
-    return problem, _forgotten(proofs, weighted, events)
+    forgotten = set()
+    if weights.count(None) > 1:  # there is no event 0
+        forgotten = _forgotten(proofs, {event for event, weight in enumerate(weights) if weight}, events)
+        weights = [UNWEIGHTED if weight is None else weight for weight in weights]
+    p: list[Any] = weights
+    negates = b"-" in lines and (lines.startswith(b"-") or b" -" in lines or b"\n-" in lines)
+    return Problem(_with_negation(proofs) if negates else proofs, p), forgotten
 
 
-def _tidy_weights(block: str) -> tuple[list[int], list[float]]:
-    """The events and their weights, from lines that hold fractions alone or decimals alone."""
-    shape = block.encode().translate(None, _DIGITS)
-    count = shape.count(b"w")
-    flat = _parse_json("[0" + block.replace(" ", ",").replace("/", ",").replace("\nw,", "  ,") + "]")[0]
-    if shape == b"\nw  /" * count:
-        weighted, weights = flat[1::3], list(map(truediv, flat[2::3], flat[3::3]))
-    elif shape.translate(None, b".eE-") == b"\nw  " * count and type(sum(flat[1::2])) is int:
-        weighted, weights = flat[1::2], flat[2::2]
-    else:
-        raise ValueError
-    if weights and not (min(weights) > 0 and max(weights) <= 1):  # a 0 may be an underflow
-        raise ValueError
-    return weighted, weights
-
-
-def _by_event(weighted: list[int], weights: list[float], events: int) -> list[Any]:
-    """A list, which `Problem` reads twice as fast as a dict. There is no event 0."""
-    if weighted == list(range(1, events + 1)):
-        return [None, *weights]
-    if weighted and (min(weighted) < 1 or len(set(weighted)) < len(weighted)):
-        raise ValueError
-    p = [None, *[UNWEIGHTED] * events]
-    for event, weight in zip(weighted, weights, strict=True):
-        p[event] = weight
-    return p
-
-
-def _forgotten(proofs: list[list[int]], weighted: Collection[int], events: int) -> set[int]:
+def _forgotten(proofs: list[list[int]], weighted: set[int], events: int) -> set[int]:
     if len(weighted) in (0, events):
         return set()
-    return set(map(abs, chain.from_iterable(proofs))).difference(weighted)
+    return set(map(abs, chain.from_iterable(proofs))) - weighted
 
 
 def _with_negation(proofs: list[list[int]]) -> list[list[Any]]:
