@@ -2,7 +2,7 @@
 
     python -m benchmarks.overheads
 
-Each time is the least of several rounds, in which the two sides take turns.
+Each time is the least of many rounds, in which the two sides take turns.
 """
 
 import argparse
@@ -24,6 +24,7 @@ from . import families
 from .families import Instance
 from .output import Report, duration, parser
 
+_TURN_SECONDS, _RACE_SECONDS = 0.003, 3.0  # short turns, so that both sides meet the quiet moments of a shared machine
 _HEAVY = {"numpy", "networkx"}
 _FIRST_CALL = """
 import sys, time
@@ -57,8 +58,10 @@ def split_lines(path: Path) -> list[list[int]]:
 
 def _race(ours: Callable[[], object], plain: Callable[[], object], quick: bool) -> tuple[float, float]:
     timers = [timeit.Timer(job, setup=gc.enable) for job in (ours, plain)]
-    calls = [max(1, int(0.02 / timer.timeit(1))) for timer in timers]
-    rounds = [[timer.timeit(n) / n for timer, n in zip(timers, calls, strict=True)] for _ in range(1 if quick else 9)]
+    once = [timer.timeit(1) for timer in timers]
+    calls = [math.ceil(_TURN_SECONDS / seconds) for seconds in once]
+    count = 1 if quick else max(9, int(_RACE_SECONDS / max(_TURN_SECONDS, *once)))
+    rounds = [[timer.timeit(n) / n for timer, n in zip(timers, calls, strict=True)] for _ in range(count)]
     return min(times[0] for times in rounds), min(times[1] for times in rounds)
 
 
