@@ -97,6 +97,18 @@ def mixed_signs(proofs: int, events: int, seed: int = 0) -> Instance:
     return [(rng.permutation(row) * [1, *rng.choice([-1, 1], 2)]).tolist() for row in rows], p
 
 
+def near_tautology(proofs: int, events: int, seed: int = 0) -> Instance:
+    """Random proofs of three literals of either sign. At four proofs an event, some proof nearly always holds."""
+    rng = np.random.default_rng([seed, 2])
+    rows, p = random_overlap(proofs, events, 3, seed)
+    return (rows * rng.choice([-1, 1], (proofs, 3))).tolist(), p
+
+
+def close_pairs(points: int, radius: float, seed: int = 0) -> Instance:
+    """The events are random points in the unit square, and any two within `radius` are a proof."""
+    return weighted(nx.random_geometric_graph(points, radius, seed=seed).edges, seed)
+
+
 def wide(proofs: int, seed: int = 0) -> Instance:
     """Few proofs of 20 events, in which most pairs overlap."""
     return random_overlap(proofs, 8 * proofs, 20, seed)
@@ -159,6 +171,15 @@ def suite(seed: int = 0) -> Suite:
         "random-800x26": lambda: random_overlap(800, 26, 6, seed),
         "random-signs-150x55": lambda: mixed_signs(150, 55, seed),
         "wide-24": lambda: wide(24, seed),
+    }
+
+
+def losing_suite(seed: int = 0) -> Suite:
+    """The kinds of problem on which we know a peer to be level or ahead."""
+    return {
+        "near-tautology-400": lambda: near_tautology(400, 100, seed),
+        "near-tautology-600": lambda: near_tautology(600, 150, seed),
+        "close-pairs-400": lambda: close_pairs(400, 0.1, seed),
     }
 
 

@@ -180,6 +180,7 @@ def _draw(report: Report, cases: list[Case], solvers: list[str], limit: float) -
 def main() -> int:
     options = parser(__doc__)
     options.add_argument("--folder", type=Path, metavar="DIR", help=folders.HELP)
+    options.add_argument("--losses", action="store_true", help="the problems that suit the peers best, instead")
     options.add_argument("--match", default="", metavar="TEXT", help="only the problems with TEXT in their name")
     options.add_argument("--solvers", nargs="+", choices=CHOICES, default=CHOICES, help="default: all")
     options.add_argument("--limit", type=float, default=10, metavar="SECONDS", help="for one solve (default: 10)")
@@ -194,7 +195,7 @@ def main() -> int:
     if missing:
         report.say(f"Skipped, not installed: {', '.join(missing)}. The `bench` extra has them.")
     args.solvers = [name for name in CHOICES if name in args.solvers and name not in missing]
-    generated = families.small_suite if args.quick else families.suite
+    generated = families.small_suite if args.quick else families.losing_suite if args.losses else families.suite
     suite, expected = folders.load(args.folder) if args.folder else (generated(args.seed), {})
     names = [name for name in suite if args.match in name]
     if not names or not args.solvers:
