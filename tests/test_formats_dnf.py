@@ -34,6 +34,9 @@ def test_the_example():
         ("c proofs by weight\np dnf 1 1\n1 0\n", 0.5),
         ("p dnf 1 1\n1 0\nc p weight -1 0.7 0\nc p weight 1 0.3 0\n", 0.3),
         ("p dnf 1 1\nc p weight -1 0.999999999 0\n1 0\n", 1e-9),
+        ("p dnf 1 1\nw -1 1e-20\n-1 0\n", 1e-20),
+        ("p dnf 1 1\nc p weight 1 0.9999999999 0\nc p weight -1 1e-10 0\n-1 0\n", 1e-10),
+        ("p dnf 2 2\nw -1 1e-20\nw 2 3e-20\n-1 0\n1 2 0\n", 4e-20),
         ("p dnf 2 1\nc p show 1 2 0\n1 0\n", 0.5),
         ("My proofs\nP  DNF 2 1\nW 1 85 %\nw\t2\t0,5 0\n+1 02 0", 0.425),
         ("p dnf 9000000000000 1\nw 9000000000000 1/4\n-9000000000000 0\n", 0.75),
@@ -107,3 +110,10 @@ def test_reading_in_bulk_agrees_with_reading_by_line(text, at, cut, patch):
 def test_a_fraction_is_rounded_once(pair):
     numerator, denominator = sorted(pair)
     assert parse(f"p dnf 1 1\nw 1 {numerator}/{denominator}\n1 0\n").probabilities[1] == numerator / denominator
+
+
+def test_only_a_negation_too_rare_for_its_complement_becomes_an_event():
+    warnings = []
+    problem = read_dnf("p dnf 2 1\nw -1 1e-20\nw -2 0.01\n-1 -2 0\n", "f", warnings.append)["query"]
+    assert problem.proofs == ((-1, pu.Not(2)),)
+    assert warnings == ["f: took the rare literal -1 as the event, to keep its weight's digits"]

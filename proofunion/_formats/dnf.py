@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
@@ -64,8 +64,10 @@ def _forgotten(proofs: list[list[int]], weighted: set[int], events: int) -> set[
     return set(map(abs, chain.from_iterable(proofs))) - weighted
 
 
-def _with_negation(proofs: list[list[int]]) -> list[list[Any]]:
+def _with_negation(proofs: list[list[int]], negative_events: Iterable[int] = ()) -> list[list[Any]]:
     literals = {number: Not(-number) if number < 0 else number for number in set(chain.from_iterable(proofs))}
+    for event in negative_events:
+        literals[event], literals[-event] = event, Not(event)
     return [[literals[number] for number in proof] for proof in proofs]
 
 
@@ -161,7 +163,24 @@ class _Reader:
         p = {event: self._probability(event) for event in map(abs, literals)}
         if self.shown is not None and (hidden := p.keys() - self.shown):
             raise InputError(f"{self.name}: 'c p show' leaves out event {min(hidden)}; projection is not supported")
-        return Problem(_with_negation(self.proofs) if min(literals, default=0) < 0 else self.proofs, p)
+        if min(literals, default=0) >= 0:
+            return Problem(self.proofs, p)
+        rare = self._rare_negations(literals, p)
+        if rare:
+            others = f" and {len(rare) - 1:,} more" * (len(rare) > 1)
+            self.warn(
+                f"{self.name}: took the rare literal {max(rare)}{others} as the event, to keep its weight's digits"
+            )
+        return Problem(_with_negation(self.proofs, rare), p | rare)
+
+    def _rare_negations(self, literals: set[int], p: dict[int, float]) -> dict[int, float]:
+        """The negative literals whose written weight would not survive as 1 minus a float."""
+        written = {literal: self.weights[literal][0] for literal in literals & self.weights.keys() if literal < 0}
+        return {
+            literal: weight
+            for literal, weight in written.items()
+            if weight < 1e-3 and abs(1 - p[-literal] - weight) > 1e-12 * weight
+        }
 
     def _probability(self, event: int) -> float:
         if event in self.weights:
