@@ -101,7 +101,7 @@ def near_tautology(proofs: int, events: int, seed: int = 0) -> Instance:
     """Random proofs of three literals of either sign. At four proofs an event, some proof nearly always holds."""
     rng = np.random.default_rng([seed, 2])
     rows, p = random_overlap(proofs, events, 3, seed)
-    return (rows * rng.choice([-1, 1], (proofs, 3))).tolist(), p
+    return (np.array(rows) * rng.choice([-1, 1], (proofs, 3))).tolist(), p
 
 
 def close_pairs(points: int, radius: float, seed: int = 0) -> Instance:
@@ -174,12 +174,11 @@ def suite(seed: int = 0) -> Suite:
     }
 
 
-def losing_suite(seed: int = 0) -> Suite:
+def losing_suite(seed: int = 0, *, size: int = 400) -> Suite:
     """The kinds of problem on which we know a peer to be level or ahead."""
     return {
-        "near-tautology-400": lambda: near_tautology(400, 100, seed),
-        "near-tautology-600": lambda: near_tautology(600, 150, seed),
-        "close-pairs-400": lambda: close_pairs(400, 0.1, seed),
+        **{f"near-tautology-{n}": partial(near_tautology, n, n // 4, seed) for n in (size, size * 3 // 2)},
+        f"close-pairs-{size}": lambda: close_pairs(size, 0.1, seed),
     }
 
 

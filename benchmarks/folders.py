@@ -17,19 +17,27 @@ def load(folder: Path) -> tuple[Suite, dict[str, float]]:
     paths = sorted(path for ending in ("", ".gz", ".xz") for path in folder.glob(f"*.dnf{ending}"))
     if not paths:
         raise SystemExit(f"there are no DNF files in {folder}")
+    named: dict[str, Path] = {}
+    for path in paths:
+        if (first := named.setdefault(path.name.rpartition(".dnf")[0], path)) != path:
+            raise SystemExit(f"{first} and {path} would have the same name; remove or rename one")
     expected = folder / "expected.json"
-    values = json.loads(expected.read_text()) if expected.exists() else {}
-    return {path.name.rpartition(".dnf")[0]: partial(_read, path) for path in paths}, values
+    try:
+        values = json.loads(expected.read_text()) if expected.exists() else {}
+    except ValueError as error:
+        raise SystemExit(f"{expected}: {error}") from None
+    return {name: partial(_read, path) for name, path in named.items()}, values
 
 
 def _read(path: Path) -> Instance:
-    """Renumbers the events in use from 1, as the counters need."""
+    """Renumbers the events in use from 1, and drops repeated literals and contradictions, as the counters need."""
     try:
         (problem,) = pu.read(path, format="dnf").values()
     except pu.InputError as error:
         raise SystemExit(str(error)) from None
     p = problem.probabilities
     number = {event: index for index, event in enumerate(sorted(p, key=lambda event: int(str(event))), 1)}
-    signed = (map(event_and_sign, proof) for proof in problem.proofs)
-    proofs = [[number[event] if occurs else -number[event] for event, occurs in proof] for proof in signed]
+    signed = (dict.fromkeys(map(event_and_sign, proof)) for proof in problem.proofs)
+    possible = (proof for proof in signed if len(dict(proof.keys())) == len(proof))
+    proofs = [[number[event] if occurs else -number[event] for event, occurs in proof] for proof in possible]
     return proofs, {index: p[event] for event, index in number.items()}

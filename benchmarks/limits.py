@@ -64,7 +64,8 @@ def _bounds(report: Report, problems: list[Hard], args: argparse.Namespace) -> N
         lower, upper = result.lower, result.upper
         _check(report, hard, "bounds", lower, upper)
         report.data.setdefault("bounds", []).append({"problem": hard.name, "lower": lower, "upper": upper})
-        rows.append([hard.name, f"{lower:.6g}", f"{upper:.6g}", f"{upper / lower if lower else math.inf:.5f}"])
+        ratio = upper / lower if lower else math.inf if upper else 1
+        rows.append([hard.name, f"{lower:.6g}", f"{upper:.6g}", f"{ratio:.5f}"])
     report.table(f"Certain bounds at time_limit={limit}", ["problem", "lower", "upper", "upper / lower"], rows)
 
 

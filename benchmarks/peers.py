@@ -5,8 +5,8 @@
     python -m benchmarks.peers --reuse build/bench/peers.json --out build/again
 
 Each run is the first call in a child process on one core, timed from Python lists to the answer; runs under 2 s are
-the best of three. solvers.py says how each solver is called. A run that gives no answer counts as the time limit; a
-peer's wrong answer is marked, and counts at the time it took. A wrong value of ours ends in exit status 1.
+the best of three. solvers.py says how each solver is called. A time-out counts as the time limit, and a crash is left
+out of the ratios. A peer's wrong answer is marked, and counts at the time it took; one of ours ends in exit status 1.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import math
 import sys
 from collections.abc import Container
 from dataclasses import asdict
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
@@ -43,7 +44,8 @@ class Case(NamedTuple):
     checked_by: str
 
     def fastest(self, solvers: Container[str]) -> float:
-        return min((run.seconds for name, run in self.runs.items() if name in solvers), default=math.nan)
+        timed = (run for name, run in self.runs.items() if name in solvers and run.status != "failed")
+        return min((run.seconds for run in timed), default=math.nan)
 
     def speed_up(self) -> float:
         return self.fastest(PEERS) / self.fastest(["auto"])
@@ -135,9 +137,9 @@ def _tables(report: Report, cases: list[Case], solvers: list[str]) -> None:
 def _summary(report: Report, cases: list[Case], solvers: list[str]) -> None:
     largest = max(cases, key=lambda case: case.runs["auto"].peak)
     report.say(f"Our greatest peak memory: {mebibytes(largest.runs['auto'].peak)}, on {largest.name}.")
-    if PEERS.keys() & solvers:
-        mean = report.data["speed_up"] = geometric_mean(map(Case.speed_up, cases))
-        worst, losses = min(cases, key=Case.speed_up), [case.name for case in cases if case.speed_up() < 1]
+    if compared := [case for case in cases if not math.isnan(case.speed_up())]:
+        mean = report.data["speed_up"] = geometric_mean(map(Case.speed_up, compared))
+        worst, losses = min(compared, key=Case.speed_up), [case.name for case in cases if case.speed_up() < 1]
         report.say(
             f"Fastest peer / ours: {significant(mean)} in the geometric mean, and least on {worst.name}, "
             f"{significant(worst.speed_up())}. We are slower on: {', '.join(losses) or 'none'}."
@@ -195,7 +197,8 @@ def main() -> int:
     if missing:
         report.say(f"Skipped, not installed: {', '.join(missing)}. The `bench` extra has them.")
     args.solvers = [name for name in CHOICES if name in args.solvers and name not in missing]
-    generated = families.small_suite if args.quick else families.losing_suite if args.losses else families.suite
+    usual = families.small_suite if args.quick else families.suite
+    generated = partial(families.losing_suite, size=40 if args.quick else 400) if args.losses else usual
     suite, expected = folders.load(args.folder) if args.folder else (generated(args.seed), {})
     names = [name for name in suite if args.match in name]
     if not names or not args.solvers:
