@@ -31,3 +31,8 @@ def event_and_sign(literal: Event) -> tuple[Event, bool]:
     while isinstance(literal, Not):
         literal, occurs = literal.event, not occurs
     return literal, occurs
+
+
+def decoded(literals: Iterable[int], events: Sequence[Event]) -> tuple[Event, ...]:
+    """The kernel's literals, 2 * event plus 1 if negated, as callers write them."""
+    return tuple([Not(events[x >> 1]) if x & 1 else events[x >> 1] for x in literals])

@@ -17,12 +17,11 @@ SMALL_CORE = 10
 
 
 def solve(formula: kernel.Formula, options: Options) -> Result:
-    deadline = perf_counter() + options.seconds
     records: list[Record] = []
     if len(options.methods) == 1:
         outcome = _try(options.methods[0], formula, options, options.seconds, records)
     else:
-        outcome = _try_in_turn(formula, options, deadline, records)
+        outcome = _try_in_turn(formula, options, records)
     if isinstance(outcome, Result):
         return outcome
     result = outcome.estimate.result(records)
@@ -35,9 +34,8 @@ def solve(formula: kernel.Formula, options: Options) -> Result:
     raise LimitExceeded(message, result)
 
 
-def _try_in_turn(
-    formula: kernel.Formula, options: Options, deadline: float, records: list[Record]
-) -> Result | Shortfall:
+def _try_in_turn(formula: kernel.Formula, options: Options, records: list[Record]) -> Result | Shortfall:
+    deadline = perf_counter() + options.seconds
     shortfalls = []
     for turns_left, method in zip(range(len(options.methods), 0, -1), options.methods, strict=True):
         seconds = max(0.0, deadline - perf_counter()) / turns_left

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import _checks
 from ._errors import InputError
-from ._events import Event, Groups, Not, Probabilities, Proofs
+from ._events import Event, Groups, Probabilities, Proofs, decoded
 from ._native import kernel
 from ._options import DEFAULT_DELTA, Methods, checked_options
 from ._planner import solve
@@ -80,8 +80,7 @@ class Problem:
         return tuple(tuple(self._events[member] for member in group) for group in self._formula.groups())
 
     def _named(self, proofs: list[list[int]]) -> Rows:
-        events = self._events
-        return tuple(tuple([Not(events[x >> 1]) if x & 1 else events[x >> 1] for x in proof]) for proof in proofs)
+        return tuple(decoded(proof, self._events) for proof in proofs)
 
     def __repr__(self) -> str:
         return f"<Problem: {self._formula.proof_count:,} proofs over {len(self._events):,} events>"

@@ -80,7 +80,7 @@ def _only(problems: dict[str, Problem], target: str) -> Problem:
 def _check_caveats(problems: dict[str, Problem], drop: bool) -> None:
     """Without its caveats, a converted problem would look surer than it is."""
     for query, problem in problems.items():
-        for note in getattr(problem, "_notes", ()):
+        for note in problem._notes:
             if not drop:
                 raise InputError(f"query {quote(query)} would lose a caveat (--drop-caveats accepts that): {note}")
             warn(f"dropped from query {quote(query)}: {note}")

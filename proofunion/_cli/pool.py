@@ -131,7 +131,10 @@ def _show_ranking(standings: list[Standing], data: Forecasts) -> None:
 
 
 def _value(rule: Rule, p1: float, p2: float) -> float | None:
-    return None if _fault(rule, p1, p2) else float(rule.apply(p1, p2))
+    try:
+        return float(rule.apply(p1, p2))
+    except InputError:
+        return None
 
 
 def _shown(value: float | None) -> str:

@@ -43,8 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _steps_as_json(answer: Answer) -> dict[str, Any]:
-    fields = ("name", "detail", "work", "seconds")
-    return {"steps": [{field: getattr(step, field) for field in fields} for step in answer.result.steps]}
+    return {"steps": [step._asdict() for step in answer.result.steps]}
 
 
 def _print_steps(answer: Answer) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._circuit import Floats, build_circuit
 from .._errors import LimitExceeded
-from .._events import Event, Not
+from .._events import Event, decoded
 from .._methods.isolation import Limits
 from .._methods.variables import Variables
 from .._problem import Problem
@@ -23,10 +23,12 @@ class Query:
 
     def __init__(self, proofs: Rows, given: Rows | None, variables: Variables, limits: Limits) -> None:
         self.proofs, self.given, self._variables, self._limits = proofs, given, variables, limits
-        evidence = None if given is None else _numbered(given)
+        evidence = None if given is None else _numbered(given, variables)
         options = limits.options._replace(seconds=limits.seconds_left)
         try:
-            self._circuit = build_circuit(_numbered(proofs), variables.groups, evidence, options, shrink=False)
+            self._circuit = build_circuit(
+                _numbered(proofs, variables), variables.groups, evidence, options, shrink=False
+            )
         except LimitExceeded:
             limits.check()  # names the caller's limit, not what was left of it
             raise
@@ -60,8 +62,9 @@ class Query:
         return uses
 
 
-def _numbered(proofs: Rows) -> Iterable[list[Event]]:
-    return ([Not(x >> 1) if x & 1 else x >> 1 for x in proof] for proof in proofs)
+def _numbered(proofs: Rows, variables: Variables) -> Iterable[tuple[Event, ...]]:
+    numbers = list(range(len(variables.p)))
+    return (decoded(proof, numbers) for proof in proofs)
 
 
 class Model:
@@ -81,7 +84,7 @@ class Model:
         self._given_evidence: dict[frozenset[int], float] = {frozenset(): 0.0}
 
     def named(self, literals: Iterable[int]) -> tuple[Event, ...]:
-        return tuple(Not(self.events[x >> 1]) if x & 1 else self.events[x >> 1] for x in literals)
+        return decoded(literals, self.events)
 
     def touching_evidence(self, literals: Iterable[int]) -> frozenset[int]:
         uses = self.evidence.uses if self.evidence else {}

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import Any
 
@@ -36,9 +36,12 @@ def read_dnf(text: str, name: str, warn: Warn) -> dict[str, Problem]:
         tidy = None  # leaving the handler frees what was parsed
     problem, forgotten = tidy or _Reader(name, warn).read(text)
     if forgotten:
-        others = f" and {len(forgotten) - 1:,} more" * (len(forgotten) > 1)
-        warn(f"{name}: no weight for event {min(forgotten)}{others}, so took 1/2")
+        warn(f"{name}: no weight for event {_one_of(forgotten)}, so took 1/2")
     return {ONLY_QUERY: problem}
+
+
+def _one_of(literals: Collection[int]) -> str:
+    return f"{min(literals, key=abs)}" + f" and {len(literals) - 1:,} more" * (len(literals) > 1)
 
 
 def _read_tidy(text: str) -> _Reading:
@@ -53,9 +56,8 @@ def _read_tidy(text: str) -> _Reading:
     if weights.count(None) > 1:  # there is no event 0
         forgotten = _forgotten(proofs, {event for event, weight in enumerate(weights) if weight}, events)
         weights = [UNWEIGHTED if weight is None else weight for weight in weights]
-    p: list[Any] = weights
     negates = b"-" in lines and (lines.startswith(b"-") or b" -" in lines or b"\n-" in lines)
-    return Problem(_with_negation(proofs) if negates else proofs, p), forgotten
+    return Problem(_with_negation(proofs) if negates else proofs, weights), forgotten
 
 
 def _forgotten(proofs: list[list[int]], weighted: set[int], events: int) -> set[int]:
@@ -167,10 +169,7 @@ class _Reader:
             return Problem(self.proofs, p)
         rare = self._rare_negations(literals, p)
         if rare:
-            others = f" and {len(rare) - 1:,} more" * (len(rare) > 1)
-            self.warn(
-                f"{self.name}: took the rare literal {max(rare)}{others} as the event, to keep its weight's digits"
-            )
+            self.warn(f"{self.name}: took the rare literal {_one_of(rare)} as the event, to keep its weight's digits")
         return Problem(_with_negation(self.proofs, rare), p | rare)
 
     def _rare_negations(self, literals: set[int], p: dict[int, float]) -> dict[int, float]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._errors import InputError
-from .numerals import parse_number
+from .numerals import parse_number, percent_hint
 from .table import Row, Table, find_table, heading
 from .text import Path, Warn, display_name, error_at, ignore, quote, read_text
 
@@ -93,9 +93,8 @@ def _three_columns(text: str, name: str) -> Table:
 def _report(table: Table, row: Row, column: int) -> float:
     value = table.number(row, column)
     if not 0 <= value <= 1:
-        hint = " (a percentage needs its % sign)" if 2 <= value <= 100 else ""
-        cause = f"column {quote(table.header[column])} holds {value:.16g}; a report must lie in [0, 1]{hint}"
-        raise error_at(table.name, row[0], cause)
+        cause = f"column {quote(table.header[column])} holds {value:.16g}; a report must lie in [0, 1]"
+        raise error_at(table.name, row[0], cause + percent_hint(value))
     return value
 
 

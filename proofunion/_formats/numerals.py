@@ -49,6 +49,12 @@ def parse_probability(text: str, event: object) -> float:
     except ValueError as error:
         raise ValueError(f"probability of event {quote(event)}: {error}") from None
     if not 0 <= value <= 1:
-        hint = " (a percentage needs its % sign)" if 2 <= value <= 100 else ""
-        raise ValueError(f"event {quote(event)} has probability {value:.16g}; it must lie in [0, 1]{hint}")
+        raise ValueError(
+            f"event {quote(event)} has probability {value:.16g}; it must lie in [0, 1]{percent_hint(value)}"
+        )
     return value + 0.0  # never -0.0
+
+
+def percent_hint(value: float) -> str:
+    """For the message about a value outside [0, 1]."""
+    return " (a percentage needs its % sign)" if 2 <= value <= 100 else ""

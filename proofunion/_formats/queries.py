@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
+from .._checks import GROUP_TOLERANCE
 from .._errors import InputError
 from .._events import Event, event_and_sign
 from .._problem import Problem
@@ -15,7 +16,7 @@ from .text import quote
 
 def check_group_sum(group: Iterable[str], p: Mapping[str, float]) -> None:
     """`Problem` checks this too, but cannot say where the group stands in a file."""
-    if (total := math.fsum(p[event] for event in group)) > 1 + 1e-9:
+    if (total := math.fsum(p[event] for event in group)) > 1 + GROUP_TOLERANCE:
         raise ValueError(f"its events exclude each other, but their probabilities sum to {total:.12g}, above 1")
 
 

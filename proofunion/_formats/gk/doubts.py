@@ -63,7 +63,7 @@ def problem_of(supports: Sequence[Support], p: Mapping[str, float], notes: tuple
     settled = all(s.needed in sure_sets or any(proof <= s.needed for proof in sure_sets) for s in supports)
     bounding = () if settled else (Problem(sure, p), Problem([sorted(s.needed) for s in supports], p))
     problem = DoubtfulProblem(proofs, p)
-    vars(problem).update(_notes=notes, _bounding=bounding)  # a problem refuses assignment
+    problem._notes, problem._bounding = notes, bounding
     return problem
 
 
