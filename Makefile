@@ -19,6 +19,8 @@ lint: $(VENV)/has-linters
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports --no-cache
+	$(VENV)/bin/clang-format --dry-run --Werror $(filter %pp,$(KERNEL_SOURCES))
 
 # Python itself is not instrumented: the sanitizer must be loaded first, and libstdc++ with it, or it cannot follow
 # C++ exceptions. Python never frees some memory, hence no leak check. Capturing stderr would swallow the report.
@@ -57,7 +59,7 @@ $(VENV)/has-tests $(SANITIZED)/has-tests: %/has-tests: %/built
 	@touch $@
 
 $(VENV)/has-linters: $(VENV)/has-tests
-	$(VENV)/bin/pip install --quiet ruff mypy
+	$(VENV)/bin/pip install --quiet ruff mypy 'import-linter>=2.18' 'clang-format==23.*'
 	@touch $@
 
 $(VENV)/has-peers: $(VENV)/built

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import proofunion as pu
-from proofunion._events import event_and_sign
+from proofunion._base.events import event_and_sign
 
 from .families import Instance, Suite
 

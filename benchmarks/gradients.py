@@ -18,7 +18,7 @@ from typing import Any, cast
 import numpy as np
 
 import proofunion as pu
-from proofunion._exports import write_sdd
+from proofunion._formats.sdd import write_sdd
 
 from . import families
 from .output import Report, Row, duration, mebibytes, parser, significant

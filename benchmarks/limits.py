@@ -23,7 +23,7 @@ from time import perf_counter
 from typing import Any, NamedTuple, TypeVar
 
 import proofunion as pu
-from proofunion._options import METHODS, Method
+from proofunion._base.options import METHODS, Method
 
 from . import families, folders
 from .families import Instance

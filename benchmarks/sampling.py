@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from proofunion._methods.stopping import RunningInterval
+from proofunion._engine.stopping import RunningInterval
 
 from .families import Instance
 

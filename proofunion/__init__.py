@@ -6,10 +6,13 @@ The names in `__all__` and the module `proofunion.pooling` are the public interf
 import importlib as _importlib
 import typing as _typing
 
-from ._errors import InputError, LimitExceeded, ProofUnionError
-from ._events import Not
+from . import _moved
+from ._base.errors import InputError, LimitExceeded, ProofUnionError
+from ._base.events import Not
+from ._base.result import Result
 from ._problem import Problem, union_probability
-from ._result import Result
+
+_moved.register()
 
 __all__ = [
     "Circuit",
@@ -34,27 +37,26 @@ __all__ = [
 # Loaded on first use, so that a reasoner's first call pays for none of them.
 _HOMES = {
     "Circuit": "._circuit",
-    "Comparison": "._comparison",
-    "Explanation": "._explanation",
-    "compare": "._comparison",
+    "Comparison": "._analysis.comparison",
+    "Explanation": "._analysis.explanation",
+    "compare": "._analysis.comparison",
     "compile": "._circuit",
-    "connection_problem": "._formats.graph",
-    "explain": "._explanation",
-    "inclusion_exclusion": "._methods.plain_sum",
+    "connection_problem": "._formats.network",
+    "explain": "._analysis.explanation",
+    "inclusion_exclusion": "._analysis.plain_sum",
     "read": "._formats",
     "solve_many": "._many",
 }
 
 if _typing.TYPE_CHECKING:
     from . import pooling as pooling
+    from ._analysis.comparison import Comparison, compare
+    from ._analysis.explanation import Explanation, explain
+    from ._analysis.plain_sum import inclusion_exclusion
     from ._circuit import Circuit, compile
-    from ._comparison import Comparison, compare
-    from ._explanation import explain
-    from ._explanation.report import Explanation
     from ._formats import read
-    from ._formats.graph import connection_problem
+    from ._formats.network import connection_problem
     from ._many import solve_many
-    from ._methods.plain_sum import inclusion_exclusion
 else:
 
     def __getattr__(name):

@@ -9,22 +9,19 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks
-from ._errors import InputError, LimitExceeded
-from ._events import Event, Groups, Proofs
-from ._methods.race import Races
-from ._methods.variables import sorted_if_possible
-from ._native import kernel
-from ._options import Options, checked_options
-from ._search import cause_of
+from ._base import checks
+from ._base.errors import InputError, LimitExceeded
+from ._base.events import Event, Groups, Proofs
+from ._base.limits import cause_of
+from ._base.native import kernel
+from ._base.options import Options, checked_options
+from ._base.variables import sorted_if_possible
+from ._engine import tuning
+from ._engine.race import Races
 
 Floats = NDArray[np.float64]
 
 _PICKLE_VERSION = 1
-
-# Work that a solver may spend on a smaller circuit: about that of evaluating the one in hand for a thousand rows.
-_LEAST_SHRINKING, _SHRINKING_PER_GATE, _MOST_SHRINKING = 1_000_000, 2_000, 200_000_000
-_SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start
 
 
 def compile(
@@ -49,7 +46,7 @@ def build_circuit(
 ) -> Circuit:
     """`shrink` spends a little more on a smaller circuit, which pays if it is evaluated often."""
     events: list[Any] = []
-    formula = kernel.Formula(proofs, exclusive, given, events, _checks)
+    formula = kernel.Formula(proofs, exclusive, given, events, checks)
     if given is not None and not formula.evidence_is_possible():
         raise InputError(
             "the evidence is impossible: none of the proofs in `given` can hold, whatever the probabilities"
@@ -81,8 +78,8 @@ def _by_race(formula: kernel.Formula, budget: kernel.Budget, options: Options) -
 def _smallest(best: kernel.Evaluator, formula: kernel.Formula, events: int, budget: kernel.Budget) -> kernel.Evaluator:
     """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
     for solver in "diagram", "walk-diagram":
-        work = min(_MOST_SHRINKING, _LEAST_SHRINKING + _SHRINKING_PER_GATE * best.gate_count)
-        if best.gate_count <= 2 * events or _SHRINKING_PER_PROOF * formula.proof_count > work:
+        work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
+        if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * formula.proof_count > work:
             break
         with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
             end = budget.work + work
@@ -141,7 +138,7 @@ class Circuit:
     def _evaluate(self, p: Any, *, log: bool, with_gradient: bool = True, precise: bool = False) -> tuple[Any, Any]:
         """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
         by_name = hasattr(p, "keys") and getattr(p, "ndim", 1) == 1
-        array = np.array([_checks.probability_of(p, event) for event in self._events]) if by_name else self._array(p)
+        array = np.array([checks.probability_of(p, event) for event in self._events]) if by_name else self._array(p)
         rows = self._checked_rows(array)
         values = np.empty(len(rows))
         gradients = np.empty(rows.shape) if with_gradient else None
@@ -168,7 +165,7 @@ class Circuit:
         if array.ndim not in (1, 2) or array.shape[-1] != count:
             raise InputError(
                 f"the probabilities have shape {array.shape}; it must be ({count},) or (batch, {count}), "
-                f"with one column for each of the events {_checks.show(self._events)}"
+                f"with one column for each of the events {checks.show(self._events)}"
             )
         return array if array.dtype.kind in "fiub" else np.asarray(p, dtype=object)
 
@@ -183,7 +180,7 @@ class Circuit:
                 suspects = np.argwhere((rows > 0) & (rows.astype(np.float64) == 0))[:1]
         for row, column in suspects:
             try:
-                _checks.checked_probability(rows.item(row, column), self._events[column])
+                checks.checked_probability(rows.item(row, column), self._events[column])
             except InputError as error:
                 raise InputError(f"{_place(array, row)}{error}") from None
 
@@ -191,8 +188,8 @@ class Circuit:
         rows = np.require(rows, np.float64, ["C", "A"])
         for group in self._groups:
             totals = rows[:, group].sum(axis=1)
-            for row in np.flatnonzero(totals > 1 + max(rounding, _checks.GROUP_TOLERANCE))[:1]:
-                members = _checks.show([self._events[member] for member in group])
+            for row in np.flatnonzero(totals > 1 + max(rounding, checks.GROUP_TOLERANCE))[:1]:
+                members = checks.show([self._events[member] for member in group])
                 raise InputError(
                     f"{_place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1"
                 )

@@ -105,6 +105,8 @@ class Attempt:
     def advance(self, work: int, /) -> bool:
         """True once it has settled the core."""
 
+    def close(self) -> None: ...
+
 class Bounds:
     def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
     @property

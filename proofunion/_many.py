@@ -8,12 +8,12 @@ from collections.abc import Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any
 
-from ._checks import show
-from ._errors import InputError, LimitExceeded, ProofUnionError
-from ._options import DEFAULT_DELTA, Methods, checked_options
+from ._base.checks import show
+from ._base.errors import InputError, LimitExceeded, ProofUnionError
+from ._base.options import DEFAULT_DELTA, Methods, checked_options
+from ._base.result import Result
+from ._base.watch import watching
 from ._problem import Problem
-from ._result import Result
-from ._watch import watching
 
 _LEAST_BATCHES = 64  # if there are that many problems; enough to keep the workers evenly busy
 _MOST_PROOFS_IN_BATCH = 2000  # small problems travel together, since a remote task costs about a millisecond

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
-from . import _checks
-from ._errors import InputError
-from ._events import Event, Groups, Probabilities, Proofs, decoded
-from ._native import kernel
-from ._options import DEFAULT_DELTA, Methods, checked_options
-from ._planner import solve
-from ._result import Result
+from ._base import checks
+from ._base.errors import InputError
+from ._base.events import Event, Groups, Probabilities, Proofs, decoded
+from ._base.native import kernel
+from ._base.options import DEFAULT_DELTA, Methods, checked_options
+from ._base.result import Result
+from ._engine.planner import solve
 
 Rows = tuple[tuple[Event, ...], ...]
 
@@ -22,9 +22,9 @@ _PICKLE_VERSION = 1
 def _weighted_formula(
     proofs: Proofs, p: Probabilities, exclusive: Groups, given: Proofs | None, events: list[Any]
 ) -> kernel.Formula:
-    formula = kernel.Formula(proofs, exclusive, given, events, _checks, p)
+    formula = kernel.Formula(proofs, exclusive, given, events, checks, p)
     if groups := formula.groups():
-        _checks.check_group_sums(groups, events, formula.probabilities())
+        checks.check_group_sums(groups, events, formula.probabilities())
     if given is not None and not formula.evidence_is_possible():
         raise InputError("the evidence is impossible: none of the proofs in `given` can hold, so it has probability 0")
     return formula

@@ -3,7 +3,7 @@
 
 #include <nanobind/nanobind.h>
 
-#include "family.hpp"
+#include "support/family.hpp"
 
 namespace proofunion {
 

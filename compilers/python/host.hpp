@@ -4,7 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <unistd.h>
 
-#include "budget.hpp"
+#include "support/budget.hpp"
 
 namespace proofunion {
 
@@ -55,7 +55,8 @@ struct Running {
   Budget& budget;
   std::unique_ptr<State> state = {};
 
-  ~Running() {
+  ~Running() { close(); }
+  void close() {
     const Budget::Scope scope(budget);
     state.reset();
   }

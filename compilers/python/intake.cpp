@@ -1,8 +1,8 @@
-#include "intake.hpp"
+#include "python/intake.hpp"
 
 #include <array>
 
-#include "event_table.hpp"
+#include "python/event_table.hpp"
 
 namespace proofunion {
 namespace {

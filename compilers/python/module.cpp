@@ -8,15 +8,15 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "bounds.hpp"
-#include "elimination_order.hpp"
-#include "evaluator.hpp"
-#include "host.hpp"
-#include "intake.hpp"
-#include "normalise.hpp"
-#include "sampler.hpp"
-#include "storage.hpp"
-#include "tidy_dnf.hpp"
+#include "approximate/bounds.hpp"
+#include "approximate/sampler.hpp"
+#include "circuit/evaluator.hpp"
+#include "circuit/storage.hpp"
+#include "exact/elimination/elimination_order.hpp"
+#include "python/host.hpp"
+#include "python/intake.hpp"
+#include "python/tidy_dnf.hpp"
+#include "simplify/normalise.hpp"
 
 namespace proofunion {
 namespace {
@@ -197,6 +197,7 @@ void bind_solvers(nb::module_& module) {
             new (self) Attempt{{budget, solver_named(name, task_of(reduction, core))}, reduction, core};
           },
           nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
+      .def("close", [](Attempt& attempt) { attempt.close(); })
       .def("remaining", [](const Attempt& attempt) { return attempt.state->remaining(); })
       .def("compression", [](const Attempt& attempt) { return attempt.state->compression(); })
       .def("advance", [](Attempt& attempt, uint64_t work) {

@@ -1,4 +1,4 @@
-#include "tidy_dnf.hpp"
+#include "python/tidy_dnf.hpp"
 
 #include <string_view>
 

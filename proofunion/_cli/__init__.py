@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from .._errors import InputError, LimitExceeded, ProofUnionError
+from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .terminal import Exit, warn
 
 COMMANDS = ("demo", "solve", "compare", "explain", "convert", "pool", "worlds")

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .._display import format_bounds, format_value
-from .._errors import InputError, LimitExceeded, ProofUnionError
-from .._options import DEFAULT_DELTA
+from .._base.display import format_bounds
+from .._base.errors import InputError, LimitExceeded, ProofUnionError
+from .._base.options import DEFAULT_DELTA
+from .._base.result import Result, Steps, format_value
 from .._problem import Problem
-from .._result import Result, Steps
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
 

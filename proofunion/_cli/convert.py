@@ -6,12 +6,12 @@ import argparse
 import sys
 from collections.abc import Iterable
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._formats import suffix_of
 from .._formats.atomic import write_text
 from .._formats.dnf import write_dnf
 from .._formats.json_format import write_json
-from .._formats.table_proofs import write_table
+from .._formats.table.proofs import write_table
 from .._formats.text import quote
 from .._problem import Problem
 from .inputs import add_input_arguments, read_input
@@ -51,9 +51,10 @@ def run(args: argparse.Namespace) -> int:
     _check_caveats(problems, args.drop_caveats)
 
     if target in EXPORTS:
-        from .. import _exports
+        from .._formats.cnf import write_cnf
+        from .._formats.sdd import write_sdd
 
-        (_exports.write_cnf if target == "cnf" else _exports.write_sdd)(_only(problems, target), args.output)
+        (write_cnf if target == "cnf" else write_sdd)(_only(problems, target), args.output)
     elif args.output == "-":
         data = "".join(_text(problems, target)).encode()  # all of it first: a refusal must leave the pipe empty
         sys.stdout.buffer.write(data)

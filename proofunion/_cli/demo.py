@@ -6,9 +6,9 @@ import argparse
 import time
 from collections.abc import Iterable
 
-from .._comparison import take_shortcuts
-from .._display import format_probability
-from .._methods.plain_sum import terms
+from .._analysis.comparison import take_shortcuts
+from .._analysis.plain_sum import terms
+from .._base.display import format_probability
 from .._problem import Problem
 from .compare import print_shortcuts
 from .options import Commands, add_command
@@ -88,7 +88,7 @@ def _why_folding_fails(p: dict[str, float]) -> None:
 def _karate_club() -> None:
     import networkx as nx
 
-    from .._formats.graph import connection_problem
+    from .._formats.network import connection_problem
 
     graph = nx.karate_club_graph()
     nx.set_edge_attributes(graph, TIE_PROBABILITY, "probability")

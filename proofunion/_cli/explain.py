@@ -12,18 +12,18 @@ from dataclasses import fields, replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._display import format_probability
-from .._errors import InputError, LimitExceeded
-from .._events import Event, Not
+from .._base.display import format_probability
+from .._base.errors import InputError, LimitExceeded
+from .._base.events import Event, Not
+from .._base.options import checked_options
 from .._formats.atomic import atomic_path
-from .._options import checked_options
 from .._problem import Problem
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command, add_json_option, add_limit_options
 from .terminal import Exit, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
-    from .._explanation.report import Explanation
+    from .._analysis.explanation import Explanation
 
 DESCRIPTION = """\
 Show which events matter to a conclusion C, its likeliest proofs, and the
@@ -92,8 +92,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _explain(query: str, problem: Problem, args: argparse.Namespace) -> _Outcome:
-    from .._explanation import explain_problem
-    from .._methods.isolation import Limits
+    from .._analysis.explanation import explain_problem
+    from .._base.limits import Limits
 
     limits = Limits(checked_options(time_limit=args.time_limit, memory_limit=args.memory_limit))
     try:
@@ -119,7 +119,7 @@ def _sorted(explanation: Explanation, measure: str) -> Explanation:
 
 
 def _print(outcome: _Outcome, top: int) -> None:
-    from .._explanation.tables import tables
+    from .._analysis.explanation.tables import tables
 
     if (explanation := outcome.explanation) is None:
         say(f"{outcome.query}: not explained", style="bold")
@@ -134,8 +134,8 @@ def _print(outcome: _Outcome, top: int) -> None:
 
 
 def _as_json(outcome: _Outcome) -> dict[str, Any]:
-    from .._explanation.report import Explanation, Importance
-    from .._explanation.tables import failed_premises
+    from .._analysis.explanation import Explanation, Importance
+    from .._analysis.explanation.tables import failed_premises
 
     head = {"query": outcome.query, "exact": outcome.exact, "error": outcome.error}
     if (found := outcome.explanation) is None:
@@ -185,7 +185,7 @@ def _picture_format(path: str, queries: int) -> str:
 
 
 def _plot(explanations: dict[str, Explanation], path: str, picture: str) -> None:
-    from .._explanation.plot import save_plot
+    from .._analysis.explanation.plot import save_plot
 
     with warnings.catch_warnings(record=True) as caught, atomic_path(path) as draft:
         warnings.simplefilter("always", UserWarning)

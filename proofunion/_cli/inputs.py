@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._formats import FORMATS, read_problems
 from .._formats.text import display_name, quote
 from .._problem import Problem

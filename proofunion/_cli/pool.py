@@ -6,8 +6,8 @@ import argparse
 from bisect import bisect_left
 from typing import TYPE_CHECKING, Any
 
-from .._display import format_probability
-from .._errors import InputError
+from .._base.display import format_probability
+from .._base.errors import InputError
 from .._formats.numerals import parse_number
 from .options import Commands, add_command, add_json_option
 from .terminal import Exit, print_json, print_table, say, warn

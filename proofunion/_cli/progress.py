@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._display import format_bounds, printable
+from .._base.display import format_bounds, printable
 from .terminal import console
 
 
@@ -44,7 +44,7 @@ def show_progress(queries: int) -> Iterator[Progress]:
 
     from rich.live import Live
 
-    from .._watch import watching
+    from .._base.watch import watching
 
     live = Live(console=console(stderr=True), get_renderable=progress.line, refresh_per_second=10, transient=True)
     with live, watching(progress.update):

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
-from .._display import printable
+from .._base.display import printable
 
 if TYPE_CHECKING:
     from rich.console import Console

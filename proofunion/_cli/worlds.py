@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .options import Commands, add_command, add_json_option
 from .terminal import Exit, print_json, print_table, say, warn
 

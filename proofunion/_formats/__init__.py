@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias, get_args
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._problem import Problem
 from .dnf import HEADER_START, read_dnf
 from .text import Path, Warn, display_name, quote, read_text
@@ -65,7 +65,7 @@ def read_problems(
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
 
     if format in ("csv", "tsv"):
-        from .table_proofs import read_table
+        from .table.proofs import read_table
 
         return read_table(text, name, probabilities, encoding, warn)
     if probabilities is not None:
@@ -112,7 +112,7 @@ def _recognise(head: str, name: str, has_probabilities: bool) -> str:
 
 
 def _is_table(head: str) -> bool:
-    from .table_proofs import find_long_table
+    from .table.proofs import find_long_table
 
     return find_long_table(head, "") is not None
 

@@ -12,9 +12,9 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from .._errors import InputError
-from .._events import Not, event_and_sign
-from .._native import kernel
+from .._base.errors import InputError
+from .._base.events import Not, event_and_sign
+from .._base.native import kernel
 from .._problem import Problem
 from .numerals import parse_probability
 from .text import ONLY_QUERY, Warn, error_at, quote

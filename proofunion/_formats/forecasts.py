@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .numerals import parse_number, percent_hint
-from .table import Row, Table, find_table, heading
+from .table.cells import Row, Table, find_table, heading
 from .text import Path, Warn, display_name, error_at, ignore, quote, read_text
 
 _REPORT_NAMES = ("p", "report", "forecast", "prob", "probability", "confidence", "source", "model")

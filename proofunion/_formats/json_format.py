@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
 
-from .._errors import InputError
-from .._events import Event, Not, Proofs, event_and_sign
+from .._base.errors import InputError
+from .._base.events import Event, Not, Proofs, event_and_sign
 from .._problem import Problem
 from .numerals import parse_probability
 from .queries import check_group_sum, groups_for, shared_events

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from .._checks import GROUP_TOLERANCE
-from .._errors import InputError
-from .._events import Event, event_and_sign
+from .._base.checks import GROUP_TOLERANCE
+from .._base.errors import InputError
+from .._base.events import Event, event_and_sign
 from .._problem import Problem
 from .text import quote
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NoReturn, TypeAlias
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .numerals import parse_number
 from .text import error_at, line_of, quote
 

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import TypeAlias
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 Path: TypeAlias = "str | os.PathLike[str]"
 Warn: TypeAlias = Callable[[str], object]

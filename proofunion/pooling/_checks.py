@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = Any  # a float if every input was a number, else an array of the inputs' broadcast shape

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
+from .._base.errors import InputError
 from ._checks import Array, Values, checked, place, unwrapped
 
 CLIP = 1e-6  # the least stake on either outcome: one wrong certainty would otherwise lose everything

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
+from .._base.errors import InputError
 from . import _formulas
 from ._checks import Values, broadcast, checked, place, stacked, unwrapped
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .. import pooling as rules
-from .._problem import union_probability
 from . import _formulas
 from . import _mechanisms as mechanisms
 from ._checks import Values
@@ -70,8 +70,19 @@ _OVERLAPS: dict[str, Rule] = {
     "cumulation": lambda r: rules.cumulation(r.p1, r.p2, r.independence),
 }
 _CHAINS, _VALID = ((0, 1, 2), (2, 3, 4), (4, 5, 6)), 0.85
+
+
+def _union_of_chains() -> float:
+    """What `union_probability` computes, which lies in a layer above this one."""
+    return -sum(
+        (-1) ** size * _VALID ** len(set[int]().union(*chains))
+        for size in range(1, len(_CHAINS) + 1)
+        for chains in combinations(_CHAINS, size)
+    )
+
+
 _FOLDS: dict[str, Rule] = {  # the third chain is like the second, and overlaps it as that does the first
-    "union_probability": lambda r: union_probability(_CHAINS, [_VALID] * 7).value,
+    "union_probability": lambda r: _union_of_chains(),
     "gk-fold": lambda r: _formulas.gk(rules.gk(r.p1, r.p2, r.shared), r.p2, r.shared),
     "gk-pairs": lambda r: rules.noisy_or(rules.gk(r.p1, r.p2, r.shared), r.p2),
 }

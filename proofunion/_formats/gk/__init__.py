@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
-from ..._errors import InputError, LimitExceeded
+from ..._base.errors import InputError, LimitExceeded
 from ..._problem import Problem
 from ..strict_json import load_json
 from ..text import ONLY_QUERY, quote

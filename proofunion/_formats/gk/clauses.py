@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from ..._errors import InputError
+from ..._base.errors import InputError
 from ..text import quote
 from .terms import Bindings, Term, compound, numeral, substitute, subterms, variable
 

@@ -11,9 +11,9 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..._errors import LimitExceeded
+from ..._base.errors import LimitExceeded
+from ..._base.result import Result
 from ..._problem import Problem
-from ..._result import Result
 from .support import Support
 
 _DEFAULT_MAXPROOFS = 16

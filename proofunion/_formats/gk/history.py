@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from typing import Any, NamedTuple, TypeAlias
 
-from ..._errors import InputError
+from ..._base.errors import InputError
 from ..text import quote
 from .clauses import Clause, read_clause
 

@@ -10,7 +10,7 @@ import functools
 from collections import Counter
 from typing import NamedTuple, TypeAlias
 
-from ..._errors import LimitExceeded
+from ..._base.errors import LimitExceeded
 from .clauses import Clause, canonical, instantiate, show, variables_of
 from .history import History, Inference, Input
 from .replay import distinct, replay

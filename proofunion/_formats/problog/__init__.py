@@ -3,48 +3,50 @@
 from __future__ import annotations
 
 import importlib.util
-import json
-import os
-import subprocess
 import sys
 from typing import Any
 
-from ..._errors import InputError, LimitExceeded, ProofUnionError
-from ..._events import Not
+from ..._base.child import run_isolated
+from ..._base.errors import ChildFailed, InputError, LimitExceeded
+from ..._base.events import Not
+from ..._base.limits import Limits
+from ..._base.options import Options
 from ..._problem import Problem
 
 TIME_LIMIT = 30  # seconds
 MEMORY_LIMIT = 4 * 2**30  # bytes
 
-_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__}.grounding import serve; serve()"
+_ADVICE = "look for a recursion that has no end, or ask a narrower query"
 
 
 def read_problog(text: str, name: str) -> dict[str, Problem]:
     if importlib.util.find_spec("problog") is None:
         raise InputError(f"{name} is a ProbLog program, which needs an extra: pip install 'proofunion[problog]'")
-    reply = _ask_child({"text": text, "name": name, "seconds": TIME_LIMIT, "bytes": MEMORY_LIMIT})
-    if "error" in reply:
-        raise (LimitExceeded if reply["limit"] else InputError)(reply["error"])
-    return problems_of(reply, name)
+    limits = Limits(Options(seconds=TIME_LIMIT, bytes=MEMORY_LIMIT))
+    try:
+        ground = run_isolated(_ground, (text, name), limits)
+    except LimitExceeded as limit:
+        if str(limit).startswith(name):
+            raise
+        cause = "runs out of memory" if limits.seconds_left else f"takes more than {TIME_LIMIT} s, which is the limit"
+        raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}") from None
+    except ChildFailed as failure:
+        if failure.status is None:
+            raise
+        raise InputError(f"{name}: ProbLog stopped before the program was grounded (status {failure.status})") from None
+    return problems_of(ground, name)
 
 
-def _ask_child(request: dict[str, Any]) -> Any:
-    name = request["name"]
-    command = [sys.executable, "-c", _CHILD, *map(os.fspath, sys.path)]
+def _ground(text: str, name: str) -> dict[str, Any]:
+    """Runs in the child process, which alone may import ProbLog."""
+    from .grounding import EXHAUSTION, ground
+
+    sys.setrecursionlimit(200_000)
     try:
-        child = subprocess.run(command, input=json.dumps(request).encode(), capture_output=True, timeout=TIME_LIMIT)
-    except subprocess.TimeoutExpired:
-        raise LimitExceeded(
-            f"{name}: grounding takes more than {TIME_LIMIT} s, which is the limit; "
-            "look for a recursion that has no end, or ask a narrower query"
-        ) from None
-    except OSError as error:
-        raise ProofUnionError(f"{name}: cannot start a process to ground the program: {error}") from None
-    try:
-        return json.loads(child.stdout)
-    except ValueError:
-        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or f"status {child.returncode}"
-        raise InputError(f"{name}: ProbLog stopped before the program was grounded ({cause})") from None
+        return ground(text, name)
+    except EXHAUSTION:
+        pass  # leaving the handler frees what was built
+    raise MemoryError
 
 
 def problems_of(ground: dict[str, Any], name: str) -> dict[str, Problem]:

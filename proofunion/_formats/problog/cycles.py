@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..._errors import InputError
+from ..._base.errors import InputError
 
 
 class Node(NamedTuple):

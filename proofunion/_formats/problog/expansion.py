@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from ..._errors import LimitExceeded
+from ..._base.errors import LimitExceeded
 from .cycles import Node, Unrolling
 
 MAX_PROOFS = 100_000

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import math
 import os
-import signal
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -18,34 +15,11 @@ from problog.formula import LogicFormula
 from problog.logic import Term
 from problog.program import DefaultPrologFactory, PrologString
 
-from ..._errors import InputError, LimitExceeded
-from ..._methods.child_main import confine
+from ..._base.errors import InputError, LimitExceeded
 from .expansion import Expansion, Proof
 
 _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
-_EXHAUSTION = (MemoryError, RecursionError, SystemError)  # Python can lose a MemoryError while it unwinds
-
-
-def serve() -> None:
-    """Answer one request from standard input."""
-    request = json.load(sys.stdin.buffer)
-    cause = "grounding runs out of memory; look for a recursion that has no end, or ask a narrower query"
-    reply = json.dumps({"error": f"{request['name']}: {cause}", "limit": True}).encode()  # while there is memory
-    with open(os.dup(1), "wb") as replies, open(os.devnull, "w") as nowhere:
-        os.dup2(nowhere.fileno(), 1)  # the program may print
-        os.dup2(nowhere.fileno(), 2)
-        signal.alarm(math.ceil(request["seconds"]) + 5)  # ends this process even if its parent is gone
-        with contextlib.suppress(ValueError, OSError):  # not every system allows it
-            confine(request["seconds"], request["bytes"])
-        sys.setrecursionlimit(200_000)
-        try:
-            reply = json.dumps(ground(request["text"], request["name"])).encode()
-        except (InputError, LimitExceeded) as error:
-            reply = json.dumps({"error": str(error), "limit": isinstance(error, LimitExceeded)}).encode()
-        except _EXHAUSTION:
-            pass
-        replies.write(reply)
-    os._exit(0)  # without freeing the ground program piece by piece
+EXHAUSTION = (MemoryError, RecursionError, SystemError)  # Python can lose a MemoryError while it unwinds
 
 
 def ground(text: str, name: str) -> dict[str, Any]:
@@ -105,7 +79,7 @@ def _formula(text: str, name: str) -> Any:
     try:
         program = PrologString(text, factory=_ExactFactory(), source_root=os.path.dirname(name) or ".")
         return DefaultEngine().ground_all(program, target=_RecordingFormula())
-    except _EXHAUSTION:
+    except EXHAUSTION:
         raise
     except ProbLogError as error:
         match error.location:

@@ -1,0 +1,73 @@
+// An arithmetic circuit for the probability of a union. Each gate combines independent or exclusive parts by sums and
+// products of non-negative numbers, so rare events keep their relative accuracy.
+#pragma once
+
+#include "support/family.hpp"
+#include "support/number.hpp"
+
+namespace proofunion {
+
+using Ref = uint32_t;  // 0 and 1 are those constants; then come the literals, then the gates
+
+enum class Op : uint32_t {
+  both,        // a * b
+  either,      // a + b * (1 - a)
+  blend,       // a * b + c * d
+  complement,  // 1 - a
+  none_of,     // 1 - the sum of the events in members[a]
+  core,        // the value of core a, which a solver supplies later
+};
+
+struct Gate {
+  Op op;
+  Ref a, b = 0, c = 0, d = 0;
+
+  bool reads_gates() const { return op != Op::none_of && op != Op::core; }
+};
+
+class Circuit {
+ public:
+  explicit Circuit(Ref first_gate = 2) : first_gate(first_gate) {}
+
+  static constexpr Ref literal(Literal literal) { return 2 + literal; }
+  Ref end() const { return first_gate + static_cast<Ref>(gates.size()); }
+
+  Ref add(Gate gate) {
+    if (end() >= 1u << 31) throw OutOfMemory();
+    gates.push_back(gate);
+    return end() - 1;
+  }
+  Ref both(Ref a, Ref b) { return a == 0 || b == 1 ? a : b == 0 || a == 1 ? b : add({Op::both, a, b}); }
+  Ref either(Ref a, Ref b) { return a == 1 || b == 0 ? a : b == 1 || a == 0 ? b : add({Op::either, a, b}); }
+  Ref blend(Ref a, Ref b, Ref c, Ref d) {
+    return a == 0 || b == 0 ? both(c, d) : c == 0 || d == 0 ? both(a, b) : add({Op::blend, a, b, c, d});
+  }
+  Ref complement(Ref a) { return a < first_gate ? a ^ 1 : add({Op::complement, a}); }
+  Ref none_of(Row events) {
+    if (events.size() == 1) return literal(literal_of(events[0], true));
+    members.add(events);
+    return add({Op::none_of, members.size() - 1});
+  }
+
+  Ref first_gate;
+  Pile<Gate> gates;
+  Family members;
+};
+
+// P(proofs | evidence) is numerator / denominator, provided that `witness` is not zero.
+struct Roots {
+  Ref numerator = 0, denominator = 1, witness = 1;
+};
+
+// The value of a gate that reads other gates, given their values.
+template <class T, class Read>
+T gate_value(const Gate& gate, Read read) {
+  switch (gate.op) {
+    case Op::both: return read(gate.a) * read(gate.b);
+    case Op::either: return either<T>(read(gate.a), read(gate.b));
+    case Op::blend: return read(gate.a) * read(gate.b) + read(gate.c) * read(gate.d);
+    default: return T(1) - read(gate.a);
+  }
+}
+
+}  // namespace proofunion

@@ -1,0 +1,52 @@
+// Little-endian 32-bit words: the event count; the number of member lists, and each as its length and its events; the
+// number of gates, and each as its Op and four operands; the numerator, the denominator and the witness.
+#include "circuit/storage.hpp"
+
+#include <stdexcept>
+
+namespace proofunion {
+
+std::string store_circuit(const CompiledCircuit& compiled) {
+  const Circuit& circuit = compiled.circuit;
+  std::string data;
+  auto put = [&](size_t word) {
+    for (int shift = 0; shift < 32; shift += 8) data.push_back(static_cast<char>(word >> shift));
+  };
+  put((circuit.first_gate - 2) / 2);
+  put(circuit.members.size());
+  for (uint32_t row = 0; row < circuit.members.size(); ++row) {
+    put(circuit.members[row].size());
+    for (uint32_t event : circuit.members[row]) put(event);
+  }
+  put(circuit.gates.size());
+  for (const Gate& gate : circuit.gates)
+    for (uint32_t word : {static_cast<uint32_t>(gate.op), gate.a, gate.b, gate.c, gate.d}) put(word);
+  for (Ref root : {compiled.roots.numerator, compiled.roots.denominator, compiled.roots.witness}) put(root);
+  return data;
+}
+
+CompiledCircuit load_circuit(std::string_view data) {
+  auto take_below = [&](uint32_t limit) {
+    uint32_t word = 0;
+    for (size_t i = 0; i < 4 && i < data.size(); ++i) word |= uint32_t{static_cast<uint8_t>(data[i])} << 8 * i;
+    if (data.size() < 4 || word >= limit) throw std::invalid_argument("the stored circuit is damaged");
+    data.remove_prefix(4);
+    return word;
+  };
+  const uint32_t events = take_below(1 << 27);
+  Circuit circuit(Circuit::literal(2 * events));
+  for (uint32_t rows = take_below(none); rows > 0; --rows) {
+    for (uint32_t length = take_below(none); length > 0; --length) circuit.members.items.push_back(take_below(events));
+    circuit.members.end_row();
+  }
+  for (uint32_t gates = take_below(none); gates > 0; --gates) {
+    const auto op = static_cast<Op>(take_below(static_cast<uint32_t>(Op::core)));
+    const Ref end = circuit.end();
+    circuit.add({op, take_below(op == Op::none_of ? circuit.members.size() : end), take_below(end), take_below(end),
+                 take_below(end)});
+  }
+  const Roots roots{take_below(circuit.end()), take_below(circuit.end()), take_below(circuit.end())};
+  return {std::move(circuit), roots};
+}
+
+}  // namespace proofunion

@@ -1,0 +1,125 @@
+// A compiler is written once, against an algebra. Over doubles it counts as it goes and stores no circuit; over Wide
+// numbers it does so where doubles would not be exact; over gates it records the circuit for later use.
+#pragma once
+
+#include <variant>
+
+#include "exact/solver.hpp"
+
+namespace proofunion {
+
+template <class T>
+struct Weights {
+  template <class Lift>
+  Weights(Task task, Lift lift) : core(task.core) {
+    Budget& budget = *Budget::in_scope();
+    occurs.reserve(core.events());
+    rest.reserve(core.variables());
+    for (uint32_t event = 0; event < core.events(); ++event, budget.spend(10)) {
+      if (event + items_ahead < core.events()) task.reduction.prefetch(core.occurs[event + items_ahead]);
+      occurs.push_back(lift(core.occurs[event]));
+      if (core.variable(literal_of(event)) == rest.size()) rest.push_back(lift(core.rest[rest.size()]));
+    }
+  }
+  const T& weight(uint32_t variable, uint32_t outcome) const {
+    return outcome == core.members(variable) ? rest[variable] : occurs[core.first_event[variable] + outcome];
+  }
+
+  const Core& core;
+  Vec<T> occurs, rest;
+};
+
+template <class T>
+struct Numbers : Weights<T> {
+  using Value = T;
+  static constexpr uint64_t cost = std::is_same_v<T, double> ? 1 : 12;  // of one operation
+
+  explicit Numbers(Task task) : Weights<T>(task, [&](Ref ref) { return T(task.reduction.value_of(ref)); }) {}
+
+  static T both(const T& a, const T& b) { return a * b; }
+  static T either(const T& a, const T& b) { return proofunion::either(a, b); }
+  static T blend(const T& a, const T& b, const T& c, const T& d) { return a * b + c * d; }
+  static T choice(const T& p, const T& then, const T& q, const T& otherwise) { return p * then + q * otherwise; }
+  Answer answer(const T& value) { return {value}; }
+
+  T chance(uint32_t variable, Row condition) const {
+    if (!is_negated(condition[0])) return this->occurs[event_of(condition[0])];
+    if (condition.size() == this->core.members(variable)) return this->rest[variable];
+    T excluded = 0, sum = 0;
+    for (Literal literal : condition) excluded = excluded + this->occurs[event_of(literal)];
+    if (excluded < T(0.5)) return T(1) - excluded;  // otherwise that would cancel, and the others are added up
+    Budget::in_scope()->spend(2 * cost * this->core.members(variable));
+    this->core.for_each_outcome(variable, condition,
+                                [&](uint32_t outcome) { sum = sum + this->weight(variable, outcome); });
+    return sum;
+  }
+  T availability(Row proof) const {
+    T product = 1;
+    this->core.for_each_condition(
+        proof, [&](uint32_t variable, Row condition) { product = product * chance(variable, condition); });
+    return product;
+  }
+};
+
+struct Gates : Weights<Ref> {
+  using Value = Ref;
+  static constexpr uint64_t cost = 8;
+
+  explicit Gates(Task task) : Weights(task, [](Ref ref) { return ref; }), circuit(task.reduction.circuit.end()) {}
+
+  Ref both(Ref a, Ref b) { return circuit.both(a, b); }
+  Ref either(Ref a, Ref b) { return circuit.either(a, b); }
+  Ref blend(Ref a, Ref b, Ref c, Ref d) { return circuit.blend(a, b, c, d); }
+  // A blend whose weights add up to 1.
+  Ref choice(Ref p, Ref then, Ref q, Ref otherwise) { return then == otherwise ? then : blend(p, then, q, otherwise); }
+  Answer answer(Ref root) { return {0, std::move(circuit), root}; }
+
+  Circuit circuit;
+};
+
+// Runs a computation in the cheapest algebra that is exact for it. A Run<Algebra> is built from an algebra and the
+// plan, and its advance(budget) returns the value once it has one.
+template <template <class> class Run, class Plan>
+class Evaluation {
+ public:
+  Evaluation(Task task, const Plan& plan, double roundings) : task_(task), plan_(plan) {
+    if (!task.reduction.weighted()) start<Gates>();
+    else if (roundings > most_roundings) start<Numbers<Wide>>();
+    else start<Numbers<double>>();
+  }
+
+  std::optional<Answer> advance(Budget& budget) {
+    auto answer = std::visit([&](auto& state) { return state->advance(budget); }, state_);
+    if (!answer || state_.index() != 0 || Wide(smallest_safe) < answer->value) return answer;
+    start<Numbers<Wide>>();
+    return advance(budget);
+  }
+
+  uint64_t cost() const {
+    return std::visit([](auto& state) { return state->algebra.cost; }, state_);
+  }
+
+ private:
+  template <class Algebra>
+  struct State {
+    State(Task task, const Plan& plan) : algebra(task), run(algebra, plan) {}
+    std::optional<Answer> advance(Budget& budget) {
+      if (auto value = run.advance(budget)) return algebra.answer(*value);
+      return {};
+    }
+    Algebra algebra;
+    Run<Algebra> run;
+  };
+  template <class Algebra>
+  void start() {
+    state_ = std::make_unique<State<Algebra>>(task_, plan_);
+  }
+
+  Task task_;
+  const Plan& plan_;
+  std::variant<std::unique_ptr<State<Numbers<double>>>, std::unique_ptr<State<Numbers<Wide>>>,
+               std::unique_ptr<State<Gates>>>
+      state_;
+};
+
+}  // namespace proofunion

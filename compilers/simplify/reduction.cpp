@@ -1,0 +1,79 @@
+#include "simplify/reduction.hpp"
+
+#include <array>
+#include <stdexcept>
+
+namespace proofunion {
+namespace {
+
+template <class Rename>
+Gate renamed(Gate gate, Rename rename) {
+  if (!gate.reads_gates()) return gate;
+  return {gate.op, rename(gate.a), rename(gate.b), rename(gate.c), rename(gate.d)};
+}
+
+// Appends those of the answer's gates that its root needs. `outer` renames the gates that they continue.
+template <class Rename>
+Ref splice(const Answer& answer, Rename outer, Circuit& into, Budget& budget) {
+  const Circuit& part = *answer.gates;
+  Vec<Ref> names(part.gates.size());
+  auto need = [&](Ref ref) { return ref < part.first_gate ? ref : names[ref - part.first_gate] = 1; };
+  auto rename = [&](Ref ref) { return ref < part.first_gate ? outer(ref) : names[ref - part.first_gate]; };
+  need(answer.root);
+  for (size_t gate = names.size(); gate-- > 0; budget.spend(5))
+    if (names[gate]) renamed(part.gates[gate], need);
+  for (size_t gate = 0; gate < names.size(); ++gate, budget.spend(5))
+    if (names[gate]) names[gate] = into.add(renamed(part.gates[gate], rename));
+  return rename(answer.root);
+}
+
+}  // namespace
+
+Reduction::Reduction(const Formula& formula, bool split, Budget& budget)
+    : Decomposition(decompose(formula, split, budget)), formula_(formula), answers_(cores.size()) {
+  if (!weighted()) return;
+  values_.reserve(circuit.gates.size());
+  Vec<uint8_t> waits(circuit.gates.size());
+  auto is_waiting = [&](Ref ref) { return ref >= circuit.first_gate && waits[ref - circuit.first_gate]; };
+  for (const Gate& gate : circuit.gates) {
+    budget.spend(20);
+    if (gate.op == Op::none_of) {
+      values_.push_back(none_of(circuit.members[gate.a], [&](uint32_t event) { return formula.probability[event]; }));
+    } else if (gate.op == Op::core || std::ranges::any_of(std::array{gate.a, gate.b, gate.c, gate.d}, is_waiting)) {
+      waits[values_.size()] = true;
+      waiting_.push_back(static_cast<uint32_t>(values_.size()));
+      values_.push_back(0);
+    } else {
+      values_.push_back(gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); }));
+    }
+  }
+}
+
+std::pair<Wide, Wide> Reduction::evaluate(std::span<const Wide> guesses) {
+  size_t next = 0;
+  for (uint32_t index : waiting_) {
+    const Gate& gate = circuit.gates[index];
+    Wide value;
+    if (gate.op != Op::core) value = gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); });
+    else if (is_settled(gate.a)) value = answers_[gate.a]->value;
+    else if (next < guesses.size()) value = guesses[next++];
+    else throw std::logic_error("an open core has no guess");
+    values_[index] = std::clamp(value, Wide(0), Wide(1));
+  }
+  return {value_of(roots.numerator), value_of(roots.denominator)};
+}
+
+CompiledCircuit Reduction::assemble(Budget& budget) const {
+  Circuit whole(circuit.first_gate);
+  for (uint32_t row = 0; row < circuit.members.size(); ++row) whole.members.add(circuit.members[row]);
+  Vec<Ref> names;
+  auto rename = [&](Ref ref) { return ref < circuit.first_gate ? ref : names[ref - circuit.first_gate]; };
+  for (const Gate& gate : circuit.gates) {
+    budget.spend(5);
+    names.push_back(gate.op == Op::core ? splice(answers_[gate.a].value(), rename, whole, budget)
+                                        : whole.add(renamed(gate, rename)));
+  }
+  return {std::move(whole), {rename(roots.numerator), rename(roots.denominator), rename(roots.witness)}};
+}
+
+}  // namespace proofunion

@@ -1,0 +1,97 @@
+#include "support/budget.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <atomic>
+#include <future>
+#include <utility>
+
+namespace proofunion {
+namespace {
+
+constexpr uint64_t work_between_looks = 200'000;
+constexpr auto time_between_polls = std::chrono::milliseconds(25);
+constexpr double longest_wait = 1e9;          // seconds; more would overflow the clock
+constexpr size_t borrowed_stack = 20 * 1024;  // what even a host's smallest thread can spare
+constexpr size_t stack_margin = 512 * 1024;
+
+thread_local Budget* current = nullptr;
+
+uintptr_t stack_floor(size_t bytes) { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) - bytes; }
+
+}  // namespace
+
+Budget::Budget(double seconds, int64_t bytes, std::function<void()> poll)
+    : next_look_at_clock_(work_between_looks), byte_limit_(bytes), poll_(std::move(poll)) {
+  allow_seconds(seconds);
+}
+
+void Budget::allow_seconds(double seconds) {
+  const auto now = Clock::now();
+  const std::chrono::duration<double> wait(std::min(seconds, longest_wait));
+  deadline_ = now + std::chrono::duration_cast<Clock::duration>(wait);
+  next_poll_ = now + time_between_polls;
+}
+
+void Budget::look_at_clock() {
+  next_look_at_clock_ = work_ + work_between_looks;
+  const auto now = Clock::now();
+  if (now >= deadline_) throw OutOfTime();
+  if (now >= next_poll_) {
+    poll_();
+    next_poll_ = Clock::now() + time_between_polls;
+  }
+}
+
+void Budget::run_with_stack(size_t bytes, const std::function<void()>& task) {
+  try {
+    stack_floor_ = stack_floor(borrowed_stack);
+    return task();
+  } catch (const OutOfStack&) {
+  }
+  run_on_new_stack(bytes, task);
+}
+
+// Only the caller's thread may poll, since only it can see the host's signals. It does so while it waits.
+void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
+  std::packaged_task<void()> job([&] {
+    Scope scope(*this);
+    stack_floor_ = stack_floor(bytes);
+    task();
+  });
+  std::future<void> outcome = job.get_future();
+  std::atomic<bool> abandoned = false;
+  auto poll = std::exchange(poll_, [&] {
+    if (abandoned) throw OutOfTime();
+  });
+
+  pthread_t thread;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, (bytes / stack_margin + 2) * stack_margin);
+  auto run = [](void* work) -> void* { return (*static_cast<decltype(job)*>(work))(), nullptr; };
+  const bool started = pthread_create(&thread, &attributes, run, &job) == 0;
+  pthread_attr_destroy(&attributes);
+
+  std::exception_ptr interruption;
+  if (started) {
+    try {
+      while (outcome.wait_for(time_between_polls) != std::future_status::ready) poll();
+    } catch (...) {
+      interruption = std::current_exception();
+      abandoned = true;
+    }
+    pthread_join(thread, nullptr);
+  }
+  poll_ = std::move(poll);
+  if (!started) throw OutOfMemory();
+  if (interruption) std::rethrow_exception(interruption);
+  outcome.get();
+}
+
+Budget::Scope::Scope(Budget& budget) : outer_(std::exchange(current, &budget)) {}
+Budget::Scope::~Scope() { current = outer_; }
+Budget* Budget::in_scope() { return current; }
+
+}  // namespace proofunion

@@ -1,0 +1,177 @@
+"""The exact union beside the shortcuts that reasoners take in its place.
+
+A shortcut knows each proof's availability and which literals two proofs share, and no more. Both probabilities are
+exact, and conditional on the evidence. But it cannot see that two proofs contradict each other, or depend on each other
+through a group or the evidence: that is part of its error. It takes the proofs as they come, duplicates included.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import random
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, reduce
+
+from .._base.display import format_probability
+from .._base.errors import LimitExceeded
+from .._base.events import Groups, Probabilities, Proofs
+from .._base.notebook import html_page, html_table
+from .._base.options import DEFAULT_SECONDS
+from .._problem import Problem
+from ..pooling._formulas import cumulation, gk, noisy_or
+from .conjunctions import NOTHING, Conjunction, Conjunctions
+
+FOLDS = ("gk-fold", "gk-pairs", "cumulation")
+_ALL_ORDERS_UP_TO = 7  # proofs, which have 5,040 orders
+_MIN_SHUFFLES, _MAX_SHUFFLES = 3, 1000
+_SHUFFLED_LITERALS = 1_000_000  # in all shuffles together
+
+
+@dataclass(frozen=True, slots=True)
+class Shortcuts:
+    """What the shortcuts make of some proofs."""
+
+    estimates: dict[str, float]
+    """Each shortcut's value, with the proofs in the order given. Nothing is clipped: a fold can fall below max."""
+    reordered: dict[str, tuple[float, float]]
+    """Each fold's lowest and highest value over the orders tried."""
+    orders: int
+    """How many orders were tried, the given one included."""
+    all_orders: bool
+    """True if those were all; otherwise they were seeded shuffles, and other orders may move a fold further."""
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison(Shortcuts):
+    """The shortcuts beside the exact union."""
+
+    exact: float
+    """The probability of the union."""
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """Each estimate less the exact value."""
+        return {name: estimate - self.exact for name, estimate in self.estimates.items()}
+
+    def _repr_html_(self) -> str:
+        rows = [["exact", format_probability(self.exact), "", ""]]
+        for name, error in self.errors.items():
+            reordered = " to ".join(format_probability(end, digits=6) for end in self.reordered.get(name, ()))
+            rows.append([name, format_probability(self.estimates[name], digits=6), f"{error:+.3g}", reordered])
+        orders = f"{'all ' if self.all_orders else ''}{self.orders:,} orders"
+        note = f"reordered: lowest and highest over {orders} of the proofs"
+        return html_page([html_table(["rule", "value", "error", "reordered"], rows)], [note] * (self.orders > 1))
+
+
+def compare(
+    proofs: Proofs,
+    p: Probabilities,
+    *,
+    exclusive: Groups = (),
+    given: Proofs | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    seed: int = 0,
+) -> Comparison:
+    """Set the exact union beside its shortcuts, and see how far the folds move when the proofs are reordered.
+
+    The shortcuts are "gk-fold", "gk-pairs", "cumulation", "noisy-or", "max", "bounded-sum", and for two proofs "gk".
+    Raises `LimitExceeded` if the limits allow no exact value. `seed` picks the shuffles.
+    """
+    problem = Problem(proofs, p, exclusive=exclusive, given=given)
+    result = problem.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
+    if not result.exact:
+        raise LimitExceeded("no exact value to compare with was reached within the limits", result)
+    taken = take_shortcuts(problem, time_limit=time_limit, memory_limit=memory_limit, seed=seed)
+    return Comparison(taken.estimates, taken.reordered, taken.orders, taken.all_orders, result.value)
+
+
+def take_shortcuts(
+    problem: Problem, *, time_limit: float | None = None, memory_limit: int | None = None, seed: int = 0
+) -> Shortcuts:
+    """Apply every shortcut. Only evidence of several proofs needs solving, and so the limits."""
+    model = Conjunctions(problem.probabilities, problem.exclusive, float)
+    probability = _given_evidence(problem, model, DEFAULT_SECONDS if time_limit is None else time_limit, memory_limit)
+    proofs = [model.encode(proof) for proof in problem.proofs]
+    availabilities = [probability(proof) for proof in proofs]
+
+    def overlap(before: int, position: int) -> tuple[float, float]:
+        """gk's probability of the shared literals, and cumulation's degree of independence."""
+        if not (shared := proofs[before] & proofs[position]):
+            return 1.0, 1.0
+        return probability(shared), 1 - len(shared) / (len(proofs[before]) + len(proofs[position]) - len(shared))
+
+    all_orders = len(proofs) <= _ALL_ORDERS_UP_TO
+    orders = itertools.permutations(range(len(proofs))) if all_orders else _shuffles(proofs, seed)
+    lookup = cache(overlap) if all_orders else overlap
+    folded = [_folds(order, availabilities, lookup) for order in orders]
+    estimates = {
+        **({"gk": folded[0][0]} if len(proofs) == 2 else {}),
+        **dict(zip(FOLDS, folded[0], strict=True)),
+        "noisy-or": reduce(noisy_or, availabilities, 0.0),
+        "max": max(availabilities, default=0.0),
+        "bounded-sum": min(1.0, math.fsum(availabilities)),
+    }
+    ranges = [(min(values), max(values)) for values in zip(*folded, strict=True)]
+    return Shortcuts(estimates, dict(zip(FOLDS, ranges, strict=True)), len(folded), all_orders)
+
+
+def _shuffles(proofs: list[Conjunction], seed: int) -> Iterator[Sequence[int]]:
+    """The order given, then shuffles of it: the larger the problem, the fewer."""
+    affordable = _SHUFFLED_LITERALS // sum(1 + len(proof) for proof in proofs)
+    order, generator = list(range(len(proofs))), random.Random(int(seed))
+    yield order
+    for _ in range(max(_MIN_SHUFFLES, min(_MAX_SHUFFLES, affordable))):
+        generator.shuffle(order)
+        yield order
+
+
+def _folds(
+    order: Sequence[int], availabilities: list[float], overlap: Callable[[int, int], tuple[float, float]]
+) -> tuple[float, float, float]:
+    """The values of `FOLDS` for the proofs in this order."""
+    if not order:
+        return 0.0, 0.0, 0.0
+    folded = cumulated = availabilities[order[0]]
+    paired = 0.0
+    for step, (before, position) in enumerate(itertools.pairwise(order)):
+        availability = availabilities[position]
+        shared, independence = overlap(before, position)
+        folded = gk(folded, availability, shared)
+        cumulated = cumulation(cumulated, availability, independence)
+        if step % 2 == 0:
+            paired = noisy_or(paired, gk(availabilities[before], availability, shared))
+    if len(order) % 2:
+        paired = noisy_or(paired, availabilities[order[-1]])
+    return folded, paired, cumulated
+
+
+def _given_evidence(
+    problem: Problem, model: Conjunctions, seconds: float, memory_limit: int | None
+) -> Callable[[Conjunction], float]:
+    """The function P(conjunction | evidence)."""
+    given, p = problem.given, dict(problem.probabilities)
+    evidence = [NOTHING] if given is None else [model.encode(proof) for proof in given]
+    if len(evidence) == 1:
+        return lambda conjunction: model.probability(conjunction, evidence[0])
+
+    related = model.related(evidence)
+    groups = [group for group in problem.exclusive if model.encode(group) <= related]
+    deadline = time.monotonic() + seconds
+
+    @cache
+    def posterior(part: Conjunction) -> float:
+        if not part:
+            return 1.0
+        if (left := deadline - time.monotonic()) > 0:
+            conditioned = Problem([model.decode(part)], p, exclusive=groups, given=given)
+            result = conditioned.solve(time_limit=left, memory_limit=memory_limit)
+            if result.exact:
+                return result.value
+        raise LimitExceeded("the proofs' availabilities given the evidence were not reached within the limits")
+
+    # Most of a proof is independent of the evidence, and the rest is often the same from proof to proof.
+    return lambda conjunction: posterior(conjunction & related) * model.probability(conjunction - related)

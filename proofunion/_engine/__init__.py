@@ -1,0 +1,1 @@
+"""Decides what runs: the planner, the race of the exact solvers, and the approximation."""

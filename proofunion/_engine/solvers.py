@@ -1,0 +1,70 @@
+"""The exact solvers as the race knows them, and which of them enter for a core."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from .._base.native import kernel
+from .._base.options import Method, Options
+from . import tuning
+
+
+class Attempt(Protocol):
+    """One solver at work on one core."""
+
+    def remaining(self) -> float | None:
+        """The work still to do, if the solver can tell."""
+
+    def compression(self) -> float | None:
+        """How many times smaller than the proofs it has found their structure to be, if it looks for any."""
+
+    def advance(self, work: int, /) -> bool:
+        """True once it has settled the core. Raises `Declined`, `OutOfMemory` or `ChildFailed` to leave the race."""
+
+    def close(self) -> None:
+        """Frees its memory, and ends its process if it has one."""
+
+
+def _in_kernel(name: str, reduction: kernel.Reduction, core: int, budget: kernel.Budget, options: Options) -> Attempt:
+    return kernel.Attempt(name, reduction, core, budget)
+
+
+def _by_pysdd(name: str, reduction: kernel.Reduction, core: int, budget: kernel.Budget, options: Options) -> Attempt:
+    from .sdd import SddAttempt
+
+    return SddAttempt(reduction, core, budget, options)
+
+
+class Solver(NamedTuple):
+    name: str
+    share: float = 1
+    set_up: float = 0  # roughly the work of its first slice, which cannot be cut short
+    slice_growth: float = tuning.SLICE_GROWTH
+    start: Callable[[str, kernel.Reduction, int, kernel.Budget, Options], Attempt] = _in_kernel
+
+
+_SUM = Solver("inclusion-exclusion")
+_SDD = Solver("sdd", slice_growth=0, start=_by_pysdd)  # it runs on in its own process, so short turns lose nothing
+
+
+def solvers_for(method: Method, shape: tuple[int, int, int]) -> list[Solver]:
+    if method in ("inclusion-exclusion", "sdd"):
+        return [_SDD if method == "sdd" else _SUM]
+    proofs, events, literals = shape
+    kind = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
+    solvers = [
+        Solver(name, shares[kind], _set_up(costs, *shape)) for name, (shares, costs) in tuning.LIST_SOLVERS.items()
+    ]
+    return [*solvers, _SUM] if method == "auto" and proofs <= kernel.INCLUSION_EXCLUSION_BOUND else solvers
+
+
+def _set_up(costs: tuning.SetUp, proofs: int, events: int, literals: int) -> float:
+    return (
+        costs.per_literal * literals
+        + costs.per_early_literal * min(literals, tuning.EARLY_LITERALS)
+        + costs.per_event * events
+        + costs.per_pair_in_proof * literals * literals / proofs
+        + costs.per_pair_of_events * events * events
+        + costs.per_pair_of_proofs * proofs * proofs
+    )

@@ -1,0 +1,81 @@
+"""Every tuned number of the planner, with what it trades. None of them can change a value, only how soon it comes.
+
+Work is counted in the kernels' units, of roughly a nanosecond. Each heading names the benchmark that its numbers move.
+"""
+
+from typing import NamedTuple
+
+# Time limits: benchmarks.limits
+GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; without them all we know is [0, 1]
+
+# Small calls: benchmarks.overheads
+SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
+TINY_SDD_EVENTS = 12  # up to here PySDD runs in this process, which saves starting one but cannot be stopped
+TINY_SDD_PROOFS = 100  # likewise; together they mean milliseconds at worst
+
+# The race: benchmarks.peers
+LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
+SLICE_GROWTH = 0.5  # a turn, as a share of the solver's work so far; more restarts less and overshoots more
+HEDGE = 3  # a solver that knows its cost runs once the others have had 1 / HEDGE of it; more trusts it sooner
+RACES_AT_ONCE = 8  # more keeps a hard core from holding up the rest; fewer holds less memory
+FULL_COMPRESSION = 12  # earns a diagram its whole share; random proofs compress twofold, cut sets a hundredfold
+DENSE_CORE = 24  # literals for each event, above which elimination seldom finds a narrow order
+LONG_CORE = 256  # events, above which branching loses to the solvers that walk along the core
+
+
+class Share(NamedTuple):
+    """A solver's share of the work on a list of proofs. More wins its own problems sooner, and delays all others."""
+
+    usual: float
+    dense: float
+    long: float
+    dense_and_long: float
+
+
+class SetUp(NamedTuple):
+    """The work of a solver's first slice, which cannot be cut short. Too little starts it where it cannot pay."""
+
+    per_literal: float = 0
+    per_early_literal: float = 0
+    per_event: float = 0
+    per_pair_in_proof: float = 0
+    per_pair_of_events: float = 0
+    per_pair_of_proofs: float = 0
+
+
+EARLY_LITERALS = 8000  # the sample on which a diagram's order is chosen
+LIST_SOLVERS = {
+    "elimination": (Share(64, 0.25, 64, 0.25), SetUp(per_pair_in_proof=20)),
+    "diagram": (Share(16, 16, 16, 16), SetUp(per_literal=30, per_early_literal=300, per_pair_of_events=2)),
+    "walk-diagram": (Share(2, 2, 16, 2), SetUp(per_literal=50, per_event=400)),
+    "top-down": (Share(3, 3, 1, 1), SetUp(per_literal=30, per_pair_of_proofs=0.25)),
+}
+
+# Exact solvers against the approximation: benchmarks.limits, benchmarks.accuracy.
+# The solvers may have had a LEAD, and a SHARE of the approximation's work. More finds exact answers sooner, and
+# delays estimates.
+EXACT_LEAD = 1e8  # only an exact answer will do, so the bounds just serve a progress display or an error
+EXACT_LEAD_PER_LITERAL = 1000  # the same, for cores whose set-up is long
+EXACT_SHARE = 32  # less gives tighter bounds in the error, and slows every long solve
+TIMED_LEAD = 1e7  # under a time limit; more leaves a short limit with crude bounds
+TIMED_SHARE = 2  # more solves exactly within shorter limits, and loosens the bounds where it does not
+EPSILON_LEAD = 5e5  # with epsilon, samples are usually done within milliseconds
+EPSILON_LEAD_PER_LITERAL = 20  # enough for a chain to come out exact
+EPSILON_SHARE = 1 / 16  # more slows the usual case, in which the samples win
+SAMPLES_OVERDUE = 3e8  # samples are soon done or far from it, so past this work the solvers get the most
+OVERDUE_SHARE = 4  # more slows a small epsilon, and helps where samples will never do
+
+# Bounds against samples: benchmarks.accuracy
+SAMPLING_SHARE_EPSILON = 8.0  # for each unit of the bounds; samples nearly always reach epsilon first
+SAMPLING_SHARE_TIMED = 0.5  # with time alone, the bounds are as much the answer
+SAMPLING_LEAD = 1e9  # with epsilon, before the bounds are refined at all
+LEAST_ESTIMATE_SLICE = 200_000  # shorter stops closer to epsilon, and spends more of the time in Python
+GREATEST_ESTIMATE_SLICE = 50_000_000  # longer makes the progress display lag
+ESTIMATE_GROWTH = 0.25  # a slice, as a share of the work so far; more overshoots epsilon
+CHECKPOINT_GROWTH = 1.25  # closer looks at the samples stop sooner, but each uses up some of delta
+
+# A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
+LEAST_SHRINKING = 1_000_000  # granted to any circuit
+SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows
+MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
+SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less

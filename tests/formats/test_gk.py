@@ -1,0 +1,324 @@
+import contextlib
+import itertools
+import json
+import math
+import pickle
+import random
+from pathlib import Path
+
+import pytest
+from gk_simulator import Program, Proof
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import proofunion as pu
+from proofunion._formats.gk import read_gk, recognises
+
+DATA = Path(__file__).parents[1] / "data" / "gk"
+EXPECTED = json.loads((DATA / "expected.json").read_text())
+X, Y = "?:X", "?:Y"
+
+
+def entered(name, confidence, *literals):
+    return ["in", name, "axiom", confidence], list(literals)
+
+
+def derived(rule, premises, *literals):
+    return [rule, *premises, "fromgoal", 1], list(literals) or False
+
+
+def numbered(*steps):
+    return [[number, *step] for number, step in enumerate(steps, 1)]
+
+
+def answer(*proofs, value=True, against=()):
+    return {
+        "answer": value,
+        "positive": [{"confidence": 1, "positive proof": proof} for proof in proofs],
+        "negative": [{"confidence": 1, "negative proof": proof} for proof in against],
+    }
+
+
+def output(*answers):
+    return json.dumps({"result": "proofs found", "format": "gk_raw_proofs_v1", "answers": answers})
+
+
+def problem_of(*proofs):
+    (problem,) = read_gk(output(answer(*proofs)), "out.json").values()
+    return problem
+
+
+def events_of(*steps):
+    problem = problem_of(numbered(*steps))
+    assert problem.solve().notes == ()
+    return set(problem.proofs[0])
+
+
+def from_fact(name, confidence, fact=("p", "a"), rule="mp"):
+    return numbered(entered(name, confidence, fact), entered("q", 1, ["-p", "a"]), derived(rule, [1, 2]))
+
+
+@pytest.mark.parametrize("file", EXPECTED)
+def test_real_output_gives_problogs_values(file):
+    results = [problem.solve() for problem in pu.read(DATA / file).values()]
+    assert sorted(result.value for result in results) == pytest.approx(EXPECTED[file], rel=1e-12)
+    assert all(result.exact and not result.notes for result in results)
+
+
+def union_of(event_sets):
+    subsets = (s for size in range(len(event_sets)) for s in itertools.combinations(event_sets, size + 1))
+    return sum(
+        -((-1) ** len(s)) * math.prod({e: p for events in s for e, p in events.items()}.values()) for s in subsets
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_replay_recovers_the_ground_derivation(seed):
+    program = Program(random.Random(seed))
+    proofs = [Proof(program, open_query=seed % 2) for _ in range(3)]
+    problem = problem_of(*(proof.steps for proof in proofs))
+    result = problem.solve()
+    assert result.notes == ()
+    assert result.value == pytest.approx(union_of([proof.events for proof in proofs]), rel=1e-11)
+
+
+def test_each_answer_and_side_is_a_query_and_a_repeated_answer_is_one():
+    a, pair = [["$ans", "a"]], [["$ans", "b", ["f", 1]]]
+    text = output(
+        answer(from_fact("x", 0.5), value=a, against=[from_fact("y", 0.3)]),
+        answer(from_fact("x", 0.5), value=pair),
+        answer(from_fact("z", 0.2), value=a),
+    )
+    values = {query: problem.solve().value for query, problem in read_gk(text, "out.json").items()}
+    assert values == pytest.approx({"a (supporting)": 0.6, "a (opposing)": 0.3, "b,f(1) (supporting)": 0.5})
+
+
+def test_clauses_that_share_a_name_and_an_instance_are_separate_events():
+    problem = problem_of(from_fact("c", 0.5), from_fact("c", 0.5, ["p", X]), from_fact("c", 0.2), from_fact("c", 0.5))
+    assert set(problem.events) == {"c: p(a)", "c: p(a) #2", "c: p(a) #3"}
+    assert problem.solve().value == pytest.approx(0.8)
+
+
+def test_a_clause_printed_in_another_order_is_the_same_clause():
+    def proof(*rule):
+        facts = entered("f", 1, ["e", "a", "b"]), entered("f", 1, ["e", "b", "c"]), entered("q", 1, ["-t", "a"])
+        return numbered(entered("r", 0.5, *rule), *facts, derived("mp", [[1, 2], 4, 2, 3]))
+
+    first = proof(["-e", X, Y], ["-e", Y, "?:Z"], ["t", X])
+    second = proof(["-e", X, "?:Z"], ["-e", Y, X], ["t", Y])
+    assert problem_of(first, second).events == ("r: t(a) :- e(a,b), e(b,c)",)
+
+
+def test_symbols_that_print_alike_stay_apart():
+    def proof(*arguments):
+        goal = entered("q", 1, ["-p", ["f", *arguments]])
+        return numbered(entered("r", 0.5, ["p", X]), goal, derived("mp", [1, 2]))
+
+    assert len(problem_of(proof("a", "b"), proof("a,b"), proof(1), proof("1"), proof(1.0)).events) == 4
+
+
+def test_paramodulation_from_a_conditional_equation_right_to_left():
+    assert events_of(
+        entered("eq", 0.5, ["-ok", X], ["=", ["g", X], ["f", X]]),
+        entered("p", 0.5, ["p", ["f", "a"], ["f", Y]]),
+        derived("=", [[1, 1, "R"], [2, 0, 3]], ["p", ["f", "a"], ["g", X]], ["-ok", X]),
+        entered("ok", 0.5, ["ok", X]),
+        entered("q", 1, ["-p", ["f", "a"], ["g", "b"]]),
+        derived("mp", [3, 5, 4]),
+    ) == {"eq: =(g(b),f(b)) :- ok(b)", "p: p(f(a),f(b))", "ok: ok(b)"}
+
+
+@pytest.mark.parametrize("listed", [1, 3])
+def test_an_equation_that_rewrites_three_times_is_three_events(listed):
+    assert events_of(
+        entered("q", 1, ["-p", ["f", ["f", "a"]], ["f", "b"]]),
+        entered("eq", 0.5, ["=", ["g", X], ["f", X]]),
+        derived("simp", [1] + [2] * listed, ["-p", ["g", ["g", "a"]], ["g", "b"]]),
+        entered("p", 1, ["p", X, Y]),
+        derived("mp", [3, 4]),
+    ) >= {"eq: =(g(a),f(a))", "eq: =(g(b),f(b))"}
+
+
+def test_reflexivity_binds_a_variable():
+    assert events_of(
+        entered("r", 0.5, ["p", "c"], ["-=", ["f", X], ["f", "a"]]),
+        derived("r=", [[1, 1]], ["p", "c"]),
+        entered("q", 1, ["-p", "c"]),
+        derived("mp", [2, 3]),
+    ) == {"r: p(c) :- =(f(a),f(a))"}
+
+
+def test_arithmetic_is_evaluated():
+    def steps(limit):
+        rule = entered("r", 0.5, ["-n", X], ["-$less", X, limit], ["m", ["+", X, 1]])
+        goal = entered("q", 1, ["-m", 3])
+        return rule, entered("n", 1, ["n", 2]), derived("mp", [1, 2], ["m", 3]), goal, derived("mp", [3, 4])
+
+    assert events_of(*steps(5)) == {"r: m(3) :- n(2), $less(2,5)"}
+    assert not problem_of(numbered(*steps(1))).solve().exact
+
+
+def test_arithmetic_instantiation_takes_its_value_from_the_conclusion():
+    assert events_of(
+        entered("r", 0.8, ["had", X], ["-=", ["+", X, 2], 10]),
+        entered("q", 1, ["-had", X], ["$ans", X]),
+        derived("mp", [1, 2], ["-=", ["+", X, 2], 10], ["$ans", X]),
+        derived("arithinst", [3], ["$ans", 8]),
+    ) == {"r: had(8) :- =(10,10)"}
+
+
+def test_a_deep_proof_whose_instances_double_in_size_at_each_step():
+    steps = [entered("base", 0.5, ["p0", X])]
+    for level in range(1500):
+        steps.append(entered("r", 1, [f"-p{level}", ["f", X, X]], [f"p{level + 1}", X]))
+        steps.append(derived("mp", [len(steps), len(steps) - 1], [f"p{level + 1}", X]))
+    (event,) = events_of(*steps, entered("q", 1, ["-p1500", "a"]), derived("mp", [len(steps), len(steps) + 1]))
+    assert event.startswith("base: p0(f(f(")
+    assert len(event) < 250
+
+
+def doubling(levels, confidence, left, right):
+    """Each level uses the one below twice."""
+    steps = [entered("base", confidence, ["p0", X])]
+    for level in range(levels):
+        steps.append(entered("r", 1, [f"-p{level}", left], [f"-p{level}", right], [f"p{level + 1}", X]))
+        steps.append(derived("mp", [len(steps), len(steps) - 1, len(steps) - 1], [f"p{level + 1}", X]))
+    return *steps, entered("q", 0.5, [f"-p{levels}", "a"]), derived("mp", [len(steps), len(steps) + 1])
+
+
+def test_a_step_used_exponentially_often(monkeypatch):
+    monkeypatch.setattr("proofunion._formats.gk.support.MAX_INSTANCES", 2000)
+    assert len(events_of(*doubling(60, 0.5, X, ["f", X]))) == 61 + 1
+    assert len(events_of(*doubling(6, 0.5, ["f", X], ["g", X]))) == 2**6 + 1
+    assert len(events_of(*doubling(60, 1, ["f", X], ["g", X]))) == 1
+    with pytest.raises(pu.LimitExceeded, match=r"out\.json: answer true \(supporting\), proof 1: .* 2,000 ground"):
+        events_of(*doubling(60, 0.5, ["f", X], ["g", X]))
+
+
+BLOCK = ["$block", 1, ["$not", ["p", "a"]]]
+BLOCKED = numbered(entered("d", 0.5, ["p", "a"], BLOCK), entered("q", 1, ["-p", "a"]), derived("mp", [1, 2], BLOCK))
+NON_GROUND = numbered(
+    entered("any", 0.5, ["s", X]),
+    entered("r", 0.4, ["-t", "b"], ["p", "a"]),
+    entered("link", 1, ["-s", X], ["t", "b"]),
+    derived("mp", [1, 3], ["t", "b"]),
+    entered("q", 1, ["-p", "a"]),
+    derived("mp", [2, 4, 5]),
+)
+
+
+@pytest.mark.parametrize(
+    ("proof", "note", "lower", "value", "upper"),
+    [
+        (BLOCKED, r"proof 2: rests on a $block", 0.2, 0.6, 0.6),
+        (from_fact("x", 0.5, rule="magic"), "proof 2: step 3 cannot be replayed", 0.2, 0.6, 0.6),
+        (from_fact("x", 0.5, ["p", "b"]), "proof 2: step 3 cannot be replayed", 0.2, 0.6, 0.6),
+        (from_fact("x", 0.5, ["p", X], rule="magic"), "proof 2: step 3 cannot be replayed", 0.2, 0.6, 1),
+        (NON_GROUND, "'any: s(_)' stays non-ground", 0.36, 0.36, 0.52),
+    ],
+)
+def test_a_doubt_widens_the_bounds_and_survives_pickling(proof, note, lower, value, upper):
+    result = pickle.loads(pickle.dumps(problem_of(from_fact("sure", 0.2), proof))).solve(time_limit=30)
+    assert not result.exact
+    assert (result.lower, result.value, result.upper) == pytest.approx((lower, value, upper))
+    assert result.interval == (result.lower, result.upper)
+    assert [note in text for text in result.notes] == [True]
+
+
+def test_a_free_variable_takes_a_value_that_is_known_to_exist():
+    def proof(goal):
+        return numbered(entered("any", 0.5, ["s", X]), entered("q", 1, ["-s", goal]), derived("mp", [1, 2]))
+
+    result = problem_of(proof("a"), proof(X)).solve()
+    assert (result.lower, result.upper) == pytest.approx((0.5, 1))
+
+
+def test_a_doubt_that_cannot_move_the_value_leaves_it_exact():
+    result = problem_of(from_fact("x", 0.5), from_fact("x", 0.5, rule="magic")).solve()
+    assert (result.value, result.exact, len(result.notes)) == (0.5, True, 1)
+
+
+def test_the_bounds_of_a_solve_that_hits_a_limit_are_widened_too(monkeypatch):
+    solve = pu.Problem.solve
+
+    def hit_limit(self, **options):
+        raise pu.LimitExceeded("too hard", solve(self, **options))
+
+    problem = problem_of(from_fact("sure", 0.2), BLOCKED)
+    monkeypatch.setattr(pu.Problem, "solve", hit_limit)
+    with pytest.raises(pu.LimitExceeded) as caught:
+        problem.solve()
+    assert (caught.value.result.lower, caught.value.result.upper) == pytest.approx((0.2, 0.6))
+    assert "$block" in caught.value.result.notes[0]
+
+
+def test_gks_default_number_of_proofs_is_pointed_out():
+    result = problem_of(*(from_fact(f"c{i}", 0.5) for i in range(16))).solve()
+    assert result.exact
+    assert "-maxproofs" in result.notes[0]
+
+
+def test_no_proof_is_zero_with_a_note():
+    (problem,) = read_gk('{"result": "no information"}', "out.json").values()
+    assert problem.solve().value == 0
+    assert "found no proof" in problem.solve().notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"error": "db memory allocation error"}', "stopped with an error.*memory.*-mbsize"),
+        ('{"result": "time limit, proof not found"}', "more -seconds"),
+        ('{"result": "answer found", "answers": [{"answer": true}]}', "not raw proofs.*-rawproofs"),
+        ('{"result": "proofs found", "format": "gk_raw_proofs_v2"}', "'gk_raw_proofs_v2', and only"),
+        ("result: answer found\n", "-outformat json"),
+        (output(), "no list of answers"),
+        (output({"answer": True}), "answer 1 needs"),
+        (output(answer(None)), "no list of steps"),
+        (output(answer([[1, ["in", "c", "axiom", 0.5], "p(X) :- q(X)"]])), "as text.*-outformat json"),
+        (output(answer(from_fact("c", 0.5), from_fact("c", 1.5))), "proof 2: step 1: clause 'c' has confidence 1.5"),
+        (output(answer(from_fact("c", True))), "an input step must be"),
+        (output(answer(from_fact("c", 0.5, rule="cumul"))), "already combined"),
+        (output(answer(from_fact("c", 0.5)[:2])), "stops at step 2"),
+        (output(answer(from_fact("c", 0.5)[1:])), "step 3: premise 1 is not an earlier step"),
+        (output(answer(from_fact("c", 0.5) * 2)), "two steps have the number 1"),
+    ],
+)
+def test_unusable_output_names_the_cause(text, message):
+    with pytest.raises(pu.InputError, match=f"^out.json.*{message}"):
+        read_gk(text, "out.json")
+
+
+def test_recognises_only_gk():
+    assert all(map(recognises, [json.loads(output()), {"result": "no information"}, {"error": "syntax"}]))
+    assert not any(map(recognises, [[], {"version": 1, "proofs": []}, {"result": 1}, None]))
+
+
+def places(node):
+    for key in range(len(node)) if isinstance(node, list) else node if isinstance(node, dict) else ():
+        yield node, key
+        yield from places(node[key])
+
+
+JUNK = st.recursive(
+    st.sampled_from([None, True, False, 0, 1, 2, 5, -1, 0.5, 1e300, "", "-", "=", "+", X, "x", "mp", "simp", "$ans"]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.just("answer"), inner),
+    max_leaves=4,
+)
+
+
+@settings(max_examples=300)
+@given(st.data())
+def test_mangled_output_is_refused_or_gets_ordered_bounds(data):
+    document = json.loads((DATA / "reused-instance.json").read_text())
+    for _ in range(data.draw(st.integers(1, 2))):
+        node, key = data.draw(st.sampled_from(list(places(document))))
+        if data.draw(st.booleans()):
+            del node[key]
+        else:
+            node[key] = data.draw(JUNK)
+    with contextlib.suppress(pu.InputError):
+        for problem in read_gk(json.dumps(document), "out.json").values():
+            result = problem.solve()
+            assert 0 <= result.lower <= result.value <= result.upper <= 1
+            assert result.exact or result.notes

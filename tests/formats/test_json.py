@@ -1,0 +1,62 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import proofunion as pu
+
+LAWN = Path(__file__).parents[2] / "examples/lawn.json"
+
+
+def test_the_example():
+    wet = 1 - (1 - 0.3 * 0.8) * 0.6
+    values = {query: problem.solve().value for query, problem in pu.read(LAWN).items()}
+    assert values == pytest.approx({"wet": wet, "rain if wet": 0.3 * (1 - 0.2 * 0.6) / wet}, rel=1e-12)
+
+
+def test_evidence_for_all_queries_and_numbers_in_quotes(tmp_path):
+    document = {
+        "version": 1,
+        "comment": "c and d matter through the evidence alone",
+        "events": {"a": "30%", "b": "1/5", "c": 0.25, "d": 0.25},
+        "exclusive": [["a", "b"], ["c", "d"]],
+        "given": [[{"not": "b"}], ["c", "d"]],
+        "queries": {"a": [["a"]], "never": [], "always": [[]]},
+    }
+    (tmp_path / "f").write_text(json.dumps(document))
+    values = [problem.solve().value for problem in pu.read(tmp_path / "f").values()]
+    assert values == pytest.approx([0.3 / 0.8, 0, 1], rel=1e-12)
+
+
+def test_an_event_called_error_does_not_make_it_gk_output(tmp_path):
+    (tmp_path / "f").write_text('{"version": 1, "events":\n{"error": 0.5}, "queries":\n{"result": [["error"]]}}')
+    assert pu.read(tmp_path / "f")["result"].solve().value == 0.5
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 2', "line 2: the version is 2; this release reads version 1"),
+        ('"version": 1,', "", 'line 1: "version" is missing'),
+        ('"exclusive"', '"exclusives"', "line 4: unknown key 'exclusives'"),
+        ('"given"', '"evidence"', "line 9: unknown key 'evidence'"),
+        ('"snow": 0.1', '"rain": 0.1', "line 3: key 'rain': appears twice"),
+        ("0.1", "1.1", "line 3: event 'snow' has probability 1.1"),
+        ("0.1", "null", "line 3: event 'snow' has an empty probability"),
+        ("0.1", "true", "line 3: probability of event 'snow': 'true' is not a number"),
+        ("0.1", "0.8", "line 4: group .* sum to 1.1, above 1"),
+        ('["rain", "snow"]', '["rain"], ["rain"]', "line 4: event 'rain' is in two groups"),
+        ('[["rain", "snow"]]', '["rain", "snow"]', "line 4: expected a group"),
+        ('[["rain"]]', '["rain"]', 'line 8: expected a proof, .* not "rain"'),
+        ('[["rain"]]', '[{"rain": 1}]', "line 8: expected a proof"),
+        ('[["rain"]]', '[["hail"]]', "line 8: event 'hail' has no probability"),
+        ('[["rain"]]', '[["~rain"]]', 'line 8: .* to negate, write {"not": "rain"}'),
+        ('[["rain"]]', "[[1]]", "line 8: expected an event's name"),
+        ('"given": [["rain", {"not": "cover"}], ["sprinkler"]]', '"given": [["rain", "snow"]]', "line 7: .*evidence"),
+        ('"version": 1,', '"version": 1, "given": [["rain"]],', "line 9: .* for all queries too"),
+    ],
+)
+def test_refusals(tmp_path, old, new, message):
+    (tmp_path / "f").write_text(LAWN.read_text().replace(old, new))
+    with pytest.raises(pu.InputError, match=message):
+        pu.read(tmp_path / "f")
