@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import checks
+from ._base import batches, checks
 from ._base.errors import InputError, LimitExceeded
 from ._base.events import Event, Groups, Proofs
 from ._base.limits import cause_of
@@ -48,9 +48,7 @@ def build_circuit(
     events: list[Any] = []
     formula = kernel.Formula(proofs, exclusive, given, events, checks)
     if given is not None and not formula.evidence_is_possible():
-        raise InputError(
-            "the evidence is impossible: none of the proofs in `given` can hold, whatever the probabilities"
-        )
+        checks.reject_evidence(formula.evidence(), "whatever the probabilities")
     budget = kernel.Budget(options.seconds, options.bytes, None)
     try:
         evaluator = _by_race(formula, budget, options)
@@ -122,6 +120,7 @@ class Circuit:
     def gradient(self, p: Any, *, log: bool = False) -> Any:
         """The derivative by each event's probability: a dict for a mapping, otherwise an array of the same shape.
 
+        The array's columns are in the order of `events`, also for a data frame whose own are in another.
         For a member of a group, it is the chance of "no member" that makes room. With `log` the derivatives are NaN
         where the value is 0.
         """
@@ -137,63 +136,19 @@ class Circuit:
 
     def _evaluate(self, p: Any, *, log: bool, with_gradient: bool = True, precise: bool = False) -> tuple[Any, Any]:
         """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
-        by_name = hasattr(p, "keys") and getattr(p, "ndim", 1) == 1
-        array = np.array([checks.probability_of(p, event) for event in self._events]) if by_name else self._array(p)
-        rows = self._checked_rows(array)
+        by_name = batches.is_by_name(p)
+        array = batches.as_array(p, self._events)
+        rows = batches.checked_rows(array, self._events, self._groups)
         values = np.empty(len(rows))
         gradients = np.empty(rows.shape) if with_gradient else None
         if (row := self._evaluator.run(rows, values, gradients, bool(log), precise)) is not None:
-            raise InputError(f"{_place(array, row)}the evidence is impossible: it has probability 0")
+            raise InputError(f"{batches.place(array, row)}the evidence is impossible: it has probability 0")
         if array.ndim == 2:
             return values, gradients
         if gradients is None:
             return float(values[0]), None
         gradient = dict(zip(self._events, gradients[0].tolist(), strict=True)) if by_name else gradients[0]
         return float(values[0]), gradient
-
-    def _array(self, p: Any) -> NDArray[Any]:
-        count = len(self._events)
-        if hasattr(p, "columns") and set(p.columns).issuperset(self._events):  # a data frame goes by its labels
-            p = p[list(self._events)]
-        if hasattr(p, "mask") and np.ma.is_masked(p):
-            p = p.tolist()  # None for what is masked, which is then refused by name
-        try:
-            array = np.asarray(p)
-        except ValueError:
-            row = next((i for i, row in enumerate(p) if np.shape(np.asarray(row, dtype=object)) != (count,)), 0)
-            raise InputError(f"row {row}: there must be one probability for each of the {count} events") from None
-        if array.ndim not in (1, 2) or array.shape[-1] != count:
-            raise InputError(
-                f"the probabilities have shape {array.shape}; it must be ({count},) or (batch, {count}), "
-                f"with one column for each of the events {checks.show(self._events)}"
-            )
-        return array if array.dtype.kind in "fiub" else np.asarray(p, dtype=object)
-
-    def _checked_rows(self, array: NDArray[Any]) -> Floats:
-        rows = np.atleast_2d(array)
-        if rows.dtype.kind == "O":
-            suspects: Any = np.ndindex(rows.shape)
-        else:
-            in_range = rows.size == 0 or (rows.min() >= 0 and rows.max() <= 1)
-            suspects = () if in_range else np.argwhere(~((rows >= 0) & (rows <= 1)))[:1]
-            if in_range and rows.itemsize > 8:  # a long double may be too small for a double
-                suspects = np.argwhere((rows > 0) & (rows.astype(np.float64) == 0))[:1]
-        for row, column in suspects:
-            try:
-                checks.checked_probability(rows.item(row, column), self._events[column])
-            except InputError as error:
-                raise InputError(f"{_place(array, row)}{error}") from None
-
-        rounding = 4 * float(np.finfo(rows.dtype).eps) if rows.dtype.kind == "f" else 0
-        rows = np.require(rows, np.float64, ["C", "A"])
-        for group in self._groups:
-            totals = rows[:, group].sum(axis=1)
-            for row in np.flatnonzero(totals > 1 + max(rounding, checks.GROUP_TOLERANCE))[:1]:
-                members = checks.show([self._events[member] for member in group])
-                raise InputError(
-                    f"{_place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1"
-                )
-        return rows
 
     def __repr__(self) -> str:
         return f"<Circuit: {self._evaluator.gate_count:,} gates over {len(self._events):,} events>"
@@ -209,7 +164,3 @@ class Circuit:
         except ValueError as error:
             raise InputError(str(error)) from None
         self._events, self._groups = state[2:]
-
-
-def _place(array: NDArray[Any], row: int) -> str:
-    return f"row {row}: " if array.ndim == 2 else ""

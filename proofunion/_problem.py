@@ -26,7 +26,7 @@ def _weighted_formula(
     if groups := formula.groups():
         checks.check_group_sums(groups, events, formula.probabilities())
     if given is not None and not formula.evidence_is_possible():
-        raise InputError("the evidence is impossible: none of the proofs in `given` can hold, so it has probability 0")
+        checks.reject_evidence(formula.evidence(), "so it has probability 0")
     return formula
 
 

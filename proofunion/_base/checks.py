@@ -67,6 +67,15 @@ def reject_second_group(event: Event, first: int, second: int) -> NoReturn:
     raise InputError(f"event {show(event)} is in two groups, exclusive[{first}] and exclusive[{second}]")
 
 
+def reject_evidence(evidence: Sequence[object] | None, consequence: str) -> NoReturn:
+    if not evidence:
+        raise InputError(
+            "the evidence is impossible: `given` is empty, and one of its proofs must hold; "
+            "for no evidence, pass given=None"
+        )
+    raise InputError(f"the evidence is impossible: none of the proofs in `given` can hold, {consequence}")
+
+
 def check_group_sums(groups: list[list[int]], events: Sequence[Event], probabilities: Sequence[float]) -> None:
     for index, group in enumerate(groups):
         if (total := math.fsum([probabilities[member] for member in group])) > 1 + GROUP_TOLERANCE:

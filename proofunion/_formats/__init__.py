@@ -11,7 +11,8 @@ from typing import Any, Literal, TypeAlias, get_args
 from .._base.errors import InputError
 from .._problem import Problem
 from .dnf import HEADER_START, read_dnf
-from .text import Path, Warn, display_name, quote, read_text
+from .reading import Reading
+from .text import Path, display_name, quote, read_text
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -29,18 +30,27 @@ def read(
     format: Format | None = None,
     probabilities: Path | Mapping[str, Any] | None = None,
     encoding: str | None = None,
+    mission_time: float | None = None,
 ) -> dict[str, Problem]:
     """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
 
     `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
     `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
     `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
+    `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
 
     Each thing that the reader had to assume, such as that fallback or a skipped title, is a `UserWarning`.
     """
     assumptions: list[str] = []
+    reading = Reading(
+        format=format,
+        probabilities=probabilities,
+        encoding=encoding,
+        mission_time=mission_time,
+        warn=assumptions.append,
+    )
     try:
-        problems = read_problems(path, format, probabilities, encoding, assumptions.append)
+        problems = read_problems(path, reading)
     except InputError as error:
         for assumption in assumptions:  # a wrong one may be the cause
             error.add_note(assumption)
@@ -50,16 +60,15 @@ def read(
     return problems
 
 
-def read_problems(
-    path: Path, format: str | None, probabilities: Path | Mapping[str, Any] | None, encoding: str | None, warn: Warn
-) -> dict[str, Problem]:
-    """`read`, telling `warn` what it had to assume."""
+def read_problems(path: Path, reading: Reading) -> dict[str, Problem]:
+    """`read`, telling `reading.warn` what it had to assume."""
+    format, probabilities, warn = reading.format, reading.probabilities, reading.warn
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
     if path == "-" == probabilities:
         raise InputError("the proofs and their probabilities cannot both come from standard input")
     name = display_name(path)
-    text = read_text(path, encoding=encoding, warn=warn)
+    text = read_text(path, encoding=reading.encoding, warn=warn)
     if not text or text.isspace():
         raise InputError(f"{name} is empty")
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
@@ -67,9 +76,10 @@ def read_problems(
     if format in ("csv", "tsv"):
         from .table.proofs import read_table
 
-        return read_table(text, name, probabilities, encoding, warn)
+        return read_table(text, name, reading)
     if probabilities is not None:
         raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
+    reading.mission_time_is_unused(name)
     if format == "dnf":
         return read_dnf(text, name, warn)
     if format == "problog":

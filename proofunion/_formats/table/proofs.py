@@ -7,13 +7,13 @@ import io
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not, event_and_sign
 from ..._problem import Problem
 from ..queries import groups_for, shared_events
-from ..text import ONLY_QUERY, Path, Warn, error_at, quote
+from ..reading import Reading
+from ..text import ONLY_QUERY, Warn, error_at, quote
 from .cells import Table, clean, find_table, with_unit
 from .events import (
     SIGNS,
@@ -42,9 +42,9 @@ def _is_long_header(headings: list[str]) -> bool:
     return has_columns(headings, "proof", "event")
 
 
-def read_table(
-    text: str, name: str, probabilities: Path | Mapping[str, Any] | None, encoding: str | None, warn: Warn
-) -> dict[str, Problem]:
+def read_table(text: str, name: str, reading: Reading) -> dict[str, Problem]:
+    probabilities, encoding, warn = reading.probabilities, reading.encoding, reading.warn
+    reading.mission_time_is_unused(name)
     events = Events() if probabilities is None else read_probabilities(probabilities, encoding, warn)
     table = find_long_table(text, name)
     # "cut set, events" may head ragged rows, whose last heading stands for all the cells that follow.

@@ -1,0 +1,34 @@
+"""What a caller says about how to read a file, as one object that every reader can be handed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from .._base.errors import InputError
+from .text import Warn, ignore, quote
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The keywords of `read`, and whom to tell what had to be assumed."""
+
+    format: str | None = None
+    probabilities: Any = None
+    encoding: str | None = None
+    mission_time: float | None = None
+    warn: Warn = ignore
+
+    def __post_init__(self) -> None:
+        time: object = self.mission_time
+        if time is not None and (
+            isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf
+        ):
+            raise InputError(f"the mission time is {quote(time)}; it must be a finite number, at least 0")
+
+    def mission_time_is_unused(self, name: str) -> None:
+        """For a reader that found nothing that depends on time."""
+        if self.mission_time is not None:
+            self.warn(f"{name} has no failure rates, so the mission time changes nothing")
