@@ -1,16 +1,25 @@
-"""A child process, for native code that can neither be interrupted nor survive its own errors."""
+"""A child process, for native code that can neither be interrupted nor survive its own errors.
+
+Starting one takes a tenth of a second, which would dwarf a small job. So each thread keeps the process of its last
+small job for the next one, and ends it when the thread ends.
+"""
 
 from __future__ import annotations
 
+import os
 import pickle
+import socket
 import subprocess
 import sys
 import tempfile
+import threading
+import weakref
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from .child_main import CALL, FIT_FOR_MORE, load_from, store_in
 from .errors import ChildFailed, LimitExceeded
 from .limits import Limits, cause_of
 from .native import kernel
@@ -20,59 +29,96 @@ T = TypeVar("T")
 
 _WAIT = 0.01  # seconds between looks at the limits
 _SCRIPT = Path(__file__).with_name("child_main.py")
+_idle = threading.local()  # by thread, since Linux ends a child with the thread that started it
+
+
+class _Process:
+    """A fresh interpreter, which needs no `__main__` guard and no fork.
+
+    Calls and replies lie in a file, which unlike a pipe never blocks either side. A byte on a socket says whose turn
+    it is.
+    """
+
+    def __init__(self) -> None:
+        with ExitStack() as parts:
+            self.letters, self.errors = (parts.enter_context(tempfile.TemporaryFile(buffering=0)) for _ in range(2))
+            self.bell, theirs = socket.socketpair()
+            parts.enter_context(self.bell)
+            with theirs:
+                command = [sys.executable or "python3", "-P", str(_SCRIPT)]
+                self.popen = subprocess.Popen(
+                    command, stdin=theirs.fileno(), stdout=self.letters, stderr=self.errors, start_new_session=True
+                )
+            parts.callback(self.popen.wait)
+            parts.callback(self.popen.kill)
+            self.end = weakref.finalize(self, parts.pop_all().close)
+
+
+def _idle_process() -> _Process | None:
+    """To a fork of this process its parent's child looks ended, so the two never share one."""
+    process: _Process | None = vars(_idle).pop("process", None)
+    return process if process and process.popen.poll() is None else None
 
 
 class Child:
-    """Calls an importable function in a fresh interpreter, which needs no `__main__` guard and no fork."""
+    """Calls an importable function in another process. Only a function that leaves no trace there may `share` it."""
 
-    def __init__(self, function: Callable[..., object], arguments: tuple[Any, ...], options: Options) -> None:
+    def __init__(
+        self, function: Callable[..., object], arguments: tuple[Any, ...], options: Options, *, share: bool = False
+    ) -> None:
+        self._share = share
+        self._answer: bytes | None = None  # empty if the process ended without one
+        call = pickle.dumps((function, arguments))
         try:
-            # Files, unlike pipes, never block either side.
-            with ExitStack() as files:
-                request, self._reply, self._errors = (files.enter_context(tempfile.TemporaryFile()) for _ in range(3))
-                pickle.dump((sys.path, options.seconds, options.bytes), request)
-                pickle.dump((function, arguments), request)
-                request.seek(0)
-                command = [sys.executable or "python3", "-P", str(_SCRIPT)]
-                self._process = subprocess.Popen(
-                    command, stdin=request, stdout=self._reply, stderr=self._errors, start_new_session=True
-                )
-                self._files = files.pop_all()
+            self._process = (share and _idle_process()) or _Process()
+            store_in(self._process.letters.fileno(), (sys.path, options.seconds, options.bytes, call))
+            with suppress(ConnectionError):  # `reply` tells why it ended
+                self._process.bell.send(CALL, getattr(socket, "MSG_NOSIGNAL", 0))
         except OSError as error:
             raise ChildFailed(f"a child process could not be started: {error}") from error
 
     def wait(self, seconds: float) -> bool:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(seconds)
-        return self._process.returncode is not None
+        """True once there is a reply, or the process has ended."""
+        if self._answer is None:
+            self._process.bell.settimeout(seconds)
+            try:
+                self._answer = self._process.bell.recv(1)
+            except ConnectionError:
+                self._answer = b""
+            except TimeoutError:
+                return self._process.popen.poll() is not None
+        if not self._answer:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.popen.wait(seconds)
+        return bool(self._answer) or self._process.popen.returncode is not None
 
     def reply(self) -> Any:
         """What the function returned. An error of the library's own is raised here as it was there."""
-        self._reply.seek(0)
-        if self._process.returncode == 0:
-            with suppress(pickle.UnpicklingError, EOFError):
-                value, error = pickle.load(self._reply)
-                if error is not None:
-                    raise error
-                return value
-        self._errors.seek(0)
-        last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        if self._answer:
+            value, error = load_from(self._process.letters.fileno())
+            if error is not None:
+                raise error
+            return value
+        self._process.errors.seek(0)
+        last_words = self._process.errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         if "alloc" in last_words or "MemoryError" in last_words:
             raise kernel.OutOfMemory
-        status = self._process.returncode
+        status = self._process.popen.returncode
         raise ChildFailed(f"the child process ended with status {status}: {last_words or 'no message'}", status)
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._files.close()
+        if self._share and self._answer == FIT_FOR_MORE:
+            os.ftruncate(self._process.letters.fileno(), 0)
+            _idle.process = self._process
+        else:
+            self._process.end()
 
 
-def run_isolated(function: Callable[..., T], arguments: tuple[Any, ...], limits: Limits) -> T:
+def run_isolated(function: Callable[..., T], arguments: tuple[Any, ...], limits: Limits, *, share: bool = False) -> T:
     """`function` must be importable. Raises `LimitExceeded`, or `ProofUnionError` if the process fails."""
     limits.check()
     try:
-        with closing(Child(function, arguments, limits.options)) as child:
+        with closing(Child(function, arguments, limits.options, share=share)) as child:
             while not child.wait(_WAIT):
                 limits.check()
             reply: T = child.reply()

@@ -1,39 +1,57 @@
-"""The script of a child process: takes one call from standard input, and answers it under limits."""
+"""The script of a child process: answers calls under limits, one at a time, until its parent has no more."""
 
-import ctypes
 import os
 import pickle
 import resource
 import signal
 import sys
 import threading
+import time
+from typing import Any
+
+CALL, FIT_FOR_MORE, WORN = b"?", b"+", b"-"
 
 _STACK_BYTES = 1 << 30  # PySDD recurses on the depth of the vtree
+_WORN_BYTES = 64 << 20  # a process that has grown by more is not worth keeping idle
 _PR_SET_PDEATHSIG = 1
 
 
-def _confine(seconds: float, size: int) -> None:
-    """Allows this process `size` more bytes. The parent keeps the time; the limit here is for when it was killed."""
-
-    def lower(limit: int, value: int) -> None:
-        hard = resource.getrlimit(limit)[1]
-        resource.setrlimit(limit, (value if hard == resource.RLIM_INFINITY else min(value, hard), hard))
-
-    lower(resource.RLIMIT_CORE, 0)
-    lower(resource.RLIMIT_CPU, int(min(seconds, 1e9)) + 5)
-    if sys.platform == "linux":
-        with open("/proc/self/statm") as status:
-            lower(resource.RLIMIT_AS, int(status.read().split()[0]) * resource.getpagesize() + size)
+def store_in(descriptor: int, letter: object) -> None:
+    with open(descriptor, "wb", closefd=False) as file:
+        file.seek(0)
+        pickle.dump(letter, file)
 
 
-def _serve() -> None:
-    reply = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # native libraries print
-    sys.path[:], seconds, size = pickle.load(sys.stdin.buffer)
-    function, arguments = pickle.load(sys.stdin.buffer)  # which imports its module, before the memory limit
+def load_from(descriptor: int) -> Any:
+    with open(descriptor, "rb", closefd=False) as file:
+        file.seek(0)
+        return pickle.load(file)
+
+
+def _bytes_in_use() -> tuple[int, int]:
+    """The address space, and the resident part of it. Off Linux, only the latter's peak is known."""
+    if sys.platform != "linux":
+        return 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    with open("/proc/self/statm") as status:
+        mapped, resident = (int(pages) * resource.getpagesize() for pages in status.read().split()[:2])
+    return mapped, resident
+
+
+def _set_limit(limit: int, value: int) -> None:
+    hard = resource.getrlimit(limit)[1]
+    resource.setrlimit(limit, (value if hard == resource.RLIM_INFINITY else min(value, hard), hard))
+
+
+def _answer(letters: int) -> None:
+    sys.path[:], seconds, size, call = load_from(letters)
+    function, arguments = pickle.loads(call)  # which imports its module, before the memory limit
     from proofunion._base.errors import ProofUnionError  # only now is it on the path
 
-    _confine(seconds, size)
+    # The parent keeps the time; the limit here is for when it was killed.
+    _set_limit(resource.RLIMIT_CPU, int(time.process_time() + min(seconds, 1e9)) + 5)
+    unconfined = resource.getrlimit(resource.RLIMIT_AS)
+    if mapped := _bytes_in_use()[0]:
+        _set_limit(resource.RLIMIT_AS, mapped + size)
     outcome: tuple[object, ProofUnionError | None]
     try:
         outcome = function(*arguments), None
@@ -41,13 +59,25 @@ def _serve() -> None:
         outcome = None, error
     except SystemExit as stop:  # which a thread would swallow
         os._exit(stop.code if isinstance(stop.code, int) else 1)
-    pickle.dump(outcome, reply)
-    reply.flush()
-    os._exit(0)  # freeing what the call built can take long
+    resource.setrlimit(resource.RLIMIT_AS, unconfined)
+    store_in(letters, outcome)
+
+
+def _serve() -> None:
+    bell, letters = os.dup(0), os.dup(1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a ProbLog program may read
+    os.dup2(2, 1)  # native libraries print
+    _set_limit(resource.RLIMIT_CORE, 0)
+    fresh = _bytes_in_use()[1]
+    while os.read(bell, 1) == CALL:
+        _answer(letters)
+        os.write(bell, FIT_FOR_MORE if _bytes_in_use()[1] < fresh + _WORN_BYTES else WORN)
 
 
 if __name__ == "__main__":
     if sys.platform == "linux":
+        import ctypes
+
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
     threading.stack_size(_STACK_BYTES)
     worker = threading.Thread(target=_serve)

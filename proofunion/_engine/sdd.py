@@ -1,4 +1,4 @@
-"""The SDD method. PySDD can neither be interrupted nor survive its own errors, so all but tiny jobs get a process."""
+"""The SDD method. PySDD can neither be interrupted nor survive its own errors, so it runs in a child process."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from .._base.child import Child
 from .._base.native import kernel
 from .._base.options import Options
 from .sdd_compiler import count
-from .tuning import TINY_SDD_EVENTS, TINY_SDD_PROOFS
 
 _WAIT = 0.02
 
@@ -28,19 +27,13 @@ class SddAttempt:
         if self._child is None:
             order = self._reduction.elimination_order(self._core, self._budget)
             job = (self._reduction.describe(self._core, self._budget), order)
-            proofs, events, _ = self._reduction.shape(self._core)
-            if events <= TINY_SDD_EVENTS and proofs <= TINY_SDD_PROOFS:
-                return self._settle(count(*job))
-            self._child = Child(count, job, self._options)
+            self._child = Child(count, job, self._options, share=True)
         start = perf_counter()
         if self._child.wait(_WAIT):
-            return self._settle(self._child.reply())
+            self._reduction.settle(self._core, kernel.Number.from_parts(*self._child.reply()))
+            return True
         self._budget.spend(int(1e9 * (perf_counter() - start)))
         return False
-
-    def _settle(self, parts: tuple[float, float, int]) -> bool:
-        self._reduction.settle(self._core, kernel.Number.from_parts(*parts))
-        return True
 
     def close(self) -> None:
         if self._child:

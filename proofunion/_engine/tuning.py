@@ -10,8 +10,6 @@ GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; wit
 
 # Small calls: benchmarks.overheads
 SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
-TINY_SDD_EVENTS = 12  # up to here PySDD runs in this process, which saves starting one but cannot be stopped
-TINY_SDD_PROOFS = 100  # likewise; together they mean milliseconds at worst
 
 # The race: benchmarks.peers
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
