@@ -10,7 +10,6 @@ from __future__ import annotations
 import itertools
 import math
 import random
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -18,8 +17,9 @@ from functools import cache, reduce
 from .._base.display import format_probability
 from .._base.errors import LimitExceeded
 from .._base.events import Groups, Probabilities, Proofs
+from .._base.limits import Limits
 from .._base.notebook import html_page, html_table
-from .._base.options import DEFAULT_SECONDS
+from .._base.options import checked_options
 from .._problem import Problem
 from ..pooling._formulas import cumulation, gk, noisy_or
 from .conjunctions import NOTHING, Conjunction, Conjunctions
@@ -82,19 +82,21 @@ def compare(
     Raises `LimitExceeded` if the limits allow no exact value. `seed` picks the shuffles.
     """
     problem = Problem(proofs, p, exclusive=exclusive, given=given)
+    limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     result = problem.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
     if not result.exact:
         raise LimitExceeded("no exact value to compare with was reached within the limits", result)
-    taken = take_shortcuts(problem, time_limit=time_limit, memory_limit=memory_limit, seed=seed)
+    taken = take_shortcuts(problem, time_limit=limits.seconds_left, memory_limit=memory_limit, seed=seed)
     return Comparison(taken.estimates, taken.reordered, taken.orders, taken.all_orders, result.value)
 
 
 def take_shortcuts(
     problem: Problem, *, time_limit: float | None = None, memory_limit: int | None = None, seed: int = 0
 ) -> Shortcuts:
-    """Apply every shortcut. Only evidence of several proofs needs solving, and so the limits."""
+    """Apply every shortcut. The limits end the shuffles, and the solving that evidence of several proofs needs."""
+    limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     model = Conjunctions(problem.probabilities, problem.exclusive, float)
-    probability = _given_evidence(problem, model, DEFAULT_SECONDS if time_limit is None else time_limit, memory_limit)
+    probability = _given_evidence(problem, model, limits)
     proofs = [model.encode(proof) for proof in problem.proofs]
     availabilities = [probability(proof) for proof in proofs]
 
@@ -105,7 +107,7 @@ def take_shortcuts(
         return probability(shared), 1 - len(shared) / (len(proofs[before]) + len(proofs[position]) - len(shared))
 
     all_orders = len(proofs) <= _ALL_ORDERS_UP_TO
-    orders = itertools.permutations(range(len(proofs))) if all_orders else _shuffles(proofs, seed)
+    orders = itertools.permutations(range(len(proofs))) if all_orders else _shuffles(proofs, seed, limits)
     lookup = cache(overlap) if all_orders else overlap
     folded = [_folds(order, availabilities, lookup) for order in orders]
     estimates = {
@@ -119,12 +121,14 @@ def take_shortcuts(
     return Shortcuts(estimates, dict(zip(FOLDS, ranges, strict=True)), len(folded), all_orders)
 
 
-def _shuffles(proofs: list[Conjunction], seed: int) -> Iterator[Sequence[int]]:
+def _shuffles(proofs: list[Conjunction], seed: int, limits: Limits) -> Iterator[Sequence[int]]:
     """The order given, then shuffles of it: the larger the problem, the fewer."""
     affordable = _SHUFFLED_LITERALS // sum(1 + len(proof) for proof in proofs)
     order, generator = list(range(len(proofs))), random.Random(int(seed))
     yield order
     for _ in range(max(_MIN_SHUFFLES, min(_MAX_SHUFFLES, affordable))):
+        if not limits.seconds_left:
+            return
         generator.shuffle(order)
         yield order
 
@@ -149,9 +153,7 @@ def _folds(
     return folded, paired, cumulated
 
 
-def _given_evidence(
-    problem: Problem, model: Conjunctions, seconds: float, memory_limit: int | None
-) -> Callable[[Conjunction], float]:
+def _given_evidence(problem: Problem, model: Conjunctions, limits: Limits) -> Callable[[Conjunction], float]:
     """The function P(conjunction | evidence)."""
     given, p = problem.given, dict(problem.probabilities)
     evidence = [NOTHING] if given is None else [model.encode(proof) for proof in given]
@@ -160,15 +162,14 @@ def _given_evidence(
 
     related = model.related(evidence)
     groups = [group for group in problem.exclusive if model.encode(group) <= related]
-    deadline = time.monotonic() + seconds
 
     @cache
     def posterior(part: Conjunction) -> float:
         if not part:
             return 1.0
-        if (left := deadline - time.monotonic()) > 0:
+        if left := limits.seconds_left:
             conditioned = Problem([model.decode(part)], p, exclusive=groups, given=given)
-            result = conditioned.solve(time_limit=left, memory_limit=memory_limit)
+            result = conditioned.solve(time_limit=left, memory_limit=limits.options.bytes)
             if result.exact:
                 return result.value
         raise LimitExceeded("the proofs' availabilities given the evidence were not reached within the limits")
