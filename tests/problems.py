@@ -28,6 +28,12 @@ def chain_union(links, p):
         return 1 - Fraction(on) - Fraction(off)
 
 
+def vote(k, n):
+    """At least k of n events, whose probabilities are close but differ."""
+    rng = random.Random(n)
+    return list(itertools.combinations(range(n), k)), [rng.uniform(0.02, 0.05) for _ in range(n)]
+
+
 def grid_paths(side):
     graph = nx.grid_2d_graph(side, side)
     paths = nx.all_simple_paths(graph, (0, 0), (side - 1, side - 1))

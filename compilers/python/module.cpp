@@ -102,6 +102,12 @@ void bind_basics(nb::module_& module) {
           "proofs"_a.none(), "exclusive"_a.none(), "given"_a.none(), "events"_a, "checks"_a)
       .def_prop_ro("proof_count", [](const Formula& formula) { return formula.proofs.size(); })
       .def("proofs", [](const Formula& formula) { return as_rows(formula.proofs); })
+      .def("packed",
+           [](const Formula& formula, bool evidence) {
+             const Family& rows = evidence ? formula.evidence : formula.proofs;
+             return nb::make_tuple(as_bytes(rows.items), as_bytes(rows.starts));
+           })
+      .def_prop_ro("has_evidence", [](const Formula& formula) { return formula.has_evidence; })
       .def("groups", [](const Formula& formula) { return as_rows(formula.groups); })
       .def("evidence",
            [](const Formula& formula) {

@@ -1,18 +1,24 @@
-"""Weighted MaxSAT by python-sat's RC2, which cannot be stopped everywhere, so all but tiny jobs get a process."""
+"""Weighted MaxSAT: by our own counted search where that soon ends, and otherwise by python-sat's RC2.
+
+RC2 cannot be stopped everywhere, and no size is small enough to be safe, so it only ever runs in a child process.
+"""
 
 from __future__ import annotations
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 
 from .._base.child import run_isolated
 from .._base.limits import Limits
+from .cofactors import OutOfSteps, cheapest_by_cofactors
 
 Clause = list[int]
 Soft = list[tuple[Clause, float]]
 
-_TINY_COSTS, _TINY_CLAUSES = 24, 200  # milliseconds at worst
+_STEPS_HERE = 20_000  # of about a microsecond each, before a child process takes over
+_STEPS_BEFORE_RC2, _STEPS_PER_LITERAL = 200_000, 2  # more solves less regular votes, and delays what RC2 finds easy
 _BITS = 44  # that the least cost keeps as an integer
 
 
@@ -35,25 +41,37 @@ class Formula:
             self.soft.append((clause, cost))
 
 
-def cheapest_model(formula: Formula, limits: Limits) -> set[int] | None:
-    """The true variables of a model of least cost, or None if the hard clauses have none."""
+def cheapest_model(formula: Formula, limits: Limits | None) -> set[int] | None:
+    """The true variables of a model of least cost, or None if the hard clauses have none.
+
+    Preparing the formula takes linear time, and does not watch the limits. So a large one is best built in a child
+    process, which passes None for them.
+    """
     if not all(formula.hard):
         return None
     peeling = _Peeling(formula)
     hard, soft = peeling.rest()
-    if len(soft) <= _TINY_COSTS and len(hard) <= _TINY_CLAUSES:
-        true = _solve(hard, soft, tiny=True) if hard or soft else set()
+    if limits is None:
+        true = _solve_in_parts(hard, soft)
     else:
-        true = run_isolated(_solve_in_parts, (hard, soft), limits)
+        try:
+            true = _by_cofactors(hard, soft, _STEPS_HERE)
+        except OutOfSteps:
+            true = run_isolated(_solve_in_parts, (hard, soft), limits, share=True)
     return None if true is None else peeling.extend(true)
 
 
 def _solve_in_parts(hard: list[Clause], soft: Soft) -> set[int] | None:
-    """Each step of RC2 takes time in proportion to the whole formula, so parts that share nothing go one by one."""
+    """Runs in a child process. Both solvers gain from taking parts that share nothing one by one."""
+    sys.setrecursionlimit(100_000)
     true: set[int] = set()
     clauses = hard + [clause for clause, _ in soft]
     for part in _parts(clauses):
-        found = _solve([hard[i] for i in part if i < len(hard)], [soft[i - len(hard)] for i in part if i >= len(hard)])
+        job = [hard[i] for i in part if i < len(hard)], [soft[i - len(hard)] for i in part if i >= len(hard)]
+        try:
+            found = _by_cofactors(*job, _STEPS_BEFORE_RC2 + _STEPS_PER_LITERAL * sum(len(clauses[i]) for i in part))
+        except OutOfSteps:
+            found = _by_rc2(*job)
         if found is None:
             return None
         true |= found
@@ -76,24 +94,38 @@ def _parts(clauses: list[Clause]) -> Iterator[list[int]]:
         yield sorted(part)
 
 
-def _solve(hard: list[Clause], soft: Soft, tiny: bool = False) -> set[int] | None:
+def _by_cofactors(hard: list[Clause], soft: Soft, steps: int) -> set[int] | None:
+    if sum(map(len, hard)) + len(soft) > steps:
+        raise OutOfSteps
+    clauses, prices = hard.copy(), defaultdict[int, int](int)
+    last = max((abs(x) for clause in hard + [clause for clause, _ in soft] for x in clause), default=0)
+    for excuse, (clause, cost) in enumerate(_in_integers(soft), last + 1):
+        if len(clause) == 1:
+            prices[abs(clause[0])] += cost if clause[0] < 0 else -cost
+        else:
+            clauses.append([*clause, excuse])
+            prices[excuse] = cost
+    true = cheapest_by_cofactors(clauses, prices, steps)
+    return None if true is None else {x for x in true if x <= last}
+
+
+def _by_rc2(hard: list[Clause], soft: Soft) -> set[int] | None:
     from pysat.examples.rc2 import RC2, RC2Stratified
     from pysat.formula import WCNF, IDPool
 
     pool, formula = IDPool(), WCNF()
-    shift = _BITS - min((math.frexp(cost)[1] for _, cost in soft), default=0)
-    for clause, cost in [*((clause, None) for clause in hard), *soft]:
-        weight = None if cost is None else _scaled(cost, shift)
+    for clause, weight in [*((clause, None) for clause in hard), *_in_integers(soft)]:
         formula.append([pool.id(x) if x > 0 else -pool.id(-x) for x in clause], weight=weight)
-    # Minimising cores installs a handler for Ctrl-C, which only a process of our own may do.
-    with RC2(formula) if tiny or not soft else RC2Stratified(formula, adapt=True, exhaust=True, minz=True) as solver:
+    with RC2Stratified(formula, adapt=True, exhaust=True, minz=True) if soft else RC2(formula) as solver:
         model = solver.compute(expect_interrupt=True)
     return None if model is None else {pool.obj(x) for x in model if x > 0}
 
 
-def _scaled(cost: float, shift: int) -> int:
-    numerator, denominator = cost.as_integer_ratio()
-    return (numerator << shift) // denominator
+def _in_integers(soft: Soft) -> Iterator[tuple[Clause, int]]:
+    shift = _BITS - min((math.frexp(cost)[1] for _, cost in soft), default=0)
+    for clause, cost in soft:
+        numerator, denominator = cost.as_integer_ratio()
+        yield clause, (numerator << shift) // denominator
 
 
 class _Peeling:

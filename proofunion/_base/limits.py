@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from time import perf_counter
+from typing import TypeVar
 
 from .errors import LimitExceeded
 from .native import kernel
 from .options import Options
+
+T = TypeVar("T")
+
+_ITEMS_BETWEEN_LOOKS = 1000
 
 
 def cause_of(limit: Exception, options: Options) -> str:
@@ -20,11 +27,24 @@ class Limits:
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self._deadline = perf_counter() + options.seconds
+        self._start = perf_counter()
+        self._deadline = self._start + options.seconds
 
     @property
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - perf_counter())
+
+    @property
+    def seconds_spent(self) -> float:
+        return perf_counter() - self._start
+
+    def paced(self, items: Iterable[T]) -> Iterator[T]:
+        """The items of a long loop of short steps, with a check now and then."""
+        rest = iter(items)
+        while some := list(islice(rest, _ITEMS_BETWEEN_LOOKS)):
+            yield from some
+            if len(some) == _ITEMS_BETWEEN_LOOKS:
+                self.check()
 
     def check(self) -> None:
         if not self.seconds_left:

@@ -28,13 +28,25 @@ def _log(chance: float) -> float:
     return math.log(chance) if chance > 0 else -math.inf
 
 
+class _LogWeights(dict[int, float]):
+    """By literal. Worked out on demand, since millions at once would overrun a time limit."""
+
+    def __init__(self, p: list[float]) -> None:
+        self._p = p
+
+    def __missing__(self, literal: int) -> float:
+        chance = self._p[literal >> 1]
+        self[literal] = (math.log1p(-chance) if chance < 1 else -math.inf) if literal & 1 else _log(chance)
+        return self[literal]
+
+
 class Variables:
     def __init__(self, p: list[float], groups: list[list[int]]) -> None:
         self.p = p
         self.groups = [group for group in groups if len(group) > 1]
         self.group_of = {member: index for index, group in enumerate(self.groups) for member in group}
         self.none = [chance_of_none([p[member] for member in group]) for group in self.groups]
-        self.log_weights = [w for x in p for w in (_log(x), math.log1p(-x) if x < 1 else -math.inf)]  # by literal
+        self.log_weights = _LogWeights(p)
 
     def variable_of(self, event: int) -> int:
         """A variable goes by the number of its first event."""

@@ -15,7 +15,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import Case, brute_force, cases, holds, worlds
-from problems import chain, hard_problem, random_problem
+from problems import chain, hard_problem, random_problem, vote
 
 import proofunion as pu
 from proofunion import Not
@@ -114,16 +114,45 @@ def test_refutation_agrees_with_enumeration(case):
     check_refutation(case)
 
 
-@given(case=cases(max_events=6, max_proofs=7), priced=st.sampled_from([0, 5]))
-def test_refutation_by_the_solver_and_the_surcharges_of_large_problems(case, priced):
+@given(case=cases(max_events=6, max_proofs=7), priced=st.sampled_from([0, 5]), steps=st.sampled_from([-1000, 10**6]))
+def test_refutation_by_the_solvers_and_the_surcharges_of_large_problems(case, priced, steps):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(refutation, "_PRICED_AT_ONCE", priced)
-        patch.setattr(maxsat, "_TINY_COSTS", -1)
-        patch.setattr(maxsat, "run_isolated", lambda function, arguments, limits: function(*arguments))
+        patch.setattr(maxsat, "_STEPS_HERE", -1)
+        patch.setattr(maxsat, "_STEPS_BEFORE_RC2", steps)
+        patch.setattr(sys, "setrecursionlimit", lambda depth: None)
+        patch.setattr(maxsat, "run_isolated", lambda function, arguments, limits, share: function(*arguments))
         check_refutation(case)
 
 
-def test_refutation_in_a_child_process():
+@settings(max_examples=settings.default.max_examples // 2)
+@given(cases(max_events=6, max_proofs=7))
+def test_refutation_built_in_a_child_process(case):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(refutation, "_LITERALS_HERE", -1)
+        check_refutation(case)
+
+
+@pytest.mark.parametrize(("k", "n"), [(3, 7), (5, 12), (8, 16), (3, 40), (2, 150), (38, 40)])
+def test_a_vote_is_refuted_by_its_least_likely_members(k, n):
+    proofs, p = vote(k, n)
+    assert pu.explain(proofs, p).refutation == set(sorted(range(n), key=p.__getitem__)[: n - k + 1])
+
+
+def test_a_vote_of_trains_in_any_order():
+    votes, p = vote(3, 12)
+    proofs = [[*trains, *(train + 12 for train in trains)] for trains in votes]
+    random.Random(0).shuffle(proofs)
+    assert pu.explain(proofs, p + [0.5] * 12).refutation == set(sorted(range(12), key=p.__getitem__)[:10])
+
+
+def test_a_small_refutation_needs_no_process(monkeypatch):
+    monkeypatch.delattr(maxsat, "run_isolated")
+    assert pu.explain(*vote(3, 7)).refutation_status == "found"
+
+
+def test_refutation_in_a_child_process(monkeypatch):
+    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
     rng = random.Random(0)
     p = [rng.uniform(0.05, 0.95) for _ in range(30)]
     triangles = [range(i, i + 3) for i in range(0, 30, 3)]
@@ -218,11 +247,22 @@ def test_a_refutation_out_of_time_costs_nothing_else(monkeypatch):
         limits._deadline = 0
         return maxsat.cheapest_model(formula, limits)
 
+    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
     monkeypatch.setattr(refutation, "cheapest_model", no_time)
     found = pu.explain([[i, (i + 1) % 40] for i in range(40)], [0.1] * 40, time_limit=30)
     assert (found.refutation, found.refutation_probability, found.refutation_status) == (None, None, "unfinished")
     assert found.notes == ("the likeliest refutation was not found: the time limit of 30 s was reached",)
     assert (len(found.events), len(found.proofs)) == (40, 10)
+
+
+def test_a_slow_refutation_gets_a_short_share_unless_there_is_a_time_limit(monkeypatch):
+    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
+    monkeypatch.setattr("proofunion._analysis.explanation._REFUTATION_SECONDS", 0)
+    monkeypatch.setattr("proofunion._analysis.explanation._REFUTATION_SHARE", 0)
+    found = pu.explain(*vote(3, 7))
+    assert (found.refutation_status, len(found.events), len(found.proofs)) == ("unfinished", 7, 10)
+    assert found.notes[0].endswith("it was given 0 s; set a time limit to let it search for longer")
+    assert pu.explain(*vote(3, 7), time_limit=30).refutation_status == "found"
 
 
 HARD_MAXSAT = """

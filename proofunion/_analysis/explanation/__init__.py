@@ -21,6 +21,8 @@ __all__ = ["Explanation", "Importance", "LikelyProof", "explain", "explain_probl
 
 _LISTED_PROOFS = 10
 _NEARLY_CERTAIN = -1e-24  # as a logarithm; the circuit carries 31 digits
+_REFUTATION_SECONDS = 5.0  # without a time limit; or, if that is longer,
+_REFUTATION_SHARE = 3  # this many times what the rest took
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -50,7 +52,8 @@ def explain(
 
     The arguments are those of `union_probability`. The limits, 60 s and 4 GiB by default, are for the whole call.
     If they allow no exact measures, this raises `LimitExceeded`. If they only cut the search for proofs or for the
-    refutation short, the rest is returned and `notes` says what is missing.
+    refutation short, the rest is returned and `notes` says what is missing. Without a `time_limit` the
+    refutation gets 5 s, or three times what the rest took.
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     return explain_problem(Problem(proofs, p, exclusive=exclusive, given=given), limits)
@@ -72,13 +75,25 @@ def explain_problem(problem: Problem, limits: Limits) -> Explanation:
         notes.append(f"the list of the likeliest proofs ends early: {limit}")
 
     status: RefutationStatus
+    share = _share_for_refutation(limits)
     try:
-        refutation = likeliest_refutation(model)
+        refutation = likeliest_refutation(model, share)
         status = "impossible" if refutation is None else "found"
     except ProofUnionError as error:
         refutation, status = None, "unfinished"
-        notes.append(f"the likeliest refutation was not found: {error}")
+        cause = str(error)
+        if limits.seconds_left and not share.seconds_left:
+            cause = f"it was given {share.options.seconds:g} s; set a time limit to let it search for longer"
+        notes.append(f"the likeliest refutation was not found: {cause}")
     if status == "impossible":
         notes.append("there is no refutation: the conclusion is certain")
     failed, log_chance = refutation or (None, None)
     return Explanation(model.value, model.log_value, events, tuple(likeliest), failed, log_chance, status, tuple(notes))
+
+
+def _share_for_refutation(limits: Limits) -> Limits:
+    """It can be far harder than all the rest, which should not wait a minute for it unasked."""
+    seconds = max(_REFUTATION_SECONDS, round(_REFUTATION_SHARE * limits.seconds_spent))
+    if limits.options.timed or seconds >= limits.seconds_left:
+        return limits
+    return Limits(limits.options._replace(seconds=seconds))

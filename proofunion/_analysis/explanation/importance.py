@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ from .report import Importance
 Members = NDArray[np.intp]
 
 _CANCELLED = 1e-3  # a sum this much smaller than its terms has 13 digits left
+_OUTCOMES_AT_ONCE = 1 << 15  # between looks at the limits
 
 
 def measure(model: Model) -> dict[Event, Importance]:
@@ -37,18 +38,23 @@ def measure(model: Model) -> dict[Event, Importance]:
     with np.errstate(all="ignore"):  # 0 / 0 and x / 0 are meant
         measurer = _Measurer(model)
         for members, weights in _by_size(model.variables):
-            table[:, members] = measurer.measures(members, weights)
+            at_once = 1 + _OUTCOMES_AT_ONCE // weights.shape[1]
+            for start in range(0, len(members), at_once):
+                if start:
+                    model.limits.check()
+                some = slice(start, start + at_once)
+                table[:, members[some]] = measurer.measures(members[some], weights[some])
     if model.proofs:
-        needed = set(model.proofs[0]).intersection(*model.proofs)
+        needed = reduce(set.intersection, model.proofs, set(model.proofs[0]))
         table[5, [literal >> 1 for literal in needed if not literal & 1]] = math.inf
     order = np.lexsort((-abs(table[2]), -abs(table[1])))
-    rows = (table[:, order].T + 0.0).tolist()  # + 0.0 drops the sign of a zero
-    return {model.events[event]: Importance(*row) for event, row in zip(order.tolist(), rows, strict=True)}
+    table += 0.0  # drops the sign of a zero
+    return {model.events[event]: Importance(*table[:, event].tolist()) for event in model.limits.paced(order)}
 
 
 def _by_size(variables: Variables) -> Iterator[tuple[Members, Floats]]:
     p = np.array(variables.p)
-    alone = np.setdiff1d(np.arange(len(p)), np.array(list(variables.group_of), dtype=np.intp))[:, None]
+    alone = np.delete(np.arange(len(p)), np.array(list(variables.group_of), dtype=np.intp))[:, None]
     yield alone, np.hstack([p[alone], 1 - p[alone]])
     sizes: dict[int, list[int]] = {}
     for index, group in enumerate(variables.groups):

@@ -5,6 +5,9 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
 
 from .model import Model
 from .report import LikelyProof
@@ -14,11 +17,14 @@ _ROUNDING = 1e-12
 
 def likeliest_proofs(model: Model, count: int) -> Iterator[LikelyProof]:
     """Best first. An availability given evidence may cost a pass over a circuit, so a proof waits under a bound."""
-    queue = [(-_log_bound(model, set(proof)), False, index) for index, proof in enumerate(model.proofs)]
-    heapq.heapify(queue)
+    bounds = np.fromiter((-_log_bound(model, set(proof)) for proof in model.proofs), float, len(model.proofs))
+    waiting = ((float(bounds[index]), False, int(index)) for index in model.limits.paced(bounds.argsort(kind="stable")))
+    queue = list(islice(waiting, 1))  # the first proof that waits, and those whose availability is known
     listed: list[set[int]] = []
     while queue and len(listed) < count and queue[0][0] < math.inf:
         cost, is_exact, index = heapq.heappop(queue)
+        if not is_exact and (following := next(waiting, None)):
+            heapq.heappush(queue, following)
         literals = set(model.proofs[index])
         if any(other <= literals for other in listed):
             continue

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -14,8 +15,7 @@ from ..._base.limits import Limits
 from ..._base.variables import Variables
 from ..._circuit import Floats, build_circuit
 from ..._problem import Problem
-
-Rows = list[list[int]]
+from .rows import Rows
 
 
 class Query:
@@ -23,16 +23,14 @@ class Query:
 
     def __init__(self, proofs: Rows, given: Rows | None, variables: Variables, limits: Limits) -> None:
         self.proofs, self.given, self._variables, self._limits = proofs, given, variables, limits
-        evidence = None if given is None else _numbered(given, variables)
+        conclusion, evidence = _numbered(proofs, variables), None if given is None else _numbered(given, variables)
         options = limits.options._replace(seconds=limits.seconds_left)
         try:
-            self._circuit = build_circuit(
-                _numbered(proofs, variables), variables.groups, evidence, options, shrink=False
-            )
+            self._circuit = build_circuit(conclusion, variables.groups, evidence, options, shrink=False)
         except LimitExceeded:
             limits.check()  # names the caller's limit, not what was left of it
             raise
-        self._columns = np.array(self._circuit.events, dtype=np.intp)
+        self._columns = np.fromiter(limits.paced(self._circuit.events), np.intp)
         self._p = np.array(variables.p)
 
     def value(self) -> float:
@@ -54,7 +52,7 @@ class Query:
     def uses(self) -> dict[int, tuple[set[int], list[int]]]:
         """By variable: its literals that occur, and the proofs that have them; those of the evidence come last."""
         uses: dict[int, tuple[set[int], list[int]]] = {}
-        for index, proof in enumerate(self.proofs + (self.given or [])):
+        for index, proof in enumerate(chain(self.proofs, self.given or ())):
             for literal in proof:
                 literals, proofs = uses.setdefault(self._variables.variable_of(literal >> 1), (set(), []))
                 literals.add(literal)
@@ -62,16 +60,17 @@ class Query:
         return uses
 
 
-def _numbered(proofs: Rows, variables: Variables) -> Iterable[tuple[Event, ...]]:
+def _numbered(proofs: Rows, variables: Variables) -> list[tuple[Event, ...]]:
     numbers = list(range(len(variables.p)))
-    return (decoded(proof, numbers) for proof in proofs)
+    return [decoded(proof, numbers) for proof in proofs]
 
 
 class Model:
     def __init__(self, problem: Problem, limits: Limits) -> None:
         formula = problem._formula
         self.events, self.limits = problem.events, limits
-        self.proofs, self.given = formula.proofs(), formula.evidence()
+        self.proofs = Rows(*formula.packed(False), limits)
+        self.given = Rows(*formula.packed(True), limits) if formula.has_evidence else None
         self.variables = Variables(formula.probabilities(), formula.groups())
         self.conclusion = Query(self.proofs, self.given, self.variables, limits)
         self.value = self.conclusion.value()

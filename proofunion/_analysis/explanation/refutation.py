@@ -12,30 +12,46 @@ import itertools
 import math
 from collections import Counter
 
+from ..._base.child import run_isolated
 from ..._base.events import Event
+from ..._base.limits import Limits
+from ..._base.variables import Variables
 from ..maxsat import Formula, cheapest_model
 from .model import Model
+from .rows import Rows
 
 _PRICED_AT_ONCE = 5  # members of a group, which have 26 sets to price
 _ROUNDING = 1e-13
+_LITERALS_HERE = 10_000  # a larger formula takes too long even to build, and is built in a child process
 
 
-def likeliest_refutation(model: Model) -> tuple[frozenset[Event], float] | None:
+def likeliest_refutation(model: Model, limits: Limits) -> tuple[frozenset[Event], float] | None:
     """The premises and the logarithm of the chance that all fail; None if some proof is certain to hold."""
-    encoding = _Encoding(model)
-    while (true := cheapest_model(encoding.formula(), model.limits)) is not None:
+    job = model.proofs, model.given, model.variables
+    if model.proofs.literal_count + (model.given.literal_count if model.given else 0) <= _LITERALS_HERE:
+        failed = _failed_premises(*job, limits)
+    else:
+        failed = run_isolated(_failed_premises, (*job, None), limits, share=True)
+    if failed is None:
+        return None
+    return frozenset(model.named(failed)), model.log_probability({literal ^ 1 for literal in failed})
+
+
+def _failed_premises(proofs: Rows, given: Rows | None, variables: Variables, limits: Limits | None) -> list[int] | None:
+    encoding = _Encoding(proofs, given, variables)
+    while (true := cheapest_model(encoding.formula(), limits)) is not None:
         assumed = {literal for literal in encoding.literals if literal + 1 in true}
         if not encoding.learn_surcharges(assumed):
-            failed = _without_spares(model, assumed)
-            return frozenset(model.named(failed)), model.log_probability({literal ^ 1 for literal in failed})
-        model.limits.check()
+            return _without_spares(proofs, given, variables, assumed)
+        if limits:
+            limits.check()
     return None
 
 
 class _Encoding:
-    def __init__(self, model: Model) -> None:
-        self._model, self._variables = model, model.variables
-        self.literals = {x ^ 1 for proof in model.proofs for x in proof}.union(*model.given or ())
+    def __init__(self, proofs: Rows, given: Rows | None, variables: Variables) -> None:
+        self._proofs, self._given, self._variables = proofs, given, variables
+        self.literals = {x ^ 1 for proof in proofs for x in proof}.union(*given or ())
         self._groups = self._variables.by_group(self.literals)
         self._surcharges: dict[int, dict[frozenset[int], float]] = {group: {} for group in self._groups}
         for group, literals in self._groups.items():
@@ -58,9 +74,9 @@ class _Encoding:
         return True
 
     def formula(self) -> Formula:
-        formula = Formula(2 * len(self._model.events))
-        formula.hard += [list({(x ^ 1) + 1 for x in proof}) for proof in self._model.proofs]
-        if (given := self._model.given) is not None:
+        formula = Formula(2 * len(self._variables.p))
+        formula.hard += [list({(x ^ 1) + 1 for x in proof}) for proof in self._proofs]
+        if (given := self._given) is not None:
             holds = [formula.new_variable() for _ in given]
             formula.hard.append(holds)
             formula.hard += [[-chosen, x + 1] for chosen, proof in zip(holds, given, strict=True) for x in proof]
@@ -98,16 +114,16 @@ class _Encoding:
             formula.hard.append([*(-(x + 1) for x in failures), *free, *below])
 
 
-def _without_spares(model: Model, assumed: set[int]) -> list[int]:
+def _without_spares(proofs: Rows, given: Rows | None, variables: Variables, assumed: set[int]) -> list[int]:
     """The failed premises, less those that were assumed for the evidence or because they cost nothing."""
     hits: dict[int, list[int]] = {}
-    for index, proof in enumerate(model.proofs):
+    for index, proof in enumerate(proofs):
         for premise in set(proof):
             if premise ^ 1 in assumed:
                 hits.setdefault(premise, []).append(index)
     times_hit = Counter(itertools.chain.from_iterable(hits.values()))
-    evidence = next((set(proof) for proof in model.given or () if assumed.issuperset(proof)), set())
-    for premise in sorted(hits, key=lambda x: (x ^ 1 in evidence, model.variables.log_weights[x ^ 1])):
+    evidence = next((set(proof) for proof in given or () if assumed.issuperset(proof)), set())
+    for premise in sorted(hits, key=lambda x: (x ^ 1 in evidence, variables.log_weights[x ^ 1])):
         if all(times_hit[index] > 1 for index in hits[premise]):
             times_hit.subtract(hits.pop(premise))
     return list(hits)
