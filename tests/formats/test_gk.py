@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion._formats.gk import read_gk, recognises
+from proofunion._formats.gk.clauses import Literal, read_term
 
 DATA = Path(__file__).parents[1] / "data" / "gk"
 EXPECTED = json.loads((DATA / "expected.json").read_text())
@@ -114,14 +115,14 @@ def test_symbols_that_print_alike_stay_apart():
         goal = entered("q", 1, ["-p", ["f", *arguments]])
         return numbered(entered("r", 0.5, ["p", X]), goal, derived("mp", [1, 2]))
 
-    assert len(problem_of(proof("a", "b"), proof("a,b"), proof(1), proof("1"), proof(1.0)).events) == 4
+    assert len(problem_of(proof("a", "b"), proof("a,b"), proof(1), proof("1"), proof(1.0)).events) == 5
 
 
 def test_paramodulation_from_a_conditional_equation_right_to_left():
     assert events_of(
         entered("eq", 0.5, ["-ok", X], ["=", ["g", X], ["f", X]]),
         entered("p", 0.5, ["p", ["f", "a"], ["f", Y]]),
-        derived("=", [[1, 1, "R"], [2, 0, 3]], ["p", ["f", "a"], ["g", X]], ["-ok", X]),
+        derived("=", [[1, 1], [2, 0, 3]], ["p", ["f", "a"], ["g", X]], ["-ok", X]),
         entered("ok", 0.5, ["ok", X]),
         entered("q", 1, ["-p", ["f", "a"], ["g", "b"]]),
         derived("mp", [3, 5, 4]),
@@ -158,13 +159,179 @@ def test_arithmetic_is_evaluated():
     assert not problem_of(numbered(*steps(1))).solve().exact
 
 
-def test_arithmetic_instantiation_takes_its_value_from_the_conclusion():
+@pytest.mark.parametrize(
+    ("file", "count", "value"),
+    [
+        ("arithinst", 1, 0.8),
+        ("intdiv", 1, 0.45),
+        ("floatsum", 1, 0.36),
+        ("builtin", 1, 0.45),
+        ("more-builtins", 18, 0.45),
+    ],
+)
+def test_real_arithmetic_and_built_ins_are_replayed(file, count, value):
+    results = [problem.solve() for problem in pu.read(DATA / f"{file}.json").values()]
+    assert [(r.value, r.exact, r.notes) for r in results] == [(pytest.approx(value), True, ())] * count
+
+
+def edited(file, old, new):
+    text = (DATA / f"{file}.json").read_text()
+    assert old in text
+    return read_gk(text.replace(old, new), "out.json")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [("arithinst", '"V3000",8', '"V3000",7'), ("intdiv", ",3]", ",3.5]"), ("builtin", "$is_int", "$is_real")],
+)
+def test_a_step_that_computes_otherwise_is_not_replayed(file, old, new):
+    (problem,) = edited(file, old, new).values()
+    assert "cannot be replayed" in problem.solve().notes[0]
+
+
+@pytest.mark.parametrize("names", [("?:0", "?:1"), (X, Y)])
+def test_guessed_values_make_the_instance_though_the_conclusion_hides_them(names):
+    first, second = names
     assert events_of(
-        entered("r", 0.8, ["had", X], ["-=", ["+", X, 2], 10]),
-        entered("q", 1, ["-had", X], ["$ans", X]),
-        derived("mp", [1, 2], ["-=", ["+", X, 2], 10], ["$ans", X]),
-        derived("arithinst", [3], ["$ans", 8]),
-    ) == {"r: had(8) :- =(10,10)"}
+        entered("r", 0.8, ["p"], ["-=", ["$product", second, first], 6], ["-n", first, second]),
+        entered("q", 1, ["-p"]),
+        entered("n", 1, ["n", X, Y]),
+        derived("arithinst", [1, [["V0", 6], ["V1", 1]], [2, 3]]),
+    ) == {"r: p :- =(6,6), n(6,1)"}
+
+
+def test_a_sum_waits_for_the_unit_that_binds_its_term():
+    assert events_of(
+        entered("r", 0.5, ["m", ["$sum", X, 1]], ["-n", X], ["-go"]),
+        entered("go", 1, ["go"]),
+        entered("n", 1, ["n", 2]),
+        derived("mp", [[1, 2], 2, 3], ["m", 3]),
+        entered("q", 1, ["-m", 3]),
+        derived("mp", [4, 5]),
+    ) == {"r: m(3) :- n(2), go"}
+
+
+LIST = ["$list", 1, ["$list", 2, "$nil"]]
+
+
+@pytest.mark.parametrize(
+    ("term", "text"),
+    [
+        (["/", 7, -2], "-3"),
+        (["/", 7, 2.0], "3.5"),
+        (["/", 7, 0], "/(7,0)"),
+        (["*", 2**62, 2], f"*({2**62},2)"),
+        (["$remainder", 7, -4], "3"),
+        (["$remainder", 7.5, 0.5], "$remainder(7.5,0.5)"),
+        (["$quotient_f", -7, 2], "-4"),
+        (["$round", -2.5], "-3"),
+        (["$round", 2.4], "2"),
+        (["$to_int", -2.5], "-3"),
+        (["$to_real", 2], "2.0"),
+        (["$first", ["$rest", LIST]], "2"),
+        (["$strlen", "#:õun"], "4"),
+    ],
+)
+def test_functions_follow_c(term, text):
+    assert read_term(term).text == text
+
+
+@pytest.mark.parametrize(
+    ("atom", "truth"),
+    [
+        (["=", LIST, ["$list", 1, "$nil"]], False),
+        (["=", ["$list", "a", "$nil"], ["$list", "b", "$nil"]], None),
+        (["=", "#:a", 1], False),
+        (["$lesseq", "a", "a"], True),
+        (["$is_int", 2.0], False),
+        (["$is_int", "a"], None),
+        (["$is_list", "$nil"], True),
+        (["$is_atom", LIST], False),
+        (["$is_distinct", "#:a"], True),
+        (["$substr", "le", "hello"], False),
+        (["$substrat", "e", "hello", 1], True),
+    ],
+)
+def test_predicates_are_true_false_or_left_alone(atom, truth):
+    dropped = [Literal(positive, read_term(atom)).evaluates_to_false() for positive in (False, True)]
+    assert dropped == [truth is True, truth is False]
+
+
+def test_a_whole_real_is_named_as_an_integer_unless_both_are_answers():
+    real, integer = (answer(from_fact("x", 0.5), value=[["$ans", number]]) for number in (2.0, 2))
+    assert list(read_gk(output(real), "out.json")) == ["2 (supporting)"]
+    assert list(read_gk(output(real, integer), "out.json")) == ["2.0 (supporting)", "2 (supporting)"]
+
+
+def solved(problems):
+    (problem,) = problems.values()
+    return problem.solve()
+
+
+def test_instances_that_print_alike_widen_the_bounds():
+    result = solved(pu.read(DATA / "float-terms.json"))
+    assert (result.lower, result.value, result.upper, result.exact) == pytest.approx((0.5, 0.5, 0.75, False))
+    assert "may be several instances that print alike" in result.notes[0]
+
+
+@pytest.mark.parametrize(("old", "new"), [("59.436961", "59.500000"), ('"frm_3"', '"frm_2"')])
+def test_a_short_real_or_one_from_a_single_fact_is_one_number(old, new):
+    result = solved(edited("float-terms", old, new))
+    assert (result.value, result.exact, result.notes) == (0.5, True, ())
+
+
+def test_a_proof_that_may_use_two_instances_that_print_alike_is_not_sure():
+    steps = numbered(
+        entered("q", 1, ["-a", X], ["-b", Y], ["-r", X], ["-r", Y]),
+        entered("a", 1, ["a", 0.123457]),
+        entered("b", 1, ["b", 0.123457]),
+        entered("r", 0.5, ["r", X]),
+        derived("mp", [1, 2, 3, 4, 4]),
+    )
+    result = problem_of(steps).solve()
+    assert (result.lower, result.upper, result.exact) == pytest.approx((0, 0.5, False))
+
+
+def test_answers_that_print_alike_are_not_sure():
+    def listed(name):
+        found = ["$ans", 0.123457]
+        fact, goal = entered(name, 0.5, ["n", 0.123457]), entered("q", 1, ["-n", X], ["$ans", X])
+        return answer(numbered(fact, goal, derived("mp", [1, 2], found)), value=[found])
+
+    result = solved(read_gk(output(listed("a"), listed("b")), "out.json"))
+    assert (result.lower, result.upper, result.exact) == pytest.approx((0, 0.75, False))
+    assert "several answers that print alike" in result.notes[0]
+
+
+def test_a_confidence_with_few_digits_left_widens_the_bounds():
+    result = solved(pu.read(DATA / "six-decimals.json"))
+    assert (result.lower, result.value, result.upper) == pytest.approx((1.15e-5, 1.2e-5, 1.25e-5), rel=1e-9)
+    assert not result.exact
+    assert "few digits of the confidence 1.2e-05 of 'frm_1: a'" in result.notes[0]
+
+
+def test_a_confidence_rounded_to_zero_or_to_six_digits_gets_a_note():
+    vanished, long = (solved(edited("six-decimals", "1.2e-05", printed)) for printed in ("0", "0.333333"))
+    assert (vanished.upper, vanished.exact) == (pytest.approx(5e-7), False)
+    assert "taken as printed" in long.notes[0]
+
+
+@pytest.mark.parametrize("ending", ["\\ õ", "c:\\users\\", "\\n\\d"])
+def test_backslashes_are_not_escaped(ending):
+    ((query, problem),) = edited("backslash", "\\ õ", ending).items()
+    assert query == repr(f'say "hi" {ending}') + " (supporting)"
+    assert (problem.solve().value, problem.solve().exact) == (0.5, True)
+
+
+def test_a_round_number_of_proofs_is_pointed_out():
+    result = solved(pu.read(DATA / "thousand-of-1500.json.xz"))
+    assert result.value == pytest.approx(1 - 0.999**1000)
+    assert ["-maxproofs was probably reached" in note for note in result.notes] == [True]
+
+
+def test_output_without_its_purely_negative_answer():
+    with pytest.raises(pu.InputError, match="ask the negated query"):
+        pu.read(DATA / "empty-answers.json")
 
 
 def test_a_deep_proof_whose_instances_double_in_size_at_each_step():
@@ -272,7 +439,9 @@ def test_no_proof_is_zero_with_a_note():
         ('{"result": "answer found", "answers": [{"answer": true}]}', "not raw proofs.*-rawproofs"),
         ('{"result": "proofs found", "format": "gk_raw_proofs_v2"}', "'gk_raw_proofs_v2', and only"),
         ("result: answer found\n", "-outformat json"),
-        (output(), "no list of answers"),
+        (output(), "raw mode omits.*ask the negated query"),
+        ('{"result": "proofs found", "format": "gk_raw_proofs_v1"}', "no list of answers"),
+        (output(answer(from_fact("c", 0.5, rule="arithinst"))), "an arithinst step must be"),
         (output({"answer": True}), "answer 1 needs"),
         (output(answer(None)), "no list of steps"),
         (output(answer([[1, ["in", "c", "axiom", 0.5], "p(X) :- q(X)"]])), "as text.*-outformat json"),
@@ -307,10 +476,11 @@ JUNK = st.recursive(
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=600)
 @given(st.data())
 def test_mangled_output_is_refused_or_gets_ordered_bounds(data):
-    document = json.loads((DATA / "reused-instance.json").read_text())
+    file = data.draw(st.sampled_from(["reused-instance", "arithinst", "float-terms", "intdiv"]))
+    document = json.loads((DATA / f"{file}.json").read_text())
     for _ in range(data.draw(st.integers(1, 2))):
         node, key = data.draw(st.sampled_from(list(places(document))))
         if data.draw(st.booleans()):

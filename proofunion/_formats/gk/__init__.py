@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
 
 from ..._base.errors import InputError, LimitExceeded
 from ..._problem import Problem
 from ..strict_json import load_json
 from ..text import ONLY_QUERY, quote
 from .clauses import read_clause
-from .doubts import problem_of
+from .decimals import lookalikes
+from .doubts import on_the_proof_limit, problem_of
 from .history import RERUN, History, read_history
 from .support import Tracer
 from .terms import Term, compound, subterms
@@ -24,6 +27,17 @@ _T = TypeVar("_T")
 _FORMAT = "gk_raw_proofs_v1"
 _SIDES = {"positive": "supporting", "negative": "opposing"}
 _NO_PROOF = ("no information", "no answers found")
+# Backslashes that escape nothing: at first all but those before a quote, then also those at the end of a string.
+_BARE_BACKSLASHES = (re.compile(r'\\(?!")'), re.compile(r'\\(?!"(?![,\]]))'))
+
+
+class _Query(NamedTuple):
+    answers: tuple[Term, ...]  # alternatives, as $ans atoms
+    role: str
+
+    def name(self, spell: Callable[[Term], str]) -> str:
+        alternatives = sorted(",".join(map(spell, atom.args)) for atom in self.answers)
+        return f"{' ; '.join(alternatives) or 'true'} ({self.role})"
 
 
 def recognises(document: object) -> bool:
@@ -37,7 +51,7 @@ def recognises(document: object) -> bool:
 def read_gk(text: str, name: str) -> dict[str, Problem]:
     if not re.match(r"\s*[{\[]", text):
         raise InputError(f"{name} is not GK's JSON output; {RERUN}, and with -print no higher than 11")
-    document = load_json(text, name)
+    document = _load(text, name)
     try:
         return _read_document(document)
     except (InputError, LimitExceeded) as error:
@@ -46,19 +60,36 @@ def read_gk(text: str, name: str) -> dict[str, Problem]:
         raise InputError(f"{name}: its terms nest too deeply to replay") from None
 
 
+def _load(text: str, name: str) -> Any:
+    """GK escapes the quotes in a string, but not the backslashes."""
+    try:
+        return load_json(text, name)
+    except InputError:
+        for bare in _BARE_BACKSLASHES if "\\" in text else ():
+            with suppress(InputError):
+                return load_json(bare.sub(r"\\\\", text), name)
+        raise
+
+
 def _read_document(document: Any) -> dict[str, Problem]:
-    tracer = Tracer()
-    queries: dict[str, list[object]] = defaultdict(list)
-    for query, steps in _proofs(_answers(document)):
-        queries[query].append(steps)
+    # An answer that GK lists twice, with different blockers, is one query.
+    queries: dict[_Query, list[list[object]]] = defaultdict(list)
+    for query, proofs in _listings(_answers(document)):
+        queries[query].append(proofs)
     if not queries:
         note = f"GK found no proof ({quote(document.get('result'))}); that does not make the query false"
         return {ONLY_QUERY: problem_of([], {}, (note,))}
-    problems = {}
-    for query, proofs in queries.items():
-        histories = _each(read_history, proofs, query)
-        supports = _each(partial(tracer.support, constant=_first_constant(histories)), histories, query)
-        problems[query] = problem_of(supports, tracer.probabilities)
+    tracer, problems = Tracer(), {}
+    labels = Counter(query.name(attrgetter("label")) for query in queries)
+    for query, listings in queries.items():
+        if labels[name := query.name(attrgetter("label"))] > 1:
+            name = query.name(attrgetter("text"))
+        histories = _each(read_history, (proof for proofs in listings for proof in proofs), name)
+        alike = lookalikes(histories)
+        supports = _each(partial(tracer.support, constant=_first_constant(histories), alike=alike), histories, name)
+        merged = len(listings) > 1 and any(atom.reals & alike for atom in query.answers)
+        notes = on_the_proof_limit([len(supports), *map(len, listings)])
+        problems[name] = problem_of(supports, tracer.probabilities, notes, merged=merged)
     return problems
 
 
@@ -89,13 +120,18 @@ def _answers(document: Any) -> list[object]:
         raise InputError(f"these are not raw proofs, so GK has already combined or left out some; {RERUN}")
     if document["format"] != _FORMAT:
         raise InputError(f"the format is {quote(document['format'])}, and only {_FORMAT} can be read; {RERUN}")
-    if not answers or not isinstance(answers, list):
+    if answers == []:
+        raise InputError(
+            f"GK reports {quote(result)} but lists none: raw mode omits an answer that has only opposing proofs; "
+            "ask the negated query, such as query(-p(a)) for query(p(a))"
+        )
+    if not isinstance(answers, list):
         raise InputError(f"GK reports {quote(result)}, but there is no list of answers; {RERUN}")
     return answers
 
 
-def _proofs(answers: list[object]) -> Iterator[tuple[str, object]]:
-    """Each proof's query and steps. An answer that GK lists twice, with different blockers, is one query."""
+def _listings(answers: list[object]) -> Iterator[tuple[_Query, list[object]]]:
+    """Each list of proofs, with its query."""
     for number, answer in enumerate(answers, 1):
         if not isinstance(answer, dict) or "answer" not in answer or not any(map(answer.get, _SIDES)):
             raise InputError(f'answer {number} needs the key "answer" and "positive" or "negative" proofs; {RERUN}')
@@ -103,15 +139,14 @@ def _proofs(answers: list[object]) -> Iterator[tuple[str, object]]:
             proofs = answer.get(side, [])
             if not isinstance(proofs, list) or not all(isinstance(proof, dict) for proof in proofs):
                 raise InputError(f'answer {number}: "{side}" must be a list of proofs')
-            query = f"{_answer_name(answer['answer'])} ({role})"
-            yield from ((query, proof.get(f"{side} proof")) for proof in proofs)
+            if proofs:
+                yield _Query(_alternatives(answer["answer"]), role), [proof.get(f"{side} proof") for proof in proofs]
 
 
-def _answer_name(answer: object) -> str:
+def _alternatives(answer: object) -> tuple[Term, ...]:
     if isinstance(answer, bool):
-        return str(answer).lower()
-    alternatives = (",".join(arg.text for arg in atom.args) for _, atom in read_clause(answer) if atom.head == "$ans")
-    return " ; ".join(sorted(alternatives)) or "true"
+        return () if answer else (compound("$ans", (compound("false"),)),)
+    return tuple(sorted((atom for _, atom in read_clause(answer) if atom.head == "$ans"), key=attrgetter("text")))
 
 
 def _first_constant(histories: Iterable[History]) -> Term:

@@ -4,22 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-import operator
-from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
 from ..text import quote
+from .predicates import PREDICATES
 from .terms import Bindings, Term, compound, numeral, substitute, subterms, variable
 
 _MOST_ORDERS = 720
-_COMPARISONS: dict[str | None, Callable[[float, float], bool]] = {
-    "=": operator.eq,
-    **dict.fromkeys(("<", "$less"), operator.lt),
-    **dict.fromkeys((">", "$greater"), operator.gt),
-    **dict.fromkeys(("<=", "=<", "$lesseq"), operator.le),
-    **dict.fromkeys((">=", "$greatereq"), operator.ge),
-}
 
 
 class Literal(NamedTuple):
@@ -31,8 +23,8 @@ class Literal(NamedTuple):
         return self.atom.head == "=" and len(self.atom.args) == 2
 
     @property
-    def is_comparison(self) -> bool:
-        return self.atom.head in _COMPARISONS and len(self.atom.args) == 2
+    def is_built_in(self) -> bool:
+        return (self.atom.head, len(self.atom.args)) in PREDICATES
 
     def orientations(self) -> tuple[Term, ...]:
         """The atom; for an equality, both ways round."""
@@ -40,15 +32,8 @@ class Literal(NamedTuple):
 
     def evaluates_to_false(self) -> bool:
         """Whether GK drops this literal without a premise, as it does with 3 < 2 or a != a."""
-        if not self.is_comparison:
-            return False
-        left, right = self.atom.args
-        if left.number is not None and right.number is not None:
-            return _COMPARISONS[self.atom.head](left.number, right.number) != self.positive
-        if left == right:
-            return self.is_equality and not self.positive
-        # GK knows that symbols written #:name differ from each other.
-        return self.is_equality and self.positive and all((side.head or "").startswith("#:") for side in (left, right))
+        _, atom = self
+        return self.is_built_in and PREDICATES[atom.head, len(atom.args)](*atom.args) is (not self.positive)
 
 
 Clause: TypeAlias = tuple[Literal, ...]
@@ -67,13 +52,13 @@ def read_clause(data: object) -> Clause:
 def _read_literal(data: object) -> Literal:
     match [data] if isinstance(data, str) else data:
         case ["!=", left, right]:
-            return Literal(False, _read_term(["=", left, right]))
+            return Literal(False, read_term(["=", left, right]))
         case [str(predicate), *args]:
-            return Literal(not predicate.startswith("-"), _read_term([predicate.removeprefix("-"), *args]))
+            return Literal(not predicate.startswith("-"), read_term([predicate.removeprefix("-"), *args]))
     raise InputError(f"a literal must be a list that starts with a predicate, not {quote(data)}")
 
 
-def _read_term(data: object) -> Term:
+def read_term(data: object) -> Term:
     match data:
         case bool():
             return compound("$true" if data else "$false")
@@ -82,9 +67,9 @@ def _read_term(data: object) -> Term:
         case str():
             return variable(data) if data.startswith("?:") else compound(data)
         case [str(head), *args] if not head.startswith("?:"):
-            return compound(head, tuple([_read_term(arg) for arg in args]))
+            return compound(head, tuple([read_term(arg) for arg in args]))
         case list():
-            return compound("$apply", tuple([_read_term(arg) for arg in data]))
+            return compound("$apply", tuple([read_term(arg) for arg in data]))
     raise InputError(f"{quote(data)} is not a term")
 
 
@@ -117,9 +102,9 @@ def canonical(clause: Clause) -> tuple[Clause, list[str]]:
 
 
 def show(clause: Clause) -> str:
-    heads = [atom.text for positive, atom in clause if positive and atom.head != "$block"]
-    body = [atom.text for positive, atom in clause if not positive]
+    heads = [atom.label for positive, atom in clause if positive and atom.head != "$block"]
+    body = [atom.label for positive, atom in clause if not positive]
     if not heads and body:
         heads.append(f"-{body.pop()}")
-    body += [atom.text for positive, atom in clause if positive and atom.head == "$block"]
+    body += [atom.label for positive, atom in clause if positive and atom.head == "$block"]
     return " ; ".join(heads) + (f" :- {', '.join(body)}" if body else "")

@@ -3,20 +3,26 @@
 A proof that may be blocked, or has a step that could not be replayed, may be no proof at all: it is left out of the
 lower bound. An instance that keeps a variable stands for one event per value, and any of them will do. One value gives
 a lower bound; with enough values some instance is all but sure to occur, so the upper bound takes it for granted.
+
+Instances that print alike may be different events. Giving each proof its own copy of one can only raise the union.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 from ..._base.errors import LimitExceeded
 from ..._base.result import Result
 from ..._problem import Problem
+from .decimals import ROUNDING, fills_the_decimals, has_few_digits
 from .support import Support
 
 _DEFAULT_MAXPROOFS = 16
+_ROUND_NUMBER = re.compile(r"50|(?:[1-9]|[12]5)00+")  # likelier a limit than a count
 
 
 class DoubtfulProblem(Problem):
@@ -52,19 +58,73 @@ def _bounds(problem: Problem, options: Mapping[str, Any]) -> tuple[float, float]
     return (0.0, 1.0) if result is None else (result.lower, result.upper)
 
 
-def problem_of(supports: Sequence[Support], p: Mapping[str, float], notes: tuple[str, ...] = ()) -> Problem:
-    """The union of the proofs; a plain `Problem` if there is nothing to say about them."""
+def problem_of(
+    supports: Sequence[Support], p: Mapping[str, float], notes: tuple[str, ...] = (), *, merged: bool = False
+) -> Problem:
+    """The union of the proofs; a plain `Problem` if there is nothing to say about them.
+
+    `merged` says that they may be proofs of different answers.
+    """
     proofs = [support.events for support in supports]
-    notes += _caveats(supports)
+    confidences = {event: p[event] for proof in proofs for event in proof}
+    shared = {event for event, uses in Counter(e for s in supports for e in s.blurred).items() if uses > 1}
+    notes += _caveats(supports) + _on_decimals(supports, confidences, shared, merged)
     if not notes:
         return Problem(proofs, p)
-    sure = [support.events for support in supports if not support.blocked and not support.unreplayed]
+    sure = [s.events for s in supports if not (s.blocked or s.unreplayed or s.conflates or merged)]
     sure_sets = set(map(frozenset, sure))
     settled = all(s.needed in sure_sets or any(proof <= s.needed for proof in sure_sets) for s in supports)
-    bounding = () if settled else (Problem(sure, p), Problem([sorted(s.needed) for s in supports], p))
     problem = DoubtfulProblem(proofs, p)
-    problem._notes, problem._bounding = notes, bounding
+    problem._notes, problem._bounding = notes, ()
+    if not settled or shared or any(map(has_few_digits, confidences.values())):
+        least = {event: max(0.0, p[event] - _slack(p[event])) for event in confidences}
+        problem._bounding = Problem(sure, least), _most(supports, p, shared)
     return problem
+
+
+def _slack(confidence: float) -> float:
+    return ROUNDING if has_few_digits(confidence) else 0.0
+
+
+def _most(supports: Sequence[Support], p: Mapping[str, float], shared: Collection[str]) -> Problem:
+    proofs = [[(event, n if event in shared else 0) for event in sorted(s.needed)] for n, s in enumerate(supports)]
+    most: dict[Hashable, float] = {copy: p[copy[0]] + _slack(p[copy[0]]) for proof in proofs for copy in proof}
+    return Problem(proofs, most)
+
+
+def on_the_proof_limit(counts: Collection[int]) -> tuple[str, ...]:
+    """GK does not say when it has left proofs out, but their number may."""
+    if _DEFAULT_MAXPROOFS in counts:
+        return (f"there are {_DEFAULT_MAXPROOFS} proofs, where GK stops by default; -maxproofs 1000 may find more",)
+    return tuple(
+        f"there are exactly {count:,} proofs, so -maxproofs was probably reached; a higher limit may raise the value"
+        for count in sorted(set(counts))
+        if _ROUND_NUMBER.fullmatch(str(count))
+    )
+
+
+def _on_decimals(
+    supports: Sequence[Support], confidences: Mapping[str, float], shared: set[str], merged: bool
+) -> tuple[str, ...]:
+    notes = []
+    if coarse := [event for event, confidence in confidences.items() if has_few_digits(confidence)]:
+        notes.append(
+            f"GK prints six decimals, which leave few digits of the confidence {confidences[coarse[0]]:g} of "
+            f"'{coarse[0]}'{_more(coarse)}; the bounds allow for the rounding"
+        )
+    elif full := [event for event, confidence in confidences.items() if fills_the_decimals(confidence)]:
+        notes.append(
+            f"GK prints six decimals, and the confidence {confidences[full[0]]:g} of '{full[0]}'{_more(full)} uses "
+            "them all; it is taken as printed, but the program may give more"
+        )
+    if blurred := sorted(shared.union(*(support.blurred for support in supports if support.conflates))):
+        notes.append(
+            f"GK prints six decimals, so '{blurred[0]}'{_more(blurred)} may be several instances that print alike; "
+            "the value counts one, and the bounds allow for more"
+        )
+    if merged:
+        notes.append("GK prints six decimals, so these may be the proofs of several answers that print alike")
+    return tuple(notes)
 
 
 def _caveats(supports: Sequence[Support]) -> tuple[str, ...]:
@@ -84,10 +144,12 @@ def _caveats(supports: Sequence[Support]) -> tuple[str, ...]:
             f"{_some(free)}: the instance '{instance}' stays non-ground, and the value counts one ground instance "
             "of it; bind the variable in the clause's body to count them all"
         )
-    if len(supports) == _DEFAULT_MAXPROOFS:
-        notes.append(f"there are {_DEFAULT_MAXPROOFS} proofs, where GK stops by default; -maxproofs 1000 may find more")
     return tuple(notes)
 
 
 def _some(numbers: Sequence[int]) -> str:
-    return f"proof {numbers[0]}" + (f" (and {len(numbers) - 1} more)" if len(numbers) > 1 else "")
+    return f"proof {numbers[0]}{_more(numbers)}"
+
+
+def _more(items: Sequence[object]) -> str:
+    return f" (and {len(items) - 1} more)" if len(items) > 1 else ""

@@ -7,9 +7,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
 from ..text import quote
-from .clauses import Clause, read_clause
+from .clauses import Clause, read_clause, read_term
+from .terms import Term
 
 RERUN = "run gk again with -rawproofs -maxproofs 1000 -outformat json"
+
+
+Guesses: TypeAlias = tuple[tuple[str, Term], ...]  # values that GK tried, by its inner names for the variables
 
 
 class Input(NamedTuple):
@@ -29,6 +33,7 @@ class Inference(NamedTuple):
     rule: str
     premises: tuple[Premise, ...]
     clause: Clause
+    guesses: Guesses = ()
 
 
 History: TypeAlias = dict[int, Input | Inference]
@@ -65,6 +70,9 @@ def _read_step(rule: str, details: list[Any], clause: Clause, earlier: History) 
         if not 0 <= confidence <= 1:
             raise InputError(f"clause {details[0]!r} has confidence {confidence}; it must lie in [0, 1]")
         return Input(str(details[0]), float(confidence), clause)
+    guesses: Guesses = ()
+    if rule == "arithinst":
+        details, guesses = _split_guesses(details)
     premises = []
     for item in itertools.takewhile(lambda item: not isinstance(item, str), details):  # up to the role
         match item if isinstance(item, list) else [item]:
@@ -74,4 +82,12 @@ def _read_step(rule: str, details: list[Any], clause: Clause, earlier: History) 
                 raise InputError(f"premise {quote(item)} is not an earlier step")
     if not premises:
         raise InputError(f"{rule!r} has no premises")
-    return Inference(rule, tuple(premises), clause)
+    return Inference(rule, tuple(premises), clause, guesses)
+
+
+def _split_guesses(details: list[Any]) -> tuple[list[Any], Guesses]:
+    """The premises of an `arithinst` step, as other steps list them, and its substitution."""
+    match details:
+        case [premise, list(pairs), list(units), *_] if all(isinstance(x, list) and len(x) == 2 for x in pairs):
+            return [premise, *units], tuple((str(name), read_term(value)) for name, value in pairs)
+    raise InputError('an arithinst step must be ["arithinst", premise, [[variable, value], ...], [unit, ...], ...]')

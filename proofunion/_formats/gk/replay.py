@@ -9,16 +9,19 @@ conclusion and every unit must be accounted for. A replay that succeeds has ther
 from __future__ import annotations
 
 import itertools
+import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from .clauses import Clause, Literal, instantiate, variables_of
-from .history import Inference, Premise
+from .history import Guesses, Inference, Premise
 from .terms import Bindings, Term, match, replace_at, substitute, subterms, unify, variable
 
 _MOST_TRIES = 200_000  # in one step
 _MOST_REWRITINGS = 2_000  # of one literal
+_LETTERS = "XYZUVW"  # GK's names for the first variables of a clause
 
 Use: TypeAlias = tuple[int, Bindings]  # a premise, by its place in the step, and the values of its variables
 _Positions: TypeAlias = tuple[tuple[int, ...], ...]
@@ -44,7 +47,9 @@ def distinct(step: Inference) -> tuple[Premise, ...]:
     return step.premises[:arity] + tuple(dict.fromkeys(step.premises[arity:]))
 
 
-def replay(rule: str, premises: Sequence[Clause], positions: _Positions, conclusion: Clause) -> list[Use] | None:
+def replay(
+    rule: str, premises: Sequence[Clause], positions: _Positions, conclusion: Clause, guesses: Guesses
+) -> list[Use] | None:
     """The instances of the premises in terms of the conclusion's variables, or None if no replay is found.
 
     A variable that starts with `_` is one that the step leaves free.
@@ -57,7 +62,7 @@ def replay(rule: str, premises: Sequence[Clause], positions: _Positions, conclus
     search = _Search(premises, arity, conclusion)
     copies, uses = zip(*map(search.copy, range(arity)), strict=True)
     try:
-        for literals, bindings in cores(copies, positions):
+        for literals, bindings in _guessed(copies[0], uses[0][1], guesses) if guesses else cores(copies, positions):
             if (found := search.run(instantiate(literals, bindings), bindings, uses)) is not None:
                 return found
     except (_OutOfTries, RecursionError):
@@ -84,6 +89,22 @@ def _unifiers(literal: Literal, atom: Term, bindings: Bindings) -> Iterator[Bind
 
 def _unchanged(clauses: Sequence[Clause], positions: _Positions) -> _Cores:
     yield clauses[0], {}
+
+
+def _guessed(clause: Clause, renaming: Bindings, guesses: Guesses) -> _Cores:
+    """GK names a variable otherwise here than in the clause, so each is tried, the likeliest first."""
+    choices = [sorted(renaming, key=partial(_differs, inner)) for inner, _ in guesses]
+    for names in itertools.islice(itertools.product(*choices), _MOST_TRIES):
+        if len(set(names)) == len(names):
+            yield clause, {renaming[name].text: value for name, (_, value) in zip(names, guesses, strict=True)}
+
+
+def _differs(inner: str, printed: str) -> bool:
+    """V1 is printed as ?:1 or ?:Y, and V3000 as ?:X3."""
+    if not re.fullmatch(r"V[0-9]{1,9}", inner):
+        return True
+    bank, place = divmod(int(inner[1:]), 1000)
+    return printed not in (f"?:{inner}", f"?:{inner[1:]}", f"?:{_LETTERS[place : place + 1]}{bank or ''}")
 
 
 def _resolvents(clauses: Sequence[Clause], positions: _Positions) -> _Cores:
@@ -158,8 +179,8 @@ class _Search:
         return instantiate(self.premises[place], renaming), (place, renaming)
 
     def run(self, literals: Clause, bindings: Bindings, uses: tuple[Use, ...]) -> list[Use] | None:
-        # Ground literals leave no choice, so they go first.
-        literals = tuple(sorted(literals, key=lambda literal: bool(literal.atom.variables)))
+        # Ground literals leave no choice, so they go first. A sum matches its value only once its terms are bound.
+        literals = tuple(sorted(literals, key=lambda literal: (literal.atom.waits, bool(literal.atom.variables))))
         start = _State(literals, bindings, uses, frozenset(range(len(self.conclusion))), frozenset(self.units))
         stack: list[Iterator[_State]] = [iter([start])]
         while stack:
@@ -190,7 +211,7 @@ class _Search:
             rest = state._replace(left=state.left[1:], uses=state.uses + uses, unused=unused)
             yield from self._kept(literal, rest)
             yield from self._cut(literal, rest)
-            if literal.evaluates_to_false() or (literal.is_comparison and form.variables):
+            if literal.evaluates_to_false() or (literal.is_built_in and form.variables):
                 yield rest._replace(dropped=(*rest.dropped, literal))
 
     def _kept(self, literal: Literal, state: _State) -> Iterator[_State]:

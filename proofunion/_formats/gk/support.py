@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import LimitExceeded
 from .clauses import Clause, canonical, instantiate, show, variables_of
+from .decimals import lookalikes
 from .history import History, Inference, Input
 from .replay import distinct, replay
 from .terms import Bindings, Term, substitute, variable
@@ -30,6 +31,8 @@ class Support(NamedTuple):
     non_ground: tuple[str, ...]  # the instances that keep a variable
     unreplayed: tuple[int, ...]  # steps
     blocked: bool
+    blurred: frozenset[str]  # events whose instance has a real that may stand for several
+    conflates: bool  # it may do so within this very proof, which then needs more events than it shows
 
 
 class _Plan(NamedTuple):
@@ -49,8 +52,8 @@ class Tracer:
         self._replay = functools.cache(replay)  # the proofs of a document have many steps in common
         self._canonical = functools.cache(canonical)
 
-    def support(self, history: History, constant: Term) -> Support:
-        """The support of the last step. `constant` grounds what the proof leaves free."""
+    def support(self, history: History, constant: Term, alike: frozenset[float]) -> Support:
+        """The support of the last step. `constant` grounds what the proof leaves free; `alike` are lookalikes."""
         history = _ancestry(history)
         plans, unreplayed = self._plans(history)
         instances = _input_instances(history, plans, _FREE)
@@ -59,7 +62,17 @@ class Tracer:
         if non_ground:
             events = [self._event(step, values) for step, values in _input_instances(history, plans, constant)]
         blocked = any(atom.head == "$block" for step in history.values() for _, atom in step.clause)
-        return Support(tuple(dict.fromkeys(events)), frozenset(needed), non_ground, unreplayed, blocked)
+        blurred = self._events_with(alike, instances)
+        conflates = bool(blurred and self._events_with(lookalikes([history]), instances))
+        unique = tuple(dict.fromkeys(events))
+        return Support(unique, frozenset(needed), non_ground, unreplayed, blocked, blurred, conflates)
+
+    def _events_with(self, reals: frozenset[float], instances: list[tuple[Input, tuple[Term, ...]]]) -> frozenset[str]:
+        return frozenset(
+            self._event(step, values)
+            for step, values in (instances if reals else ())
+            if _is_ground(values) and any(value.reals & reals for value in values)
+        )
 
     def _plans(self, history: History) -> tuple[dict[int, _Plan], tuple[int, ...]]:
         """A plan for each step that rests on an uncertain input, and the steps that could not be replayed."""
@@ -71,7 +84,8 @@ class Tracer:
                     plans[number] = _Plan(tuple(self._canonical(step.clause)[1]))
                 continue
             sources, positions = zip(*distinct(step), strict=True)
-            found = self._replay(step.rule, tuple(history[source].clause for source in sources), positions, step.clause)
+            premises = tuple(history[source].clause for source in sources)
+            found = self._replay(step.rule, premises, positions, step.clause, step.guesses)
             if found is None:
                 unreplayed.append(number)
                 found = [(place, {}) for place in range(len(sources))]

@@ -7,20 +7,20 @@ carries a text of bounded length that identifies it: comparing, hashing and nami
 from __future__ import annotations
 
 import hashlib
-import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from .arithmetic import FUNCTIONS, computed
+
+DECIMALS = 6  # that GK prints
+DISTINCT = "#:"  # starts a symbol that differs from all others
+
 _LONGEST_TEXT = 200
 _PLAIN_SYMBOL = re.compile(r"[a-z$]\w*|[-+*/<>=]+")
-_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
-    **dict.fromkeys(("+", "$sum", "$plus"), operator.add),
-    **dict.fromkeys(("-", "$difference", "$minus"), operator.sub),
-    **dict.fromkeys(("*", "$product", "$times"), operator.mul),
-    **dict.fromkeys(("/", "$quotient"), operator.truediv),
-}
+_POINT_ZERO = re.compile(r"(?<![^(,])(-?\d+)\.0(?![^,)])")
+_SELECTORS = ("$first", "$rest")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,26 @@ class Term:
     args: tuple[Term, ...] = field(default=(), compare=False, repr=False)
     variables: frozenset[str] = field(default=frozenset(), compare=False)
     number: float | None = field(default=None, compare=False)
+    reals: frozenset[float] = field(default=frozenset(), compare=False)  # within it, as printed
+    waits: bool = field(default=False, compare=False)  # some part may be computed once its variables are bound
+
+    @property
+    def is_symbol(self) -> bool:
+        return self.head is not None and not self.args and self.number is None
+
+    @property
+    def is_cell(self) -> bool:
+        """It is a list with a first element."""
+        return self.head == "$list" and len(self.args) == 2
+
+    @property
+    def spelling(self) -> str:
+        return str(self.head).removeprefix(DISTINCT)
+
+    @property
+    def label(self) -> str:
+        """For names. Unlike the text, it does not tell 2.0 from 2."""
+        return _POINT_ZERO.sub(r"\1", self.text)
 
 
 Bindings: TypeAlias = Mapping[str, Term]
@@ -41,23 +61,40 @@ def variable(name: str) -> Term:
 
 
 def numeral(value: float) -> Term:
-    text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-    return Term(text, f"number {text}", number=value)
+    """A real is known by the decimals that GK prints, so 0.1 + 0.2 is the 0.3 of the next step. 2.0 is not 2."""
+    if isinstance(value, int):
+        return Term(str(value), f"number {value}", number=value)
+    printed = round(value, DECIMALS) + 0.0
+    text = f"{printed:.1f}" if printed.is_integer() else str(printed)
+    return Term(text, f"number {text}", number=value, reals=frozenset([printed]))
 
 
 def compound(head: str, args: tuple[Term, ...] = ()) -> Term:
-    """A constant or an application. Ground arithmetic is evaluated, as GK does, so that 2 + 1 and 3 are one term."""
-    if head in _ARITHMETIC and len(args) == 2:
-        left, right = args[0].number, args[1].number
-        divides_by_zero = right == 0 and _ARITHMETIC[head] is operator.truediv
-        if left is not None and right is not None and max(abs(left), abs(right)) < 2**63 and not divides_by_zero:
-            return numeral(_ARITHMETIC[head](left, right))
+    """A constant or an application. GK's functions are computed as GK does, so that 2 + 1 and 3 are one term."""
+    is_built_in = (head, len(args)) in FUNCTIONS or (head in (*_SELECTORS, "$strlen") and len(args) == 1)
+    if is_built_in and (value := _value(head, args)):
+        return value
     text = head if _PLAIN_SYMBOL.fullmatch(head) else repr(head)
     if args:
         text += f"({','.join(arg.text for arg in args)})"
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]}...{hashlib.blake2b(text.encode(), digest_size=12).hexdigest()}"
-    return Term(text, head, args, frozenset().union(*(arg.variables for arg in args)))
+    variables, reals = frozenset[str](), frozenset[float]()
+    for arg in args:
+        variables, reals = variables | arg.variables, reals | arg.reals
+    waits = bool(variables) and (is_built_in or any(arg.waits for arg in args))
+    return Term(text, head, args, variables, None, reals, waits)
+
+
+def _value(function: str, args: tuple[Term, ...]) -> Term | None:
+    if function in _SELECTORS:
+        return args[0].args[_SELECTORS.index(function)] if args[0].is_cell else None
+    if function == "$strlen":
+        is_string = args[0].is_symbol and args[0].spelling != args[0].head
+        return numeral(len(args[0].spelling.encode(errors="replace"))) if is_string else None
+    numbers = [arg.number for arg in args if arg.number is not None]
+    value = computed(function, numbers) if len(numbers) == len(args) else None
+    return None if value is None else numeral(value)
 
 
 def substitute(term: Term, bindings: Bindings, done: dict[str, Term] | None = None) -> Term:
