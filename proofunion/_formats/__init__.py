@@ -70,7 +70,9 @@ def read_problems(path: Path, reading: Reading) -> dict[str, Problem]:
     name = display_name(path)
     text = read_text(path, encoding=reading.encoding, warn=warn)
     if not text or text.isspace():
-        raise InputError(f"{name} is empty")
+        hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
+        from_gk = format == "gk" or (format is None and _SUFFIXES.get(suffix_of(name), "json") == "json")
+        raise InputError(f"{name} is empty{hint * from_gk}")
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
 
     if format in ("csv", "tsv"):

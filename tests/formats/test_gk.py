@@ -458,6 +458,13 @@ def test_unusable_output_names_the_cause(text, message):
         read_gk(text, "out.json")
 
 
+def test_empty_output_points_at_gks_memory(tmp_path):
+    for name, message in ("out.json", "is empty; .*-mbsize"), ("out.csv", "is empty$"):
+        (tmp_path / name).touch()
+        with pytest.raises(pu.InputError, match=message):
+            pu.read(tmp_path / name)
+
+
 def test_recognises_only_gk():
     assert all(map(recognises, [json.loads(output()), {"result": "no information"}, {"error": "syntax"}]))
     assert not any(map(recognises, [[], {"version": 1, "proofs": []}, {"result": 1}, None]))
