@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from ._checks import Values, broadcast, checked, place, shares, unwrapped
+from ._labels import check_labels, label_checked
 
 
 class Beta(NamedTuple):
@@ -26,6 +27,7 @@ class Beta(NamedTuple):
 
     def pdf(self, rate: ArrayLike) -> Values:
         """The density at `rate`."""
+        check_labels(self, rate)
         a, b = _checked_beta("the distribution", self)
         x = broadcast(checked("rate", rate), np.asarray(a))[0]
         lgamma = np.vectorize(math.lgamma, otypes=[float])
@@ -53,6 +55,7 @@ class BetaMixture(NamedTuple):
 Pair = Sequence[ArrayLike]
 
 
+@label_checked
 def beta_linear(b1: Pair, b2: Pair, *more: Pair, weights: Iterable[ArrayLike] | None = None) -> BetaMixture:
     """Mix Beta posteriors of one rate. Exact when just one applies, with chances in proportion to `weights`."""
     posteriors = _posteriors((b1, b2, *more))
@@ -61,6 +64,7 @@ def beta_linear(b1: Pair, b2: Pair, *more: Pair, weights: Iterable[ArrayLike] | 
     return BetaMixture(posteriors, tuple(map(unwrapped, chances)))
 
 
+@label_checked
 def beta_geometric(b1: Pair, b2: Pair, *more: Pair) -> Beta:
     """The geometric mean of Beta posteriors of one rate, which is exactly the posterior of their averaged samples.
 
@@ -69,6 +73,7 @@ def beta_geometric(b1: Pair, b2: Pair, *more: Pair) -> Beta:
     return Beta(*map(unwrapped, np.mean(_posteriors((b1, b2, *more)), axis=0)))
 
 
+@label_checked
 def beta_multiplicative(b1: Pair, b2: Pair, *more: Pair, prior: Pair = (1, 1)) -> Beta:
     """Multiply Beta posteriors of one rate, counting their common `prior` once. Exact when the samples are disjoint."""
     posteriors, start = _posteriors((b1, b2, *more)), _checked_beta("prior", prior)
@@ -90,6 +95,7 @@ def _checked_beta(name: str, pair: Pair) -> Beta:
         alpha, beta = pair
     except (TypeError, ValueError):
         raise InputError(f"{name} is {pair!r}; it must be a pair (alpha, beta)") from None
+    check_labels(alpha, beta)
     a = checked(f"alpha of {name}", alpha, 0, np.inf, strict=True)
     b = checked(f"beta of {name}", beta, 0, np.inf, strict=True)
     return Beta(*map(unwrapped, broadcast(a, b)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from numbers import Number
 from typing import Any, Literal, TypeAlias
 
@@ -61,6 +61,8 @@ def stacked(reports: Sequence[ArrayLike], low: float = 0) -> Array:
 
 def checked_weights(weights: Iterable[ArrayLike] | None, count: int) -> list[Array]:
     """One weight for each of `count` reports; by default 1 / `count`."""
+    if isinstance(weights, Mapping | Set) or hasattr(weights, "columns"):  # iterating gives keys, or no order
+        raise InputError(f"weights is a {type(weights).__name__}; it must be a list, in the order of the reports")
     try:
         listed = [1 / count] * count if weights is None else list(weights)
     except TypeError:

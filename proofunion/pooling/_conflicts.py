@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from . import _formulas
 from ._checks import Array, OnConflict, Values, broadcast, checked, choice, resolved, stacked, unwrapped
+from ._labels import label_checked
 
 Scale: TypeAlias = Literal["strength", "confidence"]
 
@@ -26,6 +27,7 @@ class Belief(NamedTuple):
     betp: Values
 
 
+@label_checked
 def mycin(
     s1: ArrayLike, s2: ArrayLike, *more: ArrayLike, scale: Scale = "strength", on_conflict: OnConflict = "raise"
 ) -> Values:
@@ -44,6 +46,7 @@ def mycin(
         return resolved(abs((rate > 0) - np.exp(-abs(rate)) / 2), np.isnan(rate), on_conflict)
 
 
+@label_checked
 def problog(s1: ArrayLike, s2: ArrayLike, *, scale: Scale = "strength") -> Values:
     """Combine signed strengths, or confidences, as support with a veto: support a and opposition b give a (1 − b).
 
@@ -58,6 +61,7 @@ def problog(s1: ArrayLike, s2: ArrayLike, *, scale: Scale = "strength") -> Value
     return unwrapped(net if scale == "strength" else (1 + net) / 2)
 
 
+@label_checked
 def naive_difference(a: ArrayLike, b: ArrayLike) -> Values:
     """max(a − b, 0), for support of strength `a` and opposition of strength `b`, both in [0, 1].
 
@@ -67,6 +71,7 @@ def naive_difference(a: ArrayLike, b: ArrayLike) -> Values:
     return unwrapped(np.maximum(support - opposition, 0))
 
 
+@label_checked
 def dempster_shafer(m1: ArrayLike, m2: ArrayLike, *, on_conflict: OnConflict = "raise") -> Belief:
     """Dempster's rule for mass `m1` on the claim and `m2` against it; the rest of each source's mass is ignorance.
 

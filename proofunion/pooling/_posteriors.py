@@ -19,8 +19,10 @@ from ._checks import (
     stacked,
     unwrapped,
 )
+from ._labels import label_checked
 
 
+@label_checked
 def average(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike, weights: Iterable[ArrayLike] | None = None) -> Values:
     """The mean of a claim's probabilities under alternative cases.
 
@@ -39,6 +41,7 @@ def upco(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike, on_conflict: OnConflict
     return odds_pool(p1, p2, *more, on_conflict=on_conflict)
 
 
+@label_checked
 def odds_pool(
     p1: ArrayLike, p2: ArrayLike, *more: ArrayLike, prior: ArrayLike = 0.5, on_conflict: OnConflict = "raise"
 ) -> Values:
@@ -59,6 +62,7 @@ def geometric(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike, on_conflict: OnCon
     return log_odds(p1, p2, *more, on_conflict=on_conflict)
 
 
+@label_checked
 def log_odds(
     p1: ArrayLike,
     p2: ArrayLike,

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import InputError
 from ._checks import Array, Values, checked, place, unwrapped
+from ._labels import check_labels, label_checked
 
 CLIP = 1e-6  # the least stake on either outcome: one wrong certainty would otherwise lose everything
 
@@ -44,6 +45,7 @@ def kelly_growth(forecasts: ArrayLike, outcomes: ArrayLike, *, prior: float = 0.
     return float(log_stakes(q, y).mean() - np.log2(abs(1 - y - priced)).mean())
 
 
+@label_checked
 def oracle_gap(forecasts: ArrayLike, outcomes: ArrayLike, oracle: ArrayLike) -> float:
     """The `kelly_growth` lost against `oracle`: the true probabilities, or any forecasts to compare with."""
     best = log_stakes(*_rounds(oracle, outcomes, "oracle"))
@@ -72,12 +74,13 @@ def murphy_curve(forecasts: ArrayLike, outcomes: ArrayLike, *, costs: ArrayLike 
     return MurphyCurve(grid, cost_loss_expense(forecasts, outcomes, grid))
 
 
+@label_checked
 def schervish_integral(forecasts: ArrayLike, outcomes: ArrayLike, oracle: ArrayLike) -> float:
     """The area between the Murphy curves of `forecasts` and `oracle`, weighted by 1 / (c (1 − c) ln 2).
 
     Schervish's theorem makes it equal to `oracle_gap`. Like that, it is cut off at 1e-6 and 1 − 1e-6.
     """
-    return _weighted_area(*_rounds(forecasts, outcomes)) - _weighted_area(*_rounds(oracle, outcomes, "oracle"))
+    return weighted_area(*_rounds(forecasts, outcomes)) - weighted_area(*_rounds(oracle, outcomes, "oracle"))
 
 
 def reliability_bins(forecasts: ArrayLike, outcomes: ArrayLike, *, bins: int = 25) -> ReliabilityBins:
@@ -108,7 +111,7 @@ def _mistakes(q: Array, y: Array, costs: Array) -> tuple[Array, Array]:
     return false_alarms / q.size, np.searchsorted(eventful, costs, side="right") / q.size
 
 
-def _weighted_area(q: Array, y: Array) -> float:
+def weighted_area(q: Array, y: Array) -> float:
     """The Murphy curve is a straight line from one forecast to the next, so each piece integrates in closed form."""
     edges = np.unique(np.clip(np.append(q, [0, 1]), CLIP, 1 - CLIP))
     false_alarms, misses = _mistakes(q, y, edges[:-1])
@@ -116,6 +119,7 @@ def _weighted_area(q: Array, y: Array) -> float:
 
 
 def _rounds(forecasts: ArrayLike, outcomes: ArrayLike, name: str = "forecast") -> tuple[Array, Array]:
+    check_labels(forecasts, outcomes)
     q, y = checked(name, forecasts), checked("outcome", outcomes)
     if (between := (y != 0) & (y != 1)).any():
         raise InputError(f"outcome is {y[between][0]}{place(between)}; it must be 0 or 1")

@@ -10,20 +10,24 @@ from numpy.typing import ArrayLike
 from .._base.errors import InputError
 from . import _formulas
 from ._checks import Values, broadcast, checked, place, stacked, unwrapped
+from ._labels import label_checked
 
 _ROUNDING = 1e-12  # the same factors, multiplied in another order, may put c a hair above s
 
 
+@label_checked
 def maximum(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
     """The largest of the events' probabilities. Exact for their union when one event contains the others."""
     return unwrapped(stacked((p1, p2, *more)).max(axis=0))
 
 
+@label_checked
 def noisy_or(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
     """p1 + p2 − p1 p2, of the events' probabilities. Exact for their union when the events are independent."""
     return unwrapped(reduce(_formulas.noisy_or, stacked((p1, p2, *more))))
 
 
+@label_checked
 def bounded_sum(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
     """min(1, p1 + p2), of the events' probabilities. Exact for their union when they overlap as little as they can."""
     return unwrapped(np.minimum(1, stacked((p1, p2, *more)).sum(axis=0)))
@@ -34,6 +38,7 @@ def frechet_bounds(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> tuple[Valu
     return maximum(p1, p2, *more), bounded_sum(p1, p2, *more)
 
 
+@label_checked
 def cumulation(c1: ArrayLike, c2: ArrayLike, a: ArrayLike) -> Values:
     """The union of two proofs with availabilities `c1` and `c2`: `maximum` at `a` = 0, `noisy_or` at `a` = 1.
 
@@ -43,6 +48,7 @@ def cumulation(c1: ArrayLike, c2: ArrayLike, a: ArrayLike) -> Values:
     return unwrapped(_formulas.cumulation(*broadcast(checked("c1", c1), checked("c2", c2), checked("a", a))))
 
 
+@label_checked
 def gk(c1: ArrayLike, c2: ArrayLike, s: ArrayLike) -> Values:
     """c1 + c2 − c1 c2 / s: the union of two proofs with availabilities `c1` and `c2`.
 

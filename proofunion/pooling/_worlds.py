@@ -13,13 +13,17 @@ import numpy as np
 from .. import pooling as rules
 from . import _formulas
 from . import _mechanisms as mechanisms
-from ._checks import Values
+from ._checks import Array, Values
 from ._mechanisms import Rounds
-from ._scores import log_stakes
+from ._scores import log_stakes, weighted_area
 
 Rule: TypeAlias = Callable[[Rounds], Values]
 
 _BATCH = 2**14  # rounds at a time: they stay in the cache, and memory does not grow with the run
+
+COSTS = (0.2, 0.35, 0.5, 0.65, 0.8)
+COST_LOSS_WORLDS = ("1", "2")
+CROSS_WORLDS = ("1", "2", "3", "4", "5")
 
 
 class World(NamedTuple):
@@ -36,9 +40,15 @@ class Score(NamedTuple):
     forecast: float  # the mean
 
 
+class Decisions(NamedTuple):
+    expense: Array  # avoidable, at each of `COSTS`
+    schervish: float  # the weighted integral of the expense beyond the oracle's, over all costs
+
+
 class Game(NamedTuple):
     scores: dict[str, Score]  # "oracle" first, then the rules and "baseline" from best to worst
     frequency: float
+    decisions: dict[str, Decisions]  # in the same order, if asked for
 
 
 def _of(rule: Callable[..., Values], **options: object) -> Rule:
@@ -177,18 +187,26 @@ def generator(name: str, seed: int) -> np.random.Generator:
     return np.random.default_rng([seed, *name.encode()])
 
 
-def play(name: str, rounds: int, seed: int) -> Game:
-    """Let a world's rules, the oracle and the baseline (which stakes the prior) bet on the same rounds."""
+def play(name: str, rounds: int, seed: int, *, decide: bool = False) -> Game:
+    """Let a world's rules, the oracle and the baseline (which stakes the prior) bet on the same rounds.
+
+    With `decide`, they also decide on those rounds whether to pay for preventing a loss.
+    """
     world, rng = WORLDS[name], generator(name, seed)
     bits, forecast, frequency = defaultdict[str, float](float), defaultdict[str, float](float), 0.0
+    expense, area = defaultdict[str, Array](lambda: np.zeros(len(COSTS))), defaultdict[str, float](float)
     for done in range(0, rounds, _BATCH):
         batch = world.simulate(rng, min(_BATCH, rounds - done))
-        outcome = batch.outcome.astype(float)
+        outcome, share = batch.outcome.astype(float), len(batch.outcome) / rounds
         frequency += float(outcome.sum()) / rounds
         bets = {"oracle": batch.truth, **{rule: f(batch) for rule, f in world.rules.items()}, "baseline": world.prior}
         for rule, q in bets.items():
             bits[rule] += float(log_stakes(q, outcome).sum()) / rounds
-            forecast[rule] += float(np.mean(q)) * len(outcome) / rounds
+            forecast[rule] += float(np.mean(q)) * share
+            if decide:
+                expense[rule] += rules.cost_loss_expense(q, outcome, COSTS) * share
+                area[rule] += weighted_area(np.broadcast_to(q, outcome.shape), outcome) * share
     order = sorted(bits, key=lambda rule: (rule != "oracle", -round(bits[rule], 12)))  # rounding breaks no tie
     scores = {rule: Score(bits[rule] - bits["baseline"], bits["oracle"] - bits[rule], forecast[rule]) for rule in order}
-    return Game(scores, frequency)
+    decisions = {rule: Decisions(expense[rule], area[rule] - area["oracle"]) for rule in order if decide}
+    return Game(scores, frequency, decisions)
