@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,6 +18,7 @@ _REPORTS = {
     f"{ordinal} report": {f"{name}{space}{number}" for name in _REPORT_NAMES for space in ("", " ")}
     for number, ordinal in ((1, "first"), (2, "second"))
 }
+_ANY_REPORT = re.compile(rf"(?:{'|'.join(_REPORT_NAMES)}) ?\d+")
 _OUTCOME = {"outcome": {"outcomes", "y", "label", "truth", "result", "observed", "actual", "occurred", "correct"}}
 _WORDS = {"true": 1, "yes": 1, "t": 1, "y": 1, "false": 0, "no": 0, "f": 0, "n": 0}
 
@@ -41,7 +42,28 @@ def read_forecasts(
     rounds = [(_report(table, r, first), _report(table, r, second), _outcome(table, r, outcome), r[0]) for r in table]
     if not rounds:
         raise InputError(f"{name} has no rows below its header")
+    if not columns and (further := _further_reports(table, (first, second, outcome))):
+        warn(
+            f"{name}, line {table.line}: the rules are ranked on two reports, so {', '.join(map(quote, further))} "
+            "went unused; choose the two with --columns FIRST SECOND OUTCOME"
+        )
     return Forecasts(name, [table.header[i] for i in (first, second, outcome)], *map(list, zip(*rounds, strict=True)))
+
+
+def _further_reports(table: Table, used: Collection[int]) -> list[str]:
+    """The other columns that are headed like a report, or hold probabilities."""
+    return [
+        title
+        for column, title in enumerate(table.header)
+        if column not in used and (_ANY_REPORT.fullmatch(heading(title)) or _holds_probabilities(table, column))
+    ]
+
+
+def _holds_probabilities(table: Table, column: int) -> bool:
+    try:
+        return any(0 < value < 1 for value in [_report(table, row, column) for row in table if row[1][column]])
+    except InputError:
+        return False
 
 
 def _named(text: str, name: str, columns: Sequence[str]) -> tuple[Table, list[int]]:
