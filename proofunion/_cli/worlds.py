@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
 from .options import Commands, add_command, add_json_option
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 DESCRIPTION = """\
 Simulate the worlds of the paper, and let the pooling rules bet in each.
+Worlds 1 to 5 also make the cross-world table, and worlds 1 and 2 the cost-loss
+tables and the Schervish check.
 
 worlds:
   1 ... 10, 2'                                      the paper's tables (the default)
@@ -46,7 +48,7 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..pooling._worlds import WORLDS, play
+    from ..pooling._worlds import COST_LOSS_WORLDS, WORLDS, play
 
     names = _chosen(args.world)
     for option, least in ("rounds", 1), ("seed", 0):
@@ -54,13 +56,19 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"--{option} is {getattr(args, option)}; it must be at least {least}")
     if args.figures:
         _draw(args.figures, args.rounds, args.seed)
-    games = ((name, play(name, args.rounds, args.seed)) for name in names)
+    games = ((name, play(name, args.rounds, args.seed, decide=name in COST_LOSS_WORLDS)) for name in names)
     if args.json:
         print_json({name: _as_json(game) for name, game in games})
         return Exit.DONE
     say(f"Rounds: {args.rounds:,} a world. Growth of wealth and gap to the oracle are in bits a round.")
+    played = {}
     for name, game in games:
         _show(name, WORLDS[name], game)
+        played[name] = game
+    _show_across_worlds(played)
+    for name, game in played.items():
+        if game.decisions:
+            _show_decisions(name, game)
     return Exit.DONE
 
 
@@ -74,8 +82,15 @@ def _chosen(given: list[str] | None) -> list[str]:
     return list(WORLDS if "all" in names else dict.fromkeys(names))
 
 
-def _as_json(game: Game) -> dict[str, dict[str, float]]:
-    return {rule: {"growth": score.growth, "gap": score.gap} for rule, score in game.scores.items()}
+def _as_json(game: Game) -> dict[str, dict[str, Any]]:
+    from ..pooling._worlds import COSTS
+
+    rules: dict[str, dict[str, Any]] = {
+        rule: {**score._asdict(), "frequency": game.frequency} for rule, score in game.scores.items()
+    }
+    for rule, (expense, schervish) in game.decisions.items():
+        rules[rule] |= {"expense": dict(zip(map(str, COSTS), expense.tolist(), strict=True)), "schervish": schervish}
+    return rules
 
 
 def _show(name: str, world: World, game: Game) -> None:
@@ -86,6 +101,38 @@ def _show(name: str, world: World, game: Game) -> None:
     say()
     title = f"World {name}: {world.story} (observed frequency {game.frequency:.4f})"
     print_table(["rule", "growth", "gap", "mean forecast"], rows, title=title)
+
+
+def _show_across_worlds(games: dict[str, Game]) -> None:
+    from ..pooling._worlds import CROSS_WORLDS, POOLS, WORLDS
+
+    rows = [
+        (f"{name} ({WORLDS[name].exact})", *(f"{games[name].scores[rule].gap:z.3f}" for rule in POOLS))
+        for name in CROSS_WORLDS
+        if name in games
+    ]
+    if len(rows) > 1:
+        say()
+        print_table(["world (exact rule)", *POOLS], rows, title="Across worlds: each rule's gap to the oracle")
+
+
+def _show_decisions(name: str, game: Game) -> None:
+    from ..pooling._worlds import COSTS
+
+    expenses = [(rule, *(f"{x:.4f}" for x in expense)) for rule, (expense, _) in game.decisions.items()]
+    foresight = ("(foresight pays)", *(f"{cost * game.frequency:.4f}" for cost in COSTS))
+    say()
+    title = f"Cost-loss in world {name}: expense a round beyond perfect foresight, at cost ratio c"
+    print_table(["rule", *(f"c = {cost:g}" for cost in COSTS)], [*expenses, foresight], title=title)
+
+    checks = [
+        (rule, f"{game.scores[rule].gap:z.4f}", f"{integral:z.4f}")
+        for rule, (_, integral) in game.decisions.items()
+        if rule != "oracle"
+    ]
+    say()
+    title = f"Schervish check in world {name}: the extra expense, integrated with weight 1 / (c (1 - c) ln 2)"
+    print_table(["rule", "betting gap", "integral"], checks, title=title)
 
 
 def _draw(folder: Path, rounds: int, seed: int) -> None:

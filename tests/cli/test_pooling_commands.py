@@ -84,6 +84,21 @@ def test_tables_as_people_write_them(table, text, encoding):
     assert (data.first, data.second, data.outcomes) == ([0.3, 0.25], [0.8, 0.5], [1, 0])
 
 
+@pytest.mark.parametrize(
+    ("further", "cells", "warned"),
+    [
+        ("p3", ("NA", "0.4"), True),
+        ("critic", ("", "40%"), True),
+        ("id", ("0", "1"), False),
+        ("age", (".5", "7"), False),
+    ],
+)
+def test_a_third_report_is_not_dropped_in_silence(run, table, further, cells, warned):
+    path = table(f"p1,p2,{further},outcome\n0.3,0.8,{cells[0]},1\n0.2,0.5,{cells[1]},0\n")
+    assert (f"'{further}' went unused" in run("pool", "--score", path).err) == warned
+    assert run("pool", "--score", path, "--columns", "p1", "p2", "outcome").err == ""
+
+
 def test_columns_can_be_named(table):
     data = read_forecasts(table("rain,a,b,c\n1,0.1,0.2,0.3\n"), columns=["C", "a", "rain"])
     assert (data.first, data.second, data.outcomes) == ([0.3], [0.1], [1])
@@ -128,8 +143,28 @@ def test_worlds_as_json_depend_on_the_seed_alone(run):
 
     every = worlds()
     assert set(every) == {*map(str, range(1, 11)), "2'"}
-    assert all(set(score) == {"growth", "gap"} for rules in every.values() for score in rules.values())
+    assert all(
+        set(score) >= {"growth", "gap", "forecast", "frequency"} for rules in every.values() for score in rules.values()
+    )
     assert worlds("--world", "2′") == {"2'": every["2'"]} != worlds("--world", "2'", "--seed", 1)
+
+
+def test_worlds_as_json_have_the_papers_cost_loss_figures_and_schervish_check(run):
+    rules = json.loads(run("worlds", "--world", 2, "--rounds", 100_000, "--json").out)["2"]
+    total = {rule: found["expense"]["0.2"] + 0.2 * found["frequency"] for rule, found in rules.items()}
+    assert [total["average"], total["oracle"]] == pytest.approx([0.182, 0.165], abs=0.003)
+    assert len({rules[rule]["expense"]["0.5"] for rule in ("average", "geometric", "upco", "mycin")}) == 1
+    assert rules["average"]["schervish"] == pytest.approx(0.0891, abs=0.006)
+    assert [found["schervish"] for found in rules.values()] == pytest.approx([found["gap"] for found in rules.values()])
+
+
+def test_worlds_prints_the_further_tables(run):
+    options = "--world", "2,5", "--rounds", 2000
+    rules = json.loads(run("worlds", *options, "--json").out)["2"]
+    *_, across, expenses, check = (" ".join(part.split()) for part in run("worlds", *options).out.split("\n\n"))
+    assert f"2 (upco) {rules['average']['gap']:.3f} {rules['geometric']['gap']:.3f} 0.000" in across
+    assert "average " + " ".join(f"{x:.4f}" for x in rules["average"]["expense"].values()) in expenses
+    assert f"average {rules['average']['gap']:.4f} {rules['average']['schervish']:.4f}" in check
 
 
 def test_every_world_prints_even_after_one_round(run):
