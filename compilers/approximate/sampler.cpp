@@ -54,25 +54,30 @@ size_t pick(const Vec<double>& cumulative, double uniform) {
 
 }  // namespace
 
+Vec<uint64_t> thresholds(const Numbers<double>& weights) {
+  const Core& core = weights.core;
+  Vec<uint64_t> threshold(core.events());
+  for (uint32_t variable = 0; variable < core.variables(); ++variable) {
+    double later = weights.rest[variable];
+    for (uint32_t event = core.first_event[variable + 1]; event-- > core.first_event[variable];)
+      if ((later += weights.occurs[event]) > 0) {
+        const double chance = weights.occurs[event] / later;
+        threshold[event] = chance < 1 ? static_cast<uint64_t>(chance * 0x1p64) : UINT64_MAX;
+      }
+  }
+  return threshold;
+}
+
 Sampler::Sampler(Task task, uint64_t seed, Budget& budget)
     : core_(task.core),
       weights_(task),
-      threshold_(core_.events()),
+      threshold_(thresholds(weights_)),
       forced_{0, core_.evidence_from},
       checked_{core_.evidence_from, core_.proofs.size()},
       holds_(2 * core_.events() >> core_.monotone),
       found_(block),
       holding_(Worlds::count),
       random_(seed) {
-  for (uint32_t variable = 0; variable < core_.variables(); ++variable) {
-    double later = weights_.rest[variable];
-    for (uint32_t event = core_.first_event[variable + 1]; event-- > core_.first_event[variable];)
-      if ((later += weights_.occurs[event]) > 0) {
-        const double chance = weights_.occurs[event] / later;
-        threshold_[event] = chance < 1 ? static_cast<uint64_t>(chance * 0x1p64) : UINT64_MAX;
-      }
-  }
-
   const Numbers<Wide> wide(task);
   struct Candidates {
     Vec<Wide> availability;

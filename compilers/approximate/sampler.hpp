@@ -6,6 +6,9 @@
 
 namespace proofunion {
 
+// By event: its chance if no earlier member of its group occurs, in units of 2^-64.
+Vec<uint64_t> thresholds(const Numbers<double>& weights);
+
 class Sampler {
  public:
   Sampler(Task task, uint64_t seed, Budget& budget);
@@ -33,11 +36,11 @@ class Sampler {
 
   const Core& core_;
   Numbers<double> weights_;
-  Vec<uint64_t> threshold_;  // by event: its chance if no earlier member of its group occurs, in units of 2^-64
-  Side forced_, checked_;    // without evidence, the second is empty
-  Family pairs_;             // each proof joined with each evidence proof, if those are what is forced
-  Vec<double> cumulative_;   // of the forced side's availabilities; empty when worlds are sampled plainly
-  Vec<Worlds> holds_;        // by literal or, if none is negated, by event
+  Vec<uint64_t> threshold_;
+  Side forced_, checked_;   // without evidence, the second is empty
+  Family pairs_;            // each proof joined with each evidence proof, if those are what is forced
+  Vec<double> cumulative_;  // of the forced side's availabilities; empty when worlds are sampled plainly
+  Vec<Worlds> holds_;       // by literal or, if none is negated, by event
   Vec<Worlds> found_;
   Vec<uint32_t> holding_;  // by world
   Random random_;

@@ -15,7 +15,7 @@ enum class Op : uint32_t {
   blend,       // a * b + c * d
   complement,  // 1 - a
   none_of,     // 1 - the sum of the events in members[a]
-  core,        // the value of core a, which a solver supplies later
+  core,        // result b of core a, which a solver supplies later
 };
 
 struct Gate {
@@ -54,9 +54,14 @@ class Circuit {
   Family members;
 };
 
-// P(proofs | evidence) is numerator / denominator, provided that `witness` is not zero.
+struct Ratio {
+  Ref numerator = 0, denominator = 1;
+};
+
+// Each output is a probability given the evidence, provided that `witness` is not zero.
 struct Roots {
-  Ref numerator = 0, denominator = 1, witness = 1;
+  Vec<Ratio> outputs;
+  Ref witness = 1;
 };
 
 // The value of a gate that reads other gates, given their values.

@@ -32,27 +32,19 @@ class Block {
     for (size_t lane = 0; lane < Lanes; ++lane)
       rows_[lane] = batch_.probabilities + (first + std::min(lane, count - 1)) * events_;
     with_wider_vectors([&] { forward(); });
-    Cell by_numerator = {}, by_denominator = {};
+    if (batch_.gradients) std::fill_n(slopes_.data(), slopes_.size(), Cell{});
+    std::array<bool, Lanes> undefined = {};
     for (size_t lane = 0; lane < count; ++lane) {
-      const T numerator = values_[roots_.numerator][lane], denominator = values_[roots_.denominator][lane];
-      const T witness = values_[roots_.witness][lane];
-      if (std::is_same_v<T, double> ? std::min({numerator, denominator, witness}) < T(smallest_safe)
-                                    : !(T(0) < std::min(denominator, witness))) {
-        reject(first + lane);
-        continue;
-      }
-      const T value = std::clamp(numerator / denominator, T(0), T(1));
-      batch_.values[first + lane] = batch_.logarithm ? Wide(value).log() : double(value);
-      by_numerator[lane] = T(1) / (batch_.logarithm ? numerator : denominator);
-      by_denominator[lane] = -(batch_.logarithm ? T(1) : value) / denominator;
+      if (is_sound(lane)) undefined[lane] = !read_outputs(first + lane, lane);
+      else reject(first + lane);
     }
     if (!batch_.gradients) return;
-    with_wider_vectors([&] { backward(by_numerator, by_denominator); });
+    with_wider_vectors([&] { backward(); });
     for (size_t lane = 0; lane < count; ++lane) {
       double* gradient = batch_.gradients + (first + lane) * events_;
-      const bool undefined = batch_.logarithm && batch_.values[first + lane] == -INFINITY;
       for (uint32_t event = 0; event < events_; ++event)
-        gradient[event] = undefined ? NAN : double(slopes_[occurs(event)][lane] - slopes_[occurs(event) + 1][lane]);
+        gradient[event] =
+            undefined[lane] ? NAN : double(slopes_[occurs(event)][lane] - slopes_[occurs(event) + 1][lane]);
     }
   }
 
@@ -67,6 +59,30 @@ class Block {
     Cell cell;
     for (size_t lane = 0; lane < Lanes; ++lane) cell[lane] = compute(lane);
     return cell;
+  }
+
+  bool is_sound(size_t lane) const {
+    constexpr bool underflows = std::is_same_v<T, double>;
+    auto is_safe = [&](Ref ref) { return T(underflows ? smallest_safe : 0) < values_[ref][lane]; };
+    return is_safe(roots_.witness) && std::ranges::all_of(roots_.outputs, [&](const Ratio& output) {
+             return is_safe(output.denominator) && (!underflows || output.numerator == 0 || is_safe(output.numerator));
+           });
+  }
+
+  // Also starts the backward pass. False if the gradient is undefined.
+  bool read_outputs(size_t row, size_t lane) {
+    bool defined = true;
+    for (size_t place = row * roots_.outputs.size(); const auto [above, below] : roots_.outputs) {
+      const T numerator = values_[above][lane], denominator = values_[below][lane];
+      const T value = std::clamp(numerator / denominator, T(0), T(1));
+      const double weight = !batch_.gradients ? 0 : batch_.cotangents ? batch_.cotangents[place] : 1;
+      batch_.values[place++] = batch_.logarithm ? Wide(value).log() : double(value);
+      if (weight == 0) continue;
+      defined &= !batch_.logarithm || T(0) < numerator;
+      slopes_[above][lane] = slopes_[above][lane] + T(weight) / (batch_.logarithm ? numerator : denominator);
+      slopes_[below][lane] = slopes_[below][lane] - T(weight) * (batch_.logarithm ? T(1) : value) / denominator;
+    }
+    return defined;
   }
 
   void forward() {
@@ -95,12 +111,9 @@ class Block {
     budget_.spend(circuit_.gates.size() % gates_between_looks * gate_cost);
   }
 
-  void backward(const Cell& by_numerator, const Cell& by_denominator) {
+  void backward() {
     const Cell* v = values_.data();
     auto add = [&](Ref ref, auto term) { slopes_[ref] = each([&](size_t i) { return slopes_[ref][i] + term(i); }); };
-    std::fill_n(slopes_.data(), slopes_.size(), Cell{});
-    add(roots_.numerator, [&](size_t i) { return by_numerator[i]; });
-    add(roots_.denominator, [&](size_t i) { return by_denominator[i]; });
     for (Ref ref = circuit_.end(); ref-- > circuit_.first_gate;) {
       if (ref % gates_between_looks == 0) budget_.spend(2 * gates_between_looks * gate_cost);
       const Gate g = circuit_.gates[ref - circuit_.first_gate];
@@ -126,7 +139,7 @@ class Block {
   }
 
   const Circuit& circuit_;
-  const Roots roots_;
+  const Roots& roots_;
   const Batch& batch_;
   Budget& budget_;
   const uint32_t events_;
@@ -146,7 +159,10 @@ double roundings(const CompiledCircuit& compiled) {
     else if (g.op == Op::blend) error.push_back(std::max(error[g.a] + error[g.b], error[g.c] + error[g.d]) + 2);
     else error.push_back(error[g.a] + error[g.b] + 1);
   }
-  return error[compiled.roots.numerator] + error[compiled.roots.denominator];
+  float most = 0;
+  for (const Ratio& output : compiled.roots.outputs)
+    most = std::max(most, error[output.numerator] + error[output.denominator]);
+  return most;
 }
 
 }  // namespace
@@ -169,8 +185,10 @@ void Evaluator::move_events(std::span<const uint32_t> new_numbers) {
       move(gate.c);
       move(gate.d);
     }
-  move(roots.numerator);
-  move(roots.denominator);
+  for (Ratio& output : roots.outputs) {
+    move(output.numerator);
+    move(output.denominator);
+  }
   move(roots.witness);
 }
 

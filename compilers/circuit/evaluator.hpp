@@ -8,10 +8,11 @@ namespace proofunion {
 struct Batch {
   size_t rows;
   const double* probabilities;  // rows by events
-  double* values;
-  double* gradients;  // rows by events, or null
-  bool logarithm;     // of the value, for both outputs
-  bool precise;       // 31 digits throughout, for derivatives far smaller than the value
+  const double* cotangents;     // rows by outputs: the weight of each in the gradient; null for 1
+  double* values;               // rows by outputs
+  double* gradients;            // rows by events, or null
+  bool logarithm;               // of the value, for both outputs
+  bool precise;                 // 31 digits throughout, for derivatives far smaller than the value
 };
 
 class Evaluator {
@@ -20,6 +21,8 @@ class Evaluator {
 
   const CompiledCircuit& compiled() const { return compiled_; }
   uint32_t events() const { return (compiled_.circuit.first_gate - 2) / 2; }
+
+  size_t outputs() const { return compiled_.roots.outputs.size(); }
 
   // Gives each event a new number, which is its column from then on.
   void move_events(std::span<const uint32_t> new_numbers);

@@ -1,5 +1,6 @@
 // Little-endian 32-bit words: the event count; the number of member lists, and each as its length and its events; the
-// number of gates, and each as its Op and four operands; the numerator, the denominator and the witness.
+// number of gates, and each as its Op and four operands; the witness, between the first output's
+// numerator and denominator and those of any further outputs.
 #include "circuit/storage.hpp"
 
 #include <stdexcept>
@@ -21,7 +22,11 @@ std::string store_circuit(const CompiledCircuit& compiled) {
   put(circuit.gates.size());
   for (const Gate& gate : circuit.gates)
     for (uint32_t word : {static_cast<uint32_t>(gate.op), gate.a, gate.b, gate.c, gate.d}) put(word);
-  for (Ref root : {compiled.roots.numerator, compiled.roots.denominator, compiled.roots.witness}) put(root);
+  for (const Ratio& output : compiled.roots.outputs) {
+    put(output.numerator);
+    put(output.denominator);
+    if (&output == compiled.roots.outputs.data()) put(compiled.roots.witness);
+  }
   return data;
 }
 
@@ -45,8 +50,12 @@ CompiledCircuit load_circuit(std::string_view data) {
     circuit.add({op, take_below(op == Op::none_of ? circuit.members.size() : end), take_below(end), take_below(end),
                  take_below(end)});
   }
-  const Roots roots{take_below(circuit.end()), take_below(circuit.end()), take_below(circuit.end())};
-  return {std::move(circuit), roots};
+  Roots roots;
+  do {
+    roots.outputs.push_back({take_below(circuit.end()), take_below(circuit.end())});
+    if (roots.outputs.size() == 1) roots.witness = take_below(circuit.end());
+  } while (!data.empty());
+  return {std::move(circuit), std::move(roots)};
 }
 
 }  // namespace proofunion

@@ -40,7 +40,24 @@ struct Numbers : Weights<T> {
   static T either(const T& a, const T& b) { return proofunion::either(a, b); }
   static T blend(const T& a, const T& b, const T& c, const T& d) { return a * b + c * d; }
   static T choice(const T& p, const T& then, const T& q, const T& otherwise) { return p * then + q * otherwise; }
-  Answer answer(const T& value) { return {value}; }
+  static bool is_zero(const T& value) { return !(T(0) < value); }
+  Answer answer(const T& value) { return {{value}}; }
+  Answer answer(const Vec<T>& values) { return {{values.begin(), values.end()}}; }
+
+  // A sum of products. In doubles it is compensated, so that it counts as one rounding however long it is.
+  struct Sum {
+    T high = 0;
+    [[no_unique_address]] std::conditional_t<std::is_same_v<T, double>, double, std::monostate> low = {};
+  };
+  static void add(Sum& sum, const T& a, const T& b) {
+    const T term = a * b, total = sum.high + term;
+    if constexpr (std::is_same_v<T, double>) sum.low += std::min(sum.high, term) - (total - std::max(sum.high, term));
+    sum.high = total;
+  }
+  static T total(const Sum& sum) {
+    if constexpr (std::is_same_v<T, double>) return sum.high + sum.low;
+    else return sum.high;
+  }
 
   T chance(uint32_t variable, Row condition) const {
     if (!is_negated(condition[0])) return this->occurs[event_of(condition[0])];
@@ -72,7 +89,16 @@ struct Gates : Weights<Ref> {
   Ref blend(Ref a, Ref b, Ref c, Ref d) { return circuit.blend(a, b, c, d); }
   // A blend whose weights add up to 1.
   Ref choice(Ref p, Ref then, Ref q, Ref otherwise) { return then == otherwise ? then : blend(p, then, q, otherwise); }
-  Answer answer(Ref root) { return {0, std::move(circuit), root}; }
+  static bool is_zero(Ref value) { return value == 0; }
+  Answer answer(Ref root) { return answer(Vec<Ref>{root}); }
+  Answer answer(const Vec<Ref>& roots) { return {{}, std::move(circuit), roots}; }
+
+  // A sum of products. The first waits for the second, with which it shares a gate.
+  struct Sum {
+    Ref a = 0, b = 1;
+  };
+  void add(Sum& sum, Ref a, Ref b) { sum = sum.a == 0 ? Sum{a, b} : Sum{blend(sum.a, sum.b, a, b)}; }
+  Ref total(const Sum& sum) { return both(sum.a, sum.b); }
 
   Circuit circuit;
 };
@@ -90,7 +116,7 @@ class Evaluation {
 
   std::optional<Answer> advance(Budget& budget) {
     auto answer = std::visit([&](auto& state) { return state->advance(budget); }, state_);
-    if (!answer || state_.index() != 0 || Wide(smallest_safe) < answer->value) return answer;
+    if (!answer || state_.index() != 0 || !may_have_underflowed(*answer)) return answer;
     start<Numbers<Wide>>();
     return advance(budget);
   }
@@ -110,6 +136,21 @@ class Evaluation {
     Algebra algebra;
     Run<Algebra> run;
   };
+  // Among the many results of a wiring some are truly zero, which is plain if even its rarest world is safe.
+  bool may_have_underflowed(const Answer& answer) const {
+    if (std::ranges::all_of(answer.values, [](const Wide& value) { return Wide(smallest_safe) < value; })) return false;
+    const Core& core = task_.core;
+    Wide rarest = 1;
+    for (uint32_t variable = 0; variable < core.variables() && core.wiring; ++variable) {
+      Wide least = task_.reduction.value_of(core.rest[variable]);
+      for (uint32_t event = core.first_event[variable]; event < core.first_event[variable + 1]; ++event)
+        if (const Wide chance = task_.reduction.value_of(core.occurs[event]); least.is_zero() || chance < least)
+          least = chance;
+      rarest = rarest * least;
+    }
+    return !core.wiring || rarest < Wide(smallest_safe);
+  }
+
   template <class Algebra>
   void start() {
     state_ = std::make_unique<State<Algebra>>(task_, plan_);

@@ -238,9 +238,9 @@ class InclusionExclusion : public Solver {
     while (std::visit([&](auto& sum) { return sum.advance(budget); }, sum_)) {
       const Wide value = std::visit([](auto& sum) { return sum.value(); }, sum_);
       const double magnitude = std::visit([](auto& sum) { return sum.magnitude(); }, sum_);
-      if (sum_.index() == 2) return Answer{value};
+      if (sum_.index() == 2) return Answer{{value}};
       if (magnitude < 1e20 * smallest_safe) sum_.emplace<2>(task_, plan_);
-      else if (sum_.index() == 1 || roundings() * magnitude <= most_roundings * double(value)) return Answer{value};
+      else if (sum_.index() == 1 || roundings() * magnitude <= most_roundings * double(value)) return Answer{{value}};
       else sum_.emplace<1>(task_, plan_);
     }
     return {};

@@ -46,9 +46,14 @@ constexpr uint32_t inclusion_exclusion_bound = 30;  // proofs
 
 enum class Ordering { entropy, walk };
 
+// On a list of proofs.
 std::unique_ptr<Solver> inclusion_exclusion(Task task);
 std::unique_ptr<Solver> elimination(Task task);
 std::unique_ptr<Solver> diagram(Task task, Ordering ordering);
 std::unique_ptr<Solver> top_down(Task task);
+
+// On a wiring.
+enum class Walk { written, deep, large, small, shared, narrow };
+std::unique_ptr<Solver> bottom_up(Task task, Walk walk);
 
 }  // namespace proofunion

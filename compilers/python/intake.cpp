@@ -27,22 +27,28 @@ class Reader {
 
   EventTable& table() { return table_; }
 
-  void read_rows(nb::handle argument, const char* name, Family& into) {
+  // `name` is that of the argument or, with `lemma`, of the mapping in which it is that key's value.
+  void read_rows(nb::handle argument, const char* name, Family& into, nb::handle lemma = {}) {
+    name_ = name;
+    lemma_ = lemma;
+    first_row_ = into.size();
     const nb::object rows =
-        is_list_or_tuple(argument.ptr()) ? nb::borrow(argument) : checks_.attr("rows_of")(argument, name);
+        is_list_or_tuple(argument.ptr()) ? nb::borrow(argument) : checks_.attr("rows_of")(argument, place());
     if (!is_list_or_tuple(rows.ptr())) {
-      for (nb::handle row : rows) read_row(row, name, into);
+      for (nb::handle row : rows) read_row(row, into);
       return;
     }
-    into.starts.reserve(PySequence_Fast_GET_SIZE(rows.ptr()) + 1);
+    into.starts.reserve(first_row_ + PySequence_Fast_GET_SIZE(rows.ptr()) + 1);
     // A caller's __eq__ may change a list under us, so sizes are read afresh and items are held.
     for (Py_ssize_t i = 0; i < PySequence_Fast_GET_SIZE(rows.ptr()); ++i) {
       prefetch(rows.ptr(), i);
-      read_row(nb::borrow(PySequence_Fast_GET_ITEM(rows.ptr(), i)), name, into);
+      read_row(nb::borrow(PySequence_Fast_GET_ITEM(rows.ptr(), i)), into);
     }
   }
 
  private:
+  nb::object place() const { return lemma_ ? checks_.attr("place_of")(name_, lemma_) : nb::str(name_); }
+
   // A row, its array, its events and their slots each lie somewhere else, and are fetched in that order.
   void prefetch(PyObject* rows, Py_ssize_t i) const {
     if (i + 16 >= PySequence_Fast_GET_SIZE(rows)) return;
@@ -58,18 +64,19 @@ class Reader {
     for (PyObject* item : first_items(4)) table_.prefetch(item);
   }
 
-  void read_row(nb::handle row, const char* name, Family& into) {
+  void read_row(nb::handle row, Family& into) {
     heed_signals(into.size());
+    const uint32_t index = into.size() - first_row_;
     const bool unordered = PyAnySet_Check(row.ptr());
     const nb::object items = is_list_or_tuple(row.ptr()) ? nb::borrow(row)
                              : unordered
                                  ? in_repeatable_order(row)
-                                 : owned(PySequence_Fast(checks_.attr("events_of")(row, name, into.size()).ptr(), ""));
+                                 : owned(PySequence_Fast(checks_.attr("events_of")(row, place(), index).ptr(), ""));
     try {
       for (Py_ssize_t i = 0; i < PySequence_Fast_GET_SIZE(items.ptr()); ++i)
         into.items.push_back(literal(PySequence_Fast_GET_ITEM(items.ptr(), i)));
     } catch (nb::python_error& error) {
-      if (error.matches(PyExc_TypeError)) checks_.attr("reject_unhashable")(items, name, into.size());
+      if (error.matches(PyExc_TypeError)) checks_.attr("reject_unhashable")(items, place(), index);
       throw;
     }
     if (unordered) std::ranges::sort(into.open_row());
@@ -107,6 +114,9 @@ class Reader {
   EventTable table_;
   nb::handle checks_;
   nb::object not_type_;
+  const char* name_ = nullptr;
+  nb::handle lemma_;
+  uint32_t first_row_ = 0;
 };
 
 void add_groups(Formula& formula, const Family& listed, nb::list events, nb::handle checks) {
@@ -163,15 +173,15 @@ void read_whole_dict(PyObject* probabilities, EventTable& table, Vec<double>& in
   }
 }
 
-void add_probabilities(Formula& formula, nb::handle given, nb::list events, EventTable& table, nb::handle checks) {
+void add_probabilities(Formula& formula, nb::handle given, nb::list events, EventTable* table, nb::handle checks) {
   const bool is_dict = PyDict_CheckExact(given.ptr());
   const nb::object probabilities =
-      is_dict ? nb::borrow(given) : checks.attr("plain_probabilities")(given, table.size());
+      is_dict ? nb::borrow(given) : checks.attr("plain_probabilities")(given, formula.event_count);
   formula.weighted = true;
-  formula.probability.assign(table.size(), unread);
-  if (is_dict && table.is_large() && nb::len(given) < 4 * size_t{table.size()})
-    read_whole_dict(given.ptr(), table, formula.probability);
-  for (uint32_t number = 0; number < table.size(); ++number) {
+  formula.probability.assign(formula.event_count, unread);
+  if (is_dict && table && table->is_large() && nb::len(given) < 4 * size_t{table->size()})
+    read_whole_dict(given.ptr(), *table, formula.probability);
+  for (uint32_t number = 0; number < formula.event_count; ++number) {
     heed_signals(number);
     double& value = formula.probability[number];
     const nb::handle event = PyList_GET_ITEM(events.ptr(), number);
@@ -193,7 +203,50 @@ Formula read_formula(nb::handle proofs, nb::handle groups, nb::handle evidence, 
   formula.event_count = reader.table().size();
   if (formula.event_count >= 1 << 27) throw OutOfMemory();
   add_groups(formula, listed, events, checks);
-  if (probabilities) add_probabilities(formula, probabilities, events, reader.table(), checks);
+  if (probabilities) add_probabilities(formula, probabilities, events, &reader.table(), checks);
+  return formula;
+}
+
+// The lemmas are numbered first, so that every later name is an event, and then change places with the events.
+ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, nb::handle evidence, nb::list events,
+                     nb::handle checks) {
+  ReadGraph graph;
+  nb::list names;
+  Reader reader(names, checks);
+  for (nb::handle lemma : lemmas) reader.table().number(lemma.ptr());
+  const uint32_t lemma_count = reader.table().size();
+  if (lemma_count != definitions.size()) throw nb::value_error("two lemmas have one name");
+  const nb::object vote = checks.attr("AtLeast");
+  auto read_lemma = [&](nb::handle definition, const char* name, nb::handle lemma) {
+    const bool is_vote = !is_list_or_tuple(definition.ptr()) && nb::isinstance(definition, vote);
+    reader.read_rows(is_vote ? nb::object(definition.attr("proofs")) : definition, name, graph.proofs, lemma);
+    const size_t beyond = graph.proofs.size() - graph.first_proof.back() + 1;
+    graph.end_lemma(is_vote ? nb::cast<uint32_t>(nb::builtins()["min"](definition.attr("count"), beyond)) : 1);
+  };
+  for (uint32_t lemma = 0; lemma < lemma_count; ++lemma) read_lemma(definitions[lemma], "lemmas", lemmas[lemma]);
+  if ((graph.has_evidence = !evidence.is_none())) read_lemma(evidence, "given", {});
+  Family listed;
+  if (!groups.is_none()) reader.read_rows(groups, "exclusive", listed);
+  if (reader.table().size() >= 1 << 27) throw OutOfMemory();
+
+  graph.event_count = graph.events.event_count = reader.table().size() - lemma_count;
+  for (size_t name = lemma_count; name < names.size(); ++name) events.append(names[name]);
+  for (uint32_t group = 0; group < listed.size(); ++group)
+    for (Literal member : listed[group])
+      if (event_of(member) < lemma_count) checks.attr("reject_grouped_lemma")(names[event_of(member)], group);
+  for (Family* rows : {&graph.proofs, &listed})
+    for (Literal& literal : std::span(rows->items.data(), rows->items.size()))
+      literal = event_of(literal) < lemma_count ? literal + 2 * graph.event_count : literal - 2 * lemma_count;
+  add_groups(graph.events, listed, events, checks);
+  return graph;
+}
+
+Formula with_probabilities(const Formula& events_alone, nb::handle probabilities, nb::list events, nb::handle checks) {
+  Formula formula;
+  formula.event_count = events_alone.event_count;
+  formula.group_of_event = events_alone.group_of_event;
+  for (uint32_t group = 0; group < events_alone.groups.size(); ++group) formula.groups.add(events_alone.groups[group]);
+  add_probabilities(formula, probabilities, events, nullptr, checks);
   return formula;
 }
 

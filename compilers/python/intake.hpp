@@ -1,10 +1,10 @@
 // Reads a caller's proofs and probabilities. Only the common shapes are handled here: anything else, and every error
-// message, is left to the functions of proofunion._checks.
+// message, is left to the functions of proofunion._base.checks.
 #pragma once
 
 #include <nanobind/nanobind.h>
 
-#include "support/family.hpp"
+#include "simplify/graph/graph.hpp"
 
 namespace proofunion {
 
@@ -13,5 +13,14 @@ namespace nb = nanobind;
 // Appends the events to `events`, which must be empty, in the order of their numbers. `probabilities` may be null.
 Formula read_formula(nb::handle proofs, nb::handle groups, nb::handle evidence, nb::list events, nb::handle checks,
                      nb::handle probabilities);
+
+struct ReadGraph : Graph {
+  Formula events;  // with their groups, but no proofs or probabilities
+};
+
+ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, nb::handle evidence, nb::list events,
+                     nb::handle checks);
+
+Formula with_probabilities(const Formula& events_alone, nb::handle probabilities, nb::list events, nb::handle checks);
 
 }  // namespace proofunion

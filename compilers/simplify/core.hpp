@@ -1,7 +1,9 @@
 // A core is what simplifying could not take apart: the input of every solver.
 #pragma once
 
-#include "circuit/circuit.hpp"
+#include <memory>
+
+#include "simplify/graph/wiring.hpp"
 
 namespace proofunion {
 
@@ -17,11 +19,16 @@ struct Core {
   bool monotone = true;          // no groups, and no event with both signs
   bool negates_members = false;  // if so, the literals of each proof are sorted
 
+  // In place of proofs a core may have a wiring, whose first nodes are the events. Its results are
+  // P(output and evidence) for each output, and then P(evidence) if there is any.
+  std::shared_ptr<Wiring> wiring = {};
+
   uint32_t events() const { return static_cast<uint32_t>(occurs.size()); }
   uint32_t variables() const { return static_cast<uint32_t>(rest.size()); }
   uint32_t members(uint32_t variable) const { return monotone ? 1 : first_event[variable + 1] - first_event[variable]; }
   uint32_t variable(Literal literal) const { return monotone ? event_of(literal) : variable_of[event_of(literal)]; }
-  bool has_evidence() const { return evidence_from < proofs.size(); }
+  bool has_evidence() const { return wiring ? !wiring->evidence.empty() : evidence_from < proofs.size(); }
+  size_t outputs() const { return wiring ? wiring->outputs.size() : 1; }
 
   bool holds(Literal literal, uint32_t outcome) const {
     return (event_of(literal) == first_event[variable(literal)] + outcome) != is_negated(literal);

@@ -57,7 +57,7 @@ class Decomposer {
   }
 
   // Proofs and evidence that have nothing to do with the other side stay out of the joint core.
-  Roots conditional(Proofs& proofs, Proofs& evidence) {
+  Ratio conditional(Proofs& proofs, Proofs& evidence) {
     if (evidence.empty()) return {0, 0};
     if (evidence[0].empty() || proofs.empty() || proofs[0].empty()) return {union_of(proofs)};
     const auto [linked_proofs, linked_evidence] = move_linked_to_front(proofs, evidence);
@@ -319,9 +319,9 @@ Decomposition decompose(const Formula& formula, bool split, Budget& budget) {
   out.kept_proofs = static_cast<uint32_t>(proofs.size());
   if (formula.has_evidence) {
     Proofs given = decomposer.minimal(evidence);
-    out.roots = decomposer.conditional(proofs, given);
+    out.roots.outputs = {decomposer.conditional(proofs, given)};
   } else {
-    out.roots.numerator = decomposer.union_of(proofs);
+    out.roots.outputs = {{decomposer.union_of(proofs)}};
   }
   out.roots.witness = witness;
   return out;

@@ -2,8 +2,11 @@
 #pragma once
 
 #include "simplify/core.hpp"
+#include "simplify/graph/graph.hpp"
 
 namespace proofunion {
+
+struct ImpossibleEvidence : std::exception {};
 
 struct Decomposition {
   Circuit circuit;
@@ -14,5 +17,8 @@ struct Decomposition {
 
 // Without `split`, proofs are only cleaned: the numerator and the denominator are each at most one core.
 Decomposition decompose(const Formula& formula, bool split, Budget& budget);
+
+// The formula has no proofs: it gives the graph's events their groups and probabilities.
+Decomposition decompose(const Graph& graph, const Formula& formula, Row queries, Budget& budget);
 
 }  // namespace proofunion

@@ -1,7 +1,6 @@
 #include "simplify/reduction.hpp"
 
 #include <array>
-#include <stdexcept>
 
 namespace proofunion {
 namespace {
@@ -12,25 +11,28 @@ Gate renamed(Gate gate, Rename rename) {
   return {gate.op, rename(gate.a), rename(gate.b), rename(gate.c), rename(gate.d)};
 }
 
-// Appends those of the answer's gates that its root needs. `outer` renames the gates that they continue.
+// Appends those of the answer's gates that its roots need, and returns the roots. `outer` renames the gates that they
+// continue.
 template <class Rename>
-Ref splice(const Answer& answer, Rename outer, Circuit& into, Budget& budget) {
+Vec<Ref> splice(const Answer& answer, Rename outer, Circuit& into, Budget& budget) {
   const Circuit& part = *answer.gates;
   Vec<Ref> names(part.gates.size());
   auto need = [&](Ref ref) { return ref < part.first_gate ? ref : names[ref - part.first_gate] = 1; };
   auto rename = [&](Ref ref) { return ref < part.first_gate ? outer(ref) : names[ref - part.first_gate]; };
-  need(answer.root);
+  std::ranges::for_each(answer.roots, need);
   for (size_t gate = names.size(); gate-- > 0; budget.spend(5))
     if (names[gate]) renamed(part.gates[gate], need);
   for (size_t gate = 0; gate < names.size(); ++gate, budget.spend(5))
     if (names[gate]) names[gate] = into.add(renamed(part.gates[gate], rename));
-  return rename(answer.root);
+  Vec<Ref> roots;
+  for (Ref root : answer.roots) roots.push_back(rename(root));
+  return roots;
 }
 
 }  // namespace
 
-Reduction::Reduction(const Formula& formula, bool split, Budget& budget)
-    : Decomposition(decompose(formula, split, budget)), formula_(formula), answers_(cores.size()) {
+Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget& budget)
+    : Decomposition(std::move(decomposition)), formula_(formula), answers_(cores.size()) {
   if (!weighted()) return;
   values_.reserve(circuit.gates.size());
   Vec<uint8_t> waits(circuit.gates.size());
@@ -49,18 +51,38 @@ Reduction::Reduction(const Formula& formula, bool split, Budget& budget)
   }
 }
 
-std::pair<Wide, Wide> Reduction::evaluate(std::span<const Wide> guesses) {
+void Reduction::settle(uint32_t core, Answer answer) {
+  if (weighted() && cores[core].wiring && cores[core].has_evidence()) {
+    const Wide evidence = answer.values.back();
+    if (evidence.is_zero()) throw ImpossibleEvidence();
+    for (Wide& value : answer.values) value = value / evidence;
+  }
+  answers_[core] = std::move(answer);
+}
+
+void Reduction::evaluate(std::span<const Wide> guesses) {
   size_t next = 0;
   for (uint32_t index : waiting_) {
     const Gate& gate = circuit.gates[index];
     Wide value;
     if (gate.op != Op::core) value = gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); });
-    else if (is_settled(gate.a)) value = answers_[gate.a]->value;
-    else if (next < guesses.size()) value = guesses[next++];
-    else throw std::logic_error("an open core has no guess");
+    else if (is_settled(gate.a)) value = answers_[gate.a]->values[gate.b];
+    else value = next < guesses.size() ? guesses[next++] : Wide(1);
     values_[index] = std::clamp(value, Wide(0), Wide(1));
   }
-  return {value_of(roots.numerator), value_of(roots.denominator)};
+}
+
+Vec<uint8_t> Reduction::open_outputs() const {
+  Vec<uint8_t> waits(circuit.gates.size()), open;
+  auto is_waiting = [&](Ref ref) { return ref >= circuit.first_gate && waits[ref - circuit.first_gate]; };
+  for (uint32_t index : waiting_) {
+    const Gate& gate = circuit.gates[index];
+    waits[index] = gate.op == Op::core ? !is_settled(gate.a)
+                                       : std::ranges::any_of(std::array{gate.a, gate.b, gate.c, gate.d}, is_waiting);
+  }
+  for (const Ratio& output : roots.outputs)
+    open.push_back(is_waiting(output.numerator) || is_waiting(output.denominator));
+  return open;
 }
 
 CompiledCircuit Reduction::assemble(Budget& budget) const {
@@ -68,12 +90,16 @@ CompiledCircuit Reduction::assemble(Budget& budget) const {
   for (uint32_t row = 0; row < circuit.members.size(); ++row) whole.members.add(circuit.members[row]);
   Vec<Ref> names;
   auto rename = [&](Ref ref) { return ref < circuit.first_gate ? ref : names[ref - circuit.first_gate]; };
+  Vec<Ref> results;  // of the latest core; the gates that wait for one core are neighbours
   for (const Gate& gate : circuit.gates) {
     budget.spend(5);
-    names.push_back(gate.op == Op::core ? splice(answers_[gate.a].value(), rename, whole, budget)
-                                        : whole.add(renamed(gate, rename)));
+    if (gate.op == Op::core && gate.b == 0) results = splice(answers_[gate.a].value(), rename, whole, budget);
+    names.push_back(gate.op == Op::core ? results[gate.b] : whole.add(renamed(gate, rename)));
   }
-  return {std::move(whole), {rename(roots.numerator), rename(roots.denominator), rename(roots.witness)}};
+  Roots named{{}, rename(roots.witness)};
+  for (const Ratio& output : roots.outputs)
+    named.outputs.push_back({rename(output.numerator), rename(output.denominator)});
+  return {std::move(whole), std::move(named)};
 }
 
 }  // namespace proofunion

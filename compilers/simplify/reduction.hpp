@@ -7,11 +7,11 @@
 
 namespace proofunion {
 
-// What a solver makes of a core: a number or, when compiling, gates that continue the decomposition's circuit.
+// What a solver makes of a core: numbers or, when compiling, gates that continue the decomposition's circuit.
 struct Answer {
-  Wide value = 0;
+  Vec<Wide> values;
   std::optional<Circuit> gates = {};
-  Ref root = 0;
+  Vec<Ref> roots = {};
 };
 
 struct CompiledCircuit {
@@ -21,7 +21,7 @@ struct CompiledCircuit {
 
 class Reduction : public Decomposition {
  public:
-  Reduction(const Formula& formula, bool split, Budget& budget);
+  Reduction(Decomposition decomposition, const Formula& formula, Budget& budget);
 
   bool weighted() const { return formula_.weighted; }
   Wide value_of(Ref ref) const {
@@ -36,12 +36,16 @@ class Reduction : public Decomposition {
     else __builtin_prefetch(&values_[ref - circuit.first_gate]);
   }
 
-  void settle(uint32_t core, Answer answer) { answers_[core] = std::move(answer); }
+  // Of a wiring with evidence, the conditional probabilities are kept. Throws ImpossibleEvidence.
+  void settle(uint32_t core, Answer answer);
   bool is_settled(uint32_t core) const { return answers_[core].has_value(); }
 
-  // The numerator and the denominator, with `guesses` for the open cores, in order. Both grow with each guess, so
-  // bounds on the cores give bounds on them.
-  std::pair<Wide, Wide> evaluate(std::span<const Wide> guesses);
+  // Brings the outputs up to date, with `guesses` for those of the open cores, in order, or else 1. Numerators and
+  // denominators grow with each guess, so bounds on the cores give bounds on them.
+  void evaluate(std::span<const Wide> guesses);
+
+  // For each output, whether it waits for an open core.
+  Vec<uint8_t> open_outputs() const;
 
   // The whole circuit, once every core is compiled.
   CompiledCircuit assemble(Budget& budget) const;

@@ -21,6 +21,7 @@ class Budget {
 
   void allow_seconds(double seconds);  // from now
   uint64_t work() const { return work_; }
+  int64_t bytes_left() const { return byte_limit_ - bytes_; }
   int64_t byte_limit() const { return byte_limit_; }
 
   void spend(uint64_t work) {

@@ -1,0 +1,58 @@
+// Depth-first walks from the roots. They differ in which input of a gate they take first.
+#include "exact/orders.hpp"
+
+namespace proofunion {
+namespace {
+
+struct Sizes {
+  Sizes(const Wiring& wiring, Budget& budget)
+      : height(wiring.size()), leaves(wiring.size(), 1), readers(wiring.size()) {
+    for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(10))
+      for (Literal input : wiring.inputs[gate]) {
+        ++readers[event_of(input)];
+        if (wiring.share_cycle(gate, event_of(input))) continue;
+        height[gate] = std::max(height[gate], height[event_of(input)] + 1);
+        leaves[gate] = std::min(1e30f, leaves[gate] + leaves[event_of(input)]);
+      }
+  }
+  Vec<float> height, leaves, readers;
+};
+
+}  // namespace
+
+Vec<uint32_t> variable_order(const Core& core, Walk walk, Budget& budget) {
+  const Wiring& wiring = *core.wiring;
+  const Sizes sizes(wiring, budget);
+  auto rank = [&](Literal literal) -> float {
+    const uint32_t node = event_of(literal);
+    switch (walk) {
+      case Walk::deep: return -sizes.height[node];
+      case Walk::large: return -sizes.leaves[node];
+      case Walk::small: return sizes.leaves[node];
+      case Walk::shared: return -sizes.readers[node];
+      default: return 0;
+    }
+  };
+  Vec<Literal> pending = wiring.roots();
+  std::ranges::stable_sort(pending, {}, [&](Literal root) { return sizes.height[event_of(root)]; });
+  if (walk == Walk::deep) std::ranges::reverse(pending);
+  Vec<uint8_t> seen(wiring.size()), placed(core.variables());
+  Vec<uint32_t> order;
+  Vec<std::pair<float, uint32_t>> ranked;
+  while (!pending.empty()) {
+    const uint32_t node = event_of(pending.back());
+    pending.pop_back();
+    if (std::exchange(seen[node], true)) continue;
+    const Row inputs = wiring.inputs[node];
+    budget.spend(20 + 15 * inputs.size());
+    if (wiring.is_event(node) && !std::exchange(placed[core.variable_of[node]], true))
+      order.push_back(core.variable_of[node]);
+    ranked.clear();
+    for (uint32_t i = 0; i < inputs.size(); ++i) ranked.emplace_back(rank(inputs[i]), i);
+    std::ranges::sort(ranked, std::greater());
+    for (auto [_, i] : ranked) pending.push_back(inputs[i]);
+  }
+  return order;
+}
+
+}  // namespace proofunion

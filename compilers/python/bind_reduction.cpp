@@ -1,0 +1,122 @@
+// Bindings of a problem that is being solved.
+#include "approximate/graph_sampler.hpp"
+#include "exact/elimination/elimination_order.hpp"
+#include "python/bindings.hpp"
+#include "python/intake.hpp"
+
+namespace proofunion {
+namespace {
+
+nb::tuple describe(const Reduction& reduction, uint32_t index, Budget& budget) {
+  const Budget::Scope scope(budget);
+  const Core& core = reduction.cores.at(index);
+  const Numbers<Precise> weights(task_of(reduction, index));
+  return nb::make_tuple(as_bytes(core.proofs.items), as_bytes(core.proofs.starts), core.evidence_from,
+                        as_bytes(core.first_event), as_bytes(weights.occurs), as_bytes(weights.rest));
+}
+
+// A list is summed. A wiring gets one try by a diagram, and is left to the race if that takes more than `work`.
+bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs, uint64_t work, Budget& budget) {
+  const Task task = task_of(reduction, index);
+  if (task.core.outputs() == 0) {  // evidence that bears on no query need only be possible
+    budget.begin_slice(work);
+    if (GraphSampler(task, 0, budget).draw_until(1, budget)) {
+      reduction.settle(index, {{1}});
+      return true;
+    }
+  }
+  const bool is_small =
+      task.core.wiring ? task.core.wiring->size() <= work / 500 : task.core.proofs.size() <= most_proofs;
+  if (!is_small) return false;
+  budget.spend(1000);
+  budget.begin_slice(task.core.wiring ? work : UINT64_MAX / 2);
+  auto answer = (task.core.wiring ? bottom_up(task, Walk::written) : inclusion_exclusion(task))->advance(budget);
+  if (answer) reduction.settle(index, std::move(*answer));
+  return answer.has_value();
+}
+
+nb::list values(Reduction& reduction) {
+  reduction.evaluate({});
+  nb::list list;
+  for (const auto [numerator, denominator] : reduction.roots.outputs) {
+    const Wide value = std::min(reduction.value_of(numerator) / reduction.value_of(denominator), Wide(1));
+    list.append(nb::make_tuple(double(value), value.log(), numerator == denominator));
+  }
+  return list;
+}
+
+}  // namespace
+
+void bind_reduction(nb::module_& module) {
+  nb::class_<Reduction>(module, "Reduction")
+      .def(
+          "__init__",
+          [](Reduction* self, const Formula& formula, bool split, Budget& budget) {
+            const bool brief = formula.proofs.items.size() + formula.evidence.items.size() < brief_literals;
+            run_kernel(
+                budget, [&] { new (self) Reduction(decompose(formula, split, budget), formula, budget); }, brief);
+          },
+          nb::keep_alive<1, 2>())
+      .def(
+          "__init__",
+          [](Reduction* self, const Formula& formula, const ReadGraph& graph, const std::vector<Literal>& queries,
+             Budget& budget) {
+            run_kernel(
+                budget, [&] { new (self) Reduction(decompose(graph, formula, queries, budget), formula, budget); },
+                graph.proofs.items.size() + queries.size() < brief_literals);
+          },
+          nb::keep_alive<1, 2>())
+      .def_prop_ro("kept_proofs", [](const Reduction& reduction) { return reduction.kept_proofs; })
+      .def_prop_ro("core_count", [](const Reduction& reduction) { return reduction.cores.size(); })
+      .def("open_outputs", [](const Reduction& reduction) { return as_list(reduction.open_outputs()); })
+      .def("open_cores",
+           [](const Reduction& reduction) {
+             nb::list open;
+             for (uint32_t core = 0; core < reduction.cores.size(); ++core)
+               if (!reduction.is_settled(core)) open.append(core);
+             return open;
+           })
+      .def("shape",
+           [](const Reduction& reduction, uint32_t index) {
+             const Core& core = reduction.cores.at(index);
+             const Family& rows = core.wiring ? core.wiring->inputs : core.proofs;
+             return std::tuple(rows.size(), core.events(), rows.items.size());
+           })
+      .def("is_list", [](const Reduction& reduction, uint32_t core) { return !reduction.cores.at(core).wiring; })
+      .def("output_count", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).outputs(); })
+      .def("describe", &describe)
+      .def("elimination_order",
+           [](const Reduction& reduction, uint32_t index, Budget& budget) {
+             Vec<uint32_t> order;
+             run_kernel(budget, [&] { order = any_width_order(reduction.cores.at(index), budget); });
+             return as_list(order);
+           })
+      .def("settle",
+           [](Reduction& reduction, uint32_t core, const std::vector<Wide>& results) {
+             reduction.settle(core, {{results.begin(), results.end()}});
+           })
+      .def("settle_small",
+           [](Reduction& reduction, uint32_t most_proofs, uint64_t work, Budget& budget) {
+             std::pair<uint32_t, uint32_t> settled;
+             run_kernel(
+                 budget,
+                 [&] {
+                   for (uint32_t core = 0; core < reduction.cores.size(); ++core)
+                     (reduction.cores[core].wiring ? settled.second : settled.first) +=
+                         settle_if_small(reduction, core, most_proofs, work, budget);
+                 },
+                 reduction.kept_proofs + reduction.cores.size() < brief_literals);
+             return settled;
+           })
+      .def("evaluate",
+           [](Reduction& reduction, const std::vector<Wide>& guesses) {
+             reduction.evaluate(guesses);
+             std::vector<std::pair<Wide, Wide>> ratios;
+             for (const auto [numerator, denominator] : reduction.roots.outputs)
+               ratios.emplace_back(reduction.value_of(numerator), reduction.value_of(denominator));
+             return ratios;
+           })
+      .def("values", &values);
+}
+
+}  // namespace proofunion

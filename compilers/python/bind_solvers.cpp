@@ -1,0 +1,51 @@
+// Bindings of the exact solvers.
+#include "python/bindings.hpp"
+
+namespace proofunion {
+namespace {
+
+std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
+  if (name == "bdd-written") return bottom_up(task, Walk::written);
+  if (name == "bdd-deep") return bottom_up(task, Walk::deep);
+  if (name == "bdd-large") return bottom_up(task, Walk::large);
+  if (name == "bdd-small") return bottom_up(task, Walk::small);
+  if (name == "bdd-shared") return bottom_up(task, Walk::shared);
+  if (task.core.wiring) throw Declined();
+  if (name == "inclusion-exclusion") return inclusion_exclusion(task);
+  if (name == "elimination") return elimination(task);
+  if (name == "diagram") return diagram(task, Ordering::entropy);
+  if (name == "walk-diagram") return diagram(task, Ordering::walk);
+  if (name == "top-down") return top_down(task);
+  throw std::invalid_argument("no such solver");
+}
+
+struct Attempt : Running<Solver> {
+  Reduction& reduction;
+  uint32_t core;
+};
+
+}  // namespace
+
+void bind_solvers(nb::module_& module) {
+  module.attr("INCLUSION_EXCLUSION_BOUND") = inclusion_exclusion_bound;
+  nb::class_<Attempt>(module, "Attempt")
+      .def(
+          "__init__",
+          [](Attempt* self, std::string_view name, Reduction& reduction, uint32_t core, Budget& budget) {
+            const Budget::Scope scope(budget);
+            new (self) Attempt{{budget, solver_named(name, task_of(reduction, core))}, reduction, core};
+          },
+          nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
+      .def("close", [](Attempt& attempt) { attempt.close(); })
+      .def("remaining", [](const Attempt& attempt) { return attempt.state->remaining(); })
+      .def("compression", [](const Attempt& attempt) { return attempt.state->compression(); })
+      .def("advance", [](Attempt& attempt, uint64_t work) {
+        run_kernel(attempt.budget, [&] {
+          if (auto answer = advance_by(*attempt.state, work, attempt.budget))
+            attempt.reduction.settle(attempt.core, std::move(*answer));
+        });
+        return attempt.reduction.is_settled(attempt.core);
+      });
+}
+
+}  // namespace proofunion

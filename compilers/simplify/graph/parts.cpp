@@ -1,0 +1,269 @@
+// Takes a graph apart into cores. After simplifying, parts that share no variable are independent: each is a core with
+// all the outputs and evidence that fall in it. An output whose inputs lie in several parts is put together from them,
+// and a part that is just a list of proofs goes to the solvers for lists.
+#include <ranges>
+
+#include "simplify/decompose.hpp"
+#include "simplify/graph/passes.hpp"
+#include "support/components.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr int most_splits = 6;  // each is a pass over the whole; the solvers find deeper modules themselves
+
+class Parts {
+ public:
+  Parts(const Graph& graph, const Formula& formula, Row queries, Decomposition& out, Budget& budget)
+      : formula_(formula), out_(out), circuit_(out.circuit), budget_(budget) {
+    const Context context{formula, circuit_, out.roots.witness, budget};
+    wiring_ = simplified(cone_of(graph, queries, context), context);
+    for (int round = 0; round < most_splits && wiring_.evidence.empty() && split_outputs(); ++round)
+      wiring_ = simplified(std::move(wiring_), context);
+    if (out.roots.witness == 0) return;
+    find_parts();
+    for (const Split& split : splits_ | std::views::reverse) put_together(split);
+    ratios_.resize(queries.size());
+    out.roots.outputs = std::move(ratios_);
+  }
+
+ private:
+  struct Split {
+    uint32_t output, begin, end;  // it needs all or any of the outputs in this range
+    bool all;
+  };
+
+  // Links each gate to its inputs unless it is `skipped`, and each event to its group.
+  template <class Skipped>
+  DisjointSets linked(Skipped skipped) {
+    DisjointSets sets(wiring_.size());
+    Vec<uint32_t> first_member;
+    for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(15)) {
+      if (skipped(node)) continue;
+      for (Literal input : wiring_.inputs[node]) sets.join(node, event_of(input));
+      if (wiring_.nodes[node].member == none) continue;
+      first_member.resize(formula_.groups.size(), none);
+      uint32_t& first = first_member[formula_.group_of(wiring_.nodes[node].member)];
+      sets.join(first = std::min(first, node), node);
+    }
+    return sets;
+  }
+
+  bool split_outputs() {
+    Vec<uint8_t> is_read(wiring_.size());
+    for (Literal input : wiring_.inputs.items) is_read[event_of(input)] = true;
+    auto is_top = [&](uint32_t node) { return !is_read[node] && !wiring_.is_event(node); };
+    DisjointSets sets = linked(is_top);
+    const size_t old_splits = splits_.size(), outputs = wiring_.outputs.size();
+    Vec<std::pair<uint32_t, Literal>> inputs;
+    Vec<Literal> row;
+    for (uint32_t output = 0; output < outputs; ++output) {
+      const Literal top = wiring_.outputs[output];
+      if (is_constant(top) || !is_top(event_of(top))) continue;
+      inputs.clear();
+      for (Literal input : wiring_.inputs[event_of(top)]) inputs.emplace_back(sets.find(event_of(input)), input);
+      budget_.spend(30 * inputs.size());
+      std::ranges::stable_sort(inputs, {}, [](auto input) { return input.first; });
+      if (inputs.front().first == inputs.back().first) continue;
+      const auto first_new = static_cast<uint32_t>(wiring_.outputs.size());
+      for (size_t next = 0; next < inputs.size();) {
+        row.clear();
+        for (const uint32_t part = inputs[next].first; next < inputs.size() && inputs[next].first == part; ++next)
+          row.push_back(inputs[next].second);
+        wiring_.outputs.push_back(wiring_.add({wiring_.nodes[event_of(top)].kind}, row) ^ is_negated(top));
+      }
+      const bool all = wiring_.needs_all(event_of(top)) != is_negated(top);
+      splits_.push_back({output, first_new, static_cast<uint32_t>(wiring_.outputs.size()), all});
+      wiring_.outputs[output] = never;
+    }
+    return splits_.size() > old_splits;
+  }
+
+  void put_together(const Split& split) {
+    Ref value = split.all;
+    for (uint32_t part = split.begin; part < split.end; ++part, budget_.spend(10)) {
+      const Ref next = ratios_[part].numerator;
+      value = split.all ? circuit_.both(value, next) : circuit_.either(value, next);
+    }
+    ratios_[split.output] = {value};
+  }
+
+  void find_parts() {
+    DisjointSets sets = linked([](uint32_t) { return false; });
+    auto by_part = [&](Row literals) {
+      return bucketed(wiring_.size(), [&](auto put) {
+        for (uint32_t i = 0; i < literals.size(); ++i, budget_.spend(5))
+          if (!is_constant(literals[i])) put(sets.find(event_of(literals[i])), i);
+      });
+    };
+    const Family outputs = by_part(wiring_.outputs), evidence = by_part(wiring_.evidence);
+    const Family nodes = bucketed(wiring_.size(), [&](auto put) {
+      for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(5)) put(sets.find(node), node);
+    });
+    for (Literal output : wiring_.outputs) ratios_.push_back({output == always});
+    number_.resize(wiring_.size());
+    asked_.resize(2 * wiring_.size(), none);
+    for (uint32_t part = 0; part < wiring_.size(); ++part) {
+      const bool has_gates = !std::ranges::all_of(nodes[part], [&](uint32_t node) { return wiring_.is_event(node); });
+      if (!evidence[part].empty()) {
+        add_core(nodes[part], outputs[part], evidence[part]);
+        continue;
+      }
+      open_.clear();
+      for (uint32_t output : outputs[part]) {
+        const Literal literal = wiring_.outputs[output];
+        if (wiring_.is_event(event_of(literal))) ratios_[output] = {wiring_.chance(literal)};
+        else open_.push_back(output);
+      }
+      if (!has_gates) continue;
+      if (open_.size() == 1 && is_list(wiring_.outputs[open_[0]]))
+        ratios_[open_[0]] = {add_list(nodes[part], open_[0])};
+      else add_core(nodes[part], open_, {});
+    }
+  }
+
+  // Numbers the part's events, with the members of each group together, and returns them.
+  Vec<uint32_t> number_events(Row nodes) {
+    Vec<uint32_t> events;
+    std::ranges::copy_if(nodes, std::back_inserter(events), [&](uint32_t node) { return wiring_.is_event(node); });
+    budget_.spend(30 * events.size());
+    if (formula_.groups.size()) std::ranges::stable_sort(events, {}, [&](uint32_t node) { return group_of(node); });
+    for (uint32_t count = 0; uint32_t node : events) number_[node] = count++;
+    return events;
+  }
+
+  uint32_t group_of(uint32_t node) const {
+    return wiring_.nodes[node].member == none ? none : formula_.group_of(wiring_.nodes[node].member);
+  }
+  bool continues_group(Row events, size_t i) const {
+    return i > 0 && i < events.size() && group_of(events[i]) != none && group_of(events[i]) == group_of(events[i - 1]);
+  }
+  Literal renamed(Literal literal) const { return literal_of(number_[event_of(literal)], is_negated(literal)); }
+
+  void add_core(Row nodes, Row outputs, Row evidence) {
+    Core core;
+    core.monotone = false;
+    core.wiring = std::make_shared<Wiring>();
+    Wiring& wiring = *core.wiring;
+    const Vec<uint32_t> events = number_events(nodes);
+    Vec<uint32_t> row;
+    for (uint32_t i = 0; i < events.size(); ++i) {
+      const Wiring::Node& event = wiring_.nodes[events[i]];
+      if (!continues_group(events, i)) core.first_event.push_back(i);
+      core.variable_of.push_back(core.variables());
+      core.occurs.push_back(event.occurs);
+      wiring.add(event);
+      row.push_back(event.member);
+      if (continues_group(events, i + 1)) continue;
+      core.rest.push_back(row.size() == 1 ? event.fails : circuit_.none_of(row));
+      row.clear();
+    }
+    core.first_event.push_back(core.events());
+
+    for (uint32_t count = core.events(); uint32_t node : nodes)
+      if (!wiring_.is_event(node)) number_[node] = count++;
+    for (uint32_t node : nodes) {
+      if (wiring_.is_event(node)) continue;
+      budget_.spend(10 + 3 * wiring_.inputs[node].size());
+      row.clear();
+      for (Literal input : wiring_.inputs[node]) row.push_back(renamed(input));
+      wiring.add({wiring_.nodes[node].kind, wiring_.is_cyclic(node) ? number_[wiring_.nodes[node].cycle] : none}, row);
+    }
+    for (uint32_t known : evidence) wiring.evidence.push_back(renamed(wiring_.evidence[known]));
+
+    const auto index = static_cast<Ref>(out_.cores.size());
+    auto result = [&](size_t position) { return circuit_.add({Op::core, index, static_cast<Ref>(position)}); };
+    for (uint32_t output : outputs) {
+      Ref& asked = asked_[wiring_.outputs[output]];
+      if (asked == none) {
+        asked = result(wiring.outputs.size());
+        wiring.outputs.push_back(renamed(wiring_.outputs[output]));
+      }
+      ratios_[output] = {asked};
+    }
+    if (!evidence.empty() && !formula_.weighted) {
+      const Ref given = result(wiring.outputs.size());
+      for (uint32_t output : outputs) ratios_[output].denominator = given;
+      out_.roots.witness = circuit_.both(out_.roots.witness, given);
+    }
+    out_.cores.push_back(std::move(core));
+  }
+
+  bool acts_as_all(Literal literal) const { return wiring_.needs_all(event_of(literal)) != is_negated(literal); }
+
+  bool is_list(Literal top) const {
+    auto is_event = [&](Literal literal) { return wiring_.is_event(event_of(literal)); };
+    return !acts_as_all(top) && std::ranges::all_of(wiring_.inputs[event_of(top)], [&](Literal input) {
+      return is_event(input) ||
+             (acts_as_all(input ^ is_negated(top)) && std::ranges::all_of(wiring_.inputs[event_of(input)], is_event));
+    });
+  }
+
+  Ref add_list(Row nodes, uint32_t output) {
+    const Vec<uint32_t> events = number_events(nodes);
+    Formula list;
+    list.event_count = static_cast<uint32_t>(events.size());
+    if (group_of(events[0]) != none) list.group_of_event.assign(events.size(), none);
+    for (uint32_t i = 0; i < events.size() && group_of(events[i]) != none; ++i) {
+      list.group_of_event[i] = list.groups.size();
+      list.groups.items.push_back(i);
+      if (!continues_group(events, i + 1)) list.groups.end_row();
+    }
+    const Literal top = wiring_.outputs[output];
+    for (Literal input : wiring_.inputs[event_of(top)]) {
+      const Literal proof = input ^ is_negated(top);
+      if (wiring_.is_event(event_of(proof))) list.proofs.items.push_back(renamed(proof));
+      for (Literal premise : wiring_.inputs[event_of(proof)])
+        list.proofs.items.push_back(renamed(premise) ^ is_negated(proof));
+      list.proofs.end_row();
+    }
+    return adopt(decompose(list, true, budget_), events);
+  }
+
+  // Continues our circuit with that of a list, whose events are these nodes.
+  Ref adopt(Decomposition list, Row events) {
+    Vec<Ref> names{0, 1}, members;
+    for (uint32_t node : events) names.insert(names.end(), {wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
+    for (const Gate& gate : list.circuit.gates) {
+      budget_.spend(10);
+      members.clear();
+      if (gate.op == Op::none_of) {
+        for (uint32_t event : list.circuit.members[gate.a]) members.push_back(wiring_.nodes[events[event]].member);
+        names.push_back(circuit_.none_of(members));
+      } else if (gate.op == Op::core) {
+        names.push_back(circuit_.add({Op::core, static_cast<Ref>(out_.cores.size()) + gate.a}));
+      } else {
+        names.push_back(circuit_.add({gate.op, names[gate.a], names[gate.b], names[gate.c], names[gate.d]}));
+      }
+    }
+    for (Core& core : list.cores) {
+      for (Vec<Ref>* weights : {&core.occurs, &core.rest})
+        for (Ref& weight : *weights) weight = names[weight];
+      out_.cores.push_back(std::move(core));
+    }
+    out_.kept_proofs += list.kept_proofs;
+    return names[list.roots.outputs[0].numerator];
+  }
+
+  const Formula& formula_;
+  Decomposition& out_;
+  Circuit& circuit_;
+  Budget& budget_;
+  Wiring wiring_;
+  Vec<Split> splits_;
+  Vec<Ratio> ratios_;     // by output
+  Vec<uint32_t> number_;  // by node: its number in its core
+  Vec<Ref> asked_;        // by literal: the gate that waits for it
+  Vec<uint32_t> open_;
+};
+
+}  // namespace
+
+Decomposition decompose(const Graph& graph, const Formula& formula, Row queries, Budget& budget) {
+  Decomposition out{Circuit(Circuit::literal(2 * formula.event_count)), {}, {}};
+  const Parts parts(graph, formula, queries, out, budget);
+  if (out.roots.witness == 0) throw ImpossibleEvidence();
+  return out;
+}
+
+}  // namespace proofunion

@@ -1,0 +1,136 @@
+// Two passes that make nodes less shared, so that more of a fault tree falls into modules.
+#include "simplify/graph/passes.hpp"
+#include "support/radix_sort.hpp"
+
+namespace proofunion {
+namespace {
+
+// The gates through which every way from a node to a root leads. `wiring.size()` stands above all roots.
+class Dominators {
+ public:
+  Dominators(const Wiring& wiring, Budget& budget)
+      : top_(wiring.size()), parent_(top_ + 1, none), jump_(top_ + 1, top_), depth_(top_ + 1) {
+    for (Literal root : wiring.roots())
+      if (!is_constant(root)) parent_[event_of(root)] = top_;
+    for (uint32_t node = top_; node-- > 0;) {
+      if (wiring.is_cyclic(node)) parent_[node] = top_;
+      attach(node);
+      for (Literal input : wiring.inputs[node]) {
+        budget.spend(15);
+        if (wiring.is_event(event_of(input)) || wiring.is_cyclic(event_of(input))) parent_[event_of(input)] = top_;
+        uint32_t& parent = parent_[event_of(input)];
+        parent = parent == none ? node : meet(parent, node);
+      }
+    }
+  }
+
+  Family children() const {
+    return bucketed(top_ + 1, [&](auto put) {
+      for (uint32_t node = 0; node < top_; ++node) put(parent_[node], node);
+    });
+  }
+
+ private:
+  // Jumps of skew-binary lengths (Myers, 1983) keep `meet` logarithmic on long chains.
+  void attach(uint32_t node) {
+    const uint32_t parent = parent_[node], far = jump_[parent];
+    depth_[node] = depth_[parent] + 1;
+    jump_[node] = depth_[parent] - depth_[far] == depth_[far] - depth_[jump_[far]] ? jump_[far] : parent;
+  }
+
+  uint32_t meet(uint32_t a, uint32_t b) const {
+    if (depth_[a] < depth_[b]) std::swap(a, b);
+    if (b == top_) return top_;
+    while (depth_[a] > depth_[b]) a = depth_[jump_[a]] >= depth_[b] ? jump_[a] : parent_[a];
+    while (a != b) {
+      const auto& step = jump_[a] != jump_[b] ? jump_ : parent_;
+      a = step[a];
+      b = step[b];
+    }
+    return a;
+  }
+
+  uint32_t top_;
+  Vec<uint32_t> parent_, jump_, depth_;
+};
+
+}  // namespace
+
+// In x or g, the gates that matter only through g matter only if x is false, and may take that for granted.
+bool drop_dominated_inputs(Wiring& wiring, Budget& budget) {
+  constexpr Literal open = 0;
+  struct Visit {
+    uint32_t gate, next_child;
+    size_t assumptions;
+  };
+  const Family children = Dominators(wiring, budget).children();
+  Vec<Literal> value(wiring.size(), open);
+  Vec<uint32_t> assumed;
+  Vec<Visit> path{{wiring.size(), 0, 0}};
+  bool changed = false;
+  while (!path.empty()) {
+    Visit& visit = path.back();
+    if (visit.next_child == children[visit.gate].size()) {
+      for (; assumed.size() > visit.assumptions; assumed.pop_back()) value[assumed.back()] = open;
+      path.pop_back();
+      continue;
+    }
+    const uint32_t gate = children[visit.gate][visit.next_child++];
+    if (wiring.is_event(gate) || wiring.is_cyclic(gate)) continue;
+    budget.spend(20 + 5 * wiring.inputs[gate].size());
+    path.push_back({gate, 0, assumed.size()});
+    for (Literal& input : wiring.inputs.row(gate)) {
+      Literal& known = value[event_of(input)];
+      if (known == open) {
+        known = never ^ wiring.needs_all(gate) ^ is_negated(input);
+        assumed.push_back(event_of(input));
+      } else {
+        input = known ^ is_negated(input);
+        changed = true;
+      }
+    }
+  }
+  return changed;
+}
+
+// Nodes that are read by just the same gates, and to the same effect, get a gate of their own for those to read.
+bool group_twins(Wiring& wiring, Budget& budget) {
+  const Family readers = wiring.readers(budget);
+  // The node's literal that settles its reader.
+  auto settling = [&](uint32_t node, Literal reader) {
+    return literal_of(node, is_negated(reader) != wiring.needs_all(event_of(reader)));
+  };
+  Vec<Keyed> shared;
+  for (uint32_t node = 0; node < wiring.size(); ++node, budget.spend(10)) {
+    if (readers[node].size() < 2 || wiring.is_cyclic(node) || wiring.nodes[node].member != none) continue;
+    const Literal literal = settling(node, readers[node][0]);
+    uint64_t hash = 0;
+    for (Literal reader : readers[node]) hash += scramble(event_of(reader) + 1);
+    if (std::ranges::all_of(readers[node], [&](Literal reader) { return settling(node, reader) == literal; }))
+      shared.push_back({hash, literal});
+  }
+  Vec<Keyed> spare(shared.size());
+  radix_sort(shared, spare.data(), budget);
+
+  const uint32_t old_size = wiring.size();
+  Vec<Literal> twins, gate_of(2 * old_size, none);
+  for (size_t begin = 0, end = 0; begin < shared.size(); begin = end) {
+    const Row theirs = readers[event_of(shared[begin].index)];
+    twins.clear();
+    for (; end < shared.size() && shared[end].key == shared[begin].key; ++end)
+      if (std::ranges::equal(theirs, readers[event_of(shared[end].index)], {}, event_of, event_of))
+        twins.push_back(shared[end].index);
+    const bool read_alone = std::ranges::all_of(
+        theirs, [&](Literal reader) { return wiring.inputs[event_of(reader)].size() == twins.size(); });
+    if (twins.size() < 2 || read_alone) continue;
+    const Literal gate = wiring.add({Wiring::Kind::any}, twins);
+    for (Literal twin : twins) gate_of[twin] = gate;
+  }
+  if (wiring.size() == old_size) return false;
+  for (uint32_t gate = 0; gate < old_size; ++gate, budget.spend(10))
+    for (const bool all = wiring.needs_all(gate); Literal& input : wiring.inputs.row(gate))
+      if (gate_of[input ^ all] != none) input = gate_of[input ^ all] ^ all;
+  return true;
+}
+
+}  // namespace proofunion
