@@ -8,13 +8,14 @@ import typing as _typing
 
 from . import _moved
 from ._base.errors import InputError, LimitExceeded, ProofUnionError
-from ._base.events import Not
+from ._base.events import AtLeast, Not
 from ._base.result import Result
 from ._problem import Problem, union_probability
 
 _moved.register()
 
 __all__ = [
+    "AtLeast",
     "Circuit",
     "Comparison",
     "Explanation",
@@ -22,6 +23,7 @@ __all__ = [
     "LimitExceeded",
     "Not",
     "Problem",
+    "ProofGraph",
     "ProofUnionError",
     "Result",
     "compare",
@@ -39,6 +41,7 @@ _HOMES = {
     "Circuit": "._circuit",
     "Comparison": "._analysis.comparison",
     "Explanation": "._analysis.explanation",
+    "ProofGraph": "._graph",
     "compare": "._analysis.comparison",
     "compile": "._circuit",
     "connection_problem": "._formats.network",
@@ -56,6 +59,7 @@ if _typing.TYPE_CHECKING:
     from ._circuit import Circuit, compile
     from ._formats import read
     from ._formats.network import connection_problem
+    from ._graph import ProofGraph
     from ._many import solve_many
 else:
 

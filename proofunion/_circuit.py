@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing, suppress
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._base import batches, checks
-from ._base.errors import InputError, LimitExceeded
+from ._base.errors import InputError
 from ._base.events import Event, Groups, Proofs
-from ._base.limits import cause_of
 from ._base.native import kernel
 from ._base.options import Options, checked_options
 from ._base.variables import sorted_if_possible
-from ._engine import tuning
-from ._engine.race import Races
+from ._engine.compiling import compiled
+from ._engine.task import GraphTask
 
 Floats = NDArray[np.float64]
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2  # adds the queries; a circuit of one union is still written as 1
 
 
 def compile(
@@ -49,43 +47,23 @@ def build_circuit(
     formula = kernel.Formula(proofs, exclusive, given, events, checks)
     if given is not None and not formula.evidence_is_possible():
         checks.reject_evidence(formula.evidence(), "whatever the probabilities")
-    budget = kernel.Budget(options.seconds, options.bytes, None)
-    try:
-        evaluator = _by_race(formula, budget, options)
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None
-    if shrink:
-        evaluator = _smallest(evaluator, formula, len(events), budget)
+    return circuit_of(formula, events, options, shrink=shrink)
 
+
+def circuit_of(
+    task: kernel.Formula | GraphTask,
+    events: Sequence[Event],
+    options: Options,
+    queries: tuple[Event, ...] | None = None,
+    *,
+    shrink: bool = True,
+) -> Circuit:
+    evaluator = compiled(task, len(events), options, shrink=shrink)
     columns = tuple(sorted_if_possible(events))
     column = {event: index for index, event in enumerate(columns)}
     evaluator.move_events([column[event] for event in events])
-    return Circuit(evaluator, columns, [[column[events[member]] for member in group] for group in formula.groups()])
-
-
-def _by_race(formula: kernel.Formula, budget: kernel.Budget, options: Options) -> kernel.Evaluator:
-    reduction = kernel.Reduction(formula, True, budget)
-    with closing(Races("ddnnf", reduction, budget, options)) as races:
-        while races.running:
-            races.step()
-    if not races.won:
-        raise kernel.OutOfMemory
-    return kernel.Evaluator(reduction, budget)
-
-
-def _smallest(best: kernel.Evaluator, formula: kernel.Formula, events: int, budget: kernel.Budget) -> kernel.Evaluator:
-    """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
-    for solver in "diagram", "walk-diagram":
-        work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
-        if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * formula.proof_count > work:
-            break
-        with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
-            end = budget.work + work
-            reduction = kernel.Reduction(formula, True, budget)
-            attempts = (kernel.Attempt(solver, reduction, core, budget) for core in reduction.open_cores())
-            if all(attempt.advance(max(1, end - budget.work)) and budget.work < end for attempt in attempts):
-                best = min(best, kernel.Evaluator(reduction, budget), key=lambda evaluator: evaluator.gate_count)
-    return best
+    groups = (task.formula if isinstance(task, GraphTask) else task).groups()
+    return Circuit(evaluator, columns, [[column[events[member]] for member in group] for group in groups], queries)
 
 
 class Circuit:
@@ -95,9 +73,16 @@ class Circuit:
     a method works on the natural logarithm of the value, which stays right where the value underflows.
     """
 
-    __slots__ = ("_evaluator", "_events", "_groups")
+    __slots__ = ("_evaluator", "_events", "_groups", "_queries")
 
-    def __init__(self, evaluator: kernel.Evaluator, events: tuple[Event, ...], groups: list[list[int]]) -> None:
+    def __init__(
+        self,
+        evaluator: kernel.Evaluator,
+        events: tuple[Event, ...],
+        groups: list[list[int]],
+        queries: tuple[Event, ...] | None = None,
+    ) -> None:
+        self._queries = queries
         self._evaluator, self._events, self._groups = evaluator, events, [group for group in groups if group]
 
     @property
@@ -105,62 +90,98 @@ class Circuit:
         """The column order for arrays: sorted if the events can be, otherwise in order of appearance."""
         return self._events
 
+    @property
+    def queries(self) -> tuple[Event, ...] | None:
+        """The order of the last axis of the values; None for a circuit of one union."""
+        return self._queries
+
     @overload
-    def probability(self, p: Mapping[Any, Any], *, log: bool = False) -> float: ...
+    def probability(self, p: Mapping[Any, Any], *, log: bool = False) -> Any: ...
     @overload
     def probability(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False) -> Any: ...
     def probability(self, p: Any, *, log: bool = False) -> Any:
-        """A float, or for a batch an array with one value for each row."""
+        """A float, or one for each row of a batch. With `queries`: a dict by query for a mapping, else a last axis."""
         return self._evaluate(p, log=log, with_gradient=False)[0]
 
     @overload
-    def gradient(self, p: Mapping[Any, Any], *, log: bool = False) -> dict[Event, float]: ...
+    def gradient(self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None) -> dict[Event, float]: ...
     @overload
-    def gradient(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False) -> Floats: ...
-    def gradient(self, p: Any, *, log: bool = False) -> Any:
+    def gradient(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None) -> Floats: ...
+    def gradient(self, p: Any, *, log: bool = False, cotangent: Any = None) -> Any:
         """The derivative by each event's probability: a dict for a mapping, otherwise an array of the same shape.
 
         The array's columns are in the order of `events`, also for a data frame whose own are in another.
         For a member of a group, it is the chance of "no member" that makes room. With `log` the derivatives are NaN
-        where the value is 0.
+        where the value is 0. `cotangent` has the shape of the values: the derivative is that of the sum of
+        `cotangent * probability`, in one backward pass. A circuit with several queries needs it.
         """
-        return self._evaluate(p, log=log)[1]
+        return self._evaluate(p, log=log, cotangent=cotangent)[1]
 
     @overload
-    def value_and_gradient(self, p: Mapping[Any, Any], *, log: bool = False) -> tuple[float, dict[Event, float]]: ...
+    def value_and_gradient(
+        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None
+    ) -> tuple[Any, dict[Event, float]]: ...
     @overload
-    def value_and_gradient(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False) -> tuple[Any, Floats]: ...
-    def value_and_gradient(self, p: Any, *, log: bool = False) -> tuple[Any, Any]:
+    def value_and_gradient(
+        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None
+    ) -> tuple[Any, Floats]: ...
+    def value_and_gradient(self, p: Any, *, log: bool = False, cotangent: Any = None) -> tuple[Any, Any]:
         """`probability` and `gradient`, from one forward and one backward pass."""
-        return self._evaluate(p, log=log)
+        return self._evaluate(p, log=log, cotangent=cotangent)
 
-    def _evaluate(self, p: Any, *, log: bool, with_gradient: bool = True, precise: bool = False) -> tuple[Any, Any]:
+    def _evaluate(
+        self, p: Any, *, log: bool, with_gradient: bool = True, precise: bool = False, cotangent: Any = None
+    ) -> tuple[Any, Any]:
         """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
         by_name = batches.is_by_name(p)
         array = batches.as_array(p, self._events)
         rows = batches.checked_rows(array, self._events, self._groups)
-        values = np.empty(len(rows))
+        values = np.empty((len(rows), len(self._queries or (None,))))
         gradients = np.empty(rows.shape) if with_gradient else None
-        if (row := self._evaluator.run(rows, values, gradients, bool(log), precise)) is not None:
+        weights = self._weights(cotangent, values.shape, array.ndim == 2) if with_gradient else None
+        if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights)) is not None:
             raise InputError(f"{batches.place(array, row)}the evidence is impossible: it has probability 0")
         if array.ndim == 2:
-            return values, gradients
-        if gradients is None:
-            return float(values[0]), None
-        gradient = dict(zip(self._events, gradients[0].tolist(), strict=True)) if by_name else gradients[0]
-        return float(values[0]), gradient
+            return values[:, 0] if self._queries is None else values, gradients
+        value = float(values[0, 0]) if self._queries is None else _labelled(values[0], self._queries, by_name)
+        return value, None if gradients is None else _labelled(gradients[0], self._events, by_name)
+
+    def _weights(self, cotangent: Any, shape: tuple[int, ...], is_batch: bool) -> Floats | None:
+        if cotangent is None:
+            if shape[1] > 1:
+                raise InputError(
+                    f"the circuit has {shape[1]:,} queries, so a gradient needs `cotangent`: a weight for each query"
+                )
+            return None
+        if isinstance(cotangent, Mapping) and self._queries is not None:
+            if unknown := cotangent.keys() - set(self._queries):
+                raise InputError(f"cotangent has {checks.show(unknown.pop())}, which is not a query of the circuit")
+            cotangent = [cotangent.get(query, 0) for query in self._queries]
+        wanted = shape[not is_batch : 1 if self._queries is None else 2]
+        try:
+            weights = np.broadcast_to(np.asarray(cotangent, dtype=np.float64), wanted)
+        except (TypeError, ValueError):
+            raise InputError(f"cotangent must be numbers in the shape of the values, {wanted}") from None
+        return np.require(weights.reshape(shape), np.float64, ["C", "A"])
 
     def __repr__(self) -> str:
-        return f"<Circuit: {self._evaluator.gate_count:,} gates over {len(self._events):,} events>"
+        queries = "" if self._queries is None else f", {len(self._queries):,} queries"
+        return f"<Circuit: {self._evaluator.gate_count:,} gates over {len(self._events):,} events{queries}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, self._evaluator.store(), self._events, self._groups
+        state = self._evaluator.store(), self._events, self._groups
+        return (1, *state) if self._queries is None else (_PICKLE_VERSION, *state, self._queries)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        if state[0] != _PICKLE_VERSION:
+        if state[0] not in (1, _PICKLE_VERSION):
             raise InputError(f"this Circuit was pickled in format {state[0]}, by a later proofunion")
         try:
             self._evaluator = kernel.Evaluator.load(state[1])
         except ValueError as error:
             raise InputError(str(error)) from None
-        self._events, self._groups = state[2:]
+        self._events, self._groups = state[2:4]
+        self._queries = state[4] if state[0] > 1 else None
+
+
+def _labelled(row: Floats, labels: tuple[Event, ...], by_name: bool) -> Any:
+    return dict(zip(labels, row.tolist(), strict=True)) if by_name else row

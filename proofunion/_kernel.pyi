@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from types import ModuleType
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ INCLUSION_EXCLUSION_BOUND: int
 
 class OutOfTime(Exception): ...
 class OutOfMemory(MemoryError): ...
+class ImpossibleEvidence(Exception): ...
 
 class Declined(Exception):
     """The core is beyond what this solver can hold."""
@@ -36,6 +38,8 @@ class Budget:
     def __init__(self, seconds: float, bytes: int, poll: Callable[[], None] | None) -> None: ...
     def allow_seconds(self, seconds: float, /) -> None: ...
     def spend(self, work: int, /) -> None: ...
+    @property
+    def bytes_left(self) -> int: ...
     @property
     def work(self) -> int:
         """Spent so far, in units of roughly a nanosecond."""
@@ -64,38 +68,79 @@ class Formula:
     def groups(self) -> list[list[int]]:
         """As events, not literals."""
 
+    @property
+    def largest_group_sum(self) -> float: ...
+    def weighs_like(self, other: Formula, /) -> bool: ...
     def probabilities(self) -> list[float]: ...
     def evidence_is_possible(self) -> bool: ...
+
+class Graph:
+    """Its nodes are the events, which it appends to `events`, then the lemmas, and last any evidence."""
+
+    def __init__(
+        self,
+        lemmas: list[object],
+        definitions: list[object],
+        exclusive: object,
+        given: object,
+        events: list[object],
+        checks: ModuleType,
+    ) -> None: ...
+    @property
+    def has_evidence(self) -> bool: ...
+    @property
+    def proof_count(self) -> int: ...
+    @property
+    def unweighted(self) -> Formula:
+        """The events and their groups, with no proofs."""
+
+    def weighted(self, p: object, events: list[object], checks: ModuleType) -> Formula: ...
+    def definition(self, node: int, /) -> tuple[int, list[list[int]]]:
+        """How many of a lemma's proofs must hold, and those proofs."""
+
+    def cone(self, queries: list[int], /) -> list[int]:
+        """The nodes that these literals and the evidence depend on, each after those it needs from off its cycle."""
+
+    def cycle_through_negation(self) -> list[int]:
+        """The premises that lead from a lemma back to itself, the first of them negated; empty if there are none."""
 
 class Reduction:
     """A simplified formula: a circuit that waits for its cores. Without `split`, proofs are only cleaned."""
 
+    @overload
     def __init__(self, formula: Formula, split: bool, budget: Budget, /) -> None: ...
+    @overload
+    def __init__(self, formula: Formula, graph: Graph, queries: list[int], budget: Budget, /) -> None: ...
     @property
     def kept_proofs(self) -> int: ...
     @property
     def core_count(self) -> int: ...
-    @property
-    def is_certain(self) -> bool:
-        """The value is 1 whatever the probabilities."""
+    def open_outputs(self) -> list[int]:
+        """For each query, whether it waits for an open core."""
 
+    def is_list(self, core: int, /) -> bool:
+        """Otherwise it is a wiring of gates."""
+
+    def output_count(self, core: int, /) -> int: ...
     def open_cores(self) -> list[int]: ...
     def shape(self, core: int, /) -> tuple[int, int, int]:
-        """How many proofs, events and literals."""
+        """How many proofs, events and literals; of a wiring, nodes, events and wires."""
 
     def describe(self, core: int, budget: Budget, /) -> tuple[bytes, bytes, int, bytes, bytes, bytes]:
         """The core's arrays, for `sdd_compiler.unpack`."""
 
     def elimination_order(self, core: int, budget: Budget, /) -> list[int]: ...
-    def settle(self, core: int, value: Number, /) -> None: ...
-    def settle_small(self, most_proofs: int, budget: Budget, /) -> int:
-        """Solves the small cores by inclusion-exclusion, and says how many there were."""
+    def settle(self, core: int, results: list[Number], /) -> None:
+        """Of a wiring: P(output and evidence) for each output, then P(evidence) if it has any."""
 
-    def evaluate(self, guesses: list[Number], /) -> tuple[Number, Number]:
-        """The numerator and denominator, given a guess for each open core. Bounds in give bounds out."""
+    def settle_small(self, most_proofs: int, work: int, budget: Budget, /) -> tuple[int, int]:
+        """Sums the small lists, and gives each small wiring `work`. Says how many of each were settled."""
 
-    def value(self) -> tuple[float, float]:
-        """The value and its logarithm, once no core is open."""
+    def evaluate(self, guesses: list[Number], /) -> list[tuple[Number, Number]]:
+        """Each query's numerator and denominator, given a guess for each open output. Bounds in give bounds out."""
+
+    def values(self) -> list[tuple[float, float, bool]]:
+        """Of each query that is not open: its value, its logarithm, and whether it is 1 whatever the probabilities."""
 
 class Attempt:
     """One exact solver at work on one core."""
@@ -114,10 +159,7 @@ class Attempt:
 
 class Bounds:
     def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
-    @property
-    def lower(self) -> Number: ...
-    @property
-    def upper(self) -> Number: ...
+    def ranges(self) -> list[tuple[Number, Number]]: ...
     def advance(self, work: int, /) -> bool:
         """False once nothing is left to refine."""
 
@@ -128,11 +170,23 @@ class Sampler:
     @property
     def scale(self) -> Number: ...
     @property
-    def totals(self) -> tuple[int, float, float]:
-        """The count, sum and sum of squares of the scores."""
+    def count(self) -> int: ...
+    def totals(self) -> list[tuple[float, float]]:
+        """For each output, the sum and the sum of squares of its scores."""
 
     def draw_until(self, count: int, work: int, /) -> bool:
         """Draws in batches of 256; True if the count was reached within the work."""
+
+class GraphSampler:
+    """A `Sampler` for a wiring. It counts only the worlds in which the evidence holds."""
+
+    def __init__(self, reduction: Reduction, core: int, seed: int, budget: Budget, /) -> None: ...
+    @property
+    def scale(self) -> Number: ...
+    @property
+    def count(self) -> int: ...
+    def totals(self) -> list[tuple[float, float]]: ...
+    def draw_until(self, count: int, work: int, /) -> bool: ...
 
 class Evaluator:
     """The circuit of a reduction without probabilities, all of whose cores are settled."""
@@ -151,6 +205,7 @@ class Evaluator:
         gradients: NDArray[np.float64] | None,
         log: bool,
         precise: bool,
+        cotangents: NDArray[np.float64] | None,
     ) -> int | None:
         """Fills the outputs; returns the first row whose evidence is impossible, if any."""
 

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any
 
 from ._base.checks import show
-from ._base.errors import InputError, LimitExceeded, ProofUnionError
+from ._base.errors import InputError, gathered
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
 from ._base.watch import watching
+from ._graph import LemmaProblem
 from ._problem import Problem
+
+Job = dict[Any, Problem]
+Outcomes = dict[Any, Result | Exception]
 
 _LEAST_BATCHES = 64  # if there are that many problems; enough to keep the workers evenly busy
 _MOST_PROOFS_IN_BATCH = 2000  # small problems travel together, since a remote task costs about a millisecond
 
 
 def solve_many(
-    problems: Iterable[Problem],
+    problems: Iterable[Problem] | Mapping[Any, Problem],
     executor: Executor | None = None,
     *,
     method: Methods = "auto",
@@ -29,44 +33,66 @@ def solve_many(
     epsilon: float | None = None,
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
-) -> list[Result]:
-    """The result of `problem.solve(...)` for each problem, in order. The options, limits included, apply to each.
+) -> Any:
+    """The result of `problem.solve(...)` for each problem: a list in order or, for a mapping, a dict.
+
+    The options, limits included, apply to each. Problems of one graph share their work, and so their limits.
 
     `executor` is any `concurrent.futures` executor or a Dask client; by default there is one thread for each core.
 
     If problems fail, all the others are still solved. The error then raised names the first failure's position, and has
-    `results`, the whole list with None where one failed, and `errors`, each failure by its position.
+    `results`, with None where one failed, and `errors`, each failure by its position or key.
     """
     checked_options(method, time_limit, memory_limit, epsilon, delta, seed)
     options = {"method": method, "time_limit": time_limit, "memory_limit": memory_limit}
     options |= {"epsilon": epsilon, "delta": delta, "seed": seed}
+    by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
     if executor is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         with ThreadPoolExecutor(cores, thread_name_prefix="proofunion") as threads:
-            outcomes = _outcomes(problems, threads, options)
+            outcomes = _outcomes(by_key, threads, options)
     else:
         is_dask_client = hasattr(executor, "get_executor")
-        outcomes = _outcomes(problems, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
-
-    results = [outcome if isinstance(outcome, Result) else None for outcome in outcomes]
-    if errors := {position: error for position, error in enumerate(outcomes) if isinstance(error, Exception)}:
-        raise _report(errors, results) from next(iter(errors.values()))
-    return [result for result in results if result is not None]
+        outcomes = _outcomes(by_key, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
+    return gathered({key: outcomes[key] for key in by_key}, "problem", as_list=not isinstance(problems, Mapping))
 
 
-def _outcomes(problems: Iterable[Problem], executor: Executor, options: dict[str, Any]) -> list[Result | Exception]:
+def jobs(problems: Mapping[Any, Problem]) -> list[Job]:
+    """The problems that are solved together: those of one graph under the same probabilities."""
+    together: dict[object, Job] = {}
+    for position, (key, problem) in enumerate(problems.items()):
+        shared = problem._weighted.formula if isinstance(problem, LemmaProblem) else position
+        together.setdefault(shared, {})[key] = problem
+    return list(together.values())
+
+
+def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
+    """Raises what is wrong with all of its problems."""
+    first, *others = job.values()
+    if others and isinstance(first, LemmaProblem):
+        literals = [problem._literal for problem in job.values() if isinstance(problem, LemmaProblem)]
+        return dict(zip(job, first._weighted.solve(literals, checked_options(**options)), strict=True))
+    if not isinstance(first, Problem):
+        raise InputError(f"it is {show(first)}, not a Problem")
+    return dict.fromkeys(job, first.solve(**options))
+
+
+def _outcomes(problems: Mapping[Any, Problem], executor: Executor, options: dict[str, Any]) -> Outcomes:
     abandoned = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
-    batches = _batches(list(problems))
+    batches = _batches(jobs(problems))
     futures = []
-    outcomes: list[Result | Exception] = []
+    outcomes: Outcomes = {}
     try:
-        for batch in batches:
-            futures.append(executor.submit(_solve_batch, batch, options, abandoned))
+        for batch in batches:  # by position, since a key need not survive the way to a worker
+            futures.append(
+                executor.submit(_solve_batch, [dict(enumerate(job.values())) for job in batch], options, abandoned)
+            )
         for batch, future in zip(batches, futures, strict=True):
+            keys = [key for job in batch for key in job]
             try:
-                outcomes += future.result()
+                outcomes.update(zip(keys, future.result(), strict=True))
             except Exception as error:  # the worker died, or the batch could not be sent
-                outcomes += [error] * len(batch)
+                outcomes |= dict.fromkeys(keys, error)
     except BaseException:
         if abandoned:
             abandoned.set()
@@ -76,22 +102,29 @@ def _outcomes(problems: Iterable[Problem], executor: Executor, options: dict[str
     return outcomes
 
 
-def _batches(problems: list[Problem]) -> list[list[Problem]]:
-    sizes = [1 + problem._formula.proof_count if isinstance(problem, Problem) else 1 for problem in problems]
+def _size(job: Job) -> int:
+    problem = next(iter(job.values()))
+    if isinstance(problem, LemmaProblem):
+        return 1 + problem._weighted.graph._native.proof_count
+    return 1 + problem._formula.proof_count if isinstance(problem, Problem) else 1
+
+
+def _batches(all_jobs: list[Job]) -> list[list[Job]]:
+    sizes = list(map(_size, all_jobs))
     room = min(_MOST_PROOFS_IN_BATCH, sum(sizes) / _LEAST_BATCHES)
-    batches: list[list[Problem]] = []
+    batches: list[list[Job]] = []
     left = 0.0
-    for problem, size in zip(problems, sizes, strict=True):
+    for job, size in zip(all_jobs, sizes, strict=True):
         if size > left:
             batches.append([])
             left = room
-        batches[-1].append(problem)
+        batches[-1].append(job)
         left -= size
     return batches
 
 
 def _solve_batch(
-    batch: list[Problem], options: dict[str, Any], abandoned: threading.Event | None
+    batch: list[Job], options: dict[str, Any], abandoned: threading.Event | None
 ) -> list[Result | Exception]:
     def stop_if_abandoned(*bounds: float) -> None:
         if abandoned and abandoned.is_set():
@@ -99,24 +132,10 @@ def _solve_batch(
 
     outcomes: list[Result | Exception] = []
     with watching(stop_if_abandoned):
-        for problem in batch:
+        for job in batch:
             stop_if_abandoned()
             try:
-                if not isinstance(problem, Problem):
-                    raise InputError(f"it is {show(problem)}, not a Problem")
-                outcomes.append(problem.solve(**options))
+                outcomes += solve_job(job, options).values()
             except Exception as error:
-                outcomes.append(error.with_traceback(None))
+                outcomes += [error.with_traceback(None)] * len(job)
     return outcomes
-
-
-def _report(errors: dict[int, Exception], results: list[Result | None]) -> ProofUnionError:
-    position, first = next(iter(errors.items()))
-    message = f"problem {position}: {first if isinstance(first, ProofUnionError) else repr(first)}"
-    message += f" ({len(errors)} of {len(results)} failed; the other results are in this error's `results`)"
-    if isinstance(first, LimitExceeded):
-        error: ProofUnionError = LimitExceeded(message, first.result)
-    else:
-        error = InputError(message) if isinstance(first, InputError) else ProofUnionError(message)
-    error.results, error.errors = results, errors
-    return error

@@ -23,8 +23,8 @@ def _weighted_formula(
     proofs: Proofs, p: Probabilities, exclusive: Groups, given: Proofs | None, events: list[Any]
 ) -> kernel.Formula:
     formula = kernel.Formula(proofs, exclusive, given, events, checks, p)
-    if groups := formula.groups():
-        checks.check_group_sums(groups, events, formula.probabilities())
+    if formula.largest_group_sum > 1:
+        checks.check_group_sums(formula.groups(), events, formula.probabilities())
     if given is not None and not formula.evidence_is_possible():
         checks.reject_evidence(formula.evidence(), "so it has probability 0")
     return formula
@@ -78,6 +78,10 @@ class Problem:
     @property
     def exclusive(self) -> Rows:
         return tuple(tuple(self._events[member] for member in group) for group in self._formula.groups())
+
+    def _flat(self) -> Problem:
+        """The same problem as a list of proofs."""
+        return self
 
     def _named(self, proofs: list[list[int]]) -> Rows:
         return tuple(decoded(proof, self._events) for proof in proofs)

@@ -8,19 +8,26 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn
 
 from .errors import InputError
-from .events import Event, Not
+from .events import AtLeast, Event, Not
 
-__all__ = ["Not"]  # the native reader finds it here
+__all__ = ["AtLeast", "Not"]  # the native reader finds them here
 
 GROUP_TOLERANCE = 1e-9
 """How far above 1 rounding may take the sum of a group."""
 
 _TEXT = (str, bytes, bytearray)
-_ROW_NOUN = {"proofs": "proof", "given": "proof", "exclusive": "group"}
 
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 120
 show = _brief.repr
+
+
+def _row_noun(argument: str) -> str:
+    return "group" if argument == "exclusive" else "proof"
+
+
+def place_of(argument: str, key: object) -> str:
+    return f"{argument}[{show(key)}]"
 
 
 def _iterate(value: Any) -> Iterator[Any] | None:
@@ -35,14 +42,14 @@ def _iterate(value: Any) -> Iterator[Any] | None:
 
 def rows_of(argument: object, name: str) -> Iterator[Any]:
     if (rows := _iterate(argument)) is None:
-        raise InputError(f"{name} must be a list of {_ROW_NOUN[name]}s, each a list of events, not {show(argument)}")
+        raise InputError(f"{name} must be a list of {_row_noun(name)}s, each a list of events, not {show(argument)}")
     return rows
 
 
 def events_of(row: object, name: str, index: int) -> Iterator[Event]:
     if (events := _iterate(row)) is not None:
         return events
-    place, noun = f"{name}[{index}]", _ROW_NOUN[name]
+    place, noun = f"{name}[{index}]", _row_noun(name)
     if isinstance(row, Mapping):
         raise InputError(f"{place} is a mapping; a {noun} is a list of events, with Not(event) for one that must fail")
     kind = "the bare string " if isinstance(row, _TEXT) else ""
@@ -61,6 +68,18 @@ def reject_unhashable(row: Iterable[object], name: str, index: int) -> None:
 
 def reject_negated_member(event: Event, group: int) -> NoReturn:
     raise InputError(f"exclusive[{group}] has Not({show(event)}); a group lists events, not their negations")
+
+
+def reject_grouped_lemma(lemma: Event, group: int) -> NoReturn:
+    reject_lemma_as_event(lemma, f"stands in exclusive[{group}]")
+
+
+def reject_lemma_as_event(lemma: Event, clash: str) -> NoReturn:
+    fact = show(f"{lemma} fact")
+    raise InputError(
+        f"{show(lemma)} is a lemma, so its proofs decide it, but it also {clash}; "
+        f"give the fact an event of its own, such as {fact}, and add the proof [{fact}] to the lemma"
+    )
 
 
 def reject_second_group(event: Event, first: int, second: int) -> NoReturn:

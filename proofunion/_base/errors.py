@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .result import Result
@@ -11,10 +12,10 @@ if TYPE_CHECKING:
 class ProofUnionError(Exception):
     """The root of the library's errors."""
 
-    results: list[Result | None]
-    """From `solve_many` only: every result, with None where a problem failed."""
-    errors: dict[int, Exception]
-    """From `solve_many` only: each failure, by its problem's position."""
+    results: Any
+    """From `solve_many` and `ProofGraph.solve`: the list or dict of every result, with None where one failed."""
+    errors: dict[Any, Exception]
+    """From the same two: each failure, by its position or key."""
 
 
 class InputError(ProofUnionError, ValueError):
@@ -35,3 +36,20 @@ class ChildFailed(ProofUnionError):
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
         self.status = status
+
+
+def gathered(outcomes: Mapping[Any, Result | Exception], noun: str, *, as_list: bool = False) -> Any:
+    """The results if all outcomes are results. Otherwise raises for the first failure, and hands over the rest."""
+    errors: dict[Any, Exception] = {key: error for key, error in outcomes.items() if isinstance(error, Exception)}
+    if not errors:
+        return list(outcomes.values()) if as_list else outcomes
+    key, first = next(iter(errors.items()))
+    message = f"{noun} {key!r}: {first if isinstance(first, ProofUnionError) else repr(first)}"
+    message += f" ({len(errors):,} of {len(outcomes):,} failed; the other results are in this error's `results`)"
+    if isinstance(first, LimitExceeded):
+        error: ProofUnionError = LimitExceeded(message, first.result)
+    else:
+        error = InputError(message) if isinstance(first, InputError) else ProofUnionError(message)
+    results = {key: None if key in errors else outcome for key, outcome in outcomes.items()}
+    error.results, error.errors = list(results.values()) if as_list else results, errors
+    raise error from first

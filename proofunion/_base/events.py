@@ -6,6 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .errors import InputError
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -23,6 +25,19 @@ class Not:
 
     def __repr__(self) -> str:
         return f"Not({self.event!r})"
+
+
+@dataclass(frozen=True, slots=True)
+class AtLeast:
+    """In place of a lemma's proofs: it holds when at least `count` of these do."""
+
+    count: int
+    proofs: Proofs
+
+    def __post_init__(self) -> None:
+        if isinstance(self.count, bool) or not hasattr(self.count, "__index__") or self.count < 0:
+            raise InputError(f"the count of AtLeast is {self.count!r}; it must be a whole number, 0 or more")
+        object.__setattr__(self, "count", self.count.__index__())
 
 
 def event_and_sign(literal: Event) -> tuple[Event, bool]:

@@ -125,9 +125,9 @@ def format_value(result: Result) -> str:
     return "~" + format_probability(result.value, result.log_value, digits=6)
 
 
-def exact_result(value: float, log_value: float, is_certain: bool, method: str, records: list[Record]) -> Result:
+def exact_result(value: float, log_value: float, is_certain: bool, method: str, steps: Steps) -> Result:
     lower, upper = (1.0, 1.0) if is_certain else outwards(value, value, log_value)
-    return Result(value, log_value, True, lower, upper, (lower, upper), method, Steps(records))
+    return Result(value, log_value, True, lower, upper, (lower, upper), method, steps)
 
 
 def outwards(lower: float, upper: float, log_upper: float) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from .._base.display import format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.options import DEFAULT_DELTA
 from .._base.result import Result, Steps, format_value
+from .._many import jobs, solve_job
 from .._problem import Problem
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
@@ -35,17 +36,25 @@ class Answer(NamedTuple):
 
 def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> list[Answer]:
     """Solve every query; one that fails does not cost the others their answers."""
-    answers = []
-    with show_progress(len(problems)) as progress:
-        for query, problem in problems.items():
-            progress.begin(query)
+    outcomes: dict[str, Result | Exception] = {}
+    together = jobs(problems)
+    with show_progress(len(together)) as progress:
+        for job in together:
+            progress.begin(next(iter(job)) if len(job) == 1 else f"the least known of {len(job):,} queries")
             try:
-                answers.append(Answer(query, problem.solve(**options)))
+                outcomes |= solve_job(job, options)
             except InputError:
-                raise  # a wrong option is wrong for every query
+                raise  # a wrong option or impossible evidence is wrong for every query
             except ProofUnionError as error:
-                answers.append(Answer(query, getattr(error, "result", None) or _NO_RESULT, error))
-    return answers
+                outcomes |= dict.fromkeys(job, error)
+    return [_answer(query, outcomes[query]) for query in problems]
+
+
+def _answer(query: str, outcome: Result | Exception) -> Answer:
+    if isinstance(outcome, Result):
+        return Answer(query, outcome)
+    assert isinstance(outcome, ProofUnionError)
+    return Answer(query, getattr(outcome, "result", None) or _NO_RESULT, outcome)
 
 
 def report_errors(answers: Iterable[Answer]) -> Exit:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from itertools import starmap
+from typing import Protocol
 
 from .._base.native import kernel
 from .._base.options import Options
@@ -13,22 +15,34 @@ from .stopping import RunningInterval
 from .tally import Tally
 
 
+class Bounds(Protocol):
+    def ranges(self) -> list[tuple[Number, Number]]:
+        """The lower and upper bound of each output."""
+
+    def advance(self, work: int, /) -> bool:
+        """False once nothing is left to refine."""
+
+
 class _Core:
-    """What is known of one core, and the kernels that can find out more."""
+    """What is known of one core's outputs, and the kernels that can find out more."""
 
-    def __init__(self) -> None:
-        self.bounds: kernel.Bounds | None = None
-        self.sampler: kernel.Sampler | None = None
-        self.interval: RunningInterval | None = None
-        self.refinable = self.samplable = True
+    def __init__(self, outputs: int, is_list: bool) -> None:
+        self.outputs, self.is_list = outputs, is_list
+        self.bounds: Bounds | None = None
+        self.sampler: kernel.Sampler | kernel.GraphSampler | None = None
+        self.intervals: list[RunningInterval] = []
+        self.refinable = self.samplable = outputs > 0
 
-    def estimate(self) -> Estimate:
-        known = Estimate.from_bounds(self.bounds.lower, self.bounds.upper) if self.bounds else Estimate.unknown()
-        if not (self.sampler and self.interval and self.sampler.totals[0]):
+    def estimates(self) -> list[Estimate]:
+        known = list(starmap(Estimate.from_bounds, self.bounds.ranges())) if self.bounds else []
+        known = known or [Estimate.unknown()] * self.outputs
+        if not (self.sampler and (count := self.sampler.count)):
             return known
-        count, total, _ = self.sampler.totals
         scale = self.sampler.scale
-        return known.narrowed(scale * self.interval.lower, scale * (total / count), scale * self.interval.upper)
+        return [
+            estimate.narrowed(scale * interval.lower, scale * (total / count), scale * interval.upper)
+            for estimate, interval, (total, _) in zip(known, self.intervals, self.sampler.totals(), strict=True)
+        ]
 
 
 class Approximation:
@@ -47,7 +61,11 @@ class Approximation:
         return self._bounding.work + self._sampling.work
 
     def _open_cores(self) -> dict[int, _Core]:
-        self._cores = {index: self._cores.get(index) or _Core() for index in self._reduction.open_cores()}
+        reduction = self._reduction
+        self._cores = {
+            index: self._cores.get(index) or _Core(reduction.output_count(index), reduction.is_list(index))
+            for index in reduction.open_cores()
+        }
         return self._cores
 
     def ensure_bounds(self) -> None:
@@ -79,6 +97,9 @@ class Approximation:
 
     def _refine(self, index: int, core: _Core, work: int) -> None:
         try:
+            if not core.is_list:
+                core.refinable = False
+                return
             core.bounds = core.bounds or kernel.Bounds(self._reduction, index, self._budget)
             if work:
                 core.refinable = core.bounds.advance(work)
@@ -86,32 +107,39 @@ class Approximation:
             core.refinable = False
 
     def _sample(self, index: int, core: _Core, work: int) -> None:
-        if not (core.sampler and core.interval):  # all cores start in one step, so their shares of delta add up
+        if not core.sampler:  # all cores start in one step, so their shares of delta add up
             seed = (self._options.seed + (index << 40)) % 2**64
             try:
-                core.sampler = kernel.Sampler(self._reduction, index, seed, self._budget)
+                kind = kernel.Sampler if core.is_list else kernel.GraphSampler
+                core.sampler = kind(self._reduction, index, seed, self._budget)
             except kernel.OutOfMemory:
                 core.samplable = False
                 return
-            core.interval = RunningInterval(self._options.delta / len(self._cores))
-        if core.sampler.draw_until(core.interval.next_count, work):
-            core.interval.update(*core.sampler.totals[1:])
+            core.intervals = [RunningInterval(self._options.delta / len(self._cores)) for _ in range(core.outputs)]
+        if core.sampler.draw_until(core.intervals[0].next_count, work):
+            for interval, totals in zip(core.intervals, core.sampler.totals(), strict=True):
+                interval.update(*totals)
 
-    def estimate(self) -> Estimate:
-        cores = [core.estimate() for core in self._open_cores().values()]
+    def estimates(self) -> list[Estimate]:
+        """One for each query."""
+        outputs = [estimate for core in self._open_cores().values() for estimate in core.estimates()]
 
-        def fraction(field: str) -> tuple[Number, Number]:
-            return self._reduction.evaluate([getattr(core, field) for core in cores])
+        def fractions(field: str) -> list[tuple[Number, Number]]:
+            return self._reduction.evaluate([getattr(output, field) for output in outputs])
 
-        lower, upper = fraction("lower"), fraction("upper")
-        known = Estimate.from_bounds(_ratio(lower[0], upper[1]), _ratio(upper[0], lower[1]))
-        if not any(core.sampled for core in cores):
+        known = [
+            Estimate.from_bounds(_ratio(lower[0], upper[1]), _ratio(upper[0], lower[1]))
+            for lower, upper in zip(fractions("lower"), fractions("upper"), strict=True)
+        ]
+        if not any(output.sampled for output in outputs):
             return known
-        low, high = fraction("low"), fraction("high")
-        return known.narrowed(_ratio(low[0], high[1]), _ratio(*fraction("value")), _ratio(high[0], low[1]))
+        return [
+            estimate.narrowed(_ratio(low[0], high[1]), _ratio(*value), _ratio(high[0], low[1]))
+            for estimate, low, value, high in zip(known, *map(fractions, ("low", "value", "high")), strict=True)
+        ]
 
     def records(self) -> list[Record]:
-        samples = sum(core.sampler.totals[0] for core in self._cores.values() if core.sampler)
+        samples = sum(core.sampler.count for core in self._cores.values() if core.sampler)
         steps = [("bounds", "certain", self._bounding), ("sample", f"worlds: {samples:,}", self._sampling)]
         return [(name, detail, tally.work, tally.seconds) for name, detail, tally in steps if tally.work]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._base.native import kernel
-from .._base.result import Record, Result, Steps, outwards
+from .._base.result import Result, Steps, outwards
 
 Number = kernel.Number
 
@@ -48,7 +48,7 @@ class Estimate(NamedTuple):
     def bounds(self) -> tuple[float, float]:
         return outwards(float(self.lower), float(self.upper), self.upper.log())
 
-    def result(self, records: list[Record]) -> Result:
+    def result(self, steps: Steps) -> Result:
         interval = outwards(float(self.low), float(self.high), self.high.log())
         method = "sample" if self.sampled else "bounds"
-        return Result(float(self.value), self.value.log(), False, *self.bounds(), interval, method, Steps(records))
+        return Result(float(self.value), self.value.log(), False, *self.bounds(), interval, method, steps)

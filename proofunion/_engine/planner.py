@@ -8,69 +8,99 @@ from .._base.errors import LimitExceeded
 from .._base.limits import cause_of
 from .._base.native import kernel
 from .._base.options import Method, Options
-from .._base.result import Record, Result, exact_result
+from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
 from .estimate import Estimate
 from .search import Search, Shortfall
-from .tuning import GRACE, SMALL_CORE
+from .task import GraphTask, impossible_evidence
+from .tuning import GRACE, SMALL_CORE, SMALL_WIRING_WORK
+
+Outcome = Result | Shortfall
 
 
 def solve(formula: kernel.Formula, options: Options) -> Result:
+    """The union of a list of proofs."""
     records: list[Record] = []
     if len(options.methods) == 1:
-        outcome = _try(options.methods[0], formula, options, options.seconds, records)
+        (outcome,) = _try(options.methods[0], formula, options, options.seconds, records)
     else:
-        outcome = _try_in_turn(formula, options, records)
+        (outcome,) = _try_in_turn(formula, options, records)
     if isinstance(outcome, Result):
         return outcome
-    result = outcome.estimate.result(records)
-    if options.timed and not outcome.refused:
+    verdict = _verdict(outcome, options, Steps(records))
+    if isinstance(verdict, LimitExceeded):
+        raise verdict
+    return verdict
+
+
+def solve_queries(task: GraphTask, options: Options) -> list[Result | LimitExceeded]:
+    """For each query of a graph, its result or why it has none. The limits cover them all."""
+    records: list[Record] = []
+    try:
+        outcomes = _try_in_turn(task, options, records)
+    except kernel.ImpossibleEvidence:
+        raise impossible_evidence() from None
+    steps = Steps(records)
+    return [outcome if isinstance(outcome, Result) else _verdict(outcome, options, steps) for outcome in outcomes]
+
+
+def _verdict(shortfall: Shortfall, options: Options, steps: Steps) -> Result | LimitExceeded:
+    result = shortfall.estimate.result(steps)
+    if options.timed and not shortfall.refused:
         return result
     goal = "no exact answer" if options.epsilon is None else f"no answer within epsilon={options.epsilon:g}"
-    message = f"{goal}: {outcome.cause}; the value lies in [{result.lower!r}, {result.upper!r}]"
-    if outcome.refused or options.needs_exact:
-        message += "; try method 'auto'" if outcome.refused else "; set a time limit or epsilon for an estimate"
-    raise LimitExceeded(message, result)
+    message = f"{goal}: {shortfall.cause}; the value lies in [{result.lower!r}, {result.upper!r}]"
+    if shortfall.refused or options.needs_exact:
+        message += "; try method 'auto'" if shortfall.refused else "; set a time limit or epsilon for an estimate"
+    return LimitExceeded(message, result)
 
 
-def _try_in_turn(formula: kernel.Formula, options: Options, records: list[Record]) -> Result | Shortfall:
+def _try_in_turn(task: kernel.Formula | GraphTask, options: Options, records: list[Record]) -> list[Outcome]:
+    """Each method gets an equal share of the time that is left, and the queries that are still open."""
     deadline = perf_counter() + options.seconds
-    shortfalls = []
-    for turns_left, method in zip(range(len(options.methods), 0, -1), options.methods, strict=True):
-        seconds = max(0.0, deadline - perf_counter()) / turns_left
-        outcome = _try(method, formula, options, seconds, records)
-        if isinstance(outcome, Result):
-            return outcome
-        shortfalls.append(outcome)
-        if perf_counter() > deadline and not outcome.refused:
+    first, *others = options.methods
+    outcomes = _try(first, task, options, options.seconds / len(options.methods), records)
+    for turns_left, method in zip(range(len(others), 0, -1), others, strict=True):
+        short = {position: outcome for position, outcome in enumerate(outcomes) if isinstance(outcome, Shortfall)}
+        if not short or (perf_counter() > deadline and not any(outcome.refused for outcome in short.values())):
             break
-    causes = ", then ".join(shortfall.cause for shortfall in shortfalls)
-    best = min((shortfall.estimate for shortfall in shortfalls), key=Estimate.width)
-    return Shortfall(best, causes, all(shortfall.refused for shortfall in shortfalls))
+        rest = task._replace(queries=[task.queries[i] for i in short]) if isinstance(task, GraphTask) else task
+        later = _try(method, rest, options, max(0.0, deadline - perf_counter()) / turns_left, records)
+        for (position, earlier), outcome in zip(short.items(), later, strict=True):
+            outcomes[position] = earlier.then(outcome) if isinstance(outcome, Shortfall) else outcome
+    return outcomes
 
 
 def _try(
-    method: Method, formula: kernel.Formula, options: Options, seconds: float, records: list[Record]
-) -> Result | Shortfall:
+    method: Method, task: kernel.Formula | GraphTask, options: Options, seconds: float, records: list[Record]
+) -> list[Outcome]:
     start = perf_counter()
     callback = watcher.get()
     progress = None if callback is None else Progress(callback)
     budget = kernel.Budget(seconds + GRACE, options.bytes, progress)
+    graph = task if isinstance(task, GraphTask) else None
     try:
-        reduction = kernel.Reduction(formula, method in ("auto", "ddnnf"), budget)
+        if isinstance(task, GraphTask):
+            reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
+        else:
+            reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
+            kept = f"proofs kept: {reduction.kept_proofs}"
         cores, work, simplified = reduction.core_count, budget.work, perf_counter()
-        records.append(
-            ("simplify", f"proofs kept: {reduction.kept_proofs}, cores left: {cores}", work, simplified - start)
-        )
-        small = reduction.settle_small(SMALL_CORE, budget) if cores and method == "auto" else 0
+        records.append(("simplify", f"{kept}, cores left: {cores}", work, simplified - start))
+        lists = wirings = 0
+        if cores and method == "auto":
+            lists, wirings = reduction.settle_small(SMALL_CORE, SMALL_WIRING_WORK, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         records.append(("simplify", "stopped", budget.work, perf_counter() - start))
-        return Shortfall(Estimate.unknown(), cause_of(limit, options))
-    if small:
-        records.append(
-            ("inclusion-exclusion", f"cores solved: {small}", budget.work - work, perf_counter() - simplified)
-        )
+        return [Shortfall(Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
+    if small := lists + wirings:
+        solver = "bdd" if wirings else "inclusion-exclusion"
+        records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - simplified))
     if small < cores:
-        return Search(method, reduction, options, budget, start + seconds, records, progress).run()
-    name = method if method != "auto" else "inclusion-exclusion" if small else "ddnnf"
-    return exact_result(*reduction.value(), reduction.is_certain, name, records)
+        return Search(method, reduction, graph, options, budget, start + seconds, records, progress).run()
+    name = method if method != "auto" else "inclusion-exclusion" if lists and not wirings else "ddnnf"
+    steps = Steps(records)
+    outcomes: list[Outcome] = []
+    for value, log_value, is_certain in reduction.values():
+        outcomes.append(exact_result(value, log_value, is_certain, name, steps))
+    return outcomes

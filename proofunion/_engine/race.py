@@ -57,11 +57,19 @@ class Races:
     def running(self) -> bool:
         return bool(self._live or self._waiting)
 
+    def run(self, work: float = math.inf) -> None:
+        """Until all races are over, or would need more than this."""
+        while self.running and self.work < work and self.step(work - self.work):
+            pass
+
     def step(self, allowance: float = math.inf) -> bool:
         """Gives one solver of one race a slice, unless that needs more work than is allowed."""
         if self._waiting and len(self._live) < RACES_AT_ONCE:
             core, shape = self._waiting.popleft()
-            entrants = [_Entrant(solver, self._budget) for solver in solvers_for(self._method, shape)]
+            entrants = [
+                _Entrant(solver, self._budget)
+                for solver in solvers_for(self._method, shape, self._reduction.is_list(core))
+            ]
             self._live.appendleft((core, entrants, entrants.copy()))
         core, entrants, everyone = self._live[0]
         entrant, work = _next_turn(entrants, sum(entrant.tally.work for entrant in everyone))

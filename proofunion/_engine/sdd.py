@@ -30,7 +30,7 @@ class SddAttempt:
             self._child = Child(count, job, self._options, share=True)
         start = perf_counter()
         if self._child.wait(_WAIT):
-            self._reduction.settle(self._core, kernel.Number.from_parts(*self._child.reply()))
+            self._reduction.settle(self._core, [kernel.Number.from_parts(*self._child.reply())])
             return True
         self._budget.spend(int(1e9 * (perf_counter() - start)))
         return False

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from .._base.limits import cause_of
 from .._base.native import kernel
 from .._base.options import Method, Options
-from .._base.result import Record, Result, exact_result
+from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress
 from . import tuning
 from .approximation import Approximation
 from .estimate import Estimate
 from .race import Races
+from .singles import Singles, Value
+from .task import GraphTask
 
 
 class Shortfall(NamedTuple):
@@ -24,12 +26,17 @@ class Shortfall(NamedTuple):
     cause: str
     refused: bool = False  # the problem is past the method's own bound, so more time would not help
 
+    def then(self, later: Shortfall) -> Shortfall:
+        best = min(self.estimate, later.estimate, key=Estimate.width)
+        return Shortfall(best, f"{self.cause}, then {later.cause}", self.refused and later.refused)
+
 
 class Search:
     def __init__(
         self,
         method: Method,
         reduction: kernel.Reduction,
+        graph: GraphTask | None,
         options: Options,
         budget: kernel.Budget,
         deadline: float,
@@ -40,8 +47,9 @@ class Search:
         self._deadline, self._records, self._progress = deadline, records, progress
         self._races = Races(method, reduction, budget, options)
         self._approximation = Approximation(reduction, budget, options)
+        self._singles = Singles(method, graph, reduction, options, budget, progress)
 
-    def run(self) -> Result | Shortfall:
+    def run(self) -> list[Result | Shortfall]:
         refusal = self._refusal()
         try:
             self._budget.allow_seconds(self._deadline - perf_counter())
@@ -51,18 +59,33 @@ class Search:
         finally:
             self._races.close()
 
-        self._records += self._races.records()
+        self._records += self._singles.records() + self._races.records()
+        method = self._races.winning_method() if self._method == "auto" else self._method
         if self._races.won:
-            method = self._races.winning_method() if self._method == "auto" else self._method
-            records = self._records + self._approximation.records()
-            return exact_result(*self._reduction.value(), self._reduction.is_certain, method, records)
-        self._budget.allow_seconds(self._deadline + tuning.GRACE - perf_counter())
-        self._approximation.ensure_bounds()
+            steps = Steps(self._records + self._approximation.records())
+            return [exact_result(*value, method, steps) for value in self._reduction.values()]
+        exact = self._exact_values()
+        if None in exact:
+            self._budget.allow_seconds(self._deadline + tuning.GRACE - perf_counter())
+            self._approximation.ensure_bounds()
         self._records += self._approximation.records()
-        estimate = self._approximation.estimate()
-        if not refusal and (assured := estimate.within(self._options.epsilon)):
-            return assured.result(self._records)
-        return Shortfall(estimate, cause, refused=bool(refusal))
+        steps = Steps(self._records)
+
+        def short_of_exact(estimate: Estimate) -> Result | Shortfall:
+            assured = None if refusal else estimate.within(self._options.epsilon)
+            return assured.result(steps) if assured else Shortfall(estimate, cause, refused=bool(refusal))
+
+        return [
+            exact_result(*value, method, steps) if value else short_of_exact(estimate)
+            for value, estimate in zip(exact, self._approximation.estimates(), strict=True)
+        ]
+
+    def _exact_values(self) -> list[Value | None]:
+        """Of the queries that wait for no open core, or that have been solved singly."""
+        values = zip(self._reduction.values(), self._reduction.open_outputs(), strict=True)
+        return [
+            self._singles.solved.get(position) if waits else value for position, (value, waits) in enumerate(values)
+        ]
 
     def _refusal(self) -> str:
         if self._method != "inclusion-exclusion":
@@ -91,17 +114,27 @@ class Search:
 
     def _search(self) -> str:
         """Returns why it stopped short, if it did."""
-        races, approximation, options = self._races, self._approximation, self._options
+        races, singles, approximation, options = self._races, self._singles, self._approximation, self._options
         # With its exact solvers gone, a method makes way for the next. The last one goes on approximating.
         outlasts_races = not options.needs_exact and self._method in ("sample", options.methods[-1])
-        while not races.won:
-            if races.running and races.step(self._exact_work() - races.work):
-                continue
-            if not races.running and not (outlasts_races and approximation.running):
-                return races.failure or cause_of(kernel.OutOfMemory(), options)
-            approximation.step()
-            if self._progress is not None:
-                self._progress.bounds = approximation.estimate().bounds()
-            if options.epsilon is not None and approximation.estimate().within(options.epsilon):
-                break
+        while not (races.won or singles.won):
+            allowance = self._exact_work() - races.work - singles.work
+            if allowance > 0 and singles.is_due(races.work if races.running else math.inf):
+                singles.step(self._deadline)
+            elif not (races.running and races.step(allowance)):
+                if not (races.running or singles.running or (outlasts_races and approximation.running)):
+                    return races.failure or cause_of(kernel.OutOfMemory(), options)
+                approximation.step()
+                if self._is_close_enough():
+                    break
         return ""
+
+    def _is_close_enough(self) -> bool:
+        """Also tells a watcher of the widest bounds."""
+        epsilon, solved = self._options.epsilon, self._singles.solved
+        if self._progress is None and epsilon is None:
+            return False
+        estimates = [e for position, e in enumerate(self._approximation.estimates()) if position not in solved]
+        if self._progress is not None and estimates:
+            self._progress.bounds = max(estimates, key=Estimate.width).bounds()
+        return all(estimate.within(epsilon) for estimate in estimates)

@@ -48,10 +48,12 @@ _SUM = Solver("inclusion-exclusion")
 _SDD = Solver("sdd", slice_growth=0, start=_by_pysdd)  # it runs on in its own process, so short turns lose nothing
 
 
-def solvers_for(method: Method, shape: tuple[int, int, int]) -> list[Solver]:
+def solvers_for(method: Method, shape: tuple[int, int, int], is_list: bool) -> list[Solver]:
     if method in ("inclusion-exclusion", "sdd"):
         return [_SDD if method == "sdd" else _SUM]
     proofs, events, literals = shape
+    if not is_list:
+        return [Solver(name, share, per_wire * literals) for name, (share, per_wire) in tuning.GRAPH_SOLVERS.items()]
     kind = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
     solvers = [
         Solver(name, shares[kind], _set_up(costs, *shape)) for name, (shares, costs) in tuning.LIST_SOLVERS.items()

@@ -10,6 +10,7 @@ GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; wit
 
 # Small calls: benchmarks.overheads
 SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
+SMALL_WIRING_WORK = 60_000  # one diagram may try a small graph before any race; more is wasted where it fails
 
 # The race: benchmarks.peers
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
@@ -49,6 +50,20 @@ LIST_SOLVERS = {
     "top-down": (Share(3, 3, 1, 1), SetUp(per_literal=30, per_pair_of_proofs=0.25)),
 }
 
+# The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
+GRAPH_SOLVERS = {
+    "bdd-written": (1, 100),
+    "bdd-large": (1, 100),
+}
+
+# Queries of a graph one by one, beside all of them together: benchmarks.fields
+SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins
+SINGLES_SHARE = 0.25  # of the shared work; more frees easy queries sooner, and slows a long shared solve
+FIRST_SINGLE_WORK = 1e6  # for each query in the first round; more finds the easy ones later
+SINGLE_GROWTH = 8  # from round to round; less repeats more work
+SINGLE_OVERHEAD = 100_000  # what one try costs in Python
+SOLVED_SINGLE_CHARGE = 1 / 32  # the share of a successful try that counts; less lets a run of them go on
+
 # Exact solvers against the approximation: benchmarks.limits, benchmarks.accuracy.
 # The solvers may have had a LEAD, and a SHARE of the approximation's work. More finds exact answers sooner, and
 # delays estimates.
@@ -77,3 +92,4 @@ LEAST_SHRINKING = 1_000_000  # granted to any circuit
 SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
+SHRINKERS = [("diagram", "bdd-written"), ("walk-diagram", "bdd-large")]  # the solvers tried, on a list and on a graph

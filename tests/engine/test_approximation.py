@@ -30,11 +30,11 @@ def refinements(problem, split, slices):
     budget = kernel.Budget(60, 1 << 32, None)
     approximation = Approximation(kernel.Reduction(problem._formula, split, budget), budget, Options())
     approximation.ensure_bounds()
-    yield approximation.estimate().bounds()
+    yield approximation.estimates()[0].bounds()
     for work in slices:
         for core in approximation._cores.values():
             core.bounds.advance(work)
-        yield approximation.estimate().bounds()
+        yield approximation.estimates()[0].bounds()
 
 
 @settings(max_examples=4 * settings.default.max_examples)

@@ -32,7 +32,7 @@ def compiled(problem, **limits):
 def compiled_by(solver, proofs, exclusive=(), given=None):
     """From one solver alone, which a race would otherwise hide."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(race, "solvers_for", lambda method, shape: [race.Solver(solver)])
+        patch.setattr(race, "solvers_for", lambda *_: [race.Solver(solver)])
         return build_circuit(proofs, exclusive, given, Options(), shrink=False)
 
 

@@ -1,0 +1,63 @@
+"""Runs the race over gates instead of numbers, which leaves a circuit."""
+
+from __future__ import annotations
+
+from contextlib import closing, suppress
+
+from .._base.errors import InputError, LimitExceeded
+from .._base.limits import cause_of
+from .._base.native import kernel
+from .._base.options import Options
+from . import tuning
+from .race import Races
+from .task import GraphTask
+
+
+def compiled(task: kernel.Formula | GraphTask, events: int, options: Options, *, shrink: bool) -> kernel.Evaluator:
+    budget = kernel.Budget(options.seconds, options.bytes, None)
+    try:
+        reduction = _reduced(task, budget)
+        with closing(Races("ddnnf", reduction, budget, options)) as races:
+            races.run()
+        if not races.won:
+            raise kernel.OutOfMemory
+        evaluator = kernel.Evaluator(reduction, budget)
+    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+        raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None
+    except kernel.ImpossibleEvidence:
+        raise InputError(
+            "the evidence is impossible: none of the proofs in `given` can hold, whatever the probabilities"
+        ) from None
+    return _smallest(evaluator, task, events, budget) if shrink else evaluator
+
+
+def _reduced(task: kernel.Formula | GraphTask, budget: kernel.Budget) -> kernel.Reduction:
+    return task.reduce(budget) if isinstance(task, GraphTask) else kernel.Reduction(task, True, budget)
+
+
+def _smallest(
+    best: kernel.Evaluator, task: kernel.Formula | GraphTask, events: int, budget: kernel.Budget
+) -> kernel.Evaluator:
+    """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
+    proofs = (task.graph if isinstance(task, GraphTask) else task).proof_count
+    for on_list, on_wiring in tuning.SHRINKERS:
+        work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
+        if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * proofs > work:
+            break
+        with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
+            end = budget.work + work
+            reduction = _reduced(task, budget)
+            attempts = (
+                kernel.Attempt(on_list if reduction.is_list(core) else on_wiring, reduction, core, budget)
+                for core in reduction.open_cores()
+            )
+            if all(_finishes(attempt, end, budget) for attempt in attempts):
+                best = min(best, kernel.Evaluator(reduction, budget), key=lambda evaluator: evaluator.gate_count)
+    return best
+
+
+def _finishes(attempt: kernel.Attempt, end: int, budget: kernel.Budget) -> bool:
+    while budget.work < end:
+        if attempt.advance(end - budget.work):
+            return budget.work < end
+    return False

@@ -1,0 +1,81 @@
+"""Tries the queries of a graph one by one, beside the race on all of them together.
+
+Sharing usually pays, but one hard query would then cost all the others their answers, and thousands of easy ones can
+be hard together. So each gets a little work of its own, and in each round more.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from contextlib import closing
+from time import perf_counter
+
+from .._base.native import kernel
+from .._base.options import Method, Options
+from .._base.result import Record
+from .._base.watch import Progress
+from . import tuning
+from .race import Races
+from .task import GraphTask
+
+Value = tuple[float, float, bool]  # with its logarithm, and whether it is 1 whatever the probabilities
+
+
+class Singles:
+    def __init__(
+        self,
+        method: Method,
+        task: GraphTask | None,
+        together: kernel.Reduction,
+        options: Options,
+        budget: kernel.Budget,
+        progress: Progress | None,
+    ) -> None:
+        self._method, self._task, self._together, self._options = method, task, together, options
+        self._budget, self._progress = budget, progress
+        self.running = task is not None and len(task.queries) > 1 and method != "sample"
+        self.won = False
+        self.solved: dict[int, Value] = {}  # by position
+        self.work = 0
+        self._charged = self._seconds = 0.0
+        self._round: deque[int] = deque()
+        self._allowance = tuning.FIRST_SINGLE_WORK / tuning.SINGLE_GROWTH
+        self._hopeless: set[int] = set()
+
+    def is_due(self, work_together: float) -> bool:
+        return self.running and self._charged < tuning.SINGLES_SHARE * (work_together - tuning.SINGLES_DELAY)
+
+    def step(self, deadline: float) -> None:
+        if not self._round:
+            waiting = [i for i, waits in enumerate(self._together.open_outputs()) if waits and i not in self.solved]
+            self._round.extend(position for position in waiting if position not in self._hopeless)
+            self._allowance *= tuning.SINGLE_GROWTH
+            self.running, self.won = bool(self._round), bool(self.solved) and not waiting
+            return
+        position, start = self._round.popleft(), perf_counter()
+        budget = kernel.Budget(deadline - start, self._budget.bytes_left, self._progress)
+        try:
+            self._solve(position, budget)
+        except kernel.OutOfMemory:
+            self._hopeless.add(position)
+        finally:
+            work = budget.work + tuning.SINGLE_OVERHEAD
+            self.work += work
+            self._charged += work * (tuning.SOLVED_SINGLE_CHARGE if position in self.solved else 1)
+            self._seconds += perf_counter() - start
+        self._budget.spend(work)  # which looks at the clock
+
+    def _solve(self, position: int, budget: kernel.Budget) -> None:
+        assert self._task
+        reduction = self._task.only(position).reduce(budget)
+        if self._method == "auto":
+            reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_WIRING_WORK, budget)
+        with closing(Races(self._method, reduction, budget, self._options)) as races:
+            races.run(self._allowance + budget.work)
+            if races.won:
+                (self.solved[position],) = reduction.values()
+            elif not races.running:
+                self._hopeless.add(position)
+
+    def records(self) -> list[Record]:
+        return [("singly", f"queries solved: {len(self.solved):,}", self.work, self._seconds)] if self.work else []

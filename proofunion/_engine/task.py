@@ -1,0 +1,26 @@
+"""What the planner is asked to solve."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .._base.errors import InputError
+from .._base.native import kernel
+
+
+class GraphTask(NamedTuple):
+    """Queries on a proof graph. A list of proofs is a task by itself: a `kernel.Formula`."""
+
+    graph: kernel.Graph
+    formula: kernel.Formula  # the events, with their groups and any probabilities
+    queries: list[int]  # literals over the graph's nodes
+
+    def reduce(self, budget: kernel.Budget) -> kernel.Reduction:
+        return kernel.Reduction(self.formula, self.graph, self.queries, budget)
+
+    def only(self, position: int) -> GraphTask:
+        return self._replace(queries=[self.queries[position]])
+
+
+def impossible_evidence() -> InputError:
+    return InputError("the evidence is impossible: none of the proofs in `given` can hold, so it has probability 0")

@@ -1,0 +1,72 @@
+"""Every solver for graphs against enumeration."""
+
+import math
+from fractions import Fraction
+
+import pytest
+from graph_oracle import enumerated, graph_cases
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import is_exact
+
+import proofunion as pu
+from proofunion._base.native import kernel
+from proofunion._engine.tuning import GRAPH_SOLVERS
+
+
+def by_solver(solver, graph, p, queries, work=10**12):
+    """Each query's (value, log value) from one solver alone, or None if it declines."""
+    budget = kernel.Budget(60, 1 << 32, None)
+    reduction = kernel.Reduction(graph._weighted(p), graph._native, graph._queries(queries)[1], budget)
+    for core in reduction.open_cores():
+        try:
+            attempt = kernel.Attempt("top-down" if reduction.is_list(core) else solver, reduction, core, budget)
+            allowed = work
+            while not attempt.advance(allowed):
+                allowed += allowed // 8 + 1
+        except kernel.Declined:
+            return None
+    return [value[:2] for value in reduction.values()]
+
+
+def agrees(value, log_value, truth):
+    if 0 < truth < Fraction(1, 10**300):
+        return log_value == pytest.approx(math.log(truth.numerator) - math.log(truth.denominator), rel=1e-12)
+    return is_exact(value, truth)
+
+
+@pytest.mark.parametrize("method", ["auto", "ddnnf"])
+@settings(max_examples=2 * settings.default.max_examples)
+@given(graph_cases())
+def test_method_agrees_with_enumeration(method, case):
+    truth = enumerated(case)
+    if truth is None:
+        with pytest.raises(pu.InputError, match="evidence is impossible"):
+            case.graph().solve(case.p, case.queries, method=method)
+        return
+    results = case.graph().solve(case.p, case.queries, method=method)
+    assert list(results) == list(truth)
+    for query, result in results.items():
+        assert result.exact
+        assert agrees(result.value, result.log_value, truth[query])
+        assert result.lower <= truth[query] <= result.upper
+
+
+@settings(max_examples=5 * settings.default.max_examples)
+@given(graph_cases(), st.sampled_from([1, 10**9]))
+def test_each_solver_agrees_with_enumeration_however_often_it_is_paused(case, work):
+    if (truth := enumerated(case)) is not None:
+        for solver in GRAPH_SOLVERS:
+            values = by_solver(solver, case.graph(), case.p, case.queries, work)
+            assert values is not None or not solver.startswith("bdd")
+            for value, exact in zip(values or (), truth.values(), strict=values is not None):
+                assert agrees(*value, exact), solver
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(graph_cases())
+def test_a_circuit_agrees_with_enumeration(case):
+    if (truth := enumerated(case)) is not None:
+        circuit = case.graph().compile(case.queries)
+        values, logs = circuit.probability(case.p), circuit.probability(case.p, log=True)
+        assert all(agrees(values[query], logs[query], truth[query]) for query in truth)

@@ -1,0 +1,99 @@
+"""Least fixpoints by plain iteration in every world, and random graphs to hold against them."""
+
+import random
+from fractions import Fraction
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+from oracle import holds, worlds
+
+from proofunion import AtLeast, Not, ProofGraph
+
+
+class GraphCase(NamedTuple):
+    strata: list  # dicts of lemmas; one negates only lemmas of earlier ones
+    p: dict
+    exclusive: list = ()
+    given: list | None = None
+    queries: list = ()
+
+    @property
+    def lemmas(self):
+        return {lemma: proofs for stratum in self.strata for lemma, proofs in stratum.items()}
+
+    def graph(self):
+        return ProofGraph(self.lemmas, self.exclusive, self.given)
+
+
+def derived(strata, world):
+    """The events of a world, with all lemmas that they prove."""
+    true = set(world)
+
+    def is_proved(proofs):
+        if isinstance(proofs, AtLeast):
+            return sum(holds([proof], true) for proof in proofs.proofs) >= proofs.count
+        return holds(proofs, true)
+
+    for stratum in strata:
+        while fresh := {lemma for lemma, proofs in stratum.items() if lemma not in true and is_proved(proofs)}:
+            true |= fresh
+    return true
+
+
+def enumerated(case):
+    """Each query's probability as a Fraction, or None if the evidence is impossible."""
+    joint, evidence = dict.fromkeys(case.queries, Fraction(0)), Fraction(0)
+    for world, weight in worlds(case.p, case.exclusive):
+        true = derived(case.strata, world) if weight else None
+        if weight and (case.given is None or holds(case.given, true)):
+            evidence += weight
+            for query in joint:
+                joint[query] += weight * holds([[query]], true)
+    return {query: weight / evidence for query, weight in joint.items()} if evidence else None
+
+
+def random_case(seed, *, events=7, evidence=True):
+    """Hypothesis's own lists are mostly too short to leave anything after simplifying, so it draws just the seed."""
+    rng = random.Random(seed)
+    names = [f"e{i}" for i in range(rng.randint(2, events))]
+    extremes = rng.choice([[], [], [0.0, 1.0], [1e-9, 1e-18, 1 - 1e-9], [1e-200, 1 - 2**-52]])
+    p = {e: rng.choice(extremes) if extremes and rng.random() < 0.4 else rng.randint(1, 63) / 64 for e in names}
+    free, exclusive = rng.sample(names, len(names)), []
+    for _ in range(rng.choice([0, 0, 1, 2])):
+        size = rng.randint(2, 4)
+        group, free = free[:size], free[size:]
+        cuts = sorted(rng.choice([32, *[rng.randint(0, 32)] * 3]) for _ in group)
+        p |= {event: (cut - before) / 32 for event, before, cut in zip(group, [0, *cuts], cuts, strict=False)}
+        exclusive += [group] if group else []
+
+    negation, linear = rng.choice([0, 0.15, 0.4]), rng.random() < 0.6
+    settled, strata = list(names), []
+
+    def signed(name):
+        return Not(name) if rng.random() < negation else name
+
+    def proof(own):
+        recursive = rng.choices(own, k=rng.choice([0, 1, 1] if linear else [0, 1, 1, 2])) if own else []
+        outer = rng.choice([1, 1, 2, 2, 3]) - bool(recursive and rng.random() < 0.3) if rng.random() < 0.98 else 0
+        return [*recursive, *(signed(rng.choice(rng.choice([names, settled]))) for _ in range(outer))]
+
+    for level in range(rng.randint(1, 4)):
+        own = [f"l{level}{i}" for i in range(rng.randint(1, 4))]
+        cyclic = own if rng.random() < 0.6 else []
+        stratum = {lemma: [proof(cyclic) for _ in range(rng.choice([0, *[1, 2, 2, 3, 4] * 5]))] for lemma in own}
+        for lemma, proofs in stratum.items():
+            if rng.random() < 0.12 and not (linear and cyclic):
+                stratum[lemma] = AtLeast(rng.choice([0, 2, 2, 2, 3]), proofs)
+        strata.append(stratum)
+        settled += own
+
+    lemmas = settled[len(names) :]
+    given = None
+    if evidence and rng.random() < 0.5:
+        given = [list(map(signed, rng.sample(settled, rng.randint(1, 3)))) for _ in range(rng.choice([1, 1, 2]))]
+    queries = rng.choice([lemmas[-1:], [Not(lemmas[-1])], lemmas, [*lemmas, *map(Not, lemmas)]])
+    return GraphCase(strata, p, exclusive, given, queries)
+
+
+def graph_cases(**options):
+    return st.integers(0, 2**32).map(lambda seed: random_case(seed, **options))
