@@ -173,7 +173,7 @@ class Circuit:
         return (1, *state) if self._queries is None else (_PICKLE_VERSION, *state, self._queries)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        if state[0] not in (1, _PICKLE_VERSION):
+        if (state[0], len(state)) not in ((1, 4), (_PICKLE_VERSION, 5)):
             raise InputError(f"this Circuit was pickled in format {state[0]}, by a later proofunion")
         try:
             self._evaluator = kernel.Evaluator.load(state[1])
