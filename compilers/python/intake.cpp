@@ -173,6 +173,18 @@ void read_whole_dict(PyObject* probabilities, EventTable& table, Vec<double>& in
   }
 }
 
+void fit_groups(Formula& formula, nb::handle checks) {
+  for (uint32_t group = 0; group < formula.groups.size(); ++group) {
+    double total = 0;
+    for (uint32_t member : formula.groups[group]) total += formula.probability[member];
+    if (total <= 1 + 1e-12) continue;
+    nb::list values;
+    for (uint32_t member : formula.groups[group]) values.append(formula.probability[member]);
+    const double divisor = nb::cast<double>(checks.attr("group_divisor")(values));
+    for (uint32_t member : formula.groups[group]) formula.probability[member] /= divisor;
+  }
+}
+
 void add_probabilities(Formula& formula, nb::handle given, nb::list events, EventTable* table, nb::handle checks) {
   const bool is_dict = PyDict_CheckExact(given.ptr());
   const nb::object probabilities =
@@ -188,6 +200,14 @@ void add_probabilities(Formula& formula, nb::handle given, nb::list events, Even
     if (value == unread) value = as_probability(look_up(probabilities.ptr(), event.ptr()));
     if (value == unread) value = nb::cast<double>(checks.attr("probability_of")(probabilities, event));
   }
+  fit_groups(formula, checks);
+}
+
+// Lists of True and False, as a Boolean matrix's tolist() gives them.
+bool are_flags(const Family& rows, nb::list events) {
+  if (rows.items.size() < 2 || events.size() == 0 || events.size() > 2) return false;
+  return PyBool_Check(PyList_GET_ITEM(events.ptr(), 0)) &&
+         PyBool_Check(PyList_GET_ITEM(events.ptr(), events.size() - 1));
 }
 
 }  // namespace
@@ -197,6 +217,7 @@ Formula read_formula(nb::handle proofs, nb::handle groups, nb::handle evidence, 
   Formula formula;
   Reader reader(events, checks);
   reader.read_rows(proofs, "proofs", formula.proofs);
+  if (are_flags(formula.proofs, events)) checks.attr("reject_matrix")("proofs");
   if ((formula.has_evidence = !evidence.is_none())) reader.read_rows(evidence, "given", formula.evidence);
   Family listed;
   if (!groups.is_none()) reader.read_rows(groups, "exclusive", listed);

@@ -23,8 +23,11 @@ def as_array(p: Any, events: Sequence[Event]) -> NDArray[Any]:
     if is_by_name(p):
         return np.array([checks.probability_of(p, event) for event in events])
     count = len(events)
-    if hasattr(p, "columns") and set(p.columns).issuperset(events):  # a data frame goes by its labels
-        p = p[list(events)]
+    if type(p) in (list, tuple):
+        if p and is_by_name(p[0]):
+            p = [_labelled_row(row, index, events) for index, row in enumerate(p)]
+    elif type(p) is not np.ndarray and checks.is_frame(p):
+        p = _by_labels(p, events)
     if hasattr(p, "mask") and np.ma.is_masked(p):
         p = p.tolist()  # None for what is masked, which is then refused by name
     try:
@@ -38,6 +41,35 @@ def as_array(p: Any, events: Sequence[Event]) -> NDArray[Any]:
             f"with one column for each of the events {checks.show(events)}"
         )
     return array if array.dtype.kind in "fiub" else np.asarray(p, dtype=object)
+
+
+def _labelled_row(row: Any, index: int, events: Sequence[Event]) -> Any:
+    if not is_by_name(row) or (checks.is_unlabelled(row.keys()) and hasattr(row, "iloc") and len(row) == len(events)):
+        return row
+    try:
+        return [checks.probability_of(row, event) for event in events]
+    except InputError as error:
+        raise InputError(f"row {index}: {error}") from None
+
+
+def _by_labels(frame: Any, events: Sequence[Event]) -> Any:
+    """The frame's columns in the order of `events`. Only columns that were never named go by position."""
+    if not (hasattr(frame, "__array__") or hasattr(frame, "ndim")):
+        raise InputError("the probabilities are a query that has not run; collect it into a data frame first")
+    is_arrow = hasattr(frame, "column_names")
+    names = list(frame.column_names if is_arrow else frame.columns)
+    known = set(names)
+    wanted = [event if event in known else str(event) for event in events]  # Arrow and polars have only text
+    if missing := [event for event, name in zip(events, wanted, strict=True) if name not in known]:
+        if checks.is_unlabelled(names):
+            return frame
+        from difflib import get_close_matches
+
+        unused = [str(name) for name in known.difference(wanted)]
+        guesses = get_close_matches(str(missing[0]), sorted(unused), n=1, cutoff=0)
+        hint = f"; is it {checks.show(guesses[0])}? To go by position, pass an array" if guesses else ""
+        raise InputError(f"the data frame has no column for event {checks.show(missing[0])}{hint}")
+    return frame.select(wanted) if is_arrow else frame[wanted]
 
 
 def checked_rows(array: NDArray[Any], events: Sequence[Event], groups: list[list[int]]) -> NDArray[np.float64]:
@@ -60,7 +92,9 @@ def checked_rows(array: NDArray[Any], events: Sequence[Event], groups: list[list
     rows = np.require(rows, np.float64, ["C", "A"])
     for group in groups:
         totals = rows[:, group].sum(axis=1)
-        for row in np.flatnonzero(totals > 1 + max(rounding, checks.GROUP_TOLERANCE))[:1]:
+        for row in np.flatnonzero(totals > 1 + max(rounding, checks.GROUP_TOLERANCE)).tolist():
+            if not checks.overflows(rows[row, group].tolist()):
+                continue
             members = checks.show([events[member] for member in group])
             raise InputError(f"{place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1")
     return rows

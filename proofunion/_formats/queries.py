@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from .._base.checks import GROUP_TOLERANCE
+from .._base.checks import overflows
 from .._base.errors import InputError
 from .._base.events import Event, event_and_sign
 from .._problem import Problem
@@ -16,7 +16,8 @@ from .text import quote
 
 def check_group_sum(group: Iterable[str], p: Mapping[str, float]) -> None:
     """`Problem` checks this too, but cannot say where the group stands in a file."""
-    if (total := math.fsum(p[event] for event in group)) > 1 + GROUP_TOLERANCE:
+    if overflows(values := [p[event] for event in group]):
+        total = math.fsum(values)
         raise ValueError(f"its events exclude each other, but their probabilities sum to {total:.12g}, above 1")
 
 
