@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
 from decimal import MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
@@ -23,6 +24,29 @@ def format_probability(value: float, log_value: float | None = None, *, digits: 
     if 1 - 10.0**-digits < value < 1:
         return repr(value)  # nearly certain is not certain
     return f"{value:.{digits}g}"
+
+
+def format_by_spec(value: float, log_value: float, spec: str, mark: str) -> str:
+    """`format(value, spec)`, with `mark` in front and within the width; from the logarithm if `value` underflows."""
+    plain = format(value, spec)  # which refuses a wrong spec
+    is_tiny = value < sys.float_info.min and math.isfinite(log_value) and not spec.endswith(("f", "F", "%", "n"))
+    parts = re.fullmatch(r"(?:(.)?([<>=^]))?([-+ ]?z?#?)(0?)(\d*)(.*)", spec, re.DOTALL)
+    if not parts or not (mark or is_tiny):
+        return plain
+    fill, align, sign, zero, width, rest = parts.groups()
+    if math.isnan(value):
+        return format("unknown", f">{width}" if align in (None, "=") else f"{fill or ''}{align}{width}")
+    if is_tiny:
+        return format(mark + _tiny(log_value, rest), f"{fill or ''}{(align or '>').replace('=', '>')}{width}")
+    if align == "=" or (zero and not align):  # the padding follows the sign, so it follows the mark too
+        inner = max(1, int(width or 0) - len(mark))
+        return mark + format(value, f"{fill or ''}{align or ''}{sign}{zero}{inner}{rest}")
+    return format(mark + format(value, sign + rest), f"{fill or zero}{align or '>'}{width}")
+
+
+def _tiny(log_value: float, spec: str) -> str:
+    text = format(Decimal(format_probability(0.0, log_value)), spec.lstrip(",_"))
+    return text if spec.endswith(("E", "G")) else text.lower()
 
 
 def format_bounds(lower: float, upper: float, *, digits: int = 6) -> str:

@@ -86,6 +86,12 @@ class Result:
     def __float__(self) -> float:
         return self.value
 
+    def __format__(self, spec: str) -> str:
+        """As `value` would be formatted, but with a tilde unless it is exact: f"{result:.3f}" may be ~0.898."""
+        from .display import format_by_spec
+
+        return format_by_spec(self.value, self.log_value, spec, "" if self.exact else "~") if spec else str(self)
+
     def _claims(self) -> tuple[Any, ...]:
         return tuple(value for name, value in self.__dict__.items() if name != "steps")
 

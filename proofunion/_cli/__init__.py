@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
-from .terminal import Exit, warn
+from .terminal import Exit, warn, whole_output
 
 COMMANDS = ("demo", "solve", "compare", "explain", "convert", "pool", "worlds")
 
@@ -26,19 +24,13 @@ exit status: 0 done, 2 bad input, 3 a limit was hit"""
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # an event's name may not fit the locale
     try:
-        try:
+        with whole_output():
             return _run(sys.argv[1:] if argv is None else argv)
-        finally:
-            sys.stdout.flush()
     except KeyboardInterrupt:
         warn("interrupted")
         return Exit.INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more on its way out, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.BROKEN_PIPE
     except InputError as error:
         warn(f"error: {error}")

@@ -6,10 +6,12 @@ short is another number, so a table that does not fit runs over the edge.
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +31,35 @@ class Exit(IntEnum):
     LIMIT = 3
     INTERRUPTED = 130
     BROKEN_PIPE = 141
+
+
+@contextmanager
+def whole_output() -> Iterator[None]:
+    """Within this block, standard output is written whole, or an error is raised.
+
+    Under `python -u` it has no buffer, and it is the buffer that goes on after a short write. A buffer of our own also
+    spares us Python's, which would fail a second time on the way out.
+    """
+    stream = sys.stdout
+    if stream is None:
+        raise OSError("standard output is closed")
+    if not isinstance(stream, io.TextIOWrapper):
+        yield
+        return
+    stream.reconfigure(errors="backslashreplace")  # an event's name may not fit the locale
+    if stream is not sys.__stdout__:
+        try:
+            yield
+        finally:
+            stream.flush()
+        return
+    stream.flush()
+    by_line = stream.line_buffering or stream.write_through
+    with (
+        open(stream.fileno(), "w", 1 if by_line else -1, stream.encoding, stream.errors, closefd=False) as own,
+        redirect_stdout(own),
+    ):
+        yield
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -81,6 +112,15 @@ def print_table(
         say(title, style="bold")
     out.size = (_UNLIMITED, out.height)
     out.print(table, crop=False)
+
+
+def print_csv(rows: Iterable[Sequence[object]]) -> None:
+    """Print a table for programs, with every digit. What is missing or not finite is empty."""
+    import csv
+
+    csv.writer(sys.stdout, lineterminator="\n").writerows(
+        [printable(cell) if isinstance(cell, str) else _finite(cell) for cell in row] for row in rows
+    )
 
 
 def print_json(data: object) -> None:

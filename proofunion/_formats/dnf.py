@@ -10,17 +10,21 @@ import json
 import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
 from .._base.events import Not, event_and_sign
 from .._base.native import kernel
 from .._problem import Problem
 from .numerals import parse_probability
-from .text import ONLY_QUERY, Warn, error_at, quote
+from .text import ONLY_QUERY, Warn, error_at, ignore, quote
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 HEADER_START = re.compile(r"^[ \t]*+p[ \t]++(?:dnf|w?cnf)[ \t\d]*+$", re.MULTILINE | re.IGNORECASE)
 UNWEIGHTED = 0.5
+_PEPIN_NUMERATOR, _PEPIN_DIVISOR = 2**31 - 1, 2**32 - 1  # the largest that it reads; it cuts a larger divisor short
 
 _TIDY_HEADER = re.compile(r"(?:c(?: [^pP\s].*+)?\n)*+p dnf ([0-9]{1,18}) ([0-9]{1,18})\n")
 _HEADER = re.compile(r"p dnf ([0-9]{1,18}) ([0-9]{1,18})")
@@ -201,7 +205,7 @@ def _integer(word: str) -> int:
     return int(word)
 
 
-def write_dnf(problem: Problem) -> Iterator[str]:
+def write_dnf(problem: Problem, warn: Warn = ignore) -> Iterator[str]:
     """The lines of the file. Events that are not numbers are numbered, and comments keep their names."""
     if problem.exclusive or problem.given is not None:
         raise InputError(f"DNF would lose the {'exclusive groups' if problem.exclusive else 'evidence'}; use JSON")
@@ -209,18 +213,34 @@ def write_dnf(problem: Problem) -> Iterator[str]:
     numbered = all(type(event) is int and 0 < event < 10**18 for event in p)
     number: dict[Any, Any] = {event: event if numbered else index for index, event in enumerate(p, 1)}
     proofs = problem.proofs
+    weights = {probability: _fraction(probability) for probability in set(p.values())}
+    if long := [event for event in p if not _fits_pepin(weights[p[event]])]:
+        which = quote(long[0]) + f" and {len(long) - 1:,} more" * (len(long) > 1)
+        warn(
+            f"the weight of event {which} needs more than the 32 bits that Pepin reads; for Pepin, round to 9 decimals"
+        )
+    spelled = {probability: f"{weight.numerator}/{weight.denominator}" for probability, weight in weights.items()}
     if not numbered:
         yield from (f"c event {index} {json.dumps(str(event))}\n" for event, index in number.items())
     yield f"p dnf {max(number.values(), default=0)} {len(proofs)}\n"
-    yield from (f"w {number[event]} {_fraction(p[event])}\n" for event in sorted(p, key=number.__getitem__))
+    yield from (f"w {number[event]} {spelled[p[event]]}\n" for event in sorted(p, key=number.__getitem__))
     for proof in proofs:
         literals = (f"{'' if occurs else '-'}{number[event]} " for event, occurs in map(event_and_sign, proof))
         yield f"{''.join(literals)}0\n"
 
 
-def _fraction(probability: float) -> str:
-    """Other readers of the format take fractions alone."""
-    from decimal import Decimal
+def _fraction(probability: float) -> Fraction:
+    """Other readers take fractions alone. This one rounds to `probability`, and fits Pepin if any does."""
+    from fractions import Fraction
 
-    numerator, denominator = Decimal(repr(probability)).as_integer_ratio()
-    return f"{numerator}/{denominator}"
+    decimal = Fraction(repr(probability))
+    if _fits_pepin(decimal):
+        return decimal
+    exact = Fraction(probability)
+    largest = _PEPIN_DIVISOR if probability < 0.5 else int(_PEPIN_NUMERATOR / exact)
+    short = exact.limit_denominator(min(largest, _PEPIN_DIVISOR))
+    return short if float(short) == probability and _fits_pepin(short) else decimal
+
+
+def _fits_pepin(weight: Fraction) -> bool:
+    return weight.numerator <= _PEPIN_NUMERATOR and weight.denominator <= _PEPIN_DIVISOR
