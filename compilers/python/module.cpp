@@ -2,6 +2,7 @@
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
 #include "python/tidy_dnf.hpp"
+#include "python/tidy_table.hpp"
 #include "simplify/normalise.hpp"
 
 namespace proofunion {
@@ -138,4 +139,5 @@ NB_MODULE(_kernel, module) {
   bind_approximation(module);
   bind_evaluator(module);
   module.def("scan_tidy_dnf", scan_tidy_dnf);
+  module.def("scan_tidy_table", scan_tidy_table);
 }

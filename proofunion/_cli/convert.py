@@ -11,7 +11,7 @@ from .._formats import suffix_of
 from .._formats.atomic import write_text
 from .._formats.dnf import write_dnf
 from .._formats.json_format import write_json
-from .._formats.table.proofs import write_table
+from .._formats.table.writer import write_table
 from .._formats.text import quote
 from .._problem import Problem
 from .inputs import add_input_arguments, read_input
@@ -67,7 +67,7 @@ def _text(problems: dict[str, Problem], target: str) -> Iterable[str]:
     if target == "json":
         return write_json(problems)
     if target == "dnf":
-        return write_dnf(_only(problems, target))
+        return write_dnf(_only(problems, target), warn)
     return write_table(problems, "\t" if target == "tsv" else ",")
 
 

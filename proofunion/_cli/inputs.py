@@ -18,11 +18,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="weighted DNF, JSON, CSV or TSV, GK output or a ProbLog program; plain, .gz or .xz; - is standard input",
+        help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), GK output or a ProbLog program; "
+        "plain, .gz or .xz; - is standard input",
     )
     group = parser.add_argument_group("input")
     group.add_argument("--format", choices=FORMATS, type=str.lower, help="default: by content, then by suffix")
-    group.add_argument("--probabilities", metavar="FILE", help="a table of events and their probabilities")
+    group.add_argument("--probabilities", metavar="FILE", help="a table of events and their probabilities or rates")
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16")
     group.add_argument("--mission-time", type=float, metavar="TIME", help="for failure rates, in their unit of time")
     group.add_argument("--query", action="append", metavar="NAME", help="only this query; may be repeated")

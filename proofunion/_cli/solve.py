@@ -5,10 +5,16 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from .._base.errors import InputError
 from .answers import Answer, answer_all, print_answers, report_errors
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command, add_json_option, add_solve_options, solve_options
-from .terminal import print_json, say
+from .terminal import print_csv, print_json, say
+
+_CSV_HEADER = (
+    *("query", "value", "exact", "lower", "upper", "interval_lower", "interval_upper"),
+    *("log_value", "method", "notes", "error"),
+)
 
 
 def register(commands: Commands) -> None:
@@ -18,6 +24,7 @@ def register(commands: Commands) -> None:
         "compute the probability that at least one proof holds",
         "proofs.dnf",
         "queries.json --json",
+        "cut-sets.xlsx --probabilities rates.csv --mission-time 8760 --csv",
         "proofs.dnf.xz --method inclusion-exclusion,sdd --steps",
         "hard.dnf --time-limit 2",
         "hard.dnf --epsilon 0.01 --delta 0.05",
@@ -25,21 +32,34 @@ def register(commands: Commands) -> None:
     )
     add_input_arguments(parser)
     add_json_option(parser)
+    parser.add_argument("--csv", action="store_true", help="print CSV, a query a row, with every digit")
     parser.add_argument("--steps", action="store_true", help="also show what ran, with its work and time")
     add_solve_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.csv and (args.json or args.steps):
+        raise InputError(f"--csv cannot go with {'--json' if args.json else '--steps'}")
     answers = answer_all(read_input(args), solve_options(args))
     if args.json:
         print_json([answer.as_json() | (_steps_as_json(answer) if args.steps else {}) for answer in answers])
+    elif args.csv:
+        print_csv([_CSV_HEADER, *map(_as_row, answers)])
     else:
         print_answers(answers, args.delta)
         if args.steps:
             for answer in answers:
                 _print_steps(answer)
     return report_errors(answers)
+
+
+def _as_row(answer: Answer) -> list[object]:
+    from .._formats.table.names import mark_as_text
+
+    result, error = answer.result, "" if answer.error is None else str(answer.error)
+    numbers = [result.value, str(result.exact).lower(), result.lower, result.upper, *result.interval, result.log_value]
+    return [mark_as_text(answer.query), *numbers, *map(mark_as_text, (result.method, "; ".join(result.notes), error))]
 
 
 def _steps_as_json(answer: Answer) -> dict[str, Any]:

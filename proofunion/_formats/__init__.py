@@ -12,7 +12,8 @@ from .._base.errors import InputError
 from .._problem import Problem
 from .dnf import HEADER_START, read_dnf
 from .reading import Reading
-from .text import Path, display_name, quote, read_text
+from .table.sources import content_of
+from .text import File, display_name, is_open, is_standard_input, quote
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -25,14 +26,16 @@ _HEAD = 2**14  # characters that tell the format
 
 
 def read(
-    path: Path,
+    path: File | Any,
     *,
     format: Format | None = None,
-    probabilities: Path | Mapping[str, Any] | None = None,
+    probabilities: File | Mapping[str, Any] | Any | None = None,
     encoding: str | None = None,
     mission_time: float | None = None,
 ) -> dict[str, Problem]:
     """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
+
+    `path` may also be an open file, a data frame or the result of a database query.
 
     `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
     `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
@@ -60,20 +63,28 @@ def read(
     return problems
 
 
-def read_problems(path: Path, reading: Reading) -> dict[str, Problem]:
+def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     """`read`, telling `reading.warn` what it had to assume."""
     format, probabilities, warn = reading.format, reading.probabilities, reading.warn
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
-    if path == "-" == probabilities:
+    if is_standard_input(path) and is_standard_input(probabilities):
         raise InputError("the proofs and their probabilities cannot both come from standard input")
+    text = content_of(path, reading)
+    if not isinstance(text, str):
+        from .table.proofs import read_grids
+
+        if format not in (None, "csv", "tsv"):
+            raise InputError(f"{text[0].name} is a table, and cannot be read as {format}")
+        return read_grids(text, reading)
     name = display_name(path)
-    text = read_text(path, encoding=reading.encoding, warn=warn)
     if not text or text.isspace():
         hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
         from_gk = format == "gk" or (format is None and _SUFFIXES.get(suffix_of(name), "json") == "json")
         raise InputError(f"{name} is empty{hint * from_gk}")
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
+    if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
+        raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
 
     if format in ("csv", "tsv"):
         from .table.proofs import read_table
@@ -124,9 +135,9 @@ def _recognise(head: str, name: str, has_probabilities: bool) -> str:
 
 
 def _is_table(head: str) -> bool:
-    from .table.proofs import find_long_table
+    from .table.proofs import is_long_table
 
-    return find_long_table(head, "") is not None
+    return is_long_table(head)
 
 
 def _read_json_or_gk(text: str, name: str, format: str) -> dict[str, Problem]:

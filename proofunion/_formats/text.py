@@ -8,17 +8,19 @@ import os
 import re
 import sys
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import IO, Any, TypeAlias
 
 from .._base.errors import InputError
 
 Path: TypeAlias = "str | os.PathLike[str]"
+File: TypeAlias = "Path | IO[Any]"
 Warn: TypeAlias = Callable[[str], object]
 
 ONLY_QUERY = "query"  # its name, in a file that gives none
 MAX_BYTES = 512 * 2**20  # as stored, and again after decompression
 MAX_LINES = 50_000_000
 _CHUNK = 2**16
+_PATHS = (str, bytes, os.PathLike)
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,8 +33,8 @@ _ANY_MARK = tuple(_MARKS)
 _UTF8_LINE = "(?m)^[\0-\t\v-\x7f]*+[^\ufffd\n]++$"  # valid, and more than ASCII
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\x00"
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive or a workbook other than .xlsx; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save the sheet as CSV or .xlsx",
     b"BZh91AY": "compressed with bzip2; unpack it, or use gzip or xz",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip or xz",
 }
@@ -57,20 +59,44 @@ def quote(value: object) -> str:
     return shown if len(shown) <= 80 else f"{shown[:77]}..."
 
 
-def display_name(path: Path) -> str:
+def is_standard_input(source: object) -> bool:
+    return isinstance(source, str) and source == "-"
+
+
+def is_open(source: object) -> bool:
+    """A data frame would offer its column "read" as an attribute."""
+    return not hasattr(type(source), "columns") and callable(getattr(source, "read", None))
+
+
+def is_file(source: object) -> bool:
+    return isinstance(source, _PATHS) or is_open(source)
+
+
+def display_name(path: Any) -> str:
     """What messages call the file."""
+    if not isinstance(path, _PATHS) and is_open(path):
+        name = getattr(path, "name", None)
+        return name if name and isinstance(name, str) else "the open file"
     try:
-        return "standard input" if path == "-" else os.fsdecode(path)
+        return "standard input" if is_standard_input(path) else os.fsdecode(path)
     except TypeError:
         raise InputError(f"expected the path of a file, not {quote(path)}") from None
 
 
-def read_text(path: Path, *, encoding: str | None = None, warn: Warn = ignore) -> str:
+def read_text(path: File, *, encoding: str | None = None, warn: Warn = ignore) -> str:
     """The text of a plain, gzip or xz file, or of standard input for "-". All its lines end in a bare line feed."""
     name = display_name(path)
-    data = _read_bytes(path, name)
-    if data.startswith((_GZIP, _XZ)):
-        data = _decompress(data, name)
+    data, own_encoding = read_bytes(path, name)
+    return text_of(data, name, own_encoding or encoding, warn)
+
+
+def read_bytes(path: File, name: str) -> tuple[bytes, str | None]:
+    """What the file holds, unpacked; and its encoding, if it was open as text."""
+    data, encoding = _read_bytes(path, name)
+    return _decompress(data, name) if data.startswith((_GZIP, _XZ)) else data, encoding
+
+
+def text_of(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
     if data.startswith(_ANY_NOT_TEXT):
         raise InputError(f"{name} is {next(kind for magic, kind in _NOT_TEXT.items() if data.startswith(magic))}")
     text = _decode(data, name, encoding, warn)
@@ -85,16 +111,18 @@ def read_text(path: Path, *, encoding: str | None = None, warn: Warn = ignore) -
     return text.removesuffix("\x1a")  # DOS tools end a file with Ctrl-Z
 
 
-def _read_bytes(path: Path, name: str) -> bytes:
+def _read_bytes(path: Any, name: str) -> tuple[bytes, str | None]:
     try:
-        if path == "-":
+        if is_standard_input(path):
             if sys.stdin is None:
                 raise OSError("it is closed")
-            if not hasattr(sys.stdin, "buffer"):  # a host has put text in its place
-                return _drain(lambda size: sys.stdin.read(size).encode(), name)
-            return _drain(sys.stdin.buffer.read, name)
-        with open(path, "rb", buffering=0) as file:
-            return _drain(file.read, name)
+            path = getattr(sys.stdin, "buffer", sys.stdin)  # a host may have put text in its place
+        if isinstance(path, _PATHS):
+            with open(path, "rb", buffering=0) as file:
+                return _drain(file.read, name), None
+        if isinstance(path.read(0), str):
+            return _drain(lambda size: path.read(size).encode(), name), "utf-8"
+        return _drain(path.read, name), None
     except InputError:
         raise
     except (OSError, ValueError) as error:

@@ -67,7 +67,7 @@ def test_a_plain_file_is_read_in_silence(saved, text, p):
     ("text", "p", "message"),
     [
         ("1,a,0.5\n" + HEADER + "x,b,0.5\n", None, "line 1: data above the header on line 2"),
-        ("query,event 1,event 2\nq1,a,b\nq2,c\n", P, "line 1: column 'query' would be ignored"),
+        ("query,event 1,event 2\nq1,a,b\n,c\n", P, "line 3: the query is empty"),
         ("event 1,event 2,Group name\na,b,g\n", P, "line 1: column 'Group name' would be ignored"),
         ("negated,event 1,event 2\nyes,a,b\n", P, "line 1: column 'negated' would be ignored"),
     ],

@@ -14,7 +14,7 @@ from proofunion._cli import main
 from proofunion._formats.atomic import write_text
 from proofunion._formats.dnf import write_dnf
 from proofunion._formats.json_format import write_json
-from proofunion._formats.table.proofs import write_table
+from proofunion._formats.table.writer import write_table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = st.text("=+-@~/\\'\"¬,;|\t\n a1é\u0301", max_size=4) | st.text(max_size=3) | st.sampled_from(["event", "p dnf"])

@@ -1,1 +1,1 @@
-"""CSV and TSV: proofs in long or ragged form, and tables of events."""
+"""Tables, as text, sheets or data frames: proofs in long or ragged form, and tables of events."""

@@ -1,107 +1,48 @@
-"""Events in tables: how a cell spells one, and what the rows say of its probability and its group."""
+"""What the rows of tables say of each event's probability and group."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
 from ..._base.errors import InputError
-from ..numerals import parse_number, parse_probability
+from ..numerals import parse_probability
 from ..queries import check_group_sum
-from ..text import Path, Warn, display_name, error_at, quote, read_text
-from .cells import DELIMITERS, MAX_TITLE_ROWS, Table, clean, find_table, heading, rows, with_unit
-
-SPELLINGS = {
-    "proof": {"proof id", "proofid", "proof no", "proofs", "cut set", "cutset", "cut set id", "cut set no", "mcs"},
-    "event": {"event id", "eventid", "event name", "events", "basic event", "premise"},
-    "probability": {"prob", "p", "probabilities", "event probability"},
-    "query": {"query id", "query name", "queries"},
-    "group": {"group id", "group name", "groups", "exclusive", "exclusive group"},
-}
-_NEGATING_HEADINGS = {"not", "negated", "negation", "negative", "sign", "polarity", "complement", "given", "evidence"}
-
-SIGNS = "~\\¬/'"  # a cell that starts with none of these is just a name
-_NEGATION = re.compile(r"(?:~|\\\+|¬)\s*")
-_FOREIGN_NEGATION = re.compile(r"(?:not\s|[!-])\s*", re.IGNORECASE)
-# Spreadsheets mark text with an apostrophe. It is ours only before a sign, so that the name 'a b' keeps its own.
-_NEEDS_MARK = re.compile(r"'*(?:[=+\-@~¬/]|\\\+)")
-
-
-def mark_as_text(name: str) -> str:
-    """The cell for `name`, which neither a spreadsheet runs as a formula nor we read as a negation."""
-    return f"'{name}" if _NEEDS_MARK.match(name) else name
-
-
-def unmark(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _NEEDS_MARK.match(cell) else cell
-
-
-def split_negation(cell: str) -> tuple[str, bool]:
-    """The cell after any leading ~ or \\+, and whether it says that the event occurs."""
-    occurs, start = True, 0
-    while sign := _NEGATION.match(cell, start):
-        occurs, start = not occurs, sign.end()
-    return cell[start:], occurs
-
-
-def find_columns(table: Table, wanted: Collection[str], warn: Warn) -> dict[str, int]:
-    """Where the wanted columns are. Others are ignored, unless they look as if they would change the answer."""
-    columns = table.columns({column: SPELLINGS[column] for column in wanted})
-    ignored = [cell for index, cell in enumerate(table.header) if cell and index not in columns.values()]
-    ignore_columns(table.name, table.line, ignored, {"query", "group"} - columns.keys(), warn)
-    return columns
-
-
-def ignore_columns(name: str, line: int, ignored: list[str], absent: Collection[str], warn: Warn) -> None:
-    """Report these headings, or refuse one that negates or may stand for one of the `absent` columns."""
-    from difflib import get_close_matches
-
-    for cell in ignored:
-        if heading(cell) in _NEGATING_HEADINGS:
-            cause = "negate an event with a leading ~, and use JSON for evidence"
-            raise error_at(name, line, f"column {quote(cell)} would be ignored; {cause}")
-        if meant := get_close_matches(heading(cell), absent, cutoff=0.75):
-            raise error_at(name, line, f"column {quote(cell)} cannot be used; is it {quote(meant[0])}?")
-    if ignored:
-        warn(f"{name}, line {line}: ignored the columns {', '.join(map(quote, ignored))}")
-
-
-def check_foreign_negations(names: Collection[str], file: str, warn: Warn) -> None:
-    """Beside `a`, the names `not a`, `!a` and `-a` may be meant to negate it."""
-    for name in names:
-        if name[:1] in "nN!-" and (sign := _FOREIGN_NEGATION.match(name)) and (rest := name[sign.end() :]) in names:
-            warn(f"{file}: read {quote(name)} as an event of its own; for a negation, write {quote('~' + rest)}")
-            return
+from ..reading import Reading
+from ..text import quote
+from .cells import MAX_TITLE_ROWS, Table, find_header, is_number
+from .columns import find_columns, has_columns, ignore_others
+from .grids import DELIMITERS, Frame, Grid, clean
+from .measures import Measure, find_measure, kind_of, second_column
+from .names import SIGNS, ambiguous_slash, split_negation, unmark
 
 
 class Events:
     """Probabilities and groups by event name, and where each was stated. Contradictions raise `ValueError`."""
 
-    def __init__(self) -> None:
-        self.source = ""  # of the probabilities that came apart from the proofs
+    def __init__(self, source: str = "") -> None:
+        self.source = source  # of the probabilities that came apart from the proofs
         self.p: dict[str, float] = {}
-        self._lines: dict[str, dict[str, int]] = defaultdict(dict)  # file -> event -> line
-        self._parsed: dict[str, float] = {}  # most files spell few numbers
-        self._groups: dict[str, tuple[str, str, int]] = {}  # event -> group, file, line
+        self.from_rates = False
+        self._lines: dict[Grid | None, dict[str, int]] = defaultdict(dict)  # grid -> event -> line
+        self._groups: dict[str, tuple[str, Grid, int]] = {}  # event -> group, grid, line
 
-    def state_probability(self, event: str, cell: str, name: str, line: int) -> None:
-        probability = self._parsed.get(cell)
-        if probability is None:
-            probability = self._parsed[cell] = parse_probability(cell, event)
+    def state_probability(self, event: str, probability: float, grid: Grid | None, line: int) -> None:
         first = self.p.get(event)
         if first is None:
-            self.p[event], self._lines[name][event] = probability, line
+            self.p[event], self._lines[grid][event] = probability, line
         elif first != probability:
-            where = f"on line {self._lines[name][event]}" if event in self._lines[name] else f"in {self.source}"
+            lines = self._lines[grid]
+            where = f"on {grid.position(lines[event])}" if grid and event in lines else f"in {self.source}"
             raise ValueError(f"event {quote(event)} has probability {probability} here and {first} {where}")
 
-    def state_group(self, event: str, group: str, name: str, line: int) -> None:
-        first, first_name, first_line = self._groups.setdefault(event, (group, name, line))
+    def state_group(self, event: str, group: str, grid: Grid, line: int) -> None:
+        first, first_grid, first_line = self._groups.setdefault(event, (group, grid, line))
         if first != group:
-            where = f"on line {first_line}" if first_name == name else f"in {first_name}"
+            where = f"on {grid.position(first_line)}" if first_grid is grid else f"in {first_grid.name}"
             raise ValueError(f"event {quote(event)} is in two groups: {quote(group)} here and {quote(first)} {where}")
 
     def group_of(self) -> dict[str, list[str]]:
@@ -113,8 +54,16 @@ class Events:
             try:
                 check_group_sum(events, self.p)
             except ValueError as error:
-                raise error_at(*self._groups[events[0]][1:], f"group {quote(group)}: {error}") from None
+                _, grid, line = self._groups[events[0]]
+                raise grid.error(line, f"group {quote(group)}: {error}") from None
         return {event: events for events in members.values() for event in events}
+
+    def knows(self, cell: str) -> bool:
+        """Whether `cell` spells an event of known probability, or its negation."""
+        if cell[:1] not in SIGNS:
+            return cell in self.p
+        rest = split_negation(cell)[0]
+        return unmark(rest) in self.p or unmark(rest.removeprefix("/").lstrip()) in self.p
 
     def resolve(self, cell: str) -> tuple[str, bool]:
         """The event of known probability that `cell` spells, and whether it occurs."""
@@ -130,75 +79,93 @@ class Events:
         return known[0]
 
 
-def ambiguous_slash(cell: str) -> str:
-    name, negation = quote(mark_as_text(cell))[1:-1], quote(f"~{cell[1:]}")[1:-1]
-    return f"{quote(cell)} may be a name or a negation; write {name} for the name, or {negation} for the negation"
+def is_table_of_events(grid: Grid) -> bool:
+    table = _find_headed(grid)
+    return table is not None and not has_columns(table.header, "proof")
 
 
-def read_probabilities(source: Path | Mapping[str, Any], encoding: str | None, warn: Warn) -> Events:
-    """Read a table of events, probabilities and perhaps groups; without a header, of two columns."""
-    events = Events()
-    if isinstance(source, Mapping):
-        events.source = "the probabilities"
-        try:
-            for event, probability in source.items():
-                events.state_probability(clean(str(event)), str(probability), events.source, 0)
-        except ValueError as error:
-            raise InputError(f"{events.source}: {error}") from None
-        return events
-
-    events.source = name = display_name(source)
-    text = read_text(source, encoding=encoding, warn=warn)
-    headed = find_table(text, name, lambda row: has_columns(row, "event", "probability"))
-    table = headed or _two_columns(text, name)
-    columns = find_columns(table, ("event", "probability", "group"), warn)
-    if headed:
-        table.skip_title((), None, warn)  # a skipped event that a proof needs is missed later, loudly
-    unit = table.unit(columns["probability"])
-    for line, cells in table:
-        try:
-            event, occurs = split_negation(cells[columns["event"]])
-            if not event or not occurs:
-                raise ValueError("the event is empty" if occurs else "list the event itself here, not its negation")
-            events.state_probability(unmark(event), with_unit(cells[columns["probability"]], unit), name, line)
-            if "group" in columns and (group := cells[columns["group"]]):
-                events.state_group(unmark(event), group, name, line)
-        except ValueError as error:
-            raise error_at(name, line, error) from None
-    check_decimal_commas(table, columns["probability"], events)
+def events_in_mapping(probabilities: Mapping[Any, Any]) -> Events:
+    events = Events("the probabilities")
+    try:
+        for key, probability in probabilities.items():
+            event = clean(str(key))
+            events.state_probability(event, parse_probability(str(probability), event), None, 0)
+    except ValueError as error:
+        raise InputError(f"{events.source}: {error}") from None
     return events
 
 
-def check_decimal_commas(table: Table, column: int, events: Events) -> None:
-    """Between commas, 0,85 is two cells; where an unfilled column follows, the row is not even too long."""
-    if table.delimiter == "," and set(events.p.values()) <= {0, 1}:
-        for line, cells in table:
-            if re.fullmatch(r"0,\d+", number := ",".join(cells[column : column + 2])):
-                raise error_at(table.name, line, f"{number} may have a decimal comma; quote it, or write 0.0 for zero")
-
-
-def has_columns(headings: list[str], *columns: str) -> bool:
-    return all(any(text == column or text in SPELLINGS[column] for text in headings) for column in columns)
-
-
-def _two_columns(text: str, name: str) -> Table:
-    """The table that starts at the first row of a name and a number. An event skipped here is missed later, loudly."""
-    for delimiter in DELIMITERS[::-1] + " ":  # the comma late: it may be a decimal comma
-        above: list[str] = []
+def read_events(grid: Grid, reading: Reading) -> Events:
+    """Read a table of events, probabilities or rates, and perhaps groups; without a header, of two columns."""
+    events = Events(grid.name)
+    table, columns, measure = _layout(grid, reading)
+    events.from_rates = measure.rate_at is not None
+    for line, cells in table:
         try:
-            for line, cells in islice(rows(text, name, delimiter), MAX_TITLE_ROWS + 1):
-                if len(cells) > 1 and not any(cells[2:]) and _is_number(cells[1]):
-                    unit = " %" if len(above) > 1 and "%" in above[1] else ""
-                    return Table(text, name, delimiter, line - 1, ["event", f"probability{unit}"])
-                above = cells
+            cell, occurs = split_negation(cells[columns["event"]])
+            if not cell or not occurs:
+                raise ValueError("the event is empty" if occurs else "list the event itself here, not its negation")
+            event = unmark(cell)
+            events.state_probability(event, measure.of(cells, event), grid, line)
+            if "group" in columns and (group := cells[columns["group"]]):
+                events.state_group(event, group, grid, line)
+        except ValueError as error:
+            raise grid.error(line, error) from None
+    check_decimal_commas(table, measure, events)
+    return events
+
+
+def check_decimal_commas(table: Table, measure: Measure, events: Events) -> None:
+    """Between commas, 0,85 is two cells; where an unfilled column follows, the row is not even too long."""
+    if table.delimiter == "," and all(probability in (0, 1) for probability in events.p.values()):
+        for line, cells in table:
+            for column in measure.used().values():
+                if re.fullmatch(r"0,\d+", number := ",".join(cells[column : column + 2])):
+                    raise table.grid.error(line, f"{number} may have a decimal comma; quote it, or write 0.0 for zero")
+
+
+def _find_headed(grid: Grid) -> Table | None:
+    return find_header(grid, lambda cells: has_columns(cells, "event") and any(map(kind_of, cells)))
+
+
+def _layout(grid: Grid, reading: Reading) -> tuple[Table, dict[str, int], Measure]:
+    table = _find_headed(grid)
+    if table and not _is_name_and_number(table.header):
+        columns = find_columns(table, ("event", "group"))
+        if measure := find_measure(table, columns.values(), reading, only_source=True):
+            ignore_others(table, columns | measure.used(), reading.warn)
+            table.skip_title((), None, reading.warn)  # a skipped event that a proof needs is missed later, loudly
+            return table, columns, measure
+    table = _two_columns(grid)
+    return table, {"event": 0}, second_column(table, reading)
+
+
+def _is_name_and_number(header: list[str]) -> bool:
+    """Whether this is the header of two columns, of which the second is not plainly the probability."""
+    return has_columns(header[:1], "event") and not any(header[2:]) and not has_columns(header, "probability")
+
+
+def _two_columns(grid: Grid) -> Table:
+    """The table that starts at the first row of a name and a number. An event skipped here is missed later, loudly."""
+    for delimiter in grid.delimiters(DELIMITERS[::-1] + " "):  # the comma late: it may be a decimal comma
+        above: list[list[str]] = []
+        header_line = 0
+        try:
+            for line, cells in islice(grid.rows(delimiter), MAX_TITLE_ROWS + 1):
+                is_data = line > 1 or not isinstance(grid, Frame)  # a frame's columns may be named 0 and 1
+                if is_data and len(cells) > 1 and not any(cells[2:]) and is_number(cells[1]):
+                    return Table(grid, delimiter, header_line, ["event", _second_heading(above, delimiter)])
+                above.append(cells)
+                header_line = line
         except InputError:
             continue
-    raise InputError(f"{name} holds no probabilities; it needs the columns event and probability")
+    raise InputError(f"{grid.name} holds no probabilities; it needs the columns event and probability")
 
 
-def _is_number(cell: str) -> bool:
-    try:
-        parse_number(cell)
-    except ValueError:
-        return False
-    return True
+def _second_heading(above: list[list[str]], delimiter: str) -> str:
+    """All that stands above the numbers, such as a heading and its unit; failing that, a title that speaks of rates."""
+    headings = [text for cells in above if (text := " ".join(cells[1:] if delimiter == " " else cells[1:2]))]
+    if headings and kind_of(headings[-1]) == "probability":
+        return headings[-1]
+    titles = [cells[0] for cells in above if kind_of(cells[0]) in ("rate", "life")]
+    return " ".join(headings[-2:] or titles) or "probability"
