@@ -1,0 +1,208 @@
+"""Data frames, database results, open files, Parquet and workbooks, each made by its own library."""
+
+import gzip
+import io
+import runpy
+import sqlite3
+import sys
+import tempfile
+import warnings
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import brute_force, cases, is_exact
+
+import proofunion as pu
+from proofunion import Not
+from proofunion._cli import main
+
+duckdb, openpyxl, pd, pl, pa, pq = map(
+    pytest.importorskip, ["duckdb", "openpyxl", "pandas", "polars", "pyarrow", "pyarrow.parquet"]
+)
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+LONG = {"proof": [1, 1, 2, 2], "event": ["a", "b", "a", "~c"], "probability": [0.5, 0.25, 0.5, 0.125]}
+P = {"a": 0.5, "b": 0.25, "c": 0.125}
+PROOFS = (("a", "b"), ("a", Not("c")))
+
+
+def rows_of(columns):
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def parquet(columns):
+    pq.write_table(pa.table(columns), file := io.BytesIO())
+    return io.BytesIO(file.getvalue())
+
+
+def workbook(edit=None, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        if edit:
+            edit(sheet)
+    book.save(file := io.BytesIO())
+    return io.BytesIO(file.getvalue())
+
+
+def in_duckdb(columns):
+    database = duckdb.connect()
+    database.register("given", pa.table(columns))
+    return database
+
+
+KINDS = {
+    "pandas": pd.DataFrame,
+    "pandas, nullable": lambda columns: pd.DataFrame(columns).convert_dtypes(),
+    "pandas, indexed": lambda columns: pd.DataFrame(columns).set_index(next(iter(columns))),
+    "polars": pl.DataFrame,
+    "polars, lazy": pl.LazyFrame,
+    "arrow": pa.table,
+    "arrow batch": lambda columns: pa.table(columns).to_batches()[0],
+    "arrow stream": lambda columns: pa.table(columns).to_reader(),
+    "duckdb relation": lambda columns: duckdb.from_arrow(pa.table(columns)),
+    "duckdb result": lambda columns: in_duckdb(columns).execute("FROM given"),
+    "parquet": parquet,
+    "workbook": lambda columns: workbook(data=rows_of(columns)),
+}
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("make", KINDS.values(), ids=list(KINDS))
+def test_every_kind_of_table(make):
+    bare = {"proof": LONG["proof"], "event": LONG["event"]}
+    events = {"event": list(P), "probability": list(P.values())}
+    for problems in pu.read(make(LONG)), pu.read(make(bare), probabilities=make(events)):
+        assert (problems["query"].proofs, problems["query"].probabilities) == (PROOFS, P)
+
+
+@pytest.mark.parametrize("make", KINDS.values(), ids=list(KINDS))
+@pytest.mark.parametrize("column", LONG)
+def test_a_missing_value_is_refused_by_its_row(make, column):
+    with pytest.raises(pu.InputError, match=r"(?<!'), row 2: .*empty|'data', row 4: .*empty"):
+        pu.read(make(LONG | {column: [*LONG[column][:2], None, LONG[column][3]]}))
+
+
+@settings(max_examples=40)
+@given(cases(evidence=False), st.sampled_from([pd.DataFrame, pl.DataFrame, pa.table]))
+def test_frames_against_brute_force(case, make):
+    proofs = [proof for proof in case.proofs if proof] or [["e0"]]
+    group = {event: f"g{index}" for index, events in enumerate(case.exclusive) for event in events}
+    cells = [(i, f"~{e.event}" if isinstance(e, Not) else e) for i, proof in enumerate(proofs) for e in proof]
+    frame = make({"proof": [i for i, _ in cells], "event": [cell for _, cell in cells]})
+    events = make({"event": list(case.p), "p": list(case.p.values()), "group": [group.get(e) for e in case.p]})
+    value = pu.read(frame, probabilities=events)["query"].solve().value
+    assert is_exact(value, brute_force(proofs, case.p, case.exclusive))
+
+
+def test_a_cursor_of_another_database():
+    with closing(sqlite3.connect(":memory:")) as database:
+        assert pu.read(database.execute("SELECT 1 proof, 7 event, 0.5 p"))["query"].probabilities == {"7": 0.5}
+        with pytest.raises(pu.InputError, match="execute a query first"):
+            pu.read(database.cursor())
+
+
+def test_a_pandas_index_is_not_lost():
+    frame = pd.DataFrame(LONG)
+    assert list(pu.read(pd.concat({"x": frame, "y": frame}, names=["query", None]).droplevel(1))) == ["x", "y"]
+    with pytest.raises(pu.InputError, match="head it 'query'"):
+        pu.read(pd.concat({"x": frame, "y": frame}))
+
+
+def test_a_series_of_probabilities_goes_by_its_index_and_name():
+    frame = pd.DataFrame(LONG).drop(columns="probability")
+    assert pu.read(frame, probabilities=pd.Series(P).iloc[::-1])["query"].probabilities == P
+    with pytest.raises(pu.InputError, match="mission time"):
+        pu.read(frame, probabilities=pd.Series(P, name="rate"))
+
+
+def test_column_names_are_never_data():
+    events = pd.DataFrame([[1, 0.5], [2, 0.5], [3, 0.5]])
+    assert pu.read(pd.DataFrame([[1, 2], [3, None]]), probabilities=events)["query"].proofs == (("1", "2"), ("3",))
+    with pytest.raises(pu.InputError, match="'0' has no probability"):
+        pu.read(pd.DataFrame([[0]]), probabilities=events)
+    with pytest.raises(pu.InputError, match="column names: name the columns"):
+        pu.read(pd.read_csv(io.StringIO("a,b\nb,c\n")), probabilities=P)
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "message"),
+    [
+        (lambda: pl.DataFrame({"proof": [1], "event": [["a", "b"]]}), {}, "column 'event' holds lists"),
+        (lambda: pd.DataFrame([[1, "a", "b"]], columns=["proof", "event", "event"]), {}, "two columns"),
+        (lambda: pd.DataFrame(LONG).iloc[:0], {}, "no proofs"),
+        (lambda: pd.DataFrame(LONG), {"format": "dnf"}, "is a table"),
+        (lambda: pl.Series([1]), {}, "expected the path"),
+        (lambda: [["a"]], {}, "expected the path"),
+        (lambda: io.BytesIO(parquet(LONG).read()[:-20]), {}, "truncated"),
+        (lambda: io.BytesIO(workbook(data=[["a"]]).read()[:-20]), {}, "truncated"),
+        (lambda: workbook(), {}, "is empty"),
+        (lambda: workbook(data=[["a", "#N/A"]]), {"probabilities": P}, "cell B1: the error #N/A"),
+        (lambda: workbook(data=[["a", "=A1"]]), {"probabilities": P}, "cell B1: a formula that has no stored value"),
+    ],
+)
+def test_refusals(source, options, message):
+    with pytest.raises(pu.InputError, match=message):
+        pu.read(source(), **options)
+
+
+def test_percentages_in_a_workbook_are_divided_once():
+    def as_percentage(sheet):
+        sheet["C2"].number_format = "0%"
+
+    rows = [["proof", "event", "probability (%)"], [1, "a", 0.07], [1, "b", 7]]
+    assert pu.read(workbook(as_percentage, data=rows))["query"].probabilities == {"a": 0.07, "b": 0.07}
+
+
+def test_proofs_and_events_on_sheets_of_one_workbook(tmp_path, capsys):
+    path = tmp_path / "plant.xlsx"
+    events, cut_sets = [["event", "p"], *P.items()], [[], [None, "No", "Cut set"], [None, 1, "a*b"], [None, 2, "a*/c"]]
+    path.write_bytes(workbook(events=events, cuts=cut_sets).read())
+    assert main(["solve", str(path), "--probabilities", str(path)]) == 0
+    out, err = capsys.readouterr()
+    assert ("0.453125" in out, err) == (True, "")
+    with pytest.warns(UserWarning, match="sheet 'one', and not .*sheet 'two'"):
+        pu.read(workbook(one=rows_of(LONG), two=rows_of(LONG)))
+
+
+@pytest.mark.parametrize(("module", "make"), [("openpyxl", KINDS["workbook"]), ("pyarrow", parquet)])
+def test_a_missing_library_names_the_extra(monkeypatch, module, make):
+    file = make(LONG)
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(pu.InputError, match=r"proofunion\[tables\]"):
+        pu.read(file)
+
+
+@pytest.mark.parametrize("sample", ["cooling.csv", "lawn.json", "three-proofs.dnf"])
+def test_open_files(sample):
+    path, expected = EXAMPLES / sample, [problem.proofs for problem in pu.read(EXAMPLES / sample).values()]
+    with path.open() as text, path.open("rb") as binary, tempfile.SpooledTemporaryFile() as packed:
+        packed.write(gzip.compress(path.read_bytes()))
+        packed.seek(0)
+        for file in text, binary, packed, io.StringIO(path.read_text()):
+            assert [problem.proofs for problem in pu.read(file).values()] == expected
+            assert not file.closed
+    with pytest.raises(pu.InputError, match="closed file"):
+        pu.read(text)
+
+
+def test_text_is_not_decoded_twice():
+    with warnings.catch_warnings(action="error"):
+        assert pu.read(io.StringIO("proof,event,p\n1,õun,.5\n"), encoding="cp1251")["query"].events == ("õun",)
+
+
+def test_the_name_of_an_open_file_runs_no_program():
+    with (EXAMPLES / "network.pl").open() as file, pytest.raises(pu.InputError, match="can run code"):
+        pu.read(file)
+
+
+def test_the_lineage_example(capsys):
+    results = runpy.run_path(str(EXAMPLES / "duckdb_lineage.py"))["results"]
+    truth = {"Riga": 1 - 0.44 * 0.64, "Turku": 0.54, "Tartu": 0.5 * (1 - 0.1 * 0.2 * 0.1)}
+    assert {city: result.value for city, result in results.items()} == pytest.approx(truth)
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()[1:]] == list(truth)
