@@ -3,7 +3,7 @@
 PYTHON ?= python3
 VENV := .venv
 SANITIZED := .venv-sanitize
-TEST_NEEDS := 'proofunion[plot,problog,dask]' pytest hypothesis
+TEST_NEEDS := 'proofunion[plot,problog,dask,tables]' pytest hypothesis duckdb pandas polars scipy
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
@@ -36,6 +36,7 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.scaling --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.accuracy --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.overheads --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.tables --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.limits --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.gradients --out $(BENCH_OUT) $(BENCH_FLAGS)
 

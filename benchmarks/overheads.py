@@ -56,7 +56,7 @@ def split_lines(path: Path) -> list[list[int]]:
         return [[int(word) for word in line.split()[:-1]] for line in lines if line[0] not in "cpw"]
 
 
-def _race(ours: Callable[[], object], plain: Callable[[], object], quick: bool) -> tuple[float, float]:
+def race_calls(ours: Callable[[], object], plain: Callable[[], object], quick: bool) -> tuple[float, float]:
     timers = [timeit.Timer(job, setup=gc.enable) for job in (ours, plain)]
     once = [timer.timeit(1) for timer in timers]
     calls = [math.ceil(_TURN_SECONDS / seconds) for seconds in once]
@@ -65,7 +65,7 @@ def _race(ours: Callable[[], object], plain: Callable[[], object], quick: bool) 
     return min(times[0] for times in rounds), min(times[1] for times in rounds)
 
 
-def _table(report: Report, title: str, plain_name: str, times: dict[str, tuple[float, float]]) -> None:
+def ratio_table(report: Report, title: str, plain_name: str, times: dict[str, tuple[float, float]]) -> None:
     report.data[title] = {name: {"ours": ours, "plain": plain} for name, (ours, plain) in times.items()}
     rows = [[name, duration(ours), duration(plain), f"{ours / plain:.3g}"] for name, (ours, plain) in times.items()]
     report.table(title, ["problem", "ours", plain_name, "ours / plain"], rows)
@@ -79,12 +79,12 @@ def _small_calls(report: Report, args: argparse.Namespace) -> None:
         p = {event: rng.uniform(0.1, 0.9) for event in sorted(set().union(*proofs))}
         ours, plain = pu.union_probability(proofs, p).value, bare_loop(proofs, p)
         report.check(math.isclose(ours, plain), f"{name}: we give {ours!r}, the loop {plain!r}")
-        return _race(lambda: pu.union_probability(proofs, p), lambda: bare_loop(proofs, p), args.quick)
+        return race_calls(lambda: pu.union_probability(proofs, p), lambda: bare_loop(proofs, p), args.quick)
 
     problems = {f"chain of {size}": families.chain(size, args.seed) for size in (3, 10)}
     problems |= {f"random {size}": families.random_overlap(size, size + 3, 3, args.seed) for size in (3, 10)}
     times = {name: race(name, proofs) for name, (proofs, _) in problems.items()}
-    _table(report, "Small calls: proofs of 3 events with string names", "itertools loop", times)
+    ratio_table(report, "Small calls: proofs of 3 events with string names", "itertools loop", times)
 
 
 def _first_call(report: Report) -> None:
@@ -113,7 +113,7 @@ def _reading(report: Report, args: argparse.Namespace) -> None:
             (problem,) = pu.read(path).values()
             same = list(map(set, problem.proofs)) == list(map(set, split_lines(path)))
             report.check(same, f"{name}: the proofs read are not those written")
-            return _race(lambda: pu.read(path), lambda: split_lines(path), args.quick)
+            return race_calls(lambda: pu.read(path), lambda: split_lines(path), args.quick)
 
     size = 300 if args.quick else 50_000
     problems = {
@@ -122,7 +122,7 @@ def _reading(report: Report, args: argparse.Namespace) -> None:
         "chain, with two weights a proof": families.chain(size, args.seed),
     }
     times = {name: race(name, instance) for name, instance in problems.items()}
-    _table(report, f"Reading a DNF file of about {size:,} proofs", "splitting the proofs' lines", times)
+    ratio_table(report, f"Reading a DNF file of about {size:,} proofs", "splitting the proofs' lines", times)
 
 
 def main() -> int:

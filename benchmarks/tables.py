@@ -1,0 +1,78 @@
+"""What reading a long CSV file costs, beside walking its rows with the csv module.
+
+    python -m benchmarks.tables
+
+Each time is the least of many rounds, in which the two sides take turns. Reading includes building the `Problem`s.
+"""
+
+import argparse
+import csv
+import random
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import proofunion as pu
+
+from . import families
+from .families import Instance
+from .output import Report, parser
+from .overheads import race_calls, ratio_table
+
+
+def walk(path: Path) -> None:
+    with path.open(newline="") as file:
+        for _ in csv.reader(file):
+            pass
+
+
+def _rows(instance: Instance, digits: int = 6, negated: bool = False) -> list[list[Any]]:
+    proofs, p = instance
+    spelled = {event: f"{'~' * (negated and event % 4 == 0)}event{event}" for event in p}
+    rounded = {event: float(f"{value:.{digits}g}") for event, value in p.items()}
+    return [[label, spelled[event], rounded[event]] for label, proof in enumerate(proofs) for event in proof]
+
+
+def _race(report: Report, name: str, rows: list[list[Any]], quoting: Any, quick: bool) -> tuple[float, float]:
+    header = ["query", "proof", "event", "probability"][-len(rows[0]) :]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "proofs.csv")
+        with path.open("w", newline="") as file:
+            csv.writer(file, quoting=quoting, lineterminator="\n").writerows([header, *rows])
+        read = sum(len(proof) for problem in pu.read(path).values() for proof in problem.proofs)
+        report.check(read == len(rows), f"{name}: read {read:,} of {len(rows):,} rows")
+        return race_calls(lambda: pu.read(path), lambda: walk(path), quick)
+
+
+def _tables(size: int, args: argparse.Namespace) -> dict[str, list[list[Any]]]:
+    overlap = families.random_overlap(size, max(10, size // 100), 3, args.seed)
+    shuffled = _rows(overlap)
+    random.Random(args.seed).shuffle(shuffled)
+    return {
+        "fault tree": _rows(families.fault_tree(size, args.seed)),
+        "random overlap": _rows(overlap),
+        "the same, 17 digits": _rows(overlap, digits=17),
+        "the same, a quarter negated": _rows(overlap, negated=True),
+        "the same, rows shuffled": shuffled,
+        "the same, in 100 queries": [[f"answer{row[0] % 100}", *row] for row in _rows(overlap)],
+        "the same, quoted": _rows(overlap),
+        "hierarchical join": _rows(families.star_join(size, args.seed)),
+        "chain, with two new events a proof": _rows(families.chain(size, args.seed)),
+    }
+
+
+def main() -> int:
+    args = parser(__doc__).parse_args()
+    report = Report("tables", args)
+    size = 300 if args.quick else 100_000
+    times = {
+        name: _race(report, name, rows, csv.QUOTE_NONNUMERIC if "quoted" in name else csv.QUOTE_MINIMAL, args.quick)
+        for name, rows in _tables(size, args).items()
+    }
+    ratio_table(report, f"Reading a long CSV file of about {size:,} proofs", "csv.reader", times)
+    return report.finish()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
