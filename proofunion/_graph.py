@@ -15,7 +15,7 @@ from ._base.native import kernel
 from ._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from ._base.result import Result
 from ._engine.planner import solve_queries
-from ._engine.task import GraphTask
+from ._engine.task import GraphTask, impossible_evidence
 from ._problem import Problem, Rows
 
 if TYPE_CHECKING:
@@ -35,6 +35,8 @@ class ProofGraph:
         exclusive: Groups of events of which at most one occurs.
         given: Evidence: proofs, over events and lemmas, of which at least one holds.
     """
+
+    _if_impossible: str | None = None  # a reader's words for evidence that turns out to be impossible
 
     def __init__(
         self, lemmas: Mapping[Any, Proofs | AtLeast], exclusive: Groups = (), given: Proofs | None = None
@@ -190,7 +192,12 @@ class Weighted(NamedTuple):
     formula: kernel.Formula
 
     def solve(self, literals: list[int], options: Options) -> list[Result | LimitExceeded]:
-        return solve_queries(GraphTask(self.graph._native, self.formula, literals), options)
+        try:
+            return solve_queries(GraphTask(self.graph._native, self.formula, literals), options)
+        except InputError as error:
+            if self.graph._if_impossible and error.args == impossible_evidence().args:
+                raise InputError(self.graph._if_impossible) from None
+            raise
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _weighted, (self.graph, dict(zip(self.graph._events, self.formula.probabilities(), strict=True)))

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import argparse
 
-from .._base.errors import InputError
 from .._formats import FORMATS, read_problems
+from .._formats.queries import no_such_query
 from .._formats.reading import Reading
-from .._formats.text import display_name, quote
+from .._formats.text import display_name
 from .._problem import Problem
 from .terminal import warn
-
-_LISTED = 10
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,11 +34,12 @@ def read_input(args: argparse.Namespace) -> dict[str, Problem]:
         probabilities=args.probabilities,
         encoding=args.encoding,
         mission_time=args.mission_time,
+        queries=tuple(args.query or ()),
+        time_limit=getattr(args, "time_limit", None),
         warn=warn,
     )
     problems = read_problems(args.file, reading)
     for query in args.query or ():
         if query not in problems:
-            names = ", ".join(map(quote, list(problems)[:_LISTED])) + (", ..." if len(problems) > _LISTED else "")
-            raise InputError(f"{display_name(args.file)} has no query {quote(query)}; it has {names}")
+            raise no_such_query(display_name(args.file), query, problems)
     return {query: problems[query] for query in args.query} if args.query else problems

@@ -98,7 +98,7 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     if format == "problog":
         from .problog import read_problog
 
-        return read_problog(text, name)
+        return read_problog(text, name, reading)
     return _read_json_or_gk(text, name, format)
 
 

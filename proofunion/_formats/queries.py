@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -12,6 +12,13 @@ from .._base.errors import InputError
 from .._base.events import Event, event_and_sign
 from .._problem import Problem
 from .text import quote
+
+_LISTED = 10
+
+
+def no_such_query(name: str, query: str, known: Collection[str]) -> InputError:
+    names = ", ".join(map(quote, list(known)[:_LISTED])) + (", ..." if len(known) > _LISTED else "")
+    return InputError(f"{name} has no query {quote(query)}; it has {names}")
 
 
 def check_group_sum(group: Iterable[str], p: Mapping[str, float]) -> None:

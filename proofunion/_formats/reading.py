@@ -19,6 +19,8 @@ class Reading:
     probabilities: Any = None
     encoding: str | None = None
     mission_time: float | None = None
+    queries: tuple[str, ...] = ()  # if any, the only ones wanted; a reader may use that to save work
+    time_limit: float | None = None  # for a reader that runs a program
     warn: Warn = ignore
 
     def __post_init__(self) -> None:

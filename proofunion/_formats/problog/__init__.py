@@ -4,69 +4,59 @@ from __future__ import annotations
 
 import importlib.util
 import sys
-from typing import Any
+from collections.abc import Sequence
 
 from ..._base.child import run_isolated
 from ..._base.errors import ChildFailed, InputError, LimitExceeded
-from ..._base.events import Not
 from ..._base.limits import Limits
 from ..._base.options import Options
 from ..._problem import Problem
+from ..reading import Reading
+from .ground_program import GroundProgram, graph_of
 
 TIME_LIMIT = 30  # seconds
 MEMORY_LIMIT = 4 * 2**30  # bytes
 
+_LEAST_TIME = 2  # seconds; the child must start and import ProbLog, however soon an answer is wanted
 _ADVICE = "look for a recursion that has no end, or ask a narrower query"
 
 
-def read_problog(text: str, name: str) -> dict[str, Problem]:
+def read_problog(text: str, name: str, reading: Reading) -> dict[str, Problem]:
+    program = ground_program(text, name, reading)
+    for warning in program.warnings:
+        reading.warn(warning)
+    return problems_of(program, name)
+
+
+def ground_program(text: str, name: str, reading: Reading) -> GroundProgram:
+    """ProbLog's part of the work."""
     if importlib.util.find_spec("problog") is None:
         raise InputError(f"{name} is a ProbLog program, which needs an extra: pip install 'proofunion[problog]'")
-    limits = Limits(Options(seconds=TIME_LIMIT, bytes=MEMORY_LIMIT))
+    seconds = TIME_LIMIT if reading.time_limit is None else max(_LEAST_TIME, reading.time_limit)
+    limits = Limits(Options(seconds=seconds, bytes=MEMORY_LIMIT))
     try:
-        ground = run_isolated(_ground, (text, name), limits)
-    except LimitExceeded as limit:
-        if str(limit).startswith(name):
-            raise
-        cause = "runs out of memory" if limits.seconds_left else f"takes more than {TIME_LIMIT} s, which is the limit"
+        return run_isolated(_ground, (text, name, reading.queries), limits)
+    except LimitExceeded:
+        cause = "runs out of memory" if limits.seconds_left else f"takes more than {seconds:g} s, which is the limit"
         raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}") from None
     except ChildFailed as failure:
         if failure.status is None:
             raise
         raise InputError(f"{name}: ProbLog stopped before the program was grounded (status {failure.status})") from None
-    return problems_of(ground, name)
 
 
-def _ground(text: str, name: str) -> dict[str, Any]:
+def _ground(text: str, name: str, asked: Sequence[str]) -> GroundProgram:
     """Runs in the child process, which alone may import ProbLog."""
     from .grounding import EXHAUSTION, ground
 
     sys.setrecursionlimit(200_000)
     try:
-        return ground(text, name)
+        return ground(text, name, asked)
     except EXHAUSTION:
         pass  # leaving the handler frees what was built
     raise MemoryError
 
 
-def problems_of(ground: dict[str, Any], name: str) -> dict[str, Problem]:
-    """The problems of what `grounding.ground` returns."""
-    p = {event: probability for _, event, probability in ground["events"]}
-    literals: dict[int, object] = {key: event for key, event, _ in ground["events"]}
-    literals |= {-key: Not(event) for key, event in literals.items()}
-    groups = {key: tuple(group) for group in ground["groups"] for key in group}
-
-    def problem(proofs: list[list[int]], given: list[list[int]]) -> Problem:
-        keys = {abs(key) for proof in (*proofs, *given) for key in proof}
-        exclusive = sorted({groups[key] for key in keys if key in groups})
-        named = [[[literals[key] for key in row] for row in rows] for rows in (proofs, exclusive, given)]
-        try:
-            return Problem(named[0], p, exclusive=named[1], given=named[2] if all(given) else None)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-
-    for given in ground["evidence"]:
-        if not given:
-            raise InputError(f"{name}: the evidence is impossible; it contradicts the program or itself")
-        problem([], given)  # refuses impossible evidence, even if no query depends on it
-    return {query: problem(proofs, given) for query, proofs, given in ground["queries"]}
+def problems_of(program: GroundProgram, name: str) -> dict[str, Problem]:
+    graph, p, queries = graph_of(program, name)
+    return dict(zip(queries, graph._problems(queries.values(), p), strict=True))
