@@ -13,6 +13,7 @@ namespace nb = nanobind;
 using Cell = std::string_view;
 
 constexpr size_t longest_cell = 100'000;  // within the limit of Python's csv module
+constexpr size_t rows_in_batch = 32;      // whose slots are fetched from memory side by side
 constexpr size_t rows_between_signal_checks = 1 << 14;
 
 void require(bool tidy) {
@@ -35,10 +36,12 @@ class Numbering {
 
   const std::vector<Key>& keys() const { return keys_; }
 
+  void prefetch(Key key) const { __builtin_prefetch(&slots_[hash_of(key) & (slots_.size() - 1)]); }
+
   uint32_t number(Key key) {
     if (last_ < keys_.size() && keys_[last_] == key) return last_;  // the rows of a proof tend to follow each other
     if (2 * keys_.size() >= slots_.size()) grow();
-    const uint32_t hash = std::hash<Cell>{}(key.cell) + key.owner * 0x9e3779b9u;
+    const uint32_t hash = hash_of(key);
     size_t at = hash & (slots_.size() - 1);
     for (; slots_[at].number != empty; at = (at + 1) & (slots_.size() - 1))
       if (slots_[at].hash == hash && keys_[slots_[at].number] == key) return last_ = slots_[at].number;
@@ -54,8 +57,10 @@ class Numbering {
     uint32_t hash = 0, number = empty;
   };
 
+  static uint32_t hash_of(Key key) { return std::hash<Cell>{}(key.cell) + key.owner * 0x9e3779b9u; }
+
   void grow() {
-    std::vector<Slot> larger(std::max<size_t>(64, 4 * slots_.size()));
+    std::vector<Slot> larger(4 * slots_.size());
     for (const Slot& slot : slots_) {
       if (slot.number == empty) continue;
       size_t at = slot.hash & (larger.size() - 1);
@@ -65,7 +70,7 @@ class Numbering {
     slots_.swap(larger);
   }
 
-  std::vector<Slot> slots_;
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
   std::vector<Key> keys_;
   uint32_t last_ = 0;
 };
@@ -88,13 +93,14 @@ class Table {
   explicit Table(nb::handle reader) : reader_(reader), plain_numbers_(nb::cast<bool>(reader.attr("plain_numbers"))) {}
 
   void add(Cell query, Cell proof, Cell event, Cell number, Cell group) {
-    const uint32_t index = events_.number({0, event});
-    if (index == facts_.size()) facts_.push_back({number, group});
-    require(facts_[index].number == number && facts_[index].group == group);
-    rows_.push_back({proofs_.number({queries_.number({0, query}), proof}), index});
+    pending_.push_back({{queries_.number({0, query}), proof}, {0, event}, {number, group}});
+    proofs_.prefetch(pending_.back().proof);
+    events_.prefetch(pending_.back().event);
+    if (pending_.size() == rows_in_batch) number_pending();
   }
 
-  nb::tuple result(bool has_numbers) const {
+  nb::tuple result(bool has_numbers) {
+    number_pending();
     nb::dict probabilities, groups;
     std::vector<nb::object> literals;
     for (size_t index = 0; index < facts_.size(); ++index) {
@@ -114,6 +120,20 @@ class Table {
   struct Row {
     uint32_t proof, event;
   };
+  struct Pending {
+    Numbering::Key proof, event;
+    Facts facts;
+  };
+
+  void number_pending() {
+    for (const auto& [proof, event, facts] : pending_) {
+      const uint32_t index = events_.number(event);
+      if (index == facts_.size()) facts_.push_back(facts);
+      require(facts_[index].number == facts.number && facts_[index].group == facts.group);
+      rows_.push_back({proofs_.number(proof), index});
+    }
+    pending_.clear();
+  }
 
   nb::str name(Cell cell) const {
     require(!cell.empty());
@@ -159,6 +179,7 @@ class Table {
   Numbering queries_, proofs_, events_;
   std::vector<Facts> facts_;
   std::vector<Row> rows_;
+  std::vector<Pending> pending_;
 };
 
 }  // namespace
