@@ -55,5 +55,9 @@ std::unique_ptr<Solver> top_down(Task task);
 // On a wiring.
 enum class Walk { written, deep, large, small, shared, narrow };
 std::unique_ptr<Solver> bottom_up(Task task, Walk walk);
+std::unique_ptr<Solver> connection(Task task);
+
+// On either.
+std::unique_ptr<Solver> sweep(Task task);
 
 }  // namespace proofunion

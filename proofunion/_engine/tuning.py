@@ -52,6 +52,8 @@ LIST_SOLVERS = {
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
 GRAPH_SOLVERS = {
+    "network": (16, 300),
+    "sweep": (2, 300),
     "bdd-written": (1, 100),
     "bdd-large": (1, 100),
 }

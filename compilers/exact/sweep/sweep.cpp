@@ -1,0 +1,86 @@
+// The sweep takes the variables one at a time, and keeps a table of the states of the frontier between what is decided
+// and what is not. It wins on whatever is long and narrow: chains, hidden Markov models, Bayesian networks, sparse
+// cycles. Its cost is exponential in the frontier, so a share of its work goes into looking for a narrower order.
+#include "exact/sweep/run.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr double sweeping_per_search = 3;  // work
+constexpr double worth_restarting = 0.4;   // of the cost that is left
+
+class Sweep : public Solver {
+ public:
+  Sweep(Task task, std::shared_ptr<const Wiring> wiring) : task_(task), wiring_(std::move(wiring)) {}
+
+  std::optional<Answer> advance(Budget& budget) override {
+    if (!layout_) {
+      layout_.emplace(*wiring_, task_.core, budget);
+      const uint64_t before = budget.work();
+      order_ = plain_ = plain_order(*layout_, budget);
+      search_work_ = static_cast<double>(budget.work() - before);
+      if (order_.cost() < 2 * search_work_) start(budget);
+    }
+    for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
+      const uint64_t before = budget.work();
+      if (!run_ || sweep_work_ > sweeping_per_search * search_work_) {
+        search(budget);
+        search_work_ += static_cast<double>(budget.work() - before);
+        continue;
+      }
+      budget.begin_slice(slice_end - before);
+      budget.shorten_slice(2 * sweeping_per_search * search_work_ - sweep_work_);
+      if (auto answer = run_->advance(budget)) return answer;
+      sweep_work_ += static_cast<double>(budget.work() - before);
+    }
+    return {};
+  }
+
+ private:
+  void search(Budget& budget) {
+    SweepOrder order = narrow_order(*layout_, plain_, seed_++, budget);
+    const size_t place =
+        run_ ? plan_->program.place[std::min<size_t>(plan_->step, plan_->program.place.size() - 1)] : 0;
+    const bool is_better = order.cost() < (run_ ? worth_restarting : 1) * order_.cost(place);
+    if (is_better) order_ = std::move(order);
+    if (is_better || !run_) start(budget);
+  }
+
+  void start(Budget& budget) {
+    run_.reset();
+    plan_.emplace(SweepPlan{Program(*layout_, order_.variables, budget)});
+    run_.emplace(task_, *plan_, 3.5 * static_cast<double>(plan_->program.steps.size()) + 10);
+  }
+
+  Task task_;
+  std::shared_ptr<const Wiring> wiring_;
+  std::optional<Layout> layout_;
+  SweepOrder plain_, order_;
+  std::optional<SweepPlan> plan_;
+  std::optional<Evaluation<SweepRun, SweepPlan>> run_;
+  uint64_t seed_ = 0;
+  double search_work_ = 0, sweep_work_ = 0;
+};
+
+// The wiring of a list of proofs, so that the sweep can race on that too.
+std::shared_ptr<Wiring> wired(const Core& core) {
+  auto wiring = std::make_shared<Wiring>();
+  for (uint32_t event = 0; event < core.events(); ++event) wiring->add({Wiring::Kind::event});
+  auto add_union = [&](uint32_t begin, uint32_t end) {
+    Vec<Literal> proofs;
+    for (uint32_t proof = begin; proof < end; ++proof)
+      proofs.push_back(wiring->add({Wiring::Kind::all}, core.proofs[proof]));
+    return wiring->add({Wiring::Kind::any}, proofs);
+  };
+  wiring->outputs.push_back(add_union(0, core.evidence_from));
+  if (core.has_evidence()) wiring->evidence.push_back(add_union(core.evidence_from, core.proofs.size()));
+  return wiring;
+}
+
+}  // namespace
+
+std::unique_ptr<Solver> sweep(Task task) {
+  return std::make_unique<Sweep>(task, task.core.wiring ? task.core.wiring : wired(task.core));
+}
+
+}  // namespace proofunion
