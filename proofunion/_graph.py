@@ -11,9 +11,11 @@ from ._base import checks
 from ._base.checks import show
 from ._base.errors import InputError, LimitExceeded, gathered
 from ._base.events import AtLeast, Event, Groups, Not, Probabilities, Proofs, decoded, event_and_sign
+from ._base.limits import Limits, cause_of
 from ._base.native import kernel
 from ._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from ._base.result import Result
+from ._engine.listing import MOST_PROOFS, TooMany, listed
 from ._engine.planner import solve_queries
 from ._engine.task import GraphTask, impossible_evidence
 from ._problem import Problem, Rows
@@ -199,6 +201,17 @@ class Weighted(NamedTuple):
                 raise InputError(self.graph._if_impossible) from None
             raise
 
+    def listed(self, literal: int, most: int, limits: Limits) -> list[list[int]]:
+        """The minimal proofs. If they are too many, those with a premise of probability 0 are left out."""
+        graph, budget = self.graph._native, kernel.Budget(limits.seconds_left, limits.options.bytes, None)
+        try:
+            return listed(graph, graph.unweighted, literal, most, budget)
+        except TooMany:
+            p = self.formula.probabilities()
+            if not (impossible := [2 * event + int(chance) for event, chance in enumerate(p) if chance in (0, 1)]):
+                raise
+        return listed(graph, graph.unweighted, literal, most, budget, impossible=impossible)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _weighted, (self.graph, dict(zip(self.graph._events, self.formula.probabilities(), strict=True)))
 
@@ -210,7 +223,10 @@ def _weighted(graph: ProofGraph, p: Probabilities) -> Weighted:
 class LemmaProblem(Problem):
     """One query of a graph. It is solved on the graph; its proofs are listed only for those who ask."""
 
+    _most_proofs = MOST_PROOFS  # that are listed
+
     def __init__(self, weighted: Weighted, query: Event) -> None:
+        self._lists: dict[int, Rows] = {}  # by literal
         self._weighted, self._query = weighted, query
         self._literal = weighted.graph._literal(query)
 
@@ -255,14 +271,31 @@ class LemmaProblem(Problem):
 
     @property
     def proofs(self) -> Rows:
-        return self._flat().proofs
+        return self._listed(self._literal, Limits(Options()))
 
     @property
     def given(self) -> Rows | None:
-        return self._flat().given if self._weighted.graph._native.has_evidence else None
+        evidence = kernel.evidence_of(self._weighted.graph._native)
+        return None if evidence is None else self._listed(evidence, Limits(Options()))
 
-    def _flat(self) -> Problem:
-        raise LimitExceeded("the proofs of a lemma cannot be listed")
+    def _flat(self, limits: Limits | None = None) -> Problem:
+        for literal in (self._literal, kernel.evidence_of(self._weighted.graph._native)):
+            if limits and literal is not None:
+                self._listed(literal, limits)
+        return Problem(self.proofs, self.probabilities, self.exclusive, self.given)
+
+    def _listed(self, literal: int, limits: Limits) -> Rows:
+        if literal not in self._lists:
+            subject = show(self._query) if literal == self._literal else "the evidence"
+            try:
+                rows = self._weighted.listed(literal, self._most_proofs, limits)
+            except TooMany as many:
+                raise LimitExceeded(f"{subject} takes {many}, which is the limit") from None
+            except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+                cause = cause_of(limit, limits.options)
+                raise LimitExceeded(f"the proofs of {subject} could not be listed: {cause}") from None
+            self._lists[literal] = tuple(decoded(row, self._weighted.graph._events) for row in limits.paced(rows))
+        return self._lists[literal]
 
     def __repr__(self) -> str:
         return f"<Problem: {show(self._query)} in {self._weighted.graph!r}>"

@@ -104,6 +104,51 @@ class Graph:
     def cycle_through_negation(self) -> list[int]:
         """The premises that lead from a lemma back to itself, the first of them negated; empty if there are none."""
 
+def event_count(graph: Graph, /) -> int: ...
+def evidence_of(graph: Graph, /) -> int | None:
+    """The literal of its evidence."""
+
+def packed_proofs(graph: Graph, /) -> tuple[bytes, bytes]:
+    """The proofs of all lemmas, as `Formula.packed` has them."""
+
+def subgraph(graph: Graph, query: int, as_evidence: bool, budget: Budget, /) -> tuple[Graph, list[int]]:
+    """What the query and the evidence depend on, with the rest of those groups; and the old number of each node."""
+
+def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[bytes, ...]:
+    """What these depend on as plain gates, without the evidence, for `_engine.gates.Gates`."""
+
+def core_gates(reduction: Reduction, core: int, /) -> tuple[bytes, ...]:
+    """The same of a core that is a wiring."""
+
+class TooManyProofs(Exception): ...
+
+class MinimalProofs:
+    """Of some literals of a graph together, whatever its evidence. Rows come as `Formula.packed` has them.
+
+    A formula with probabilities settles the events of 0 and 1. `costs` are by literal, or empty; all proofs up to
+    `most_cost` are kept, and few others. Raises TooManyProofs after `patience` work, which counts from the first lemma
+    with more than `crowd` proofs, or from the start if that is negative.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        formula: Formula,
+        literals: list[int],
+        budget: Budget,
+        costs: list[float],
+        most_cost: float,
+        crowd: float,
+        patience: int,
+    ) -> None: ...
+    @property
+    def count(self) -> float: ...
+    def literal_count(self) -> float: ...
+    def all(self) -> tuple[bytes, bytes]:
+        """The shortest first."""
+
+    def cheapest(self, count: int, /) -> tuple[bytes, bytes]: ...
+
 class Reduction:
     """A simplified formula: a circuit that waits for its cores. Without `split`, proofs are only cleaned."""
 

@@ -9,6 +9,7 @@ from typing import Any
 from ._base import checks
 from ._base.errors import InputError
 from ._base.events import Event, Groups, Probabilities, Proofs, decoded
+from ._base.limits import Limits
 from ._base.native import kernel
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
@@ -79,7 +80,7 @@ class Problem:
     def exclusive(self) -> Rows:
         return tuple(tuple(self._events[member] for member in group) for group in self._formula.groups())
 
-    def _flat(self) -> Problem:
+    def _flat(self, limits: Limits | None = None) -> Problem:
         """The same problem as a list of proofs."""
         return self
 

@@ -6,6 +6,9 @@
 #include "simplify/normalise.hpp"
 
 namespace proofunion {
+
+void bind_listing(nb::module_& module);
+
 namespace {
 
 void bind_errors(nb::module_& module) {
@@ -138,6 +141,7 @@ NB_MODULE(_kernel, module) {
   bind_solvers(module);
   bind_approximation(module);
   bind_evaluator(module);
+  bind_listing(module);
   module.def("scan_tidy_dnf", scan_tidy_dnf);
   module.def("scan_tidy_table", scan_tidy_table);
 }

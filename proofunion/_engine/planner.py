@@ -11,7 +11,9 @@ from .._base.options import Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
 from .estimate import Estimate
+from .listing import TooMany
 from .search import Search, Shortfall
+from .summing import as_list, first_bounds
 from .task import GraphTask, impossible_evidence
 from .tuning import GRACE, SMALL_CORE, SMALL_WIRING_WORK
 
@@ -79,6 +81,8 @@ def _try(
     progress = None if callback is None else Progress(callback)
     budget = kernel.Budget(seconds + GRACE, options.bytes, progress)
     graph = task if isinstance(task, GraphTask) else None
+    if graph and method == "inclusion-exclusion":
+        return _sum_each(graph, options, start + seconds, budget, records)
     try:
         if isinstance(task, GraphTask):
             reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
@@ -104,3 +108,30 @@ def _try(
     for value, log_value, is_certain in reduction.values():
         outcomes.append(exact_result(value, log_value, is_certain, name, steps))
     return outcomes
+
+
+def _sum_each(
+    task: GraphTask, options: Options, deadline: float, budget: kernel.Budget, records: list[Record]
+) -> list[Outcome]:
+    """Lists the proofs of each query, and sums the shortest lists first."""
+    start = perf_counter()
+    lists: dict[int, kernel.Formula] = {}
+    causes: dict[int, tuple[str, bool]] = {}
+    bound = f"inclusion-exclusion is bounded at {kernel.INCLUSION_EXCLUSION_BOUND} proofs"
+    for query in task.queries:
+        try:
+            lists[query] = as_list(task, query, budget)
+        except TooMany as many:
+            causes[query] = f"{bound}, and this takes {many}", True
+        except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+            causes[query] = cause_of(limit, options), False
+    records.append(("list", f"queries listed: {len(lists):,}", budget.work, perf_counter() - start))
+    outcomes: dict[int, Outcome] = {}
+    if causes:
+        estimates = first_bounds(task._replace(queries=list(causes)), options, budget)
+        outcomes |= {query: Shortfall(known, *causes[query]) for query, known in zip(causes, estimates, strict=True)}
+    for query in sorted(lists, key=lambda query: lists[query].proof_count):
+        own = records if len(task.queries) == 1 else records.copy()
+        left = max(-GRACE, deadline - perf_counter())
+        (outcomes[query],) = _try("inclusion-exclusion", lists[query], options, left, own)
+    return [outcomes[query] for query in task.queries]

@@ -95,3 +95,8 @@ SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand f
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
 SHRINKERS = [("diagram", "bdd-written"), ("walk-diagram", "bdd-large")]  # the solvers tried, on a list and on a graph
+
+# Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
+# the queries that have fewer proofs than their lemmas.
+LISTING_PATIENCE = 300_000_000
+BRISK_PATIENCE = 20_000_000  # for inclusion–exclusion, which may have many queries to refuse

@@ -82,7 +82,6 @@ def test_values_are_problogs(seed):
         assert values(read_here(text)) == pytest.approx({str(query): p for query, p in theirs.items()}, abs=1e-12)
 
 
-@pytest.mark.xfail(raises=pu.LimitExceeded, reason="the proofs of a lemma cannot be listed yet")
 def test_events_are_named_after_their_facts_not_after_equivalent_goals():
     text = "0.3::a. 0.4::a. 0.2::e(1). 0.5::e(2). 0.1::h :- e(X). b :- \\+ e(1). c :- a, h. query(b). query(c)."
     problems = read_here(text)
@@ -100,7 +99,6 @@ def test_evidence_that_a_query_does_not_touch_is_not_multiplied_out():
     assert values(read_here(text)) == pytest.approx({"a(7)": 2 / 3})
 
 
-@pytest.mark.xfail(raises=pu.LimitExceeded, reason="the proofs of a lemma cannot be listed yet")
 def test_the_paths_of_a_graph_full_of_cycles():
     edges = [(n, n + step) for n in range(16) for step in (1, 4) if n + step < 16 and (step == 4 or n % 4 < 3)]
     text = "".join(f"0.5::e({a},{b}). " for a, b in edges)

@@ -1,0 +1,268 @@
+// Each gate gets a family of proofs for whichever of its signs are read, from the events up. A cycle grows from no
+// proofs to its least fixpoint; its negation shrinks from the empty proof to the greatest fixpoint of the dual gates.
+#include "listing/minimal_proofs.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <queue>
+
+#include "simplify/graph/passes.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr uint32_t cost_steps = 1024;  // costs are rounded down to this share of the most; finer shares fewer nodes
+constexpr size_t stack_bytes = 32 << 20;
+
+class Builder {
+ public:
+  Builder(Wiring wiring, const Formula& formula, const Listing& listing, Budget& budget)
+      : wiring_(std::move(wiring)),
+        formula_(formula),
+        listing_(listing),
+        budget_(budget),
+        most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Zdd::any_cost),
+        is_read_(2 * wiring_.size()),
+        family_(2 * wiring_.size()),
+        turn_(wiring_.size()) {
+    find_read_signs();
+  }
+
+  // Events go above those that lie further from the outputs, so that a gate mostly adds nodes on top of its inputs'.
+  Vec<Zdd::Level> levels() {
+    const Family members = bucketed(formula_.groups.size(), [&](auto put) {
+      for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(3))
+        if (wiring_.nodes[node].member != none) put(formula_.group_of(wiring_.nodes[node].member), node);
+    });
+    Vec<uint8_t> seen(wiring_.size());
+    Vec<uint32_t> queue;
+    auto meet = [&](Literal literal, uint32_t reader) {
+      const uint32_t node = event_of(literal);
+      if (is_constant(literal) || seen[node]) return;
+      if (wiring_.is_event(node)) {
+        const uint32_t member = wiring_.nodes[node].member;
+        const Row variable = member == none ? Row(&node, 1) : members[formula_.group_of(member)];
+        for (uint32_t event : variable) seen[event] = true;
+        add_levels(variable);
+      } else if (reader != none && wiring_.share_cycle(reader, node)) {
+        seen[node] = true;
+        queue.push_back(node);
+      }
+    };
+    for (Literal output : wiring_.outputs) meet(output, none);
+    for (uint32_t first = wiring_.size(); first-- > 0;) {
+      if (wiring_.is_event(first) || std::exchange(seen[first], true)) continue;
+      queue.assign(1, first);
+      for (size_t next = 0; next < queue.size(); ++next) {
+        budget_.spend(10 + 10 * wiring_.inputs[queue[next]].size());
+        for (Literal input : wiring_.inputs[queue[next]]) meet(input, queue[next]);
+      }
+      std::ranges::copy(queue, turn_.rend() - 1 - first);
+    }
+    return std::move(levels_);
+  }
+
+  // It carries on if it is called again, on a larger stack.
+  Zdd::Ref build(Zdd& zdd) {
+    for (uint32_t level = 0; level < literal_at_.size(); ++level, budget_.spend(30))
+      family_[literal_at_[level]] = zdd.single(level);
+    for (uint32_t end; gate_ < wiring_.size(); gate_ = end) {
+      end = wiring_.end_of_component(gate_);
+      for (const bool negated : {false, true}) {
+        const Literal literal = literal_of(gate_, negated);
+        if (wiring_.is_event(gate_) || !is_read_[literal]) continue;
+        if (wiring_.is_cyclic(gate_)) build_cycle(zdd, end, negated);
+        else family_[literal] = of_gate(zdd, literal);
+      }
+    }
+    return combined(zdd, wiring_.outputs, false, true);
+  }
+
+ private:
+  void find_read_signs() {
+    Vec<Literal> pending = wiring_.outputs;
+    while (!pending.empty()) {
+      const Literal literal = pending.back();
+      pending.pop_back();
+      budget_.spend(10);
+      if (is_constant(literal) || std::exchange(is_read_[literal], true)) continue;
+      for (Literal input : wiring_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
+    }
+  }
+
+  void add_levels(Row variable) {
+    const size_t begin = levels_.size();
+    uint32_t negations = 0;
+    for (const bool negated : {false, true}) {
+      negations = static_cast<uint32_t>(levels_.size());
+      for (uint32_t node : variable) {
+        const Literal literal = wiring_.chance(literal_of(node, negated)) - Circuit::literal(0);
+        const double cost = listing_.costs.empty() ? 0 : listing_.costs.at(literal);
+        if (!is_read_[literal_of(node, negated)] || std::isinf(cost) || cost > listing_.most_cost) continue;
+        const double steps = cost > 0 ? cost / listing_.most_cost * cost_steps : 0;
+        levels_.push_back({literal, 0, 0, static_cast<uint32_t>(steps)});
+        literal_at_.push_back(literal_of(node, negated));
+      }
+    }
+    for (size_t level = begin; level < levels_.size(); ++level) {
+      levels_[level].negations = negations;
+      levels_[level].end = static_cast<uint32_t>(levels_.size());
+    }
+  }
+
+  Zdd::Ref of_gate(Zdd& zdd, Literal gate) {
+    const bool all = wiring_.needs_all(event_of(gate)) != is_negated(gate);
+    const Zdd::Ref family = combined(zdd, wiring_.inputs[event_of(gate)], is_negated(gate), all);
+    if (zdd[family].count > listing_.crowd) budget_.shorten_slice(static_cast<double>(listing_.patience));
+    if (budget_.slice_over()) throw TooManyProofs();
+    return family;
+  }
+
+  // Factors go on top of each other, the deepest first. Terms are merged in pairs, since they may be a million.
+  Zdd::Ref combined(Zdd& zdd, Row inputs, bool negated, bool all) {
+    operands_.assign(1, all);
+    for (Literal input : inputs)
+      operands_.push_back(is_constant(input) ? (input ^ negated) == always : family_[input ^ negated]);
+    budget_.spend(20 * operands_.size());
+    std::ranges::sort(operands_, std::greater(), [&](Zdd::Ref family) { return std::pair(zdd[family].level, family); });
+    if (all)
+      return std::accumulate(operands_.begin(), operands_.end(), Zdd::fact,
+                             [&](Zdd::Ref a, Zdd::Ref b) { return zdd.both(a, b, most_cost_); });
+    for (size_t step = 1; step < operands_.size(); step *= 2)
+      for (size_t i = 0; i + step < operands_.size(); i += 2 * step)
+        operands_[i] = zdd.either(operands_[i], operands_[i + step]);
+    return operands_[0];
+  }
+
+  void build_cycle(Zdd& zdd, uint32_t end, bool negated) {
+    const Family readers = bucketed(end - gate_, [&](auto put) {
+      for (uint32_t gate = gate_; gate < end; ++gate, budget_.spend(10))
+        for (Literal input : wiring_.inputs[gate])
+          if (!is_constant(input) && event_of(input) >= gate_) put(event_of(input) - gate_, gate);
+    });
+    std::queue<uint32_t> stale;
+    Vec<uint8_t> is_stale(end - gate_, true);
+    for (uint32_t gate = gate_; gate < end; ++gate) {
+      family_[literal_of(gate, negated)] = negated ? Zdd::fact : Zdd::nothing;
+      stale.push(turn_[gate]);
+    }
+    for (; !stale.empty(); stale.pop()) {
+      const Literal gate = literal_of(stale.front(), negated);
+      is_stale[stale.front() - gate_] = false;
+      const Zdd::Ref family = of_gate(zdd, gate);
+      if (std::exchange(family_[gate], family) == family) continue;
+      for (uint32_t reader : readers[stale.front() - gate_])
+        if (!std::exchange(is_stale[reader - gate_], true)) stale.push(reader);
+    }
+  }
+
+  const Wiring wiring_;
+  const Formula& formula_;
+  const Listing& listing_;
+  Budget& budget_;
+  const uint32_t most_cost_;
+  Vec<uint8_t> is_read_;  // by literal
+  Vec<Zdd::Ref> family_;  // by literal
+  Vec<uint32_t> turn_;    // the gates, with those of a cycle by falling distance from its last
+  Vec<Zdd::Level> levels_;
+  Vec<Literal> literal_at_;  // by level
+  Vec<Zdd::Ref> operands_;
+  uint32_t gate_ = 0;
+};
+
+}  // namespace
+
+Wiring plain_wiring(const Graph& graph, const Formula& formula, Row literals, Budget& budget) {
+  Circuit unused;
+  Ref witness = 1;
+  Wiring wiring = cone_of(graph, literals, {formula, unused, witness, budget});
+  wiring.evidence.clear();
+  return sorted(std::move(wiring), budget);
+}
+
+MinimalProofs::MinimalProofs(const Graph& graph, const Formula& formula, Row literals, Listing listing, Budget& budget)
+    : costs_(listing.costs) {
+  Builder builder(plain_wiring(graph, formula, literals, budget), formula, listing, budget);
+  zdd_.emplace(builder.levels(), budget);
+  budget.begin_slice(listing.crowd < 0 ? listing.patience : UINT64_MAX / 2);
+  try {
+    budget.run_with_stack(stack_bytes, [&] { root_ = builder.build(*zdd_); });
+  } catch (const OutOfStack&) {
+    throw TooManyProofs();
+  }
+}
+
+double MinimalProofs::literal_count(Budget& budget) const {
+  const Zdd& zdd = *zdd_;
+  Vec<double> literals = filled(root_ + 1, 0.0, budget);
+  for (Zdd::Ref id = 2; id <= root_; ++id, budget.spend(5))
+    literals[id] = literals[zdd[id].low] + literals[zdd[id].high] + zdd[zdd[id].high].count;
+  return literals[root_];
+}
+
+Family MinimalProofs::all(Budget& budget) const {
+  const Zdd& zdd = *zdd_;
+  Family found, ordered;
+  Vec<Zdd::Ref> taken;
+  for (Zdd::Ref at = root_; at != Zdd::nothing || !taken.empty();) {
+    for (; at > Zdd::fact; at = zdd[at].high) taken.push_back(at);
+    if (at == Zdd::fact) {
+      budget.spend(20 + 20 * taken.size());
+      for (Zdd::Ref step : taken) found.items.push_back(zdd.literal(step));
+      std::ranges::sort(found.open_row());
+      found.end_row();
+    }
+    if (taken.empty()) break;
+    at = zdd[taken.back()].low;
+    taken.pop_back();
+  }
+  Vec<uint32_t> order(found.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, [&](uint32_t a, uint32_t b) {
+    budget.spend(20);
+    if (found[a].size() != found[b].size()) return found[a].size() < found[b].size();
+    return std::ranges::lexicographical_compare(found[a], found[b]);
+  });
+  for (uint32_t proof : order) ordered.add(found[proof]);
+  return ordered;
+}
+
+// Each proof follows the cheapest way down from where it leaves an earlier one, and queues the turns that it passes.
+Family MinimalProofs::cheapest(uint32_t count, Budget& budget) const {
+  const Zdd& zdd = *zdd_;
+  Vec<double> least = filled<double>(std::max(root_, Zdd::fact) + 1, INFINITY, budget);
+  least[Zdd::fact] = 0;
+  auto cost = [&](Zdd::Ref id) { return costs_.at(zdd.literal(id)); };
+  for (Zdd::Ref id = 2; id <= root_; ++id, budget.spend(5))
+    least[id] = std::min(least[zdd[id].low], least[zdd[id].high] + cost(id));
+
+  struct Step {
+    Literal literal;
+    uint32_t before;
+    double paid;
+  };
+  using Turn = std::tuple<double, uint32_t, Zdd::Ref>;  // the cost in all, the last step, and the family of the rest
+  Vec<Step> steps{{none, none, 0}};
+  std::priority_queue<Turn, Vec<Turn>, std::greater<>> turns;
+  auto queue = [&](uint32_t step, Zdd::Ref rest) {
+    if (rest != Zdd::nothing) turns.emplace(steps[step].paid + least[rest], step, rest);
+  };
+  Family proofs;
+  for (queue(0, root_); proofs.size() < count && !turns.empty(); proofs.end_row()) {
+    auto [_, step, at] = turns.top();
+    turns.pop();
+    for (; at > Zdd::fact; budget.spend(50)) {
+      const auto with = static_cast<uint32_t>(steps.size());
+      steps.push_back({zdd.literal(at), step, steps[step].paid + cost(at)});
+      const bool takes = least[zdd[at].high] + cost(at) < least[zdd[at].low];
+      queue(takes ? step : with, takes ? zdd[at].low : zdd[at].high);
+      step = takes ? with : step;
+      at = takes ? zdd[at].high : zdd[at].low;
+    }
+    for (; step; step = steps[step].before) proofs.items.push_back(steps[step].literal);
+    std::ranges::sort(proofs.open_row());
+  }
+  return proofs;
+}
+
+}  // namespace proofunion

@@ -1,0 +1,79 @@
+// Bindings that spell a graph out: as its minimal proofs, as gates, or as one query's share of it.
+#include "listing/minimal_proofs.hpp"
+#include "listing/subgraph.hpp"
+#include "python/bindings.hpp"
+#include "python/intake.hpp"
+
+namespace proofunion {
+namespace {
+
+nb::tuple packed(const Family& rows) { return nb::make_tuple(as_bytes(rows.items), as_bytes(rows.starts)); }
+
+// `event` gives the number by which Python knows an event's node.
+template <class Number>
+nb::tuple packed(const Wiring& wiring, Number event) {
+  std::vector<uint32_t> kinds, labels;
+  for (uint32_t node = 0; node < wiring.size(); ++node) {
+    kinds.push_back(static_cast<uint32_t>(wiring.nodes[node].kind));
+    labels.push_back(wiring.is_event(node) ? event(node) : wiring.nodes[node].cycle);
+  }
+  return nb::make_tuple(as_bytes(kinds), as_bytes(labels), as_bytes(wiring.inputs.items),
+                        as_bytes(wiring.inputs.starts), as_bytes(wiring.outputs), as_bytes(wiring.evidence));
+}
+
+using Proofs = Running<MinimalProofs>;
+
+template <class Select>
+nb::tuple selected(Proofs& proofs, Select select) {
+  Family rows;
+  run_kernel(proofs.budget, [&] { rows = select(*proofs.state); });
+  const Budget::Scope scope(proofs.budget);
+  return packed(Family(std::move(rows)));
+}
+
+}  // namespace
+
+void bind_listing(nb::module_& module) {
+  nb::exception<TooManyProofs>(module, "TooManyProofs");
+  nb::class_<Proofs>(module, "MinimalProofs")
+      .def(
+          "__init__",
+          [](Proofs* self, const ReadGraph& graph, const Formula& formula, const std::vector<Literal>& literals,
+             Budget& budget, std::vector<double> costs, double most_cost, double crowd, uint64_t patience) {
+            run_kernel(budget, [&] {
+              const Listing listing{std::move(costs), most_cost, crowd, patience};
+              new (self) Proofs{budget, std::make_unique<MinimalProofs>(graph, formula, literals, listing, budget)};
+            });
+          },
+          "graph"_a, "formula"_a, "literals"_a, "budget"_a, "costs"_a, "most_cost"_a, "crowd"_a, "patience"_a,
+          nb::keep_alive<1, 5>())
+      .def_prop_ro("count", [](const Proofs& proofs) { return proofs.state->count(); })
+      .def("literal_count", [](const Proofs& proofs) { return proofs.state->literal_count(proofs.budget); })
+      .def("all",
+           [](Proofs& proofs) { return selected(proofs, [&](auto& state) { return state.all(proofs.budget); }); })
+      .def("cheapest", [](Proofs& proofs, uint32_t count) {
+        return selected(proofs, [&](auto& state) { return state.cheapest(count, proofs.budget); });
+      });
+
+  module.def("subgraph", [](const ReadGraph& graph, Literal query, bool as_evidence, Budget& budget) {
+    ReadGraph part;
+    const Vec<uint32_t> nodes = copy_subgraph(graph, graph.events, query, as_evidence, part, part.events, budget);
+    return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes));
+  });
+  module.def("event_count", [](const ReadGraph& graph) { return graph.event_count; });
+  module.def("packed_proofs", [](const ReadGraph& graph) { return packed(graph.proofs); });
+  module.def("evidence_of", [](const ReadGraph& graph) {
+    return graph.has_evidence ? std::optional(literal_of(graph.nodes() - 1)) : std::nullopt;
+  });
+  module.def("graph_gates", [](const ReadGraph& graph, const std::vector<Literal>& literals, Budget& budget) {
+    const Wiring wiring = plain_wiring(graph, graph.events, literals, budget);
+    return packed(wiring, [&](uint32_t node) { return event_of(wiring.nodes[node].occurs - Circuit::literal(0)); });
+  });
+  module.def("core_gates", [](const Reduction& reduction, uint32_t index) {
+    const Core& core = reduction.cores.at(index);
+    if (!core.wiring) throw Declined();
+    return packed(*core.wiring, [](uint32_t node) { return node; });
+  });
+}
+
+}  // namespace proofunion
