@@ -16,7 +16,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), GK output or a ProbLog program; "
+        help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), Open-PSA XML, GK output or a ProbLog program; "
         "plain, .gz or .xz; - is standard input",
     )
     group = parser.add_argument_group("input")

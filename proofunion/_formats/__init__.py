@@ -15,10 +15,11 @@ from .reading import Reading
 from .table.sources import content_of
 from .text import File, display_name, is_open, is_standard_input, quote
 
-Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog"]
+Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
 _SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv", ".pl": "problog"}
+_XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef)")
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
 _PROBLOG = re.compile(r"^\s*+(?:[\d./e-]++\s*+::|query\(.*\)\.)", re.MULTILINE)
@@ -92,6 +93,10 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
         return read_table(text, name, reading)
     if probabilities is not None:
         raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
+    if format == "open-psa":
+        from .open_psa import read_open_psa
+
+        return read_open_psa(text, name, reading)
     reading.mission_time_is_unused(name)
     if format == "dnf":
         return read_dnf(text, name, warn)
@@ -108,6 +113,8 @@ def suffix_of(name: str) -> str:
 
 
 def _recognise(head: str, name: str, has_probabilities: bool) -> str:
+    if _XML.match(head) or (suffix_of(name) == ".xml" and head.lstrip().startswith("<")):
+        return "open-psa"
     if HEADER_START.search(head):
         return "dnf"
     by_suffix = _SUFFIXES.get(suffix_of(name))

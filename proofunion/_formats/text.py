@@ -154,14 +154,14 @@ def _decompress(data: bytes, name: str) -> bytes:
 
 
 def _decode(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
-    known = _evident_encoding(data) or encoding
+    known = _evident_encoding(data) or encoding or _declared_code_page(data)
     try:
         return data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
         cause = f"byte 0x{data[error.start]:02x} is not valid {known or 'UTF-8'}"
     except (LookupError, TypeError, ValueError):
-        raise InputError(f"unknown encoding {quote(encoding)}; examples are utf-8, cp1252 and shift-jis") from None
+        raise InputError(f"unknown encoding {quote(known)}; examples are utf-8, cp1252 and shift-jis") from None
     if known:
         raise error_at(name, line, cause)
     # In a file that mixes two encodings, one name would become two events.
@@ -171,6 +171,12 @@ def _decode(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
     warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
     letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
     return data.decode("latin-1").translate(letters)
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    """That of an XML declaration. Which UTF a file is in, its bytes tell better."""
+    declared = re.match(rb"""\s*+<\?xml[^>]{,80}?encoding\s*=\s*["'](?!(?i:utf|ucs))([\w.-]+)""", data)
+    return declared[1].decode() if declared else None
 
 
 def _evident_encoding(data: bytes) -> str | None:

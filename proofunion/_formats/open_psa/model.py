@@ -1,0 +1,107 @@
+"""The definitions of a model, and what a name refers to from where it stands."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from ..text import quote
+from .document import Element
+
+EVENT_KINDS = ("gate", "basic-event", "house-event")
+REFERENCES = ("event", *EVENT_KINDS)
+
+_IN_CONTAINERS = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter")}
+_OUTERMOST = {f"define-{kind}": kind for kind in ("initiating-event", "event-tree", "rule")}
+
+
+@dataclass(eq=False, slots=True)
+class Definition:
+    kind: str
+    name: str  # unique in the model: with the path of its containers, if it is private
+    element: Element  # for a member of a common-cause group, the group
+    scope: str  # the path of its containers, each followed by a dot
+
+    def __str__(self) -> str:
+        return f"{self.kind.replace('-', ' ')} {quote(self.name)}"
+
+
+class Model:
+    def __init__(self, root: Element) -> None:
+        self.all: dict[str, list[Definition]] = defaultdict(list)  # by kind
+        self._named: dict[tuple[str, str], Definition] = {}  # by name space, and public name or full path
+        self._groups: list[tuple[Element, str, bool]] = []
+        self._collect(root.children, "", private=False)
+        for group, scope, private in self._groups:
+            self._define_members(group, scope, private)
+
+    def find(self, kinds: tuple[str, ...], name: str, scope: str = "") -> Definition | None:
+        space = _space(kinds[0])
+        for path in (scope + name, name):
+            if (found := self._named.get((space, path))) and found.kind in kinds:
+                return found
+        return None
+
+    def referred_to(self, reference: Element, scope: str = "", kind: str | None = None) -> Definition:
+        """By default, the tag of the reference tells the kind."""
+        kind = kind or (reference.get("type") or "event" if reference.tag == "event" else reference.tag)
+        name = reference["name"]
+        if found := self.find(EVENT_KINDS if kind == "event" else (kind,), name, scope):
+            return found
+        namesakes = [other for (_, path), other in self._named.items() if f".{path}".endswith(f".{name}")]
+        hint = f"; line {namesakes[0].element.line} defines the {namesakes[0]}" if namesakes else " in this file"
+        raise reference.fault(f"{kind.replace('-', ' ')} {quote(name)} is not defined{hint}")
+
+    def _collect(self, elements: list[Element], scope: str, private: bool) -> None:
+        for element in elements:
+            if kind := _IN_CONTAINERS.get(element.tag) or (not scope and _OUTERMOST.get(element.tag)):
+                self._define(kind, element["name"], element, scope, _is_private(element, private))
+            elif element.tag in ("define-fault-tree", "define-component"):
+                self._collect(element.parts(), f"{scope}{element['name']}.", _is_private(element, private))
+            elif element.tag == "model-data":
+                self._collect(element.parts(), scope, private)
+            elif element.tag == "define-CCF-group":
+                self._groups.append((element, scope, _is_private(element, private)))
+            else:
+                raise element.unsupported("as a definition")
+
+    def _define(self, kind: str, name: str, element: Element, scope: str, private: bool) -> None:
+        definition = Definition(kind, scope + name if private else name, element, scope)
+        for path in (definition.name, scope + name):
+            if (first := self._named.setdefault((_space(kind), path), definition)) is not definition:
+                raise element.fault(f"{quote(path)} is defined twice (also on line {first.element.line})")
+        self.all[kind].append(definition)
+
+    def _define_members(self, group: Element, scope: str, private: bool) -> None:
+        for member in members_of(group):
+            known = self.find(("basic-event",), member["name"], scope)
+            if known and known.element.tag == "define-basic-event" and not known.element.children:
+                known.element, known.scope = group, scope
+            else:
+                self._define("basic-event", member["name"], group, scope, private)
+
+
+def members_of(group: Element) -> list[Element]:
+    members = section_of(group, "members").parts(2)
+    for member in members:
+        if member.tag != "basic-event":
+            raise member.unsupported("in a common-cause group")
+    return members
+
+
+def section_of(parent: Element, *tags: str) -> Element:
+    """The one child that has one of the tags."""
+    sections = [part for part in parent.parts() if part.tag in tags]
+    if len(sections) != 1:
+        raise parent.fault(f"<{parent.tag}> must hold one <{tags[0]}>, not {len(sections)}")
+    return sections[0]
+
+
+def _space(kind: str) -> str:
+    return "event" if kind in EVENT_KINDS else kind
+
+
+def _is_private(element: Element, inherited: bool) -> bool:
+    if (role := element.get("role")) not in ("", "private", "public"):
+        raise element.fault(f"the role is {quote(role)}; it must be private or public")
+    return role == "private" if role else inherited

@@ -1,0 +1,340 @@
+import io
+import itertools
+import math
+import operator
+import random
+import shutil
+import subprocess
+from functools import reduce
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import proofunion as pu
+from proofunion._cli import main
+from proofunion._formats.open_psa import event_trees, read_open_psa
+from proofunion._formats.reading import Reading
+
+DATA = Path(__file__).parents[1] / "data/open-psa"
+COOLING = Path(__file__).parents[2] / "examples/cooling.xml"
+PLANT = (DATA / "plant.xml").read_text()
+SCRAM = ["scram", "--bdd", "--probability", "1", "--ccf", "1", "--limit-order", "1", "--mission-time", "1000"]
+SCRAMS_DIGITS = 1e-5
+
+needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+
+
+def tag(name, /, *parts, **attributes):
+    written = "".join(f' {key.replace("_", "-")}="{value}"' for key, value in attributes.items())
+    return f"<{name}{written}>{''.join(tag('float', value=x) if not isinstance(x, str) else x for x in parts)}</{name}>"
+
+
+def define(kind, name, *parts, **attributes):
+    return tag(f"define-{kind}", *parts, name=name, **attributes)
+
+
+def use(name, kind="event"):
+    return tag(kind, name=name)
+
+
+def model(*definitions, outside=""):
+    return tag("opsa-mef", outside, define("fault-tree", "tree", *definitions))
+
+
+def one_event(expression, *definitions):
+    return model(define("gate", "top", use("a")), define("basic-event", "a", expression), *definitions)
+
+
+def read(text, *queries, mission_time=1000, warn=lambda warning: None):
+    return read_open_psa(text, "model.xml", Reading(queries=queries, mission_time=mission_time, warn=warn))
+
+
+def values(problems):
+    return {query: result.value for query, result in pu.solve_many(problems).items()}
+
+
+def scrams_value(text, folder):
+    (folder / "model.xml").write_text(text)
+    report = subprocess.run([*SCRAM, folder / "model.xml"], capture_output=True, text=True, check=True).stdout
+    return float(ElementTree.fromstring(report).find(".//sum-of-products").get("probability"))
+
+
+def test_the_example():
+    pump = 1 - math.exp(-3e-5 * 720)
+    on_grid = 3 * pump**2 - 2 * pump**3
+    off_grid = 1 - 0.95 * (1 - pump) ** 2
+    expected = 0.0002 + 0.9998 * (0.99 * on_grid + 0.01 * off_grid)
+    assert values(pu.read(COOLING, mission_time=720)) == pytest.approx({"no-cooling": expected}, rel=1e-12)
+
+
+def test_a_whole_plant_has_scrams_values():
+    theirs = {
+        f"{start.get('name')}.{sequence.get('name')}".removeprefix("alarm."): float(sequence.get("value"))
+        for start in ElementTree.parse(DATA / "plant-report.xml").iter("initiating-event")
+        for sequence in start
+    }
+    assert len(theirs) == 8
+    assert values(pu.read(DATA / "plant.xml", mission_time=1000)) == pytest.approx(theirs, rel=SCRAMS_DIGITS)
+
+
+CONNECTIVES = {
+    "and": all,
+    "or": any,
+    "nand": lambda xs: not all(xs),
+    "nor": lambda xs: not any(xs),
+    "xor": lambda xs: sum(xs) % 2 == 1,
+    "iff": lambda xs: reduce(operator.eq, xs),
+    "not": lambda xs: not xs[0],
+    "imply": lambda xs: not xs[0] or xs[1],
+}
+
+
+def random_formula(rng, names, depth):
+    """Its XML, and its truth in a world."""
+    if rng.random() < 0.03:
+        value = rng.random() < 0.5
+        return tag("constant", value=str(value).lower()), lambda world: value
+    if not depth or rng.random() < 0.2:
+        name = rng.choice(names)
+        return use(name), lambda world: world[name]
+    kind = rng.choice([*CONNECTIVES, "atleast", "cardinality"])
+    count = {"not": 1, "imply": 2}.get(kind) or rng.randint(1, 4)
+    texts, truths = zip(*(random_formula(rng, names, depth - 1) for _ in range(count)), strict=True)
+    least, most = sorted([rng.randint(0, count), rng.randint(0, count)])
+    bounds = {"atleast": {"min": least}, "cardinality": {"min": least, "max": most}}.get(kind, {})
+    rule = CONNECTIVES.get(kind, lambda xs: least <= sum(xs) <= bounds.get("max", count))
+    return tag(kind, *texts, **bounds), lambda world: rule([truth(world) for truth in truths])
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_gates_agree_with_enumeration(seed):
+    rng = random.Random(seed)
+    p = {event: rng.choice([0.1, 0.35, 0.8]) for event in "abcde"}
+    definitions = [define("basic-event", event, p[event]) for event in p]
+    definitions += [define("house-event", "on", tag("constant", value="true")), define("house-event", "off")]
+    gates = {}
+    for gate in ("g1", "g2", "g3", "g4"):
+        text, gates[gate] = random_formula(rng, [*p, *p, "on", "off", *gates], 2)
+        definitions.append(define("gate", gate, text))
+    expected = dict.fromkeys(gates, 0.0)
+    for states in itertools.product([False, True], repeat=len(p)):
+        world = dict(zip(p, states, strict=True), on=True, off=False)
+        for gate, truth in gates.items():
+            world[gate] = truth(world)
+            expected[gate] += world[gate] * math.prod(p[event] if world[event] else 1 - p[event] for event in p)
+    rng.shuffle(definitions)
+    assert values(read(model(*definitions), *gates)) == pytest.approx(expected, abs=1e-14)
+
+
+TIME = tag("system-mission-time")
+FUNCTIONS = ["acos", "asin", "atan", "cos", "sin", "sinh", "sqrt", "tan", "tanh"]
+EXPRESSIONS = [
+    *[(tag("div", tag("add", tag(name, 0.6), 4), 8), (getattr(math, name)(0.6) + 4) / 8) for name in FUNCTIONS],
+    (tag("div", tag("cosh", 1), tag("pi"), 2), math.cosh(1) / math.pi / 2),
+    (tag("add", tag("log", 1.5), tag("log10", 1.5), tag("abs", -0.1)), math.log(1.5) + math.log10(1.5) + 0.1),
+    (tag("div", tag("floor", 1.7), tag("ceil", 3.2)), 0.25),
+    (tag("pow", 0.5, tag("mod", 11, 4)), 0.125),
+    (tag("mean", tag("min", 0.3, 0.1), tag("max", 0.3, 0.5)), 0.3),
+    (tag("sub", 0.9, tag("exp", -1)), 0.9 - math.exp(-1)),
+    (tag("sub", 0.9, 0.2, tag("mul", 0.1, 2, 2)), 0.3),
+    (tag("ite", tag("and", tag("lt", 1, 2), tag("leq", 2, 2), tag("df", 1, 2)), 0.1, 0.2), 0.1),
+    (tag("ite", tag("or", tag("gt", 2, 2), tag("not", tag("geq", 2, 2))), 0.1, 0.2), 0.2),
+    (tag("switch", tag("case", tag("bool", value="false"), 0.1), tag("case", tag("eq", 2, 2), 0.2), 0.3), 0.2),
+    (tag("exponential", 1e-4, TIME), 1 - math.exp(-0.1)),
+    (tag("GLM", 0.1, 1e-3, 3e-3, TIME), 0.25 - 0.15 * math.exp(-4)),
+    (tag("Weibull", 1800, 2, 100, TIME), 1 - math.exp(-0.25)),
+    (tag("Weibull", 1800, 2, 2000, TIME), 0),
+    (tag("uniform-deviate", 0.1, 0.3), 0.2),
+    (tag("normal-deviate", 0.3, 0.01), 0.3),
+    (tag("lognormal-deviate", 0.01, 3, 0.95), 0.01),
+    (tag("gamma-deviate", 2, 0.01), 0.02),
+    (tag("beta-deviate", 2, 38), 0.05),
+]
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        *EXPRESSIONS,
+        (tag("exponential", 1e-20, TIME), 1e-17),
+        (tag("sub", 1, tag("exp", tag("mul", tag("neg", 1e-20), TIME))), 1e-17),
+        (tag("GLM", 0, 1e-20, 0, TIME), 1e-17),
+        (tag("GLM", 0.2, 0, 0, TIME), 0.2),
+    ],
+)
+def test_the_value_of_an_expression(expression, value):
+    assert values(read(one_event(expression))) == pytest.approx({"top": value}, rel=1e-12, abs=0)
+
+
+@needs_scram
+@pytest.mark.parametrize(("expression", "value"), EXPRESSIONS)
+def test_scram_agrees_on_an_expression(expression, value, tmp_path):
+    assert scrams_value(one_event(expression), tmp_path) == pytest.approx(value, rel=SCRAMS_DIGITS)
+
+
+def group(kind, factors, first_level, size=4):
+    members = [use(f"m{index}", "basic-event") for index in range(size)]
+    listed = [tag("factor", factor, level=level) for level, factor in enumerate(factors, first_level)]
+    parts = tag("members", *members), tag("distribution", 0.2), tag("factors", *listed)
+    return model(define("gate", "top", tag("atleast", *members, min=3)), define("CCF-group", "g", *parts, model=kind))
+
+
+GROUPS = [
+    (group("beta-factor", [0.1], 4), 0.0397751),
+    (group("MGL", [0.1, 0.2, 0.3], 2), 0.0349439),
+    (group("MGL", [0.1, 0.2], 2), 0.0353309),
+    (group("alpha-factor", [0.7, 0.15, 0.1, 0.05], 1), 0.0947765),
+    (group("phi-factor", [0.7, 0.15, 0.1, 0.05], 1), 0.142456),
+]
+
+
+@pytest.mark.parametrize(("text", "scrams"), GROUPS, ids=range(len(GROUPS)))
+def test_a_common_cause_group_has_scrams_value(text, scrams):
+    assert values(read(text)) == pytest.approx({"top": scrams}, rel=SCRAMS_DIGITS)
+
+
+def test_assumptions_are_reported_once_each():
+    rate = define("parameter", "rate", tag("mean", tag("normal-deviate", 1, 1), tag("beta-deviate", 1, 1)), unit="fit")
+    read(one_event(use("rate", "parameter"), "\n", rate), warn=(warnings := []).append)
+    assert warnings == [
+        "model.xml, line 2: a value in fit is taken as it stands; units are not converted",
+        "model.xml, line 2: <normal-deviate> is taken at its mean, as is every other deviate",
+        "model.xml: no query depends on <system-mission-time>, so the mission time changes nothing",
+    ]
+
+
+def test_a_mission_time_is_never_assumed():
+    with pytest.raises(pu.InputError, match=r"cooling\.xml, line 32: <system-mission-time> needs a mission time"):
+        pu.read(COOLING)
+
+
+def test_each_top_gate_is_a_query():
+    gates = [define("gate", name, use(part)) for name, part in [("x", "inner"), ("inner", "a"), ("y", "a")]]
+    assert list(read(model(*gates, define("basic-event", "a", 0.5)))) == ["x", "y"]
+
+
+def test_a_query_may_name_any_gate_and_only_its_events_are_read(capsys):
+    assert main(["solve", str(COOLING), "--query", "no-power", "--query", "cooling.no-power"]) == 0
+    assert capsys.readouterr().out.count("0.0005 ") == 2
+    assert read(PLANT, "injection.tank.empty")["injection.tank.empty"].events == ("injection.tank.valve", "gauge")
+    with pytest.raises(pu.InputError, match=r"no query 'top'; it has 'injection\.top', 'cooling\.top'$"):
+        read(PLANT, "top")
+
+
+def test_a_gate_that_no_sequence_uses_is_not_read():
+    unused = define("gate", "unused", use("b")) + define("basic-event", "b", tag("periodic-test", 1, 1, 1, 1))
+    assert values(read(PLANT.replace("</define-component>", f"</define-component>{unused}"))) == values(read(PLANT))
+
+
+def test_a_long_chain_of_gates():
+    gates = [define("gate", f"g{n}", tag("not", use(f"g{n + 1}"))) for n in range(5001)]
+    assert values(read(model(*gates, define("basic-event", "g5001", 0.25)))) == {"g0": 0.75}
+
+
+def tree(*branch, parts=""):
+    parts = define("functional-event", "f") + (parts or define("sequence", "end"))
+    return model(
+        define("basic-event", "a", 0.5), outside=define("event-tree", "t", parts, tag("initial-state", *branch))
+    )
+
+
+END = use("end", "sequence")
+COLLECT = tag("collect-formula", use("a"))
+
+
+def fork(*paths):
+    return tag("fork", *(tag("path", path, state=f"s{n}") for n, path in enumerate(paths)), functional_event="f")
+
+
+def test_a_tree_needs_no_initiating_event_and_a_path_that_collects_nothing_holds():
+    assert values(read(tree(COLLECT, END))) == {"end": 0.5}
+    assert values(read(tree(fork(COLLECT + END, END)))) == {"end": 1}
+
+
+def test_a_house_event_is_set_only_for_what_is_collected_later():
+    collect, switch = tag("collect-formula", use("g")), tag("set-house-event", tag("constant", value=0), name="h")
+    gate = define("gate", "g", tag("iff", use("a"), use("h"))) + define("house-event", "h", tag("constant", value=1))
+    for branch, value in [((collect, collect, switch), 0.5), ((collect, switch, collect), 0)]:
+        text = tree(*branch, END).replace("</define-fault-tree>", f"{gate}</define-fault-tree>")
+        assert values(read(text)) == {"end": value}
+
+
+def test_branches_that_multiply_are_refused(monkeypatch):
+    monkeypatch.setattr(event_trees, "MAX_STEPS", 10_000)
+    branches = "".join(define("branch", f"b{n}", fork(*[use(f"b{n + 1}", "branch")] * 2)) for n in range(60))
+    with pytest.raises(pu.InputError, match="more than 10,000 steps"):
+        read(tree(use("b0", "branch"), parts=define("sequence", "end") + branches + define("branch", "b60", END)))
+
+
+def top(formula, *definitions):
+    return model(define("gate", "top", formula), define("basic-event", "a", 0.5), *definitions)
+
+
+LOOP = define("gate", "x", use("y")) + define("gate", "y", tag("or", use("a"), use("x")))
+FAULTS = [
+    (top(use("a"), "\n", tag("define-substitution")), "<define-substitution> is not supported"),
+    (model(outside="\n" + tag("define-alignment")), "<define-alignment> is not supported"),
+    (model(outside="\n" + tag("include", file="more.xml")), "<include> is not supported"),
+    (one_event("\n" + tag("periodic-test", 1, 1, 1, 1)), "<periodic-test> is not supported"),
+    (one_event("\n" + tag("histogram", 0, tag("bin", 1, 1))), "<histogram> is not supported"),
+    (one_event("\n" + use("f", "extern-function")), "<extern-function> is not supported"),
+    (one_event("\n" + use("i", "test-initiating-event")), "not supported in the probability"),
+    (one_event("\n" + tag("float", value=1.2)), "basic event 'a' has probability 1.2"),
+    (one_event("\n" + tag("float", value="NaN")), "'NaN' is not a number"),
+    (one_event("\n" + tag("div", 1, 0)), "<div> has no value for 1, 0"),
+    (one_event("\n" + tag("exponential", -1, -1)), "<exponential> has no value"),
+    (one_event("\n" + tag("exponential", 1)), "<exponential> holds 1 element; it must hold 2"),
+    (one_event(use("x", "parameter"), "\n", define("parameter", "x", use("x", "parameter"))), "depends on itself"),
+    (one_event("\n" + tag("parameter", name="x", unit="years"), define("parameter", "x", 1, unit="hours")), "is in"),
+    (top("\n" + tag("pand", use("a"))), "<pand> is not supported"),
+    (top("\n" + use("b")), "event 'b' is not defined in this file"),
+    (top("\n" + use("a", "gate")), "gate 'a' is not defined; line 2 defines the basic event 'a'"),
+    (top("\n" + use("b"), define("component", "c", define("house-event", "b"), role="private")), "'tree.c.b'"),
+    (top("\n" + tag("event", name="a", negated="true")), "unknown attribute 'negated'"),
+    (top("\n" + tag("atleast", use("a"), min=2)), "asks for 2 of only 1"),
+    (top("\n" + tag("atleast", use("a"))), 'lacks its attribute "min"'),
+    (top("\n" + tag("not", use("a"), use("a"))), "must hold 1"),
+    (top(use("b"), "\n", define("basic-event", "b")), "basic event 'b' has no probability"),
+    (top(use("h"), "\n", define("house-event", "h", "true")), "holds the text 'true'"),
+    (top(use("a"), "\n", define("gate", "a", use("a"))), "'a' is defined twice (also on line 1)"),
+    (top(use("a"), "\n", LOOP), "depends on itself: "),
+    ("\n" + group("MGL", [0.1, 0.2], 3), "expected the factor of level 2"),
+    ("\n" + group("MGL", [0.1] * 29, 2, size=30), "more than 100,000 combinations"),
+    ("\n" + group("phi-factor", [0.5, 0.2], 1), "sum to 0.7"),
+    (tree("\n", tag("set-gate", use("a"), name="g"), END), "<set-gate> is not supported"),
+    (tree("\n", tag("set-house-event", name="h", direction="backward"), END), "direction 'backward'"),
+    (tree(COLLECT, "\n", tag("collect-expression", 0.5), END), "not supported beside <collect-formula>"),
+    (tree("\n", tag("collect-expression", 12), END), "collects 12, which is no probability"),
+    (tree("\n", COLLECT), "must end in"),
+    (tree("\n", use("edn", "sequence")), "sequence 'edn' is not defined"),
+    (tree("\n", tag("if", tag("test-functional-event", name="g", state="s"), COLLECT), END), "'g' is not defined"),
+    (tree("\n", use("u", "event-tree"), END), "must be the last instruction of a sequence"),
+    (tree(use("b", "branch"), parts=define("branch", "b", "\n", use("b", "branch"))), "leads back to itself"),
+    (tree(END, parts=define("sequence", "end", "\n", use("t", "event-tree"))), "leads back to itself"),
+    ("\n" + top(use("a"))[:-30], "may be truncated"),
+    ("<opsa-mef>\n</and>", "not valid XML: mismatched tag"),
+    ("\n<html>text</html>", "no Open-PSA model"),
+    ("\n" + top("<not>" * 100_000), "nested more than 200 deep"),
+    ('\n<!DOCTYPE opsa-mef [<!ENTITY a "0.5">]>' + one_event(tag("float", value="&a;")), "entities"),
+    ('<!DOCTYPE opsa-mef SYSTEM "mef.dtd">\n' + one_event(tag("float", value="0.&a;1")), "entities"),
+]
+
+
+@pytest.mark.parametrize(("text", "cause"), FAULTS, ids=[cause for _, cause in FAULTS])
+def test_a_fault_is_named_with_its_line(text, cause):
+    with pytest.raises(pu.InputError, match=r"^model\.xml, line 2: ") as caught:
+        read(text)
+    assert cause in str(caught.value)
+
+
+def test_a_long_chain_of_parameters_is_refused():
+    chain = [define("parameter", f"p{n}", use(f"p{n + 1}", "parameter")) for n in range(5000)]
+    with pytest.raises(pu.InputError, match="nested more than 200 deep"):
+        read(one_event(use("p0", "parameter"), *chain))
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "windows-1251", "KOI8-R"])
+def test_xml_is_recognised_by_its_content_and_read_in_the_encoding_that_it_declares(encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?>' + top(use("a")).replace("top", "отказ")
+    assert values(pu.read(io.BytesIO(text.encode(encoding)))) == {"отказ": 0.5}
