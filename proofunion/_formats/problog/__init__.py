@@ -10,8 +10,10 @@ from ..._base.child import run_isolated
 from ..._base.errors import ChildFailed, InputError, LimitExceeded
 from ..._base.limits import Limits
 from ..._base.options import Options
+from ..._graph import Weighted
 from ..._problem import Problem
 from ..reading import Reading
+from .evidence import ProgramQuery
 from .ground_program import GroundProgram, graph_of
 
 TIME_LIMIT = 30  # seconds
@@ -59,4 +61,5 @@ def _ground(text: str, name: str, asked: Sequence[str]) -> GroundProgram:
 
 def problems_of(program: GroundProgram, name: str) -> dict[str, Problem]:
     graph, p, queries = graph_of(program, name)
-    return dict(zip(queries, graph._problems(queries.values(), p), strict=True))
+    weighted = Weighted(graph, graph._weighted(p))
+    return {query: ProgramQuery(weighted, lemma) for query, lemma in queries.items()}
