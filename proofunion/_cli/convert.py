@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterator
 
-from .._base.errors import InputError
+from .._base.errors import InputError, LimitExceeded
 from .._formats import suffix_of
 from .._formats.atomic import write_text
 from .._formats.dnf import write_dnf
-from .._formats.json_format import write_json
+from .._formats.json_writer import write_json
 from .._formats.table.writer import write_table
 from .._formats.text import quote
 from .._problem import Problem
@@ -63,12 +63,16 @@ def run(args: argparse.Namespace) -> int:
     return Exit.DONE
 
 
-def _text(problems: dict[str, Problem], target: str) -> Iterable[str]:
-    if target == "json":
-        return write_json(problems)
-    if target == "dnf":
-        return write_dnf(_only(problems, target), warn)
-    return write_table(problems, "\t" if target == "tsv" else ",")
+def _text(problems: dict[str, Problem], target: str) -> Iterator[str]:
+    try:
+        if target == "json":
+            yield from write_json(problems)
+        elif target == "dnf":
+            yield from write_dnf(_only(problems, target), warn)
+        else:
+            yield from write_table(problems, "\t" if target == "tsv" else ",")
+    except LimitExceeded as limit:
+        raise LimitExceeded(f"{limit}; {target.upper()} must list the proofs, and JSON need not") from None
 
 
 def _only(problems: dict[str, Problem], target: str) -> Problem:

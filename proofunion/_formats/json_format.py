@@ -1,22 +1,25 @@
-"""The project's own format, the only one that holds everything: names, negation, groups, evidence and queries."""
+"""The project's own format, the only one that holds everything: names, negation, groups, evidence, lemmas, queries."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Container
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._base.errors import InputError
-from .._base.events import Event, Not, Proofs, event_and_sign
+from .._base.events import AtLeast, Event, Not, Proofs
+from .._graph import ProofGraph
 from .._problem import Problem
+from .json_writer import dump
 from .numerals import parse_probability
-from .queries import check_group_sum, groups_for, shared_events
+from .queries import check_group_sum, groups_for
 from .strict_json import Route, line_at
 from .text import error_at, quote
 
-VERSION = 1
-_ENCODER = json.JSONEncoder(ensure_ascii=False)
+_VERSIONS = (1, "1", 2, "2")
+
+_Rows: TypeAlias = list[list[Event]]
 
 
 class _Fault(Exception):
@@ -30,27 +33,35 @@ class _Fault(Exception):
 def read_json(document: Any, text: str, name: str) -> dict[str, Problem]:
     """Read the `document` that was parsed from `text`."""
     try:
-        return _problems(document)
+        return _problems(document, name)
     except _Fault as fault:
         raise error_at(name, line_at(text, fault.route), fault) from None
 
 
-def _problems(document: Any) -> dict[str, Problem]:
-    version = _expect(document, dict, (), 'an object with "version", "events" and "queries"').get("version", VERSION)
-    if version not in (VERSION, str(VERSION)) or version is True:
-        raise _Fault(("version",), f"the version is {_shown(version)}; this release reads version {VERSION}")
-    _check_keys(document, (), required=("version", "events", "queries"), optional=("exclusive", "given", "comment"))
+def _problems(document: Any, name: str) -> dict[str, Problem]:
+    version = _expect(document, dict, (), 'an object with "version", "events" and "queries"').get("version", 2)
+    if version not in _VERSIONS or version is True:
+        raise _Fault(("version",), f"the version is {_shown(version)}; this release reads versions 1 and 2")
+    optional = ("exclusive", "lemmas", "given", "comment")
+    _check_keys(document, (), required=("version", "events", "queries"), optional=optional)
+    if "lemmas" in document and int(version) == 1:
+        raise _Fault(("lemmas",), 'lemmas need "version": 2')
     events = _expect(document["events"], dict, ("events",), "an object from event names to probabilities")
     p = {event: _probability(event, value) for event, value in events.items()}
-    group_of = _groups(document.get("exclusive"), p)
-    given = None if document.get("given") is None else _proofs(document["given"], ("given",), p)
-    queries = _expect(document["queries"], dict, ("queries",), "an object from query names to proofs")
-    if not queries:
+    lemmas = _lemmas(document.get("lemmas"), p)
+    names = {*p, *lemmas}
+    group_of = _groups(document.get("exclusive"), p, lemmas)
+    given = None if document.get("given") is None else _proofs(document["given"], ("given",), names)
+    stated = _expect(document["queries"], dict, ("queries",), "an object from query names to proofs")
+    if not stated:
         raise _Fault(("queries",), "there are no queries")
+    if lemmas:
+        queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
+        return _graph_problems(lemmas, p, groups_for((), group_of, 1), queries, given, name)
     problems = {}
-    for query, value in queries.items():
-        proofs, evidence = _query(value, ("queries", query), p, given)
-        groups = groups_for(chain(proofs, evidence or ()), group_of, len(queries))
+    for query, value in stated.items():
+        proofs, evidence = _query(value, ("queries", query), names, given)
+        groups = groups_for(chain(proofs, evidence or ()), group_of, len(stated))
         try:
             problems[query] = Problem(proofs, p, exclusive=groups, given=evidence)
         except InputError as error:
@@ -58,16 +69,70 @@ def _problems(document: Any) -> dict[str, Problem]:
     return problems
 
 
-def _query(value: Any, route: Route, p: dict[str, float], given: Proofs | None) -> tuple[Proofs, Proofs | None]:
+def _graph_problems(
+    lemmas: dict[str, Proofs | AtLeast],
+    p: dict[str, float],
+    groups: Proofs,
+    queries: dict[str, tuple[_Rows, _Rows | None]],
+    common: _Rows | None,
+    name: str,
+) -> dict[str, Problem]:
+    """One graph for all queries that have the same evidence."""
+    asked: dict[Any, dict[str, Event]] = defaultdict(dict)  # by their own evidence
+    for query, (proofs, given) in queries.items():
+        if len(proofs) == 1 and len(proofs[0]) == 1 and proofs[0][0] in lemmas:
+            lemma = proofs[0][0]
+        else:
+            lemma = query
+            while lemma in lemmas or lemma in p:
+                lemma += "?"
+            lemmas[lemma] = proofs
+        asked[None if given is common or given is None else tuple(map(tuple, given))][query] = lemma
+    problems: dict[str, Problem] = {}
+    for own, alike in asked.items():
+        subject = "the evidence" if own is None else f"the evidence of query {quote(next(iter(alike)))}"
+        impossible = f'{subject} is impossible: none of the proofs in its "given" can hold'
+        if (given := common if own is None else list(own)) == []:
+            raise _Fault(("given",) if own is None else ("queries", next(iter(alike)), "given"), impossible)
+        try:
+            graph = ProofGraph(lemmas, groups, given)
+        except InputError as error:
+            raise _Fault(("lemmas",), error) from None
+        graph._if_impossible = f"{name}: {impossible}"
+        problems.update(zip(alike, graph._problems(alike.values(), p), strict=True))
+    return {query: problems[query] for query in queries}
+
+
+def _lemmas(stated: Any, p: dict[str, float]) -> dict[str, Proofs | AtLeast]:
+    stated = _expect({} if stated is None else stated, dict, ("lemmas",), "an object from lemma names to proofs")
+    names = {*p, *stated}
+    lemmas: dict[str, Proofs | AtLeast] = {}
+    for lemma, value in stated.items():
+        route = ("lemmas", lemma)
+        if lemma in p:
+            advice = "give the fact an event of its own, and the lemma a proof that is just that event"
+            raise _Fault(route, f'{quote(lemma)} is a lemma, but also has a probability in "events"; {advice}')
+        if not isinstance(value, dict):
+            lemmas[lemma] = _proofs(value, route, names)
+            continue
+        _check_keys(value, route, required=("proofs",), optional=("at_least", "comment"))
+        if type(count := value.get("at_least", 1)) not in (int, float) or count < 0 or count % 1:
+            raise _Fault((*route, "at_least"), f'"at_least" is {_shown(count)}; it must be a whole number, 0 or more')
+        proofs = _proofs(value["proofs"], (*route, "proofs"), names)
+        lemmas[lemma] = AtLeast(min(int(count), len(proofs) + 1), proofs)
+    return lemmas
+
+
+def _query(value: Any, route: Route, names: Container[str], given: _Rows | None) -> tuple[_Rows, _Rows | None]:
     """The proofs and the evidence."""
     if not isinstance(value, dict):
-        return _proofs(value, route, p), given
+        return _proofs(value, route, names), given
     _check_keys(value, route, required=("proofs",), optional=("given", "comment"))
     if value.get("given") is not None:
         if given is not None:
             raise _Fault((*route, "given"), 'there is a "given" for all queries too; keep one of the two')
-        given = _proofs(value["given"], (*route, "given"), p)
-    return _proofs(value["proofs"], (*route, "proofs"), p), given
+        given = _proofs(value["given"], (*route, "given"), names)
+    return _proofs(value["proofs"], (*route, "proofs"), names), given
 
 
 def _probability(event: str, value: Any) -> float:
@@ -79,11 +144,13 @@ def _probability(event: str, value: Any) -> float:
         raise _Fault(("events", event), error) from None
 
 
-def _groups(groups: Any, p: dict[str, float]) -> dict[str, list[str]]:
+def _groups(groups: Any, p: dict[str, float], lemmas: Container[str]) -> dict[str, list[str]]:
     group_of: dict[str, list[str]] = {}
     for index, group in enumerate(_expect([] if groups is None else groups, list, ("exclusive",), "a list of groups")):
         route = ("exclusive", index)
         for place, event in enumerate(_expect(group, list, route, "a group, which is a list of event names")):
+            if isinstance(event, str) and event in lemmas:
+                raise _Fault((*route, place), f"{quote(event)} is a lemma, and a group lists events")
             if _event(event, (*route, place), p) in group_of:
                 where = "twice in one group" if group_of[event] is group else "in two groups"
                 raise _Fault((*route, place), f"event {quote(event)} is {where}")
@@ -95,32 +162,32 @@ def _groups(groups: Any, p: dict[str, float]) -> dict[str, list[str]]:
     return group_of
 
 
-def _proofs(value: Any, route: Route, p: dict[str, float]) -> list[list[Event]]:
+def _proofs(value: Any, route: Route, names: Container[str]) -> _Rows:
     proofs = []
     for index, proof in enumerate(_expect(value, list, route, "a list of proofs")):
         try:
-            plain = type(proof) is list and all(map(p.__contains__, proof))
+            plain = type(proof) is list and all(map(names.__contains__, proof))
         except TypeError:
             plain = False
         if not plain:
             _expect(proof, list, (*route, index), 'a proof, which is a list of events such as ["a", "b"]')
-            proof = [_literal(literal, (*route, index, place), p) for place, literal in enumerate(proof)]
+            proof = [_literal(literal, (*route, index, place), names) for place, literal in enumerate(proof)]
         proofs.append(proof)
     return proofs
 
 
-def _literal(value: Any, route: Route, p: dict[str, float]) -> Event:
+def _literal(value: Any, route: Route, names: Container[str]) -> Event:
     if not isinstance(value, dict):
-        return _event(value, route, p)
+        return _event(value, route, names)
     _check_keys(value, route, required=("not",), optional=())
-    return Not(_event(value["not"], route, p))
+    return Not(_event(value["not"], route, names))
 
 
-def _event(value: Any, route: Route, p: dict[str, float]) -> str:
+def _event(value: Any, route: Route, names: Container[str]) -> str:
     event: str = _expect(value, str, route, "an event's name, in quotes")
-    if event not in p:
+    if event not in names:
         bare = event.lstrip("~\\+-!/")
-        hint = f'; to negate, write {{"not": {_shown(bare)}}}' if bare in p else ""
+        hint = f'; to negate, write {{"not": {_shown(bare)}}}' if bare in names else ""
         raise _Fault(route, f'event {quote(event)} has no probability in "events"{hint}')
     return event
 
@@ -131,7 +198,10 @@ def _check_keys(members: dict[str, Any], route: Route, required: tuple[str, ...]
             raise _Fault((*route, key), f"unknown key {quote(key)}; the keys here are {', '.join(required + optional)}")
     for key in required:
         if key not in members:
-            raise _Fault(route, f'"{key}" is missing' + (f'; add "version": {VERSION}' if key == "version" else ""))
+            raise _Fault(
+                route,
+                f'"{key}" is missing' + (f'; add "version": {1 + ("lemmas" in members)}' if key == "version" else ""),
+            )
 
 
 def _expect(value: Any, kind: type, route: Route, wanted: str) -> Any:
@@ -143,41 +213,4 @@ def _expect(value: Any, kind: type, route: Route, wanted: str) -> Any:
 def _shown(value: Any) -> str:
     if isinstance(value, dict | list):
         return "a list" if isinstance(value, list) else "an object"
-    return quote(value) if isinstance(value, str) and len(value) > 60 else _dump(value)
-
-
-def write_json(problems: Mapping[str, Problem]) -> Iterator[str]:
-    """The text of the file, with a line for each event and each proof."""
-    p, groups = shared_events(problems)
-    yield f'{{\n  "version": {VERSION},\n  "events": '
-    yield from _block("{}", (f"{_dump(str(event))}: {probability!r}" for event, probability in p.items()), 1)
-    if groups:
-        yield ',\n  "exclusive": '
-        yield from _block("[]", map(_dump_proof, groups), 1)
-    yield ',\n  "queries": {'
-    for index, (query, problem) in enumerate(problems.items()):
-        yield f'{"," * bool(index)}\n    {_dump(query)}: {{\n      "proofs": '
-        yield from _block("[]", map(_dump_proof, problem.proofs), 3)
-        if problem.given is not None:
-            yield ',\n      "given": '
-            yield from _block("[]", map(_dump_proof, problem.given), 3)
-        yield "\n    }"
-    yield "\n  }\n}\n"
-
-
-def _block(brackets: str, items: Iterable[str], depth: int) -> Iterator[str]:
-    yield brackets[0]
-    separator = ""
-    for item in items:
-        yield f"{separator}\n{'  ' * (depth + 1)}{item}"
-        separator = ","
-    yield f"\n{'  ' * depth}{brackets[1]}" if separator else brackets[1]
-
-
-def _dump_proof(proof: Iterable[Event]) -> str:
-    return _dump([str(event) if occurs else {"not": str(event)} for event, occurs in map(event_and_sign, proof)])
-
-
-def _dump(value: Any) -> str:
-    text = _ENCODER.encode(value)
-    return text if text.isprintable() else json.dumps(value)  # readable, unless something would be invisible
+    return quote(value) if isinstance(value, str) and len(value) > 60 else dump(value)

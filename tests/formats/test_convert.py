@@ -1,9 +1,11 @@
 import csv
+import importlib.util
 import json
 import os
 from pathlib import Path
 
 import pytest
+from graph_oracle import enumerated, graph_cases
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracle import brute_force, cases, is_exact
@@ -13,7 +15,7 @@ from proofunion import Not
 from proofunion._cli import main
 from proofunion._formats.atomic import write_text
 from proofunion._formats.dnf import write_dnf
-from proofunion._formats.json_format import write_json
+from proofunion._formats.json_writer import write_json
 from proofunion._formats.table.writer import write_table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -49,6 +51,68 @@ def test_json_round_trip(reread, case):
     assert is_exact(back.solve().value, truth)
     assert facts(back) == facts(problem)
     assert set(map(frozenset, back.exclusive)) == set(map(frozenset, problem.exclusive))
+
+
+@given(graph_cases())
+def test_a_graph_round_trips_through_json(reread, case):
+    truths = enumerated(case)
+    assume(truths is not None)
+    graph = case.graph()
+    text = list(write_json({str(query): graph.problem(query, case.p) for query in case.queries}))
+    results = pu.solve_many(reread(text))
+    for query, truth in truths.items():
+        assert results[str(query)].value == pytest.approx(float(truth), rel=1e-12, abs=1e-300)
+
+
+@pytest.mark.parametrize("example", ["bridge.json", "cooling.xml", "network.pl"])
+def test_a_graph_is_converted_to_version_2_and_then_stays_as_it_is(tmp_path, example):
+    if example.endswith(".pl") and not importlib.util.find_spec("problog"):
+        pytest.skip("ProbLog is not installed")
+    time = 720 if example.endswith(".xml") else None
+    assert convert(EXAMPLES / example, tmp_path / "1.json", *["--mission-time", time] * bool(time)) == 0
+    assert convert(tmp_path / "1.json", tmp_path / "2.json") == 0
+    first, second = (json.loads((tmp_path / name).read_text()) for name in ("1.json", "2.json"))
+    assert first == second
+    assert first["version"] == 2
+    expected = {
+        query: problem.solve().value for query, problem in pu.read(EXAMPLES / example, mission_time=time).items()
+    }
+    assert {query: problem.solve().value for query, problem in pu.read(tmp_path / "2.json").items()} == pytest.approx(
+        expected, rel=1e-12
+    )
+
+
+def test_json_gets_only_what_the_queries_need_and_version_1_if_that_is_no_lemma(tmp_path):
+    assert convert(EXAMPLES / "cooling.xml", tmp_path / "a.json", "--query", "no-power") == 0
+    written = json.loads((tmp_path / "a.json").read_text())
+    assert (written["events"], written["lemmas"]) == (
+        {"grid": 0.01, "diesel": 0.05},
+        {"no-power": [["grid", "diesel"]]},
+    )
+    assert convert(EXAMPLES / "lawn.json", tmp_path / "b.json") == 0
+    assert json.loads((tmp_path / "b.json").read_text())["version"] == 1
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.dnf"])
+def test_a_fault_tree_is_converted_to_its_minimal_cut_sets(tmp_path, output):
+    assert convert(EXAMPLES / "cooling.xml", tmp_path / output, "--mission-time", 720) == 0
+    (listed,), (tree,) = (
+        pu.read(tmp_path / output).values(),
+        pu.read(EXAMPLES / "cooling.xml", mission_time=720).values(),
+    )
+    assert sorted(map(len, listed.proofs)) == [1, 2, 2, 2, 2, 2, 2]
+    assert listed.solve().value == pytest.approx(tree.solve().value, rel=1e-12)
+
+
+@pytest.mark.parametrize(("output", "status"), [("out.csv", 3), ("out.dnf", 3), ("out.json", 0)])
+def test_only_json_holds_proofs_too_many_to_list(tmp_path, capsys, output, status):
+    lemmas = {f"l{n}": [[f"a{n}"], [f"b{n}"]] for n in range(60)}
+    events = {event: 0.5 for proofs in lemmas.values() for (event,) in proofs}
+    document = {"version": 2, "events": events, "lemmas": lemmas, "queries": {"all": [list(lemmas)]}}
+    (tmp_path / "in.json").write_text(json.dumps(document))
+    assert convert(tmp_path / "in.json", tmp_path / output) == status
+    assert ("must list the proofs, and JSON need not" in capsys.readouterr().err) == bool(status)
+    assert (tmp_path / output).exists() == (not status)
 
 
 @given(cases(evidence=False), st.sampled_from(",\t"))

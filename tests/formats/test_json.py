@@ -6,6 +6,7 @@ import pytest
 import proofunion as pu
 
 LAWN = Path(__file__).parents[2] / "examples/lawn.json"
+BRIDGE = LAWN.with_name("bridge.json")
 
 
 def test_the_example():
@@ -36,7 +37,7 @@ def test_an_event_called_error_does_not_make_it_gk_output(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "line 2: the version is 2; this release reads version 1"),
+        ('"version": 1', '"version": 3', "line 2: the version is 3; this release reads versions 1 and 2"),
         ('"version": 1,', "", 'line 1: "version" is missing'),
         ('"exclusive"', '"exclusives"', "line 4: unknown key 'exclusives'"),
         ('"given"', '"evidence"', "line 9: unknown key 'evidence'"),
@@ -60,3 +61,41 @@ def test_refusals(tmp_path, old, new, message):
     (tmp_path / "f").write_text(LAWN.read_text().replace(old, new))
     with pytest.raises(pu.InputError, match=message):
         pu.read(tmp_path / "f")
+
+
+def test_the_example_with_lemmas():
+    values = {query: result.value for query, result in pu.solve_many(pu.read(BRIDGE)).items()}
+    assert values == pytest.approx({"cut off": 1 - 0.97848, "quorum without sa": 0.9 * 0.99}, rel=1e-12)
+
+
+def test_version_2_needs_no_lemmas(tmp_path):
+    (tmp_path / "f").write_text(LAWN.read_text().replace('"version": 1', '"version": 2'))
+    assert pu.read(tmp_path / "f")["wet"].proofs == pu.read(LAWN)["wet"].proofs
+
+
+def test_a_query_may_have_the_name_of_another_lemma_or_of_an_event(tmp_path):
+    queries = {"x": [[{"not": "x"}]], "x?": [["x"]], "a": [["a", "b"]]}
+    document = {"version": 2, "events": {"a": 0.25, "b": 0.5}, "lemmas": {"x": [["a"]]}, "queries": queries}
+    (tmp_path / "f").write_text(json.dumps(document))
+    assert [result.value for result in pu.solve_many(pu.read(tmp_path / "f")).values()] == [0.75, 0.25, 0.125]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 2', '"version": 1', 'line 4: lemmas need "version": 2'),
+        ('"version": 2,', "", 'line 1: "version" is missing; add "version": 2'),
+        ('"sa": 0.9', '"sa": 0.9, "reach b": 0.1', "line 6: 'reach b' is a lemma, but also has a probability"),
+        ('"lemmas"', '"exclusive": [["quorum"]], "lemmas"', "line 4: 'quorum' is a lemma, and a group lists events"),
+        ('["reach b", "ab"]', '["reach c", "ab"]', "line 5: event 'reach c' has no probability"),
+        ('["reach b", "ab"]', '[{"not": "reach b"}]', "line 4: lemma .* depends on its own negation"),
+        ('"at_least"', '"atleast"', "line 8: unknown key 'atleast'"),
+        *[('"at_least": 2', f'"at_least": {bad}', "line 8: .*whole number") for bad in ("-1", "1.5", "true", "null")],
+        ('[[{"not": "sa"}]]', "[]", "line 12: the evidence of query 'quorum without sa' is impossible"),
+        ('[[{"not": "sa"}]]', '[["sa", {"not": "reach a"}]]', "f: the evidence of query 'quorum without sa' is imp"),
+    ],
+)
+def test_refusals_with_lemmas(tmp_path, old, new, message):
+    (tmp_path / "f").write_text(BRIDGE.read_text().replace(old, new))
+    with pytest.raises(pu.InputError, match=message):
+        pu.solve_many(pu.read(tmp_path / "f"))
