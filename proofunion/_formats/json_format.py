@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Container
 from itertools import chain
@@ -18,6 +19,7 @@ from .strict_json import Route, line_at
 from .text import error_at, quote
 
 _VERSIONS = (1, "1", 2, "2")
+_WHOLE = re.compile(r'"?([0-9]{1,9})(?:\.0)?"?')  # in quotes or not, like the other numbers
 
 _Rows: TypeAlias = list[list[Event]]
 
@@ -116,10 +118,11 @@ def _lemmas(stated: Any, p: dict[str, float]) -> dict[str, Proofs | AtLeast]:
             lemmas[lemma] = _proofs(value, route, names)
             continue
         _check_keys(value, route, required=("proofs",), optional=("at_least", "comment"))
-        if type(count := value.get("at_least", 1)) not in (int, float) or count < 0 or count % 1:
-            raise _Fault((*route, "at_least"), f'"at_least" is {_shown(count)}; it must be a whole number, 0 or more')
+        count = _shown(value.get("at_least", 1))
+        if not (whole := _WHOLE.fullmatch(count)):
+            raise _Fault((*route, "at_least"), f'"at_least" is {count}; it must be a whole number, 0 or more')
         proofs = _proofs(value["proofs"], (*route, "proofs"), names)
-        lemmas[lemma] = AtLeast(min(int(count), len(proofs) + 1), proofs)
+        lemmas[lemma] = AtLeast(int(whole[1]), proofs)
     return lemmas
 
 

@@ -99,3 +99,9 @@ def test_refusals_with_lemmas(tmp_path, old, new, message):
     (tmp_path / "f").write_text(BRIDGE.read_text().replace(old, new))
     with pytest.raises(pu.InputError, match=message):
         pu.solve_many(pu.read(tmp_path / "f"))
+
+
+@pytest.mark.parametrize(("count", "value"), [('"2"', 0.891), ("2.0", 0.891), ("0", 1), ("4", 0)])
+def test_the_count_of_a_vote(tmp_path, count, value):
+    (tmp_path / "f").write_text(BRIDGE.read_text().replace('"at_least": 2', f'"at_least": {count}'))
+    assert pu.read(tmp_path / "f")["quorum without sa"].solve().value == pytest.approx(value, rel=1e-12)
