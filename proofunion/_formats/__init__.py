@@ -18,7 +18,8 @@ from .text import File, display_name, is_open, is_standard_input, quote
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
-_SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv", ".pl": "problog"}
+_SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv"}
+_SUFFIXES |= {".pl": "problog", ".xml": "open-psa"}
 _XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef)")
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
@@ -40,6 +41,7 @@ def read(
 
     `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
     `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
+    For an Open-PSA model, it is a second file of that model.
     `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
     `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
 
@@ -91,12 +93,12 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
         from .table.proofs import read_table
 
         return read_table(text, name, reading)
-    if probabilities is not None:
-        raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
     if format == "open-psa":
         from .open_psa import read_open_psa
 
         return read_open_psa(text, name, reading)
+    if probabilities is not None:
+        raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
     reading.mission_time_is_unused(name)
     if format == "dnf":
         return read_dnf(text, name, warn)

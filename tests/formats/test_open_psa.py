@@ -288,7 +288,7 @@ FAULTS = [
     (one_event(use("x", "parameter"), "\n", define("parameter", "x", use("x", "parameter"))), "depends on itself"),
     (one_event("\n" + tag("parameter", name="x", unit="years"), define("parameter", "x", 1, unit="hours")), "is in"),
     (top("\n" + tag("pand", use("a"))), "<pand> is not supported"),
-    (top("\n" + use("b")), "event 'b' is not defined in this file"),
+    (top("\n" + use("b")), "event 'b' is not defined; if another file defines it"),
     (top("\n" + use("a", "gate")), "gate 'a' is not defined; line 2 defines the basic event 'a'"),
     (top("\n" + use("b"), define("component", "c", define("house-event", "b"), role="private")), "'tree.c.b'"),
     (top("\n" + tag("event", name="a", negated="true")), "unknown attribute 'negated'"),
@@ -338,3 +338,15 @@ def test_a_long_chain_of_parameters_is_refused():
 def test_xml_is_recognised_by_its_content_and_read_in_the_encoding_that_it_declares(encoding):
     text = f'<?xml version="1.0" encoding="{encoding}"?>' + top(use("a")).replace("top", "отказ")
     assert values(pu.read(io.BytesIO(text.encode(encoding)))) == {"отказ": 0.5}
+
+
+def test_a_model_in_two_files(tmp_path):
+    tree, data = tmp_path / "tree.xml", tmp_path / "data.xml"
+    tree.write_text(model(define("gate", "top", use("a"))))
+    data.write_text(tag("opsa-mef", "\n", tag("model-data", define("basic-event", "a", 0.25))))
+    assert values(pu.read(tree, probabilities=data)) == {"top": 0.25}
+    with pytest.raises(pu.InputError, match="only a second Open-PSA file"):
+        pu.read(tree, probabilities={"a": 0.25})
+    tree.write_text(top(use("a")))
+    with pytest.raises(pu.InputError, match=r"data\.xml, line 2: 'a' is defined twice \(also on line 1 of .*tree\.xml"):
+        pu.read(tree, probabilities=data)

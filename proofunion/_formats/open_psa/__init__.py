@@ -12,8 +12,8 @@ from ..._graph import ProofGraph
 from ..._problem import Problem
 from ..queries import no_such_query
 from ..reading import Reading
-from ..text import error_at, quote
-from .document import Element, Fault, parse
+from ..text import display_name, is_file, quote, read_text
+from .document import Element, parse
 from .event_trees import EventTrees, Path
 from .expressions import Expressions
 from .gates import Gates, Settings
@@ -23,17 +23,20 @@ _ROUNDING = 1e-9
 
 
 def read_open_psa(text: str, name: str, reading: Reading) -> dict[str, Problem]:
+    roots = [parse(text, name)]
+    if (second := reading.probabilities) is not None:
+        if not is_file(second):
+            raise InputError(f"{name} is an Open-PSA model; only a second Open-PSA file can supply its probabilities")
+        roots.append(parse(read_text(second, encoding=reading.encoding, warn=reading.warn), display_name(second)))
+    model = Model(roots)
+    expressions = Expressions(model, reading.mission_time)
+    gates = Gates(model, expressions)
     try:
-        model = Model(parse(text))
-        expressions = Expressions(model, reading.mission_time)
-        gates = Gates(model, expressions)
         queries = _queries(model, gates, EventTrees(model, expressions).sequences(), name, reading.queries)
-    except Fault as fault:
-        raise error_at(name, fault.line, fault) from None
     except RecursionError:  # formulas and expressions that are both nested almost to the limit
         raise InputError(f"{name} is nested too deep") from None
-    for line, assumption in expressions.assumptions.values():
-        reading.warn(f"{name}, line {line}: {assumption}")
+    for assumption in expressions.assumptions.values():
+        reading.warn(assumption)
     if reading.mission_time is not None and not expressions.uses_mission_time:
         reading.warn(f"{name}: no query depends on <system-mission-time>, so the mission time changes nothing")
     return dict(zip(queries, ProofGraph(gates.lemmas)._problems(queries.values(), gates.p), strict=True))

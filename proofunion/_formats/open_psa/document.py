@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 from xml.parsers import expat
 
+from ..._base.errors import InputError
 from ..numerals import parse_number
-from ..text import line_of, quote
+from ..text import error_at, line_of, quote
 
 MAX_DEPTH = 200
 
@@ -19,19 +20,11 @@ _NO_ENTITIES = "entities and other declarations in a DOCTYPE are not read; write
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
-class Fault(Exception):
-    """What is wrong, and on which line."""
-
-    def __init__(self, line: int, cause: object) -> None:
-        super().__init__(cause)
-        self.line = line
-
-
 class Element:
-    __slots__ = ("attributes", "children", "line", "tag")
+    __slots__ = ("attributes", "children", "file", "line", "tag")
 
-    def __init__(self, tag: str, attributes: dict[str, str], line: int) -> None:
-        self.tag, self.attributes, self.line = tag, attributes, line
+    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
         self.children: list[Element] = []
 
     def __getitem__(self, attribute: str) -> str:
@@ -82,24 +75,28 @@ class Element:
             raise self.fault(f"<{tag}> has the value {quote(self['value'])}; it must be true or false")
         return value
 
-    def fault(self, cause: object) -> Fault:
-        return Fault(self.line, cause)
+    def fault(self, cause: object) -> InputError:
+        return error_at(self.file, self.line, cause)
 
-    def unsupported(self, role: str) -> Fault:
+    def line_from(self, other: Element) -> str:
+        """Where it stands, for a message about the other."""
+        return f"line {self.line}" + f" of {self.file}" * (self.file != other.file)
+
+    def unsupported(self, role: str) -> InputError:
         return self.fault(f"<{self.tag}> is not supported {role}, and to pass over it could change the answer")
 
 
-def parse(text: str) -> Element:
+def parse(text: str, file: str) -> Element:
     """The root element. Expat, unlike ElementTree on top of it, tells the lines and the declarations."""
     body = text.lstrip()
     lines_before = line_of(text, len(text) - len(body)) - 1
     parser = expat.ParserCreate()
-    unclosed = [Element("", {}, 0)]
+    unclosed = [Element("", {}, file, 0)]
     documentation_depth = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal documentation_depth
-        element = Element(tag, attributes, lines_before + parser.CurrentLineNumber)
+        element = Element(tag, attributes, file, lines_before + parser.CurrentLineNumber)
         if len(unclosed) > MAX_DEPTH:
             raise element.fault(f"nested more than {MAX_DEPTH} deep, which is the limit")
         if documentation_depth or tag in _DOCUMENTATION:
@@ -119,9 +116,9 @@ def parse(text: str) -> Element:
 
     def doctype(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
         if has_declarations:
-            raise Fault(lines_before + parser.CurrentLineNumber, _NO_ENTITIES)
+            raise error_at(file, lines_before + parser.CurrentLineNumber, _NO_ENTITIES)
         if system and (entity := _ENTITY.search(text)):  # Expat would drop it, as perhaps declared elsewhere
-            raise Fault(line_of(text, entity.start()), _NO_ENTITIES)
+            raise error_at(file, line_of(text, entity.start()), _NO_ENTITIES)
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -132,7 +129,7 @@ def parse(text: str) -> Element:
         cause = expat.ErrorString(error.code)
         if len(unclosed) > 1 and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
             cause = "the text ends too soon; the file may be truncated"
-        raise Fault(lines_before + error.lineno, f"not valid XML: {cause}") from None
+        raise error_at(file, lines_before + error.lineno, f"not valid XML: {cause}") from None
     if not unclosed[0].children or unclosed[0].children[0].tag != "opsa-mef":
-        raise Fault(lines_before + 1, "this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
+        raise error_at(file, lines_before + 1, "this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
     return unclosed[0].children[0]

@@ -69,7 +69,7 @@ class EventTrees:
             instructions = event.element.parts()
             if name := event.element.get("event-tree"):
                 if (tree := self._model.find(("event-tree",), name)) is None:
-                    raise event.element.fault(f"event tree {quote(name)} is not defined in this file")
+                    raise event.element.fault(f"event tree {quote(name)} is not defined")
                 entered.add(name)
                 starts.append((event.name, tree, instructions))
         starts += [(tree.name, tree, []) for tree in trees if tree.name not in entered]

@@ -92,7 +92,7 @@ class Situation(NamedTuple):
 class Expressions:
     def __init__(self, model: Model, mission_time: float | None) -> None:
         self.uses_mission_time = False
-        self.assumptions: dict[str, tuple[int, str]] = {}  # the first of each sort, with its line
+        self.assumptions: dict[str, str] = {}  # the first of each sort
         self._model, self._mission_time = model, mission_time
         self._parameters: dict[Definition, float | None] = {}  # None while it is being computed
         self._situation: Situation | None = None
@@ -194,4 +194,4 @@ class Expressions:
             self._assume("unit", element, f"a value in {unit} is taken as it stands; units are not converted")
 
     def _assume(self, sort: str, element: Element, assumption: str) -> None:
-        self.assumptions.setdefault(sort, (element.line, assumption))
+        self.assumptions.setdefault(sort, f"{element.file}, line {element.line}: {assumption}")

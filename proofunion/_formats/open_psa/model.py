@@ -27,11 +27,12 @@ class Definition:
 
 
 class Model:
-    def __init__(self, root: Element) -> None:
+    def __init__(self, roots: list[Element]) -> None:
         self.all: dict[str, list[Definition]] = defaultdict(list)  # by kind
         self._named: dict[tuple[str, str], Definition] = {}  # by name space, and public name or full path
         self._groups: list[tuple[Element, str, bool]] = []
-        self._collect(root.children, "", private=False)
+        for root in roots:
+            self._collect(root.children, "", private=False)
         for group, scope, private in self._groups:
             self._define_members(group, scope, private)
 
@@ -49,7 +50,10 @@ class Model:
         if found := self.find(EVENT_KINDS if kind == "event" else (kind,), name, scope):
             return found
         namesakes = [other for (_, path), other in self._named.items() if f".{path}".endswith(f".{name}")]
-        hint = f"; line {namesakes[0].element.line} defines the {namesakes[0]}" if namesakes else " in this file"
+        if namesakes:
+            hint = f"; {namesakes[0].element.line_from(reference)} defines the {namesakes[0]}"
+        else:
+            hint = "; if another file defines it, pass that with --probabilities"
         raise reference.fault(f"{kind.replace('-', ' ')} {quote(name)} is not defined{hint}")
 
     def _collect(self, elements: list[Element], scope: str, private: bool) -> None:
@@ -69,7 +73,7 @@ class Model:
         definition = Definition(kind, scope + name if private else name, element, scope)
         for path in (definition.name, scope + name):
             if (first := self._named.setdefault((_space(kind), path), definition)) is not definition:
-                raise element.fault(f"{quote(path)} is defined twice (also on line {first.element.line})")
+                raise element.fault(f"{quote(path)} is defined twice (also on {first.element.line_from(element)})")
         self.all[kind].append(definition)
 
     def _define_members(self, group: Element, scope: str, private: bool) -> None:
