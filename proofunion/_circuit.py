@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import batches, checks
+from ._base import batches, checks, cores
 from ._base.errors import InputError
 from ._base.events import Event, Groups, Proofs
 from ._base.native import kernel
@@ -70,10 +70,11 @@ class Circuit:
     """Compiled proofs, made by `compile`. Immutable, picklable, and safe to share between threads.
 
     Probabilities come as a mapping, as a vector in the order of `events`, or as a (batch, events) array. With `log`,
-    a method works on the natural logarithm of the value, which stays right where the value underflows.
+    a method works on the natural logarithm of the value, which stays right where the value underflows. A large batch
+    is shared among `threads`, by default one for each core; their number never changes a result.
     """
 
-    __slots__ = ("_evaluator", "_events", "_groups", "_queries")
+    __slots__ = ("_checker", "_evaluator", "_events", "_groups", "_queries")
 
     def __init__(
         self,
@@ -84,6 +85,7 @@ class Circuit:
     ) -> None:
         self._queries = queries
         self._evaluator, self._events, self._groups = evaluator, events, [group for group in groups if group]
+        self._checker = batches.Checker(events, self._groups)
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -96,18 +98,22 @@ class Circuit:
         return self._queries
 
     @overload
-    def probability(self, p: Mapping[Any, Any], *, log: bool = False) -> Any: ...
+    def probability(self, p: Mapping[Any, Any], *, log: bool = False, threads: int | None = None) -> Any: ...
     @overload
-    def probability(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False) -> Any: ...
-    def probability(self, p: Any, *, log: bool = False) -> Any:
+    def probability(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, threads: int | None = None) -> Any: ...
+    def probability(self, p: Any, *, log: bool = False, threads: int | None = None) -> Any:
         """A float, or one for each row of a batch. With `queries`: a dict by query for a mapping, else a last axis."""
-        return self._evaluate(p, log=log, with_gradient=False)[0]
+        return self._evaluate(p, log=log, with_gradient=False, threads=threads)[0]
 
     @overload
-    def gradient(self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None) -> dict[Event, float]: ...
+    def gradient(
+        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
+    ) -> dict[Event, float]: ...
     @overload
-    def gradient(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None) -> Floats: ...
-    def gradient(self, p: Any, *, log: bool = False, cotangent: Any = None) -> Any:
+    def gradient(
+        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
+    ) -> Floats: ...
+    def gradient(self, p: Any, *, log: bool = False, cotangent: Any = None, threads: int | None = None) -> Any:
         """The derivative by each event's probability: a dict for a mapping, otherwise an array of the same shape.
 
         The array's columns are in the order of `events`, also for a data frame whose own are in another.
@@ -115,36 +121,47 @@ class Circuit:
         where the value is 0. `cotangent` has the shape of the values: the derivative is that of the sum of
         `cotangent * probability`, in one backward pass. A circuit with several queries needs it.
         """
-        return self._evaluate(p, log=log, cotangent=cotangent)[1]
+        return self._evaluate(p, log=log, with_value=False, cotangent=cotangent, threads=threads)[1]
 
     @overload
     def value_and_gradient(
-        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None
+        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
     ) -> tuple[Any, dict[Event, float]]: ...
     @overload
     def value_and_gradient(
-        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None
+        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
     ) -> tuple[Any, Floats]: ...
-    def value_and_gradient(self, p: Any, *, log: bool = False, cotangent: Any = None) -> tuple[Any, Any]:
+    def value_and_gradient(
+        self, p: Any, *, log: bool = False, cotangent: Any = None, threads: int | None = None
+    ) -> tuple[Any, Any]:
         """`probability` and `gradient`, from one forward and one backward pass."""
-        return self._evaluate(p, log=log, cotangent=cotangent)
+        return self._evaluate(p, log=log, cotangent=cotangent, threads=threads)
 
     def _evaluate(
-        self, p: Any, *, log: bool, with_gradient: bool = True, precise: bool = False, cotangent: Any = None
+        self,
+        p: Any,
+        *,
+        log: bool,
+        with_value: bool = True,
+        with_gradient: bool = True,
+        precise: bool = False,
+        cotangent: Any = None,
+        threads: int | None = None,
     ) -> tuple[Any, Any]:
         """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
         by_name = batches.is_by_name(p)
         array = batches.as_array(p, self._events)
-        rows = batches.checked_rows(array, self._events, self._groups)
-        values = np.empty((len(rows), len(self._queries or (None,))))
+        rows, is_batch = self._checker.rows(array), array.ndim == 2
+        shape = len(rows), len(self._queries or (None,))
+        values = np.empty(shape) if with_value else None
         gradients = np.empty(rows.shape) if with_gradient else None
-        weights = self._weights(cotangent, values.shape, array.ndim == 2) if with_gradient else None
-        if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights)) is not None:
+        weights = self._weights(cotangent, shape, is_batch) if with_gradient else None
+        threads = cores.checked_threads(threads) if threads is not None else cores.default_threads() if is_batch else 1
+        if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights, threads)) is not None:
             raise InputError(f"{batches.place(array, row)}the evidence is impossible: it has probability 0")
-        if array.ndim == 2:
-            return values[:, 0] if self._queries is None else values, gradients
-        value = float(values[0, 0]) if self._queries is None else _labelled(values[0], self._queries, by_name)
-        return value, None if gradients is None else _labelled(gradients[0], self._events, by_name)
+        if is_batch:
+            return values[:, 0] if values is not None and self._queries is None else values, gradients
+        return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
 
     def _weights(self, cotangent: Any, shape: tuple[int, ...], is_batch: bool) -> Floats | None:
         if cotangent is None:
@@ -153,19 +170,21 @@ class Circuit:
                     f"the circuit has {shape[1]:,} queries, so a gradient needs `cotangent`: a weight for each query"
                 )
             return None
-        if isinstance(cotangent, Mapping) and self._queries is not None:
-            if unknown := cotangent.keys() - set(self._queries):
+        if batches.is_by_name(cotangent) and self._queries is not None:
+            if unknown := set(cotangent.keys()) - set(self._queries):
                 raise InputError(f"cotangent has {checks.show(unknown.pop())}, which is not a query of the circuit")
             cotangent = [cotangent.get(query, 0) for query in self._queries]
         wanted = shape[not is_batch : 1 if self._queries is None else 2]
         try:
-            weights = np.broadcast_to(np.asarray(cotangent, dtype=np.float64), wanted)
+            weights = np.asarray(cotangent, dtype=np.float64)
+            weights = weights if weights.shape == wanted else np.broadcast_to(weights, wanted)
         except (TypeError, ValueError):
             raise InputError(f"cotangent must be numbers in the shape of the values, {wanted}") from None
         return np.require(weights.reshape(shape), np.float64, ["C", "A"])
 
     def __repr__(self) -> str:
-        queries = "" if self._queries is None else f", {len(self._queries):,} queries"
+        count = len(self._queries or ())
+        queries = "" if self._queries is None else f", {count:,} {'query' if count == 1 else 'queries'}"
         return f"<Circuit: {self._evaluator.gate_count:,} gates over {len(self._events):,} events{queries}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -176,12 +195,16 @@ class Circuit:
         if (state[0], len(state)) not in ((1, 4), (_PICKLE_VERSION, 5)):
             raise InputError(f"this Circuit was pickled in format {state[0]}, by a later proofunion")
         try:
-            self._evaluator = kernel.Evaluator.load(state[1])
+            evaluator = kernel.Evaluator.load(state[1])
         except ValueError as error:
             raise InputError(str(error)) from None
-        self._events, self._groups = state[2:4]
-        self._queries = state[4] if state[0] > 1 else None
+        Circuit.__init__(self, evaluator, *state[2:])
 
 
-def _labelled(row: Floats, labels: tuple[Event, ...], by_name: bool) -> Any:
-    return dict(zip(labels, row.tolist(), strict=True)) if by_name else row
+def _labelled(rows: Floats | None, labels: tuple[Event, ...] | None, by_name: bool) -> Any:
+    """The only row, in the form that its probabilities had."""
+    if rows is None:
+        return None
+    if labels is None:
+        return rows.item()
+    return dict(zip(labels, rows[0].tolist(), strict=True)) if by_name else rows[0]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any
 
 from ._base.checks import show
+from ._base.cores import usable_cores
 from ._base.errors import InputError, gathered
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
@@ -48,8 +48,7 @@ def solve_many(
     options |= {"epsilon": epsilon, "delta": delta, "seed": seed}
     by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
     if executor is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        with ThreadPoolExecutor(cores, thread_name_prefix="proofunion") as threads:
+        with ThreadPoolExecutor(usable_cores(), thread_name_prefix="proofunion") as threads:
             outcomes = _outcomes(by_key, threads, options)
     else:
         is_dask_client = hasattr(executor, "get_executor")

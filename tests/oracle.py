@@ -47,6 +47,19 @@ def brute_force(proofs, p, exclusive=(), given=None):
     return joint / evidence if evidence else None
 
 
+def exact_gradient(case):
+    """The numerator and the denominator are linear in each probability, so a step of 1 gives their slopes exactly."""
+    evidence = case.given or [[]]
+    both = [[*proof, *seen] for proof in case.proofs for seen in evidence]
+
+    def parts(p):
+        return [brute_force(proofs, p, case.exclusive) for proofs in (both, evidence)]
+
+    top, bottom = parts(case.p)
+    stepped = {event: parts(case.p | {event: Fraction(x) + 1}) for event, x in case.p.items()}
+    return {event: (a * bottom - top * b) / bottom**2 for event, (a, b) in stepped.items()}, top / bottom, bottom
+
+
 def is_exact(value, truth):
     return abs(Fraction(value) - truth) <= truth * Fraction(1, 10**12)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from . import checks
 from .errors import InputError
 from .events import Event
+from .native import kernel
 
 
 def is_by_name(p: Any) -> bool:
@@ -72,32 +73,60 @@ def _by_labels(frame: Any, events: Sequence[Event]) -> Any:
     return frame.select(wanted) if is_arrow else frame[wanted]
 
 
-def checked_rows(array: NDArray[Any], events: Sequence[Event], groups: list[list[int]]) -> NDArray[np.float64]:
-    """The (batch, events) array that the kernel takes. `groups` list columns."""
-    rows = np.atleast_2d(array)
-    if rows.dtype.kind == "O":
-        suspects: Any = np.ndindex(rows.shape)
-    else:
-        in_range = rows.size == 0 or (rows.min() >= 0 and rows.max() <= 1)
-        suspects = () if in_range else np.argwhere(~((rows >= 0) & (rows <= 1)))[:1]
-        if in_range and rows.itemsize > 8:  # a long double may be too small for a double
-            suspects = np.argwhere((rows > 0) & (rows.astype(np.float64) == 0))[:1]
-    for row, column in suspects:
-        try:
-            checks.checked_probability(rows.item(row, column), events[column])
-        except InputError as error:
-            raise InputError(f"{place(array, row)}{error}") from None
+class Checker:
+    """Checks arrays of probabilities for these events. `groups` list columns."""
 
-    rounding = 4 * float(np.finfo(rows.dtype).eps) if rows.dtype.kind == "f" else 0
-    rows = np.require(rows, np.float64, ["C", "A"])
-    for group in groups:
-        totals = rows[:, group].sum(axis=1)
-        for row in np.flatnonzero(totals > 1 + max(rounding, checks.GROUP_TOLERANCE)).tolist():
-            if not checks.overflows(rows[row, group].tolist()):
-                continue
-            members = checks.show([events[member] for member in group])
-            raise InputError(f"{place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1")
-    return rows
+    def __init__(self, events: Sequence[Event], groups: list[list[int]]) -> None:
+        self._events, self._groups, self._screen = events, groups, kernel.Screen(groups)
+
+    def rows(self, array: NDArray[Any]) -> NDArray[np.float64]:
+        """The (batch, events) array that the kernel takes."""
+        given = array if array.ndim == 2 else array[None]
+        if given.dtype.kind == "O" or given.itemsize > 8:  # these might not survive the conversion
+            self._check_range(given, array)
+        rows = np.ascontiguousarray(given, np.float64)
+        rows = rows if rows.flags.aligned else rows.copy()
+        if self._screen.passes(rows, *_allowance(given.dtype)):
+            return rows
+        self._check_range(given, array)
+        was_single = given.itemsize > 4 and np.array_equal(rows, rows.astype(np.float32))
+        allowance = _allowance(np.dtype(np.float32) if was_single else given.dtype)
+        if not self._screen.passes(rows, *allowance):
+            self._check_groups(rows, *allowance, array)
+        return rows
+
+    def _check_range(self, rows: NDArray[Any], array: NDArray[Any]) -> None:
+        if rows.dtype.kind == "O":
+            suspects: Any = np.ndindex(rows.shape)
+        else:
+            suspects = np.argwhere(~((rows >= 0) & (rows <= 1)))[:1]
+            if not len(suspects) and rows.itemsize > 8:  # a long double may be too small for a double
+                suspects = np.argwhere((rows > 0) & (rows.astype(np.float64) == 0))[:1]
+        for row, column in suspects:
+            try:
+                checks.checked_probability(rows.item(row, column), self._events[column])
+            except InputError as error:
+                raise InputError(f"{place(array, row)}{error}") from None
+
+    def _check_groups(self, rows: NDArray[np.float64], most: float, each: float, array: NDArray[Any]) -> None:
+        for group in self._groups:
+            totals = rows[:, group].sum(axis=1)
+            for row in np.flatnonzero(totals > max(most, 1 + each * len(group))).tolist():
+                if checks.overflows(rows[row, group].tolist()):
+                    members = checks.show([self._events[member] for member in group])
+                    raise InputError(
+                        f"{place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1"
+                    )
+
+
+def _allowance(dtype: np.dtype[Any]) -> tuple[float, float]:
+    """The most that a group of this type may sum to, and for a large one, how far each member may take it past 1.
+
+    A softmax divides by a sum that was rounded once for each member, in single precision at the least.
+    """
+    if dtype.kind != "f" or dtype.itemsize > 4:
+        return 1 + checks.GROUP_TOLERANCE, 0
+    return 1 + 4 * float(np.finfo(dtype).eps), 2.0**-24
 
 
 def place(array: NDArray[Any], row: int) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from oracle import brute_force, cases, is_exact
+from oracle import brute_force, cases, exact_gradient, is_exact
 from problems import chain, chain_union, grid_paths, hard_problem, random_problem
 
 import proofunion as pu
@@ -34,19 +34,6 @@ def compiled_by(solver, proofs, exclusive=(), given=None):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(race, "solvers_for", lambda *_: [race.Solver(solver)])
         return build_circuit(proofs, exclusive, given, Options(), shrink=False)
-
-
-def exact_gradient(case):
-    """The numerator and the denominator are linear in each probability, so a step of 1 gives their slopes exactly."""
-    evidence = case.given or [[]]
-    both = [[*proof, *seen] for proof in case.proofs for seen in evidence]
-
-    def parts(p):
-        return [brute_force(proofs, p, case.exclusive) for proofs in (both, evidence)]
-
-    top, bottom = parts(case.p)
-    stepped = {event: parts(case.p | {event: Fraction(x) + 1}) for event, x in case.p.items()}
-    return {event: (a * bottom - top * b) / bottom**2 for event, (a, b) in stepped.items()}, top / bottom, bottom
 
 
 def batch_for(circuit, rows):
@@ -183,6 +170,10 @@ def test_a_data_frame_goes_by_its_labels(pair):
             return np.array([[0.25, 0.5, 0.125]])[:, [self.columns.index(label) for label in labels]]
 
     assert pair.probability(Frame()).tolist() == [0.3125]
+
+
+def test_a_negative_zero_is_zero(pair):
+    assert pair.probability([[-0.0, 0.5, 0.25]]).tolist() == [0.25]
 
 
 def test_a_group_is_as_whole_as_its_float_type_allows():
