@@ -7,13 +7,16 @@ TEST_NEEDS := 'proofunion[plot,problog,dask,tables]' pytest hypothesis duckdb pa
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
-.PHONY: demo test lint sanitize bench clean
+.PHONY: demo test test-torch lint sanitize bench clean
 
 demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
 
 test: $(VENV)/has-tests
 	$(VENV)/bin/pytest
+
+test-torch: $(VENV)/has-torch
+	$(VENV)/bin/pytest tests/learning
 
 lint: $(VENV)/has-linters
 	$(VENV)/bin/ruff check .
@@ -57,6 +60,10 @@ $(VENV)/built $(SANITIZED)/built: %/built: $(KERNEL_SOURCES) | %/bin/pip
 # pip finds proofunion installed, and adds its extras without compiling it again.
 $(VENV)/has-tests $(SANITIZED)/has-tests: %/has-tests: %/built
 	$*/bin/pip install --quiet $(TEST_NEEDS)
+	@touch $@
+
+$(VENV)/has-torch: $(VENV)/has-tests
+	$(VENV)/bin/pip install --quiet torch==2.13.0 scikit-learn
 	@touch $@
 
 $(VENV)/has-linters: $(VENV)/has-tests

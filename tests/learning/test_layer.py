@@ -1,0 +1,188 @@
+"""The PyTorch layer. These tests are skipped where PyTorch is missing."""
+
+import copy
+import gc
+import io
+import weakref
+
+import numpy as np
+import pytest
+
+import proofunion as pu
+from proofunion import Not
+
+torch = pytest.importorskip("torch")
+
+from proofunion import torch as bridge  # noqa: E402
+from proofunion.torch import ProofLayer  # noqa: E402
+
+GROUPS = [[(die, face) for face in range(3)] for die in "ab"]
+SUMS = {total: [[a, b] for a in GROUPS[0] for b in GROUPS[1] if a[1] + b[1] == total] for total in range(5)}
+CIRCUITS = {
+    "queries": pu.ProofGraph(SUMS, GROUPS).compile([*SUMS, Not(2)]),
+    "evidence": pu.ProofGraph(SUMS, GROUPS, given=[[Not(0)]]).compile([1, 2]),
+    "one query": pu.ProofGraph(SUMS, GROUPS).compile([3]),
+    "union": pu.compile(SUMS[2], GROUPS),
+}
+
+
+@pytest.fixture(params=CIRCUITS)
+def circuit(request):
+    return CIRCUITS[request.param]
+
+
+def logits(*leading, dtype=torch.float64):
+    return torch.randn(*leading, 2, 3, dtype=dtype, generator=torch.Generator().manual_seed(0), requires_grad=True)
+
+
+def dice(x):
+    return x.softmax(-1).flatten(-2)
+
+
+def value_and_gradient(function, x):
+    value = function(x)
+    return value, *torch.autograd.grad(value.sin().sum(), x)
+
+
+@pytest.mark.parametrize("leading", [(), (1,), (5,), (0,), (2, 3), (2, 0, 3)])
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64])
+def test_any_leading_dimensions_and_either_type(circuit, leading, dtype):
+    p = dice(logits(*leading, dtype=dtype))
+    values = ProofLayer(circuit)(p)
+    (gradient,) = torch.autograd.grad(values.sum(), p)
+    assert values.shape == leading + (() if circuit.queries is None else (len(circuit.queries),))
+    assert (values.dtype, values.device, gradient.dtype) == (dtype, p.device, dtype)
+    expected = circuit.value_and_gradient(p.detach().numpy().reshape(-1, 6), cotangent=1)
+    for found, wanted in zip((values, gradient), expected, strict=True):
+        assert found.flatten().tolist() == torch.from_numpy(wanted).to(dtype).flatten().tolist()
+
+
+def test_the_sum_of_two_dice_is_a_convolution():
+    p = dice(logits())
+    expected = np.convolve(p[:3].tolist(), p[3:].tolist())
+    assert ProofLayer(CIRCUITS["queries"])(p).tolist() == pytest.approx([*expected, 1 - expected[2]], rel=1e-12)
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_gradcheck(circuit, log):
+    layer = ProofLayer(circuit, log=log)
+    assert torch.autograd.gradcheck(lambda x: layer(dice(x)), logits(2, 2))
+    assert torch.autograd.gradcheck(layer, (0.9 * dice(logits(3))).detach().requires_grad_())
+
+
+def test_a_view_is_read_as_it_is_meant(circuit):
+    layer, p = ProofLayer(circuit), dice(logits(4, 5))
+    assert torch.equal(layer(p.transpose(0, 1)), layer(p).transpose(0, 1))
+    assert torch.equal(layer(p[0, 0].expand(3, 6))[2], layer(p[0, 0]))
+
+
+@pytest.mark.parametrize("classes", [2, 10, 1000, 20_000])
+def test_a_softmax_in_single_precision_is_a_group(classes):
+    layer = ProofLayer(pu.compile([[0], [1]], exclusive=[range(classes)]))
+    for spread in 0.01, 1, 5, 30:
+        x = spread * torch.randn(200, classes, generator=torch.Generator().manual_seed(0))
+        for p in x.softmax(-1), x.log_softmax(-1).exp(), x.T.contiguous().softmax(0).T:
+            assert torch.allclose(layer(p), p[:, :2].sum(-1))
+
+
+def test_the_loss_of_a_nearly_certain_lemma_stays_finite():
+    layer = ProofLayer(pu.ProofGraph({"up": [[link] for link in range(200)]}).compile([Not("up")]), log=True)
+    p = torch.full((200,), 0.75, requires_grad=True)
+    loss = -layer(p).sum()
+    loss.backward()
+    assert (loss.item(), p.grad.tolist()) == (pytest.approx(200 * np.log(4)), [4] * 200)
+
+
+@pytest.mark.parametrize("backend", ["aot_eager", "inductor"])
+def test_it_compiles_into_one_graph(backend):
+    torch.compiler.reset()
+    layers = [ProofLayer(CIRCUITS[name], log=True) for name in ("queries", "union")]
+
+    def model(x):
+        return layers[0](dice(x)).sum(-1) * layers[1](dice(-x))
+
+    compiled = torch.compile(model, backend=backend, fullgraph=True)
+    for rows in 3, 7:
+        torch.testing.assert_close(value_and_gradient(compiled, logits(rows)), value_and_gradient(model, logits(rows)))
+
+
+def test_compiled_layers_of_one_shape_keep_their_own_circuits():
+    torch.compiler.reset()
+    for total in range(5):
+        layer, p = ProofLayer(pu.compile(SUMS[total], GROUPS)), dice(logits(3)).detach()
+        assert torch.equal(torch.compile(layer, backend="aot_eager", fullgraph=True)(p), layer(p))
+
+
+def test_it_survives_copying_and_saving(circuit):
+    model, file = (
+        torch.nn.Sequential(torch.nn.Softmax(-1), torch.nn.Flatten(-2), ProofLayer(circuit, True)),
+        io.BytesIO(),
+    )
+    expected = value_and_gradient(model, logits(3))
+    torch.save(model, file)
+    file.seek(0)
+    assert not model.state_dict()
+    twin = copy.deepcopy(model).half()
+    del model
+    for found in twin, torch.load(file, weights_only=False):
+        assert all(map(torch.equal, value_and_gradient(found, logits(3)), expected))
+        assert found[2].circuit.queries == circuit.queries
+
+
+def test_the_circuit_lives_as_long_as_it_is_needed():
+    gc.collect()
+    before, x = len(bridge._circuits), logits()
+    with torch.inference_mode():
+        layer = ProofLayer(CIRCUITS["union"])
+    value, gone = layer(dice(x)), weakref.ref(layer)
+    del layer
+    value.backward()
+    assert gone() is None
+    assert x.grad.abs().sum() > 0
+    del value
+    assert len(bridge._circuits) == before
+
+
+def test_a_second_derivative_is_refused(circuit):
+    x = logits(2)
+    (gradient,) = torch.autograd.grad(ProofLayer(circuit)(dice(x)).sum(), x, create_graph=True)
+    with pytest.raises(NotImplementedError, match="ProofLayer has no second derivative"):
+        gradient.square().sum().backward()
+
+
+def test_it_takes_the_threads_that_torch_has(monkeypatch):
+    asked, evaluate = [], pu.Circuit._evaluate
+    monkeypatch.setattr(pu.Circuit, "_evaluate", lambda *a, **kw: asked.append(kw["threads"]) or evaluate(*a, **kw))
+    before = torch.get_num_threads()
+    torch.set_num_threads(3)
+    try:
+        value_and_gradient(ProofLayer(CIRCUITS["union"]), dice(logits(2)))
+    finally:
+        torch.set_num_threads(before)
+    assert asked == [3, 3]
+
+
+def test_the_result_is_on_the_device_of_the_input():
+    values = ProofLayer(CIRCUITS["queries"])(torch.empty(4, 6, device="meta"))
+    assert (values.device.type, values.shape) == ("meta", (4, 6))
+
+
+@pytest.mark.parametrize(
+    ("p", "message"),
+    [
+        (torch.zeros(6, 2), r"shape \(6, 2\); it must be \(\.\.\., 6\)"),
+        (torch.tensor(0.5), r"shape \(\)"),
+        (torch.zeros(6, dtype=torch.int64), "float32 or float64, not torch.int64"),
+        (np.zeros(6), "must be a tensor .* not ndarray"),
+        (torch.tensor([[0.0] * 6, [0.0] * 5 + [2.0]]), r"row 1: event \('b', 2\) has probability 2"),
+        (torch.full((6,), 0.5), r"^the group .* sums to 1\.5"),
+    ],
+)
+def test_bad_input_is_named(p, message):
+    with pytest.raises(pu.InputError, match=message):
+        ProofLayer(CIRCUITS["union"])(p)
+
+
+def test_it_needs_a_circuit():
+    with pytest.raises(pu.InputError, match=r"needs a Circuit.* not a ProofGraph"):
+        ProofLayer(pu.ProofGraph(SUMS))
