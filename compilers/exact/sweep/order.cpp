@@ -12,6 +12,9 @@ constexpr float lemma_width = 4;        // in bits: it also carries what would f
 constexpr float bits_per_width = 0.7f;  // few frontiers take all their values
 constexpr size_t longest_trial = 400, most_nodes_asked = 48, most_scanned = 96, deepest_descent = 40;
 
+// When a gate lacks only its private events, whether they are taken at once.
+enum class Pull { never, beside_the_variable, always };
+
 class Rehearsal {
  public:
   Rehearsal(const Layout& layout, Budget& budget) : layout_(layout), budget_(budget), nodes_(layout.size()) {
@@ -24,8 +27,8 @@ class Rehearsal {
   bool is_done(uint32_t variable) const { return nodes_[layout_.members[variable][0]].now.missing == 0; }
   bool is_over() const { return order.variables.size() == layout_.members.size(); }
 
-  void commit(uint32_t variable) {
-    play(variable, SIZE_MAX);
+  void commit(uint32_t variable, Pull pull) {
+    play(variable, SIZE_MAX, pull);
     for (const auto& [node, before] : trail_) {
       const bool was_open = is_open(node, before), is_now = is_open(node, nodes_[node].now);
       width_ += static_cast<float>(is_now - was_open) * width_of(node);
@@ -103,24 +106,24 @@ class Rehearsal {
     }
   }
 
-  void play(uint32_t variable, size_t most_wires) {
+  void play(uint32_t variable, size_t most_wires, Pull pull) {
     ++trial_;
     trail_.clear();
     taken_.clear();
     finished_.clear();
     take(variable);
-    for (size_t wires = 0; !finished_.empty();) {
-      const uint32_t node = finished_.back();
-      finished_.pop_back();
+    for (size_t next = 0, wires = 0; next < finished_.size(); ++next) {
+      const uint32_t node = finished_[next];
+      const bool pulls = pull == Pull::always || (pull != Pull::never && next < layout_.members[variable].size());
       for (Literal reader : layout_.readers[node]) {
         if (++wires > most_wires) return;
         budget_.spend(15);
-        feed(event_of(reader));
+        feed(event_of(reader), pulls);
       }
     }
   }
 
-  void feed(uint32_t node) {
+  void feed(uint32_t node, bool pulls) {
     const Layout::Node& gate = layout_.nodes[node];
     Counts& counts = change(node);
     counts.touches -= gate.eager;
@@ -130,7 +133,7 @@ class Rehearsal {
       if (gate.eager) return;
       --counts.touches;
       for (Literal input : layout_.inputs[node]) --change(event_of(input)).touches;
-    } else if (counts.missing == gate.privates) {
+    } else if (pulls && counts.missing == gate.privates) {
       for (Literal input : layout_.inputs[node])
         if (const uint32_t event = event_of(input); layout_.is_private(event) && nodes_[event].now.missing)
           take(layout_.nodes[event].variable);
@@ -150,7 +153,7 @@ class Rehearsal {
   // What opens costs, and progress on what is open earns its share. A move that opens nothing is taken at once.
   void weigh(uint32_t variable) {
     for (uint32_t event : layout_.members[variable]) nodes_[event].round = round_;
-    play(variable, longest_trial);
+    play(variable, longest_trial, Pull::beside_the_variable);
     float cost = 0, credit = 0;
     for (const auto& [node, before] : trail_) {
       const float left =
@@ -205,7 +208,7 @@ SweepOrder plain_order(const Layout& layout, Budget& budget) {
     const Row inputs = layout.inputs[node];
     budget.spend(20 + 15 * inputs.size());
     if (layout.is(Role::event, node) && !rehearsal.is_done(layout.nodes[node].variable))
-      rehearsal.commit(layout.nodes[node].variable);
+      rehearsal.commit(layout.nodes[node].variable, Pull::always);
     if (layout.nodes[node].tail != none) pending.push_back(literal_of(layout.nodes[node].tail));
     pending.insert(pending.end(), inputs.begin(), inputs.end());
     std::ranges::sort(std::span(pending).last(inputs.size()), {}, by_height);
@@ -218,7 +221,7 @@ SweepOrder narrow_order(const Layout& layout, const SweepOrder& plain, uint64_t 
   uint32_t next = seed ? rehearsal.descend(scramble(seed) % layout.size(), SIZE_MAX) : none;
   for (size_t place = 0; !rehearsal.is_over(); next = rehearsal.choose(seed)) {
     while (rehearsal.is_done(plain.variables[place])) ++place;
-    rehearsal.commit(next == none ? plain.variables[place] : next);
+    rehearsal.commit(next == none ? plain.variables[place] : next, Pull::never);
   }
   return std::move(rehearsal.order);
 }

@@ -23,6 +23,10 @@ Wiring simplified(Wiring wiring, Context context) {
     if (substitute_evidence(wiring, context)) sort();
     rewrite();
     if (wiring.inputs.items.size() == 0 && wiring.evidence.empty()) break;
+    if (round == 0 && drop_dead_ends(wiring, budget)) {
+      sort();
+      rewrite();
+    }
     if (group_twins(wiring, budget)) {
       sort();
       rewrite();

@@ -19,8 +19,9 @@ Wiring cone_of(const Graph& graph, Row queries, Context context);
 // Drops what nothing needs, and numbers the rest so that inputs come first and each cycle is in one run.
 Wiring sorted(Wiring wiring, Budget& budget);
 
-// These take a sorted wiring. The first three say whether they changed it; all leave it to be sorted again.
+// These take a sorted wiring. All but the last say whether they changed it; all leave it to be sorted again.
 bool substitute_evidence(Wiring& wiring, Context context);
+bool drop_dead_ends(Wiring& wiring, Budget& budget);
 bool group_twins(Wiring& wiring, Budget& budget);
 bool drop_dominated_inputs(Wiring& wiring, Budget& budget);
 Wiring rewritten(const Wiring& wiring, Context context);

@@ -1,4 +1,4 @@
-"""Proofs that two nodes of a graph are connected: its simple paths, with the edges as events.
+"""The simple paths between two nodes of a graph, as proofs over its edges.
 
 A plain depth-first search can spend exponential time in a region that has no way out. This one steps only to nodes from
 which the target can still be reached, so every branch ends in a path.
@@ -8,12 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
-from numbers import Integral
-from typing import Any, TypeAlias
+from itertools import islice
+from typing import TypeAlias
 
-from .._base.errors import InputError, LimitExceeded
-from .._problem import Problem
-from .text import quote
+from ..._base.errors import LimitExceeded
 
 Edge: TypeAlias = tuple[Hashable, ...]
 Step: TypeAlias = tuple[int, Edge]  # to a node, by its number
@@ -22,61 +20,19 @@ MAX_PATHS = 100_000
 STEPS_PER_PATH = 300
 
 
-def connection_problem(
-    graph: Any,
-    source: Hashable,
-    target: Hashable,
-    *,
-    probability: Hashable = "probability",
-    cutoff: int | None = None,
-    max_paths: int = MAX_PATHS,
-) -> Problem:
-    """The problem of whether working edges lead from `source` to `target` in a NetworkX graph.
-
-    Each edge works independently, with the probability in its attribute `probability`. Its event is the edge as
-    `graph.edges` lists it: `(u, v)`, or `(u, v, key)` in a multigraph. With `cutoff`, only paths of at most so many
-    edges count. Raises `LimitExceeded` past `max_paths` paths, or past a budget of work that grows with `max_paths`.
-    """
-    if not hasattr(graph, "is_multigraph"):
-        raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")
-    for role, node in (("source", source), ("target", target)):
-        if node not in graph:
-            raise InputError(f"the {role} {quote(node)} is not a node of the graph")
-    for option, count in (("cutoff", 0 if cutoff is None else cutoff), ("max_paths", max_paths)):
-        if not isinstance(count, Integral) or count < 0:
-            raise InputError(f"{option} is {quote(count)}; it must be a whole number, 0 or more")
-
-    p = _edge_probabilities(graph, probability)
-    number = {node: index for index, node in enumerate(graph)}
-    steps: list[list[Step]] = [[] for _ in number]
-    for edge in p:
-        tail, head = number[edge[0]], number[edge[1]]
-        steps[tail].append((head, edge))
-        if not graph.is_directed():
-            steps[head].append((tail, edge))
-
-    budget = STEPS_PER_PATH * max(max_paths, MAX_PATHS) + 10 * len(p)
-    proofs = []
-    for path in _Search(steps, number[target], len(number) if cutoff is None else cutoff, budget).paths(number[source]):
-        proofs.append(path)
-        if len(proofs) > max_paths:
-            raise LimitExceeded(
-                f"more than {max_paths:,} paths lead from {quote(source)} to {quote(target)}; "
-                "set a cutoff on their length, or raise max_paths"
-            )
-    return Problem(proofs, p)
-
-
-def _edge_probabilities(graph: Any, attribute: Hashable) -> dict[Edge, Any]:
-    p = {}
-    for *edge, data in graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True):
-        if attribute not in data:
-            raise InputError(
-                f"edge {quote(tuple(edge))} has no attribute {quote(attribute)}; "
-                "probability= names the attribute that holds each edge's probability"
-            )
-        p[tuple(edge)] = data[attribute]
-    return p
+def simple_paths(
+    steps: list[list[Step]], source: int, target: int, cutoff: int | None, most: int
+) -> list[tuple[Edge, ...]]:
+    """`steps` has the ways out of each node. Raises `LimitExceeded` past `most` paths, or the work that those take."""
+    budget = STEPS_PER_PATH * max(most, MAX_PATHS) + 10 * sum(map(len, steps))
+    search = _Search(steps, target, len(steps) if cutoff is None else cutoff, budget)
+    paths = list(islice(search.paths(source), min(most, 2**62) + 1))
+    if len(paths) > most:
+        raise LimitExceeded(
+            f"more than {most:,} paths lead from the source to the target; "
+            "set a cutoff on their length, or raise max_paths"
+        )
+    return paths
 
 
 def _distances(steps: list[list[Step]], target: int) -> dict[int, int]:
