@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from oracle import holds, worlds
 
 from proofunion import AtLeast, Not, ProofGraph
+from proofunion._base.native import kernel
 
 
 class GraphCase(NamedTuple):
@@ -97,3 +98,18 @@ def random_case(seed, *, events=7, evidence=True):
 
 def graph_cases(**options):
     return st.integers(0, 2**32).map(lambda seed: random_case(seed, **options))
+
+
+def by_solver(solver, graph, p, queries, work=10**12):
+    """Each query's (value, log value) from one solver alone, or None if it declines."""
+    budget = kernel.Budget(60, 1 << 32, None)
+    reduction = kernel.Reduction(graph._weighted(p), graph._native, graph._queries(queries)[1], budget)
+    for core in reduction.open_cores():
+        try:
+            attempt = kernel.Attempt("top-down" if reduction.is_list(core) else solver, reduction, core, budget)
+            allowed = work
+            while not attempt.advance(allowed):
+                allowed += allowed // 8 + 1
+        except kernel.Declined:
+            return None
+    return [value[:2] for value in reduction.values()]

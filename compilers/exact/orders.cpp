@@ -1,6 +1,8 @@
 // Depth-first walks from the roots. They differ in which input of a gate they take first.
 #include "exact/orders.hpp"
 
+#include "exact/sweep/layout.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -22,6 +24,16 @@ struct Sizes {
 
 Vec<uint32_t> variable_order(const Core& core, Walk walk, Budget& budget) {
   const Wiring& wiring = *core.wiring;
+  if (walk == Walk::narrow) {
+    const Layout layout(wiring, core, budget);
+    const SweepOrder plain = plain_order(layout, budget);
+    SweepOrder best = plain;
+    for (int seed = 0; seed < atoi(getenv("SEEDS") ?: "1"); ++seed)
+      if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost()) best = order;
+    std::erase_if(best.variables, [&](uint32_t variable) { return variable >= core.variables(); });
+    if (getenv("REV")) std::ranges::reverse(best.variables);
+    return best.variables;
+  }
   const Sizes sizes(wiring, budget);
   auto rank = [&](Literal literal) -> float {
     const uint32_t node = event_of(literal);

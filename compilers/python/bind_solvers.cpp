@@ -10,6 +10,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
   if (name == "bdd-large") return bottom_up(task, Walk::large);
   if (name == "bdd-small") return bottom_up(task, Walk::small);
   if (name == "bdd-shared") return bottom_up(task, Walk::shared);
+  if (name == "bdd-narrow") return bottom_up(task, Walk::narrow);
   if (name == "sweep") return sweep(task);
   if (name == "network") return connection(task);
   if (task.core.wiring) throw Declined();

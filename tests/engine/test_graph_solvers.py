@@ -4,29 +4,13 @@ import math
 from fractions import Fraction
 
 import pytest
-from graph_oracle import enumerated, graph_cases
+from graph_oracle import by_solver, enumerated, graph_cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import is_exact
 
 import proofunion as pu
-from proofunion._base.native import kernel
 from proofunion._engine.tuning import GRAPH_SOLVERS
-
-
-def by_solver(solver, graph, p, queries, work=10**12):
-    """Each query's (value, log value) from one solver alone, or None if it declines."""
-    budget = kernel.Budget(60, 1 << 32, None)
-    reduction = kernel.Reduction(graph._weighted(p), graph._native, graph._queries(queries)[1], budget)
-    for core in reduction.open_cores():
-        try:
-            attempt = kernel.Attempt("top-down" if reduction.is_list(core) else solver, reduction, core, budget)
-            allowed = work
-            while not attempt.advance(allowed):
-                allowed += allowed // 8 + 1
-        except kernel.Declined:
-            return None
-    return [value[:2] for value in reduction.values()]
 
 
 def agrees(value, log_value, truth):

@@ -1,11 +1,15 @@
+import pickle
+import random
+
 import networkx as nx
 import pytest
+from graph_oracle import by_solver
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import is_exact, worlds
 
 import proofunion as pu
-from proofunion._formats import network as search
+from proofunion._formats.network import paths as search
 
 KINDS = st.sampled_from([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
 
@@ -57,13 +61,14 @@ def test_the_limit_on_paths():
     graph = weighted(nx.complete_graph(5))
     assert len(pu.connection_problem(graph, 0, 1, max_paths=16).proofs) == 16
     with pytest.raises(pu.LimitExceeded, match="more than 15 paths"):
-        pu.connection_problem(graph, 0, 1, max_paths=15)
+        pu.connection_problem(graph, 0, 1, max_paths=15).proofs  # noqa: B018
+    assert pu.connection_problem(graph, 0, 1, max_paths=15).solve().exact
 
 
 def test_the_limit_on_work(monkeypatch):
     monkeypatch.setattr(search, "STEPS_PER_PATH", 1)
     with pytest.raises(pu.LimitExceeded, match="too many or too long"):
-        pu.connection_problem(weighted(nx.grid_2d_graph(30, 30)), (0, 0), (29, 29))
+        pu.connection_problem(weighted(nx.grid_2d_graph(30, 30)), (0, 0), (29, 29)).proofs  # noqa: B018
 
 
 @pytest.mark.parametrize(
@@ -72,6 +77,10 @@ def test_the_limit_on_work(monkeypatch):
         ("x", {}, "the target 'x' is not a node"),
         (2, {"probability": "weight"}, r"edge \(0, 1\) has no attribute 'weight'"),
         (2, {"probability": "length"}, r"\(0, 1\).* 7"),
+        ([], {}, "list of targets is empty"),
+        ([1, "x"], {}, "the target 'x' is not a node"),
+        ((1, 2), {}, "several targets go in a list"),
+        (2, {"node_probability": "up"}, "no node has the attribute 'up'"),
         (2, {"cutoff": -1}, "cutoff is -1"),
         (2, {"max_paths": None}, "max_paths is None"),
     ],
@@ -81,3 +90,58 @@ def test_refusals(target, options, message):
     nx.set_edge_attributes(graph, 7, "length")
     with pytest.raises(pu.InputError, match=message):
         pu.connection_problem(graph, 0, target, **options)
+
+
+def random_network(seed, kind, nodes, edge_count):
+    rng = random.Random(seed)
+    graph = kind()
+    graph.add_nodes_from(range(nodes))
+    chances = rng.choice([[0.25, 0.5, 0.875], [0.25, 0.5, 0.875, 1.0, 0.0], [1e-12, 0.5, 1 - 2**-40]])
+    for _ in range(edge_count):
+        graph.add_edge(*rng.sample(range(nodes), 2), probability=rng.choice(chances))
+    fallible = rng.sample(range(nodes), rng.choice([0, 0, 1, 3]))
+    nx.set_node_attributes(graph, {node: rng.choice(chances) for node in fallible}, "up")
+    return graph, rng.sample(range(nodes), rng.choice([1, 1, 2, nodes])), "up" if fallible else None
+
+
+@given(st.integers(0, 2**32), st.sampled_from([nx.Graph, nx.MultiGraph, nx.DiGraph]), st.sampled_from([None, None, 2]))
+def test_terminals_and_failing_nodes_against_every_world(seed, kind, cutoff):
+    graph, targets, up = random_network(seed, kind, 5, 7)
+    truth, fallible = 0, nx.get_node_attributes(graph, "up")
+    for working, weight in worlds(nx.get_edge_attributes(graph, "probability") | fallible):
+        left = nx.restricted_view(graph, set(fallible) - working, set(graph.edges) - working)
+        truth += weight * (0 in left and set(targets) <= set(nx.single_source_shortest_path(left, 0, cutoff)))
+    problem = pu.connection_problem(graph, 0, targets, node_probability=up, cutoff=cutoff)
+    assert is_exact(problem.solve().value, truth)
+    assert is_exact(pickle.loads(pickle.dumps(problem)).solve().value, truth)
+    assert is_exact(pu.union_probability(problem.proofs, problem.probabilities).value, truth)
+
+
+@settings(max_examples=3 * settings.default.max_examples)
+@given(st.integers(0, 2**32), st.integers(4, 12), st.booleans())
+def test_partitions_agree_with_the_general_sweep_on_both_sides(seed, nodes, negated):
+    graph, targets, up = random_network(seed, nx.MultiGraph, nodes, 2 * nodes)
+    problem = pu.connection_problem(graph, 0, targets, node_probability=up)
+    lemmas, queries = problem._weighted.graph, [pu.Not(problem._query) if negated else problem._query]
+    p = dict(zip(lemmas.events, problem._weighted.formula.probabilities(), strict=True))
+    by_partitions = by_solver("network", lemmas, p, queries, work=1)
+    if by_partitions is not None:
+        assert by_partitions[0][0] == pytest.approx(by_solver("sweep", lemmas, p, queries)[0][0], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("up", [None, "up"])
+def test_a_mesh_is_recognised_as_a_network(up):
+    graph = weighted(nx.grid_2d_graph(4, 4))
+    graph.add_edges_from([((0, 1), "a"), ("a", "b"), ("a", "c")], probability=0.5)
+    if up:
+        nx.set_node_attributes(graph, 0.9, up)
+    for targets in [(3, 3)], ["b", "c", (2, 2)], graph.nodes:
+        steps = pu.connection_problem(graph, (0, 0), targets, node_probability=up).solve(method="ddnnf").steps
+        assert ("network", "declined") not in [step[:2] for step in steps]
+
+
+def test_unused_probabilities_of_nodes_get_a_warning():
+    graph = weighted(nx.path_graph(3))
+    nx.set_node_attributes(graph, 0.5, "probability")
+    with pytest.warns(UserWarning, match="node_probability='probability'"):
+        assert pu.connection_problem(graph, 0, 2).solve().value == 0.25**2

@@ -12,9 +12,6 @@ constexpr float lemma_width = 4;        // in bits: it also carries what would f
 constexpr float bits_per_width = 0.7f;  // few frontiers take all their values
 constexpr size_t longest_trial = 400, most_nodes_asked = 48, most_scanned = 96, deepest_descent = 40;
 
-// When a gate lacks only its private events, whether they are taken at once.
-enum class Pull { never, beside_the_variable, always };
-
 class Rehearsal {
  public:
   Rehearsal(const Layout& layout, Budget& budget) : layout_(layout), budget_(budget), nodes_(layout.size()) {
@@ -27,17 +24,15 @@ class Rehearsal {
   bool is_done(uint32_t variable) const { return nodes_[layout_.members[variable][0]].now.missing == 0; }
   bool is_over() const { return order.variables.size() == layout_.members.size(); }
 
-  void commit(uint32_t variable, Pull pull) {
-    play(variable, SIZE_MAX, pull);
+  void commit(uint32_t variable) {
+    play(variable, false);
     for (const auto& [node, before] : trail_) {
       const bool was_open = is_open(node, before), is_now = is_open(node, nodes_[node].now);
       width_ += static_cast<float>(is_now - was_open) * width_of(node);
       if (is_now && !was_open) open_.push_back(node);
     }
-    for (uint32_t taken : taken_) {
-      order.variables.push_back(taken);
-      order.widths.push_back(width_);
-    }
+    order.variables.push_back(variable);
+    order.widths.push_back(width_);
     latest_ = trail_;
   }
 
@@ -70,6 +65,7 @@ class Rehearsal {
   }
 
   SweepOrder order;
+  Vec<uint32_t> awaited;  // private events that have become the last inputs of their gates
 
  private:
   struct Counts {
@@ -99,31 +95,35 @@ class Rehearsal {
   }
 
   void take(uint32_t variable) {
-    taken_.push_back(variable);
     for (uint32_t event : layout_.members[variable]) {
       change(event) = {nodes_[event].now.touches - 1, 0};
       finished_.push_back(event);
     }
   }
 
-  void play(uint32_t variable, size_t most_wires, Pull pull) {
+  // A trial looks ahead to the private events that its variable leaves as the last inputs of gates.
+  void play(uint32_t variable, bool is_trial) {
     ++trial_;
     trail_.clear();
-    taken_.clear();
     finished_.clear();
     take(variable);
     for (size_t next = 0, wires = 0; next < finished_.size(); ++next) {
       const uint32_t node = finished_[next];
-      const bool pulls = pull == Pull::always || (pull != Pull::never && next < layout_.members[variable].size());
       for (Literal reader : layout_.readers[node]) {
-        if (++wires > most_wires) return;
+        if (is_trial && ++wires > longest_trial) return;
         budget_.spend(15);
-        feed(event_of(reader), pulls);
+        const uint32_t gate = event_of(reader);
+        feed(gate);
+        if (is_trial && next >= layout_.members[variable].size()) continue;
+        if (!nodes_[gate].now.missing || nodes_[gate].now.missing != layout_.nodes[gate].privates) continue;
+        for (Literal input : layout_.inputs[gate])
+          if (const uint32_t event = event_of(input); layout_.is_private(event) && nodes_[event].now.missing)
+            is_trial ? take(layout_.nodes[event].variable) : awaited.push_back(layout_.nodes[event].variable);
       }
     }
   }
 
-  void feed(uint32_t node, bool pulls) {
+  void feed(uint32_t node) {
     const Layout::Node& gate = layout_.nodes[node];
     Counts& counts = change(node);
     counts.touches -= gate.eager;
@@ -133,10 +133,6 @@ class Rehearsal {
       if (gate.eager) return;
       --counts.touches;
       for (Literal input : layout_.inputs[node]) --change(event_of(input)).touches;
-    } else if (pulls && counts.missing == gate.privates) {
-      for (Literal input : layout_.inputs[node])
-        if (const uint32_t event = event_of(input); layout_.is_private(event) && nodes_[event].now.missing)
-          take(layout_.nodes[event].variable);
     }
   }
 
@@ -153,7 +149,7 @@ class Rehearsal {
   // What opens costs, and progress on what is open earns its share. A move that opens nothing is taken at once.
   void weigh(uint32_t variable) {
     for (uint32_t event : layout_.members[variable]) nodes_[event].round = round_;
-    play(variable, longest_trial, Pull::beside_the_variable);
+    play(variable, true);
     float cost = 0, credit = 0;
     for (const auto& [node, before] : trail_) {
       const float left =
@@ -175,7 +171,7 @@ class Rehearsal {
   Budget& budget_;
   Vec<Node> nodes_;
   Vec<std::pair<uint32_t, Counts>> trail_, latest_;
-  Vec<uint32_t> open_, finished_, taken_;
+  Vec<uint32_t> open_, finished_;
   uint32_t trial_ = 0, round_ = 1, best_ = none;
   uint64_t seed_ = 0;
   float width_ = 0, best_score_ = 0;
@@ -201,14 +197,16 @@ SweepOrder plain_order(const Layout& layout, Budget& budget) {
   Vec<Literal> pending = wiring.roots();
   std::ranges::sort(pending, std::greater(), by_height);
   Vec<uint8_t> seen(layout.size());
-  while (!pending.empty()) {
+  for (size_t next_awaited = 0; !pending.empty();) {
     const uint32_t node = event_of(pending.back());
     pending.pop_back();
     if (std::exchange(seen[node], true)) continue;
     const Row inputs = layout.inputs[node];
     budget.spend(20 + 15 * inputs.size());
     if (layout.is(Role::event, node) && !rehearsal.is_done(layout.nodes[node].variable))
-      rehearsal.commit(layout.nodes[node].variable, Pull::always);
+      rehearsal.commit(layout.nodes[node].variable);
+    for (; next_awaited < rehearsal.awaited.size(); ++next_awaited)
+      if (const uint32_t variable = rehearsal.awaited[next_awaited]; !rehearsal.is_done(variable)) rehearsal.commit(variable);
     if (layout.nodes[node].tail != none) pending.push_back(literal_of(layout.nodes[node].tail));
     pending.insert(pending.end(), inputs.begin(), inputs.end());
     std::ranges::sort(std::span(pending).last(inputs.size()), {}, by_height);
@@ -221,7 +219,7 @@ SweepOrder narrow_order(const Layout& layout, const SweepOrder& plain, uint64_t 
   uint32_t next = seed ? rehearsal.descend(scramble(seed) % layout.size(), SIZE_MAX) : none;
   for (size_t place = 0; !rehearsal.is_over(); next = rehearsal.choose(seed)) {
     while (rehearsal.is_done(plain.variables[place])) ++place;
-    rehearsal.commit(next == none ? plain.variables[place] : next, Pull::never);
+    rehearsal.commit(next == none ? plain.variables[place] : next);
   }
   return std::move(rehearsal.order);
 }

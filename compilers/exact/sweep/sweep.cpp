@@ -48,6 +48,11 @@ class Sweep : public Solver {
 
   void start(Budget& budget) {
     run_.reset();
+    if (getenv("DBG")) {
+      printf("seed %lu cost %g plain %g:", seed_, order_.cost(), plain_.cost());
+      for (size_t i = 0; i < order_.widths.size(); i += 1 + order_.widths.size() / 40) printf(" %g", order_.widths[i]);
+      puts("");
+    }  // DBG
     plan_.emplace(SweepPlan{Program(*layout_, order_.variables, budget)});
     run_.emplace(task_, *plan_, 3.5 * static_cast<double>(plan_->program.steps.size()) + 10);
   }

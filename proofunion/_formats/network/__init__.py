@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import InputError, LimitExceeded
 from ..._base.events import Event
+from ..._base.limits import Limits
 from ..._graph import LemmaProblem, ProofGraph, Weighted
-from ..._problem import Problem
+from ..._problem import Problem, Rows
 from ..text import quote
 from .paths import MAX_PATHS, Edge, Step, simple_paths
 
@@ -76,6 +77,7 @@ def connection_problem(
 
 def _edge_probabilities(graph: Any, attribute: Hashable) -> dict[Edge, Any]:
     missing = object()
+    p: dict[Edge, Any]
     if graph.is_multigraph():
         p = {(u, v, key): data.get(attribute, missing) for u, v, key, data in graph.edges(keys=True, data=True)}
     else:
@@ -162,4 +164,12 @@ class Connection(LemmaProblem):
 
     def __init__(self, weighted: Weighted, query: Event, route: Route, by_paths: bool) -> None:
         super().__init__(weighted, query)
-        self._route, self._by_paths = route, by_paths
+        self._route, self._by_paths, self._most_proofs = route, by_paths, route.max_paths
+
+    def _listed(self, literal: int, limits: Limits) -> Rows:
+        if self._by_paths and literal not in self._lists:
+            self._lists[literal] = tuple(self._route.paths())
+        return super()._listed(literal, limits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Connection, (self._weighted, self._query, self._route, self._by_paths)
