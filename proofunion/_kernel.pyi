@@ -194,6 +194,9 @@ class Attempt:
     def remaining(self) -> float | None:
         """The work still to do, if the solver can tell."""
 
+    def progress(self) -> float | None:
+        """A guess at the share of its work that is done, if the solver has one."""
+
     def compression(self) -> float | None:
         """How many times smaller than the proofs it has found their structure to be, if it looks for any."""
 

@@ -24,6 +24,9 @@ class Solver {
   // The work still to do, if the solver can tell.
   virtual std::optional<double> remaining() const { return {}; }
 
+  // A guess at the share of its work that is done, if the solver has one.
+  virtual std::optional<double> progress() const { return {}; }
+
   // How many times smaller than the proofs it has found their structure to be, if it looks for any.
   virtual std::optional<double> compression() const { return {}; }
 };
@@ -53,8 +56,7 @@ std::unique_ptr<Solver> diagram(Task task, Ordering ordering);
 std::unique_ptr<Solver> top_down(Task task);
 
 // On a wiring.
-enum class Walk { written, deep, large, small, shared, narrow };
-std::unique_ptr<Solver> bottom_up(Task task, Walk walk);
+std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> connection(Task task);
 
 // On either.

@@ -30,7 +30,7 @@ bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs,
   if (!is_small) return false;
   budget.spend(1000);
   budget.begin_slice(task.core.wiring ? work : UINT64_MAX / 2);
-  auto answer = (task.core.wiring ? bottom_up(task, Walk::written) : inclusion_exclusion(task))->advance(budget);
+  auto answer = (task.core.wiring ? bottom_up(task) : inclusion_exclusion(task))->advance(budget);
   if (answer) reduction.settle(index, std::move(*answer));
   return answer.has_value();
 }

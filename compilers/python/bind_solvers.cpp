@@ -5,12 +5,7 @@ namespace proofunion {
 namespace {
 
 std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
-  if (name == "bdd-written") return bottom_up(task, Walk::written);
-  if (name == "bdd-deep") return bottom_up(task, Walk::deep);
-  if (name == "bdd-large") return bottom_up(task, Walk::large);
-  if (name == "bdd-small") return bottom_up(task, Walk::small);
-  if (name == "bdd-shared") return bottom_up(task, Walk::shared);
-  if (name == "bdd-narrow") return bottom_up(task, Walk::narrow);
+  if (name == "bdd" && task.core.wiring) return bottom_up(task);
   if (name == "sweep") return sweep(task);
   if (name == "network") return connection(task);
   if (task.core.wiring) throw Declined();
@@ -41,6 +36,7 @@ void bind_solvers(nb::module_& module) {
           nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
       .def("close", [](Attempt& attempt) { attempt.close(); })
       .def("remaining", [](const Attempt& attempt) { return attempt.state->remaining(); })
+      .def("progress", [](const Attempt& attempt) { return attempt.state->progress(); })
       .def("compression", [](const Attempt& attempt) { return attempt.state->compression(); })
       .def("advance", [](Attempt& attempt, uint64_t work) {
         run_kernel(attempt.budget, [&] {

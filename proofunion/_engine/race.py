@@ -14,7 +14,7 @@ from .._base.options import Method, Options
 from .._base.result import Record
 from .solvers import Attempt, Solver, solvers_for
 from .tally import Tally
-from .tuning import FULL_COMPRESSION, HEDGE, LEAST_SLICE, RACES_AT_ONCE
+from .tuning import FULL_COMPRESSION, HEDGE, LEAST_PROMISE, LEAST_SLICE, RACES_AT_ONCE
 
 
 class _Entrant:
@@ -32,6 +32,8 @@ class _Entrant:
         self.remaining = attempt.remaining()
         if (compression := attempt.compression()) is not None:
             self.promise = min(1.0, (compression / FULL_COMPRESSION) ** 2)
+        if (progress := attempt.progress()) is not None:
+            self.promise = max(LEAST_PROMISE, math.sqrt(max(0.0, progress)))
 
 
 class Races:

@@ -20,6 +20,9 @@ class SddAttempt:
     def remaining(self) -> None:
         return None
 
+    def progress(self) -> None:
+        return None
+
     def compression(self) -> None:
         return None
 

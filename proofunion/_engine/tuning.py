@@ -51,12 +51,8 @@ LIST_SOLVERS = {
 }
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
-GRAPH_SOLVERS = {
-    "network": (16, 300),
-    "sweep": (2, 300),
-    "bdd-written": (1, 100),
-    "bdd-large": (1, 100),
-}
+GRAPH_SOLVERS = {"network": (16, 400), "sweep": (2, 600), "bdd": (1, 400)}
+LEAST_PROMISE = 0.06  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields
 SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins
@@ -94,7 +90,7 @@ LEAST_SHRINKING = 1_000_000  # granted to any circuit
 SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
-SHRINKERS = [("diagram", "bdd-written"), ("walk-diagram", "bdd-large")]  # the solvers tried, on a list and on a graph
+SHRINKERS = [("diagram", "sweep"), ("walk-diagram", "bdd")]  # the solvers tried, on a list and on a graph
 
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
 # the queries that have fewer proofs than their lemmas.

@@ -42,7 +42,7 @@ def test_each_solver_agrees_with_enumeration_however_often_it_is_paused(case, wo
     if (truth := enumerated(case)) is not None:
         for solver in GRAPH_SOLVERS:
             values = by_solver(solver, case.graph(), case.p, case.queries, work)
-            assert values is not None or not solver.startswith("bdd")
+            assert values is not None or solver != "bdd"
             for value, exact in zip(values or (), truth.values(), strict=values is not None):
                 assert agrees(*value, exact), solver
 

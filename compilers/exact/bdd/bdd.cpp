@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t least_slots = 256, most_cached = 1 << 22;
 constexpr uint32_t steps_between_looks = 256;
+constexpr uint64_t most_steps_depth_first = 512;  // more finds more in the cache, and waits longer for memory
 
 size_t next_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
 
@@ -19,7 +20,7 @@ Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
   const Edge sign = low & 1;
   low ^= sign;
   high ^= sign;
-  const auto hash = static_cast<uint32_t>(hash_of(low, high, level));
+  const uint32_t hash = Bdd::hash(level, low, high);
   const size_t mask = table_.size() - 1;
   size_t at = hash & mask;
   for (; table_[at].node; at = (at + 1) & mask) {
@@ -35,11 +36,25 @@ Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
 }
 
 std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
+  if (!links_.size()) {
+    if (const std::optional<Edge> result = depth_first(a, b); result || steps_ < most_steps_depth_first) return result;
+    calls_.resize(0);
+    links_.resize(2);
+    request(a, b, 0);
+  }
+  const std::optional<Edge> result = breadth_first();
+  if (result) cached(std::min(a, b), std::max(a, b)) = {std::min(a, b), std::max(a, b), *result};
+  return result;
+}
+
+std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
   if (calls_.size()) {
     a = paused_a_;
     b = paused_b_;
+  } else {
+    steps_ = 0;
   }
-  const uint64_t step_cost = table_.size() < 1 << 16 ? 25 : table_.size() < 1 << 20 ? 45 : 90;
+  const uint64_t step_cost = table_.size() < 1 << 16 ? 30 : table_.size() < 1 << 20 ? 60 : 120;
   for (uint32_t steps = 0;;) {
     if (a > b) std::swap(a, b);
     Edge result;
@@ -55,7 +70,8 @@ std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
         if (cache_writes_ > cache_.size()) grow_cache();
         paused_a_ = a;
         paused_b_ = b;
-        if (budget_.slice_over()) return {};
+        steps_ += steps_between_looks;
+        if (budget_.slice_over() || steps_ >= most_steps_depth_first) return {};
       }
       const uint32_t top = std::min(level(a), level(b));
       const bool splits_a = level(a) == top, splits_b = level(b) == top;
@@ -136,11 +152,8 @@ void Bdd::keep_only(std::span<const std::span<Edge>> roots) {
   for (std::span<Edge> edges : roots)
     for (Edge& edge : edges) edge = renamed(edge);
 
-  table_ = Vec<Slot>();
-  table_ = filled(std::max(least_slots, std::bit_ceil(size_t{3} * kept)), Slot{}, budget_);
-  auto hash = [&](uint32_t id) {
-    return static_cast<uint32_t>(hash_of(nodes_[id].low, nodes_[id].high, nodes_[id].level));
-  };
+  std::ranges::fill(table_, Slot{});
+  auto hash = [&](uint32_t id) { return Bdd::hash(nodes_[id].level, nodes_[id].low, nodes_[id].high); };
   for (uint32_t id = 1; id < kept; ++id, budget_.spend(10)) {
     if (id + rows_ahead < kept) __builtin_prefetch(&table_[hash(id + rows_ahead) & (table_.size() - 1)]);
     place({hash(id), id});

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "support/family.hpp"
+#include "support/state_set.hpp"
 
 namespace proofunion {
 
@@ -29,6 +29,8 @@ class Bdd {
   // Nothing if the slice ends first. It must then be called again with the same operands.
   std::optional<Edge> both(Edge a, Edge b);
 
+  size_t bytes() const { return nodes_.size() * sizeof(Node) + table_.size() * sizeof(Slot) + 4 * links_.size(); }
+
   // Frees all that these edges do not reach, and renames them.
   void keep_only(std::span<const std::span<Edge>> roots);
 
@@ -44,7 +46,30 @@ class Bdd {
     uint32_t level;
   };
 
+  struct Request {
+    Edge a, b;
+    uint32_t link;  // where its number goes
+  };
+
+  // Requests wait in chunks, which are used again and again: fresh memory would take a third of the time.
+  struct Chunk {
+    Request requests[StateSet::batch];
+    uint32_t count, next;
+  };
+  struct Queue {
+    uint32_t first = none, last = none, chunks = 0;
+  };
+
   Cached& cached(Edge a, Edge b) { return cache_[hash_of(a, b) & (cache_.size() - 1)]; }
+  static uint32_t hash(uint32_t level, Edge low, Edge high) {
+    return static_cast<uint32_t>(hash_of(low & ~1u, high ^ (low & 1), level));
+  }
+  std::optional<Edge> depth_first(Edge a, Edge b);
+  std::optional<Edge> breadth_first();
+  void request(Edge a, Edge b, uint32_t link);
+  void lengthen(Queue& queue);
+  void expand(uint32_t level);
+  void reduce(uint32_t level, uint32_t begin, uint32_t end);
   void place(Slot slot);
   void grow_table();
   void grow_cache();
@@ -56,6 +81,17 @@ class Bdd {
   size_t cache_writes_ = 0;
   Pile<Call> calls_;
   Edge paused_a_ = 0, paused_b_ = 0;
+  uint64_t steps_ = 0;
+
+  // A large conjunction, level by level.
+  Pile<Chunk> chunks_;
+  uint32_t spare_chunk_ = none;
+  Vec<Queue> requests_;                          // by level
+  Vec<uint32_t> waiting_;                        // a heap of the levels that have any
+  Vec<std::pair<uint32_t, uint32_t>> expanded_;  // each such level, and its first distinct request
+  Pile<uint32_t> links_;                         // by distinct request: its two branches, and later its result
+  uint32_t unreduced_ = 0;
+  StateSet distinct_;
 };
 
 }  // namespace proofunion

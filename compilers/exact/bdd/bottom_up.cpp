@@ -1,158 +1,20 @@
-// A decision diagram for each gate, from the events up; a cycle is iterated to its least fixpoint (Vlasselaer et al.,
-// 2015). Equal functions meet in one node however they were written, so this wins on fault trees, grammars and rules
-// with several recursive premises. The order of the variables decides everything, so several race.
+// Decision diagrams, in which equal functions meet in one node however they were written. They win on fault trees,
+// grammars and rules with several recursive premises. The order of the variables decides everything, and none is best
+// everywhere, so several compete. They all do the same conjunctions, so each can be told how far behind it is.
 #include "exact/algebra.hpp"
+#include "exact/bdd/builder.hpp"
 #include "exact/bdd/chances.hpp"
-#include "exact/orders.hpp"
+#include "exact/bdd/walks.hpp"
 
 namespace proofunion {
 namespace {
 
 using Edge = Bdd::Edge;
 
-constexpr uint32_t least_to_collect = 1 << 17;  // nodes
-
-class Builder {
- public:
-  Builder(const Core& core, Row order, Budget& budget)
-      : levels(core, order, true, budget),
-        bdd(budget),
-        modules(levels.node_at.size()),
-        wiring_(*core.wiring),
-        budget_(budget),
-        edges_(wiring_.size()),
-        readers_left_(wiring_.size()),
-        gate_(core.events()) {
-    for (uint32_t event = 0; event < core.events(); ++event) {
-      budget.spend(20 * core.members(core.variable_of[event]));
-      edges_[event] = levels.event(bdd, event);
-    }
-    for (Literal input : wiring_.inputs.items) ++readers_left_[event_of(input)];
-    for (Literal root : wiring_.roots()) ++readers_left_[event_of(root)];
-  }
-
-  // True once `results` is complete.
-  bool advance() {
-    while (gate_ < wiring_.size())
-      if (!(wiring_.is_cyclic(gate_) ? build_cycle() : build_gate())) return false;
-    if (!has_evidence_) {
-      if (operands_.empty()) load(wiring_.evidence, true);
-      if (!conjoin()) return false;
-      evidence_ = take();
-      has_evidence_ = true;
-    }
-    while (results.size() < wiring_.outputs.size()) {
-      if (operands_.empty()) operands_ = {evidence_, edge(wiring_.outputs[results.size()])};
-      if (!conjoin()) return false;
-      results.push_back(take());
-    }
-    if (!wiring_.evidence.empty()) results.push_back(evidence_);
-    return true;
-  }
-
-  const Levels levels;
-  Bdd bdd;
-  Vec<Edge> modules, results;
-
- private:
-  Edge edge(Literal literal) const { return edges_[event_of(literal)] ^ is_negated(literal); }
-
-  // The deepest operands go first, from the back: each further one then only adds levels on top.
-  void load(Row inputs, bool all) {
-    for (Literal input : inputs) operands_.push_back(edge(input) ^ !all);
-    if (operands_.empty()) operands_.push_back(1);
-    budget_.spend(20 + 15 * operands_.size());
-    std::ranges::sort(operands_, {}, [&](Edge operand) { return std::pair(bdd.level(operand), operand); });
-  }
-
-  bool conjoin() {
-    while (operands_.size() > 1) {
-      const std::optional<Edge> both = bdd.both(operands_.back(), operands_[operands_.size() - 2]);
-      if (!both) return false;
-      operands_.pop_back();
-      operands_.back() = *both;
-      if (bdd.size() > collect_at_) collect();
-      if (budget_.slice_over()) return false;
-    }
-    return true;
-  }
-
-  Edge take() {
-    const Edge result = operands_[0];
-    operands_.clear();
-    return result;
-  }
-
-  void collect() {
-    const std::span<Edge> roots[] = {edges_, operands_, modules, results, {&evidence_, 1}};
-    bdd.keep_only(roots);
-    collect_at_ = std::max({least_to_collect, 4 * bdd.size(), wiring_.size()});
-  }
-
-  void release_inputs(uint32_t gate) {
-    for (Literal input : wiring_.inputs[gate])
-      if (--readers_left_[event_of(input)] == 0) edges_[event_of(input)] = 0;
-  }
-
-  bool build_gate() {
-    const bool all = wiring_.needs_all(gate_);
-    if (operands_.empty()) load(wiring_.inputs[gate_], all);
-    if (!conjoin()) return false;
-    Edge& result = edges_[gate_] = take() ^ !all;
-    if (const uint32_t level = levels.level_of[gate_]; level != none && result > 1)
-      modules[level] = std::exchange(result, bdd.node(level, 0, 1));
-    release_inputs(gate_++);
-    return true;
-  }
-
-  // Rounds over the gates, until none has an input that has grown. A disjunction takes in only those that have.
-  bool build_cycle() {
-    const uint32_t first = gate_;
-    if (cycle_end_ <= first) {
-      cycle_end_ = wiring_.end_of_component(first);
-      grown_at_.assign(cycle_end_ - first, 0);
-      built_at_.assign(cycle_end_ - first, 0);
-      quiet_ = turn_ = 0;
-    }
-    for (const uint32_t size = cycle_end_ - first; quiet_ < size; turn_ = (turn_ + 1) % size, ++quiet_) {
-      const uint32_t gate = first + turn_;
-      const bool all = wiring_.needs_all(gate);
-      if (operands_.empty()) {
-        if (budget_.slice_over()) return false;
-        budget_.spend(5 + 2 * wiring_.inputs[gate].size());
-        fresh_.clear();
-        for (Literal input : wiring_.inputs[gate])
-          if (!built_at_[turn_] || (event_of(input) >= first && grown_at_[event_of(input) - first] >= built_at_[turn_]))
-            fresh_.push_back(input);
-        if (fresh_.empty()) continue;
-        if (!all) fresh_.push_back(literal_of(gate));
-        load(all ? wiring_.inputs[gate] : Row(fresh_), all);
-      }
-      if (!conjoin()) return false;
-      built_at_[turn_] = ++clock_;
-      if (const Edge result = take() ^ !all; std::exchange(edges_[gate], result) != result) {
-        grown_at_[turn_] = clock_;
-        quiet_ = 0;
-      }
-    }
-    while (gate_ < cycle_end_) release_inputs(gate_++);
-    return true;
-  }
-
-  const Wiring& wiring_;
-  Budget& budget_;
-  Vec<Edge> edges_;     // by node
-  Vec<Edge> operands_;  // of the conjunction under way
-  Vec<uint32_t> readers_left_;
-  uint32_t gate_, collect_at_ = least_to_collect;
-  Edge evidence_ = 1;
-  bool has_evidence_ = false;
-
-  uint32_t cycle_end_ = 0, turn_ = 0, quiet_ = 0;
-  uint64_t clock_ = 0;
-  Vec<uint64_t> grown_at_, built_at_;  // by gate of the cycle
-  Vec<Literal> fresh_;
-};
+constexpr Walk walks[] = {Walk::shared, Walk::large, Walk::narrow, Walk::small, Walk::written};
+constexpr double entry_per_wire = 400;  // the work before each further order may start
+constexpr double least_turn = 30'000;
+constexpr double challengers_share = 0.1;  // of the leader's, for one that is as good
 
 template <class Algebra>
 struct Count {
@@ -172,23 +34,79 @@ struct Count {
 
 class BottomUp : public Solver {
  public:
-  BottomUp(Task task, Walk walk) : task_(task), walk_(walk) {}
+  explicit BottomUp(Task task)
+      : task_(task), entry_(entry_per_wire * static_cast<double>(task.core.wiring->inputs.items.size())) {}
 
   std::optional<Answer> advance(Budget& budget) override {
-    if (!builder_) builder_.emplace(task_.core, variable_order(task_.core, walk_, budget), budget);
-    if (!builder_->advance()) return {};
-    const double roundings = 4.0 * static_cast<double>(builder_->levels.node_at.size());
-    return Evaluation<Count, Builder>(task_, *builder_, roundings).advance(budget);
+    for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
+      const uint64_t before = budget.work();
+      if (entered_ < std::size(walks) && (builders_.empty() || work_ >= entry_ * static_cast<double>(entered_))) {
+        if (const auto order = variable_order(task_.core, walks[entered_++], budget))
+          builders_.push_back(std::make_unique<Builder>(task_.core, *order, budget));
+        continue;
+      }
+      if (builders_.empty()) throw OutOfMemory();
+      const Builder& first = leader();
+      const auto next =
+          std::ranges::min_element(builders_, {}, [&](const auto& builder) { return due(*builder, first); });
+      budget.begin_slice(slice_end - before);
+      budget.shorten_slice(least_turn + (*next)->work / 8);
+      try {
+        if ((*next)->advance()) return count(std::move(*next), budget);
+      } catch (const OutOfMemory&) {
+        builders_.erase(next);
+      }
+      work_ += static_cast<double>(budget.work() - before);
+      make_room(budget);
+    }
+    return {};
+  }
+
+  std::optional<double> progress() const override {
+    double most = 0;
+    for (const auto& builder : builders_) most = std::max(most, builder->share_of_gates_done());
+    return most;
   }
 
  private:
+  const Builder& leader() const {
+    return **std::ranges::max_element(builders_, {}, [](const auto& builder) { return builder->work_at.size(); });
+  }
+
+  // Most work goes to the one that is furthest. Another gets more the less it has needed to get where it is.
+  static double due(const Builder& builder, const Builder& leader) {
+    const size_t done = builder.work_at.size();
+    if (&builder == &leader) return builder.work;
+    auto against = [&](double work, size_t index) {
+      return (work + least_turn) / ((index < leader.work_at.size() ? leader.work_at[index] : leader.work) + least_turn);
+    };
+    const double lag = std::max(against(builder.work, done), done ? against(builder.work_at[done - 1], done - 1) : 0);
+    return builder.work * std::max(0.5, lag * lag / challengers_share);
+  }
+
+  // Only the best may take more than a small part of the memory.
+  void make_room(const Budget& budget) {
+    size_t bytes = 0;
+    for (const auto& builder : builders_) bytes += builder->bdd.bytes();
+    if (builders_.size() > 1 && bytes > static_cast<size_t>(budget.byte_limit() / 4))
+      builders_.erase(std::ranges::min_element(
+          builders_, {}, [](const auto& builder) { return std::pair(builder->work_at.size(), -builder->work); }));
+  }
+
+  std::optional<Answer> count(std::unique_ptr<Builder> winner, Budget& budget) {
+    const double roundings = 4.0 * static_cast<double>(winner->levels.node_at.size());
+    return Evaluation<Count, Builder>(task_, *winner, roundings).advance(budget);
+  }
+
   Task task_;
-  Walk walk_;
-  std::optional<Builder> builder_;
+  const double entry_;
+  Vec<std::unique_ptr<Builder>> builders_;
+  size_t entered_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Solver> bottom_up(Task task, Walk walk) { return std::make_unique<BottomUp>(task, walk); }
+std::unique_ptr<Solver> bottom_up(Task task) { return std::make_unique<BottomUp>(task); }
 
 }  // namespace proofunion

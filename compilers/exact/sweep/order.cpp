@@ -206,7 +206,8 @@ SweepOrder plain_order(const Layout& layout, Budget& budget) {
     if (layout.is(Role::event, node) && !rehearsal.is_done(layout.nodes[node].variable))
       rehearsal.commit(layout.nodes[node].variable);
     for (; next_awaited < rehearsal.awaited.size(); ++next_awaited)
-      if (const uint32_t variable = rehearsal.awaited[next_awaited]; !rehearsal.is_done(variable)) rehearsal.commit(variable);
+      if (const uint32_t variable = rehearsal.awaited[next_awaited]; !rehearsal.is_done(variable))
+        rehearsal.commit(variable);
     if (layout.nodes[node].tail != none) pending.push_back(literal_of(layout.nodes[node].tail));
     pending.insert(pending.end(), inputs.begin(), inputs.end());
     std::ranges::sort(std::span(pending).last(inputs.size()), {}, by_height);

@@ -36,23 +36,22 @@ class Sweep : public Solver {
     return {};
   }
 
+  std::optional<double> progress() const override { return run_ ? 1 - order_.cost(place()) / order_.cost() : 1; }
+
  private:
+  size_t place() const {
+    return run_ ? plan_->program.place[std::min<size_t>(plan_->step, plan_->program.place.size() - 1)] : 0;
+  }
+
   void search(Budget& budget) {
     SweepOrder order = narrow_order(*layout_, plain_, seed_++, budget);
-    const size_t place =
-        run_ ? plan_->program.place[std::min<size_t>(plan_->step, plan_->program.place.size() - 1)] : 0;
-    const bool is_better = order.cost() < (run_ ? worth_restarting : 1) * order_.cost(place);
+    const bool is_better = order.cost() < (run_ ? worth_restarting : 1) * order_.cost(place());
     if (is_better) order_ = std::move(order);
     if (is_better || !run_) start(budget);
   }
 
   void start(Budget& budget) {
     run_.reset();
-    if (getenv("DBG")) {
-      printf("seed %lu cost %g plain %g:", seed_, order_.cost(), plain_.cost());
-      for (size_t i = 0; i < order_.widths.size(); i += 1 + order_.widths.size() / 40) printf(" %g", order_.widths[i]);
-      puts("");
-    }  // DBG
     plan_.emplace(SweepPlan{Program(*layout_, order_.variables, budget)});
     run_.emplace(task_, *plan_, 3.5 * static_cast<double>(plan_->program.steps.size()) + 10);
   }

@@ -1,5 +1,4 @@
-// Depth-first walks from the roots. They differ in which input of a gate they take first.
-#include "exact/orders.hpp"
+#include "exact/bdd/walks.hpp"
 
 #include "exact/sweep/layout.hpp"
 
@@ -20,25 +19,31 @@ struct Sizes {
   Vec<float> height, leaves, readers;
 };
 
-}  // namespace
-
-Vec<uint32_t> variable_order(const Core& core, Walk walk, Budget& budget) {
-  const Wiring& wiring = *core.wiring;
-  if (walk == Walk::narrow) {
-    const Layout layout(wiring, core, budget);
+std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
+  constexpr uint64_t tries = 3;
+  try {
+    const Layout layout(*core.wiring, core, budget);
     const SweepOrder plain = plain_order(layout, budget);
     SweepOrder best = plain;
-    for (int seed = 0; seed < atoi(getenv("SEEDS") ?: "1"); ++seed)
-      if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost()) best = order;
+    for (uint64_t seed = 0; seed < tries; ++seed)
+      if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
+        best = std::move(order);
     std::erase_if(best.variables, [&](uint32_t variable) { return variable >= core.variables(); });
-    if (getenv("REV")) std::ranges::reverse(best.variables);
-    return best.variables;
+    return std::move(best.variables);
+  } catch (const Declined&) {
+    return {};
   }
+}
+
+}  // namespace
+
+std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget& budget) {
+  const Wiring& wiring = *core.wiring;
+  if (walk == Walk::narrow) return as_swept(core, budget);
   const Sizes sizes(wiring, budget);
   auto rank = [&](Literal literal) -> float {
     const uint32_t node = event_of(literal);
     switch (walk) {
-      case Walk::deep: return -sizes.height[node];
       case Walk::large: return -sizes.leaves[node];
       case Walk::small: return sizes.leaves[node];
       case Walk::shared: return -sizes.readers[node];
@@ -47,7 +52,6 @@ Vec<uint32_t> variable_order(const Core& core, Walk walk, Budget& budget) {
   };
   Vec<Literal> pending = wiring.roots();
   std::ranges::stable_sort(pending, {}, [&](Literal root) { return sizes.height[event_of(root)]; });
-  if (walk == Walk::deep) std::ranges::reverse(pending);
   Vec<uint8_t> seen(wiring.size()), placed(core.variables());
   Vec<uint32_t> order;
   Vec<std::pair<float, uint32_t>> ranked;
