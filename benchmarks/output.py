@@ -15,7 +15,18 @@ Row = dict[str, Any]
 # Okabe and Ito's palette, which suits colour-blind readers.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 MARKERS = "os^Dv<>"
-_PACKAGES = ("proofunion", "numpy", "networkx", "d4Solver", "pyganak", "tididi-cnf", "PySDD", "problog")
+_PACKAGES = (
+    "proofunion",
+    "numpy",
+    "networkx",
+    "d4Solver",
+    "pyganak",
+    "tididi-cnf",
+    "PySDD",
+    "problog",
+    "aspmc",
+    "graphillion",
+)
 _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
