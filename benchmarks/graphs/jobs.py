@@ -1,0 +1,83 @@
+"""What the study runs in child processes."""
+
+import gc
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from time import perf_counter
+from typing import Any, TypeVar
+
+import proofunion as pu
+from proofunion._formats.problog import ground_program
+from proofunion._formats.problog.ground_program import graph_of
+from proofunion._formats.reading import Reading
+
+from .. import families, graph_families
+from ..children import allow
+from ..fields.programs import program
+from ..graph_families import Model
+from ..sampling import sampled_range
+from ..solvers import memory
+
+T = TypeVar("T")
+Facts = dict[str, Any]
+
+_PATIENCE = 180.0  # seconds; well past the default budget, which should end a call first
+_ROUNDS, _ENOUGH_SECONDS = 5, 1.0
+_SUSPECTS = 3  # the slowest single queries are timed again, since one slow call may be an accident
+
+
+def _timed(job: Callable[[], T]) -> tuple[float, T]:
+    allow(_PATIENCE)
+    start = perf_counter()
+    outcome = job()
+    return perf_counter() - start, outcome
+
+
+def _least(job: Callable[[], T]) -> tuple[float, T]:
+    rounds = [_timed(job)]
+    while len(rounds) < _ROUNDS and sum(seconds for seconds, _ in rounds) < _ENOUGH_SECONDS:
+        rounds.append(_timed(job))
+    return min(seconds for seconds, _ in rounds), rounds[0][1]
+
+
+def queries(family: str, size: int, seed: int) -> Facts:
+    graph, p, asked = graph_of(ground_program(program(family, size, seed).text, family, Reading()), family)
+    together, results = _least(partial(graph.solve, p, asked.values()))
+    singles = {query: _timed(partial(graph.solve, p, [query])) for query in results}
+    suspects = sorted(singles, key=lambda query: singles[query][0])[-_SUSPECTS:]
+    hardest = max(_least(partial(graph.solve, p, [query]))[0] for query in suspects)
+    pairs = [(results[query], alone[query]) for query, (_, alone) in singles.items()]
+    agree = all(a.exact and b.exact and math.isclose(a.value, b.value, rel_tol=1e-10) for a, b in pairs)
+    return {"queries": len(results), "together": together, "hardest": hardest, "agree": agree}
+
+
+def growth(family: Callable[[int, int], Model], size: int, seed: int) -> Facts:
+    family(12, seed).build().solve()  # the first call imports
+    model = family(size, seed)
+    gc.collect()  # or the collection that the input has made due lands on the clock
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # forgets what generating the input took
+    before = memory("VmRSS")
+    building, problem = _timed(model.build)
+    solving, result = _timed(problem.solve)
+    facts = {"build": building, "solve": solving, "added": memory("VmHWM") - before, "exact": result.exact}
+    return facts | {"log_value": result.log_value, "expected": model.log_value}
+
+
+def grid(side: int, probability: float, time_limit: float | None, seed: int) -> Facts:
+    seconds, result = _timed(lambda: graph_families.grid(side, probability).solve(time_limit=time_limit, seed=seed))
+    return {"seconds": seconds} | {
+        key: getattr(result, key) for key in ("value", "exact", "lower", "upper", "interval")
+    }
+
+
+def sampling(proofs: int, events: int, epsilon: float, delta: float, seed: int) -> Facts:
+    instance = families.random_overlap(proofs, events, 4, seed)
+    building, problem = _least(partial(pu.Problem, *instance))
+    solving, _ = _least(partial(problem.solve, epsilon=epsilon, delta=delta, seed=seed))
+    whole, result = _least(partial(pu.union_probability, *instance, epsilon=epsilon, delta=delta, seed=seed))
+    facts = {"build": building, "solve": solving, "whole": whole, "value": result.value}
+    return facts | {"range": sampled_range(instance, seed + 1)}
