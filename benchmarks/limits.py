@@ -8,6 +8,9 @@ sampling   the time to epsilon=0.01, delta=0.05, from Python lists, beside NumPy
 deadlines  how long after time_limit each method returns, once the input is read
 interrupt  how long after a signal each method raises KeyboardInterrupt
 threads    solve_many on two threads beside a loop, on problems of about 50 ms
+
+Beside the methods, deadlines and interrupt have a row for a graph, corner to corner on a 30 × 30 grid, and one for
+explain, on the hard problems and on two whose union is easy: a long chain, and a vote whose refutation is hard.
 """
 
 import argparse
@@ -16,26 +19,30 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from statistics import geometric_mean
 from time import perf_counter
 from typing import Any, NamedTuple, TypeVar
 
 import proofunion as pu
-from proofunion._base.options import METHODS, Method
+from proofunion._base.options import METHODS
 
-from . import families, folders
+from . import families, folders, graph_families
 from .families import Instance
 from .output import Report, duration, parser, significant
 from .sampling import karp_luby, sampled_range
 from .solvers import with_negations
 
 T = TypeVar("T")
+Call = Callable[[float], None]  # takes the time limit
 
 _DELTA = 0.05
 _REFERENCE_ERROR = 0.0015  # the expected value of a hard problem is itself an estimate
 _THREADED_SECONDS = 0.05
+_GRID = 30, 0.7  # its side, and the probability of each edge
 
 
 class Hard(NamedTuple):
@@ -95,22 +102,41 @@ def _sampling(report: Report, problems: list[Hard], args: argparse.Namespace) ->
     report.table(f"Time to epsilon={epsilon}, delta={_DELTA}", headers, cells)
 
 
-def _each_method(problems: list[Hard], seed: int) -> Iterator[tuple[Method, list[Hard]]]:
-    """Inclusion–exclusion refuses the hard problems, so it gets the largest that it takes."""
+def _solve(report: Report, hard: Hard, limit: float, **options: Any) -> None:
+    result = hard.problem.solve(time_limit=limit, **options)
+    _check(report, hard, f"{options} at time_limit={limit}", result.lower, result.upper)
+
+
+def _explain(instance: Instance) -> Call:
+    proofs = with_negations(instance[0])
+
+    def call(limit: float) -> None:
+        with suppress(pu.LimitExceeded):  # the right answer to a hard problem
+            pu.explain(proofs, instance[1], time_limit=limit)
+
+    return call
+
+
+def _each_call(report: Report, problems: list[Hard], args: argparse.Namespace) -> Iterator[tuple[str, dict[str, Call]]]:
+    """A row's name, and its calls by problem. Inclusion–exclusion refuses the hard ones, so it gets one of its own."""
+    seed = args.seed
     for method in METHODS:
-        yield method, [_hard("wide-30", families.wide(30, seed), None, seed)] if method == METHODS[1] else problems
+        chosen = [_hard("wide-30", families.wide(30, seed), None, seed)] if method == METHODS[1] else problems
+        yield method, {hard.name: partial(_solve, report, hard, method=method, seed=seed) for hard in chosen}
+    grid = Hard("grid-30", ([], {}), graph_families.grid(*_GRID), *graph_families.grid_range(*_GRID, seed))
+    yield "auto, on a graph", {grid.name: partial(_solve, report, grid, seed=seed)}
+    instances = {hard.name: hard.instance for hard in problems}
+    instances["chain"] = families.chain(1000 if args.quick else 100_000, seed)
+    instances["vote"] = families.weighted(combinations(range(10 if args.quick else 16), 4), seed)
+    yield "explain", {name: _explain(instance) for name, instance in instances.items()}
 
 
 def _deadlines(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
     rows, limits = [], (0.05,) if args.quick else (0.01, 0.2, 2.0)
-    for method, chosen in _each_method(problems, args.seed):
+    for method, calls in _each_call(report, problems, args):
         worst = []
         for limit in limits:
-            late = {}
-            for hard in chosen:
-                seconds, result = _timed(partial(hard.problem.solve, method=method, time_limit=limit, seed=args.seed))
-                _check(report, hard, f"{method} at time_limit={limit}", result.lower, result.upper)
-                late[hard.name] = seconds - limit
+            late = {name: _timed(partial(call, limit))[0] - limit for name, call in calls.items()}
             report.data.setdefault("deadlines", []).append({"method": method, "limit": limit, "late": late})
             worst.append(duration(max(late.values())))
         rows.append([method, *worst])
@@ -139,8 +165,8 @@ def _interrupt(report: Report, problems: list[Hard], args: argparse.Namespace) -
     rows, delays = [], (0.05,) if args.quick else (0.003, 0.03, 0.3, 1.5)
     easy = pu.Problem(*families.random_overlap(16, 20, 4, args.seed))
     expected = easy.solve().value
-    for method, chosen in _each_method(problems, args.seed):
-        jobs = [partial(hard.problem.solve, method=method, time_limit=10) for hard in chosen]
+    for method, calls in _each_call(report, problems, args):
+        jobs = [partial(call, 10) for call in calls.values()]
         latencies = [late for job in jobs for delay in delays if (late := _latency(job, delay)) is not None]
         report.check(easy.solve().value == expected, f"an answer has changed after interrupting {method}")
         report.data.setdefault("interrupt", {})[method] = latencies
