@@ -55,12 +55,14 @@ def _arguments() -> argparse.Namespace:
     add = options.add_argument
     add("--folder", type=Path, nargs="+", metavar="DIR", help="in place of the generated families")
     add("--only", nargs="+", default=["*"], metavar="PATTERN", help="names or fields, such as 'grid-*' or '*trees'")
-    add("--limit", type=float, default=10.0, metavar="SECONDS", help="for each run (default: 10)")
+    add("--limit", type=float, metavar="SECONDS", help="for each run (default: 10, or 3 with --quick)")
     add("--jobs", type=int, default=1, help="peers to run at once, each on its own core; we always run alone")
     add("--ours", action="store_true", help="run no peer")
     add("--reuse", type=Path, metavar="JSON", help="take the peers' runs from an earlier study, where it has them")
     add("--write", type=Path, metavar="DIR", help="only write the generated inputs there")
     args = options.parse_args()
+    if args.limit is None:
+        args.limit = 3.0 if args.quick else 10.0
     if not 1 <= args.jobs <= len(cores()):
         options.error(f"--jobs is {args.jobs}; it must lie between 1 and the number of cores, {len(cores())}")
     if not 0 < args.limit < float("inf"):

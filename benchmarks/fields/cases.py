@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from proofunion import InputError
 from proofunion._formats.text import read_text
 
-from . import networks, programs, trees
+from . import enumeration, networks, programs, trees
 from .contenders import CONNECTED, Values
 
 PROGRAMS, FAULT_TREES, EVENT_TREES, NETWORKS = FIELDS = ("programs", "fault trees", "event trees", "networks")
@@ -34,7 +34,9 @@ def write_generated(folder: Path, seed: int, quick: bool) -> None:
     generated = programs.suite(seed, quick)
     files = {f"programs/{name}.pl": program.text for name, program in generated.items()}
     files["programs/expected.json"] = json.dumps({name: p.values for name, p in generated.items() if p.values})
-    files |= {f"trees/{name}.xml": text for name, text in trees.suite(seed, quick).items()}
+    forest = trees.suite(seed, quick)
+    files |= {f"trees/{name}.xml": xml for name, xml in forest.items()}
+    files["trees/expected.json"] = json.dumps({name: enumeration.top_event(xml) for name, xml in forest.items()})
     files |= {f"networks/{name}.json": json.dumps(network) for name, network in networks.suite(seed, quick).items()}
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 
 from ..families import Graph
+from . import enumeration
 
 
 def gabriel(nodes: int, rng: random.Random) -> Graph:
@@ -45,7 +46,10 @@ def _network(graph: Graph, rng: random.Random) -> dict[str, Any]:
     edges = [[names[a], names[b], round(rng.uniform(0.7, 0.99), 3)] for a, b in graph.edges]
     rng.shuffle(edges)
     terminals = [rng.sample(names, 2), rng.sample(names, 5), sorted(names)]
-    return {"edges": edges, "queries": [{"terminals": chosen} for chosen in terminals]}
+    queries: list[dict[str, Any]] = [{"terminals": chosen} for chosen in terminals]
+    for query in queries if len(edges) <= enumeration.MOST_EVENTS else ():
+        query["value"] = enumeration.connection(edges, query["terminals"])
+    return {"edges": edges, "queries": queries}
 
 
 def suite(seed: int, quick: bool) -> dict[str, dict[str, Any]]:

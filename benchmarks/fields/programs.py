@@ -131,7 +131,7 @@ def hmm(steps: int, rng: random.Random) -> Program:
 def points_to(variables: int, rng: random.Random) -> Program:
     """Andersen's pointer analysis, over uncertain statements."""
     lines = []
-    for statement, share in (("address", 0.6), ("copy", 0.9), ("load", 0.3), ("store", 0.3)):
+    for statement, share in (("address", 0.6), ("copy", 1.2), ("load", 0.3), ("store", 0.3)):
         pairs = _pairs(rng, round(share * variables), variables)
         lines += _facts(rng, (f"{statement}(v{a},v{b})" for a, b in pairs), 0.5, 0.9)
     rules = [

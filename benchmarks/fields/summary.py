@@ -96,11 +96,10 @@ def _summary_row(field: str, matches: list[Match], figures: dict[str, Any]) -> l
 
 
 def _panel(axes: Any, field: str, matches: list[Match], span: tuple[float, float]) -> None:
-    for factor in (1, 10, 100, 1000):
+    for factor in (1, 10, 100, 1000, 10_000):
         axes.plot(span, [end / factor for end in span], color="#555555" if factor == 1 else "#CCCCCC", linewidth=0.8)
-        if (start := 1.6 * factor * span[0]) < span[1] / 10:
-            label = "equal" if factor == 1 else f"{factor:,}× faster"
-            axes.text(start / 1.3, start / factor, label, rotation=45, rotation_mode="anchor", size=8, color="#555555")
+        if span[1] / factor > span[0]:
+            axes.text(1.15 * span[1], span[1] / factor, f"{factor:,}×", va="center", size=8, color="#555555")
     kinds = {
         (True, True): ("both finish", {"color": COLOURS[1], "marker": "o"}),
         (True, False): ("the peer runs out of time", {"color": COLOURS[1], "marker": ">", "fillstyle": "none"}),
@@ -112,7 +111,7 @@ def _panel(axes: Any, field: str, matches: list[Match], span: tuple[float, float
             points = [match.best.seconds for match in chosen], [match.ours.seconds for match in chosen]
             axes.plot(*points, linestyle="", markersize=5.5, label=label, **style)
     figures = _figures(matches)
-    mean = f": {_times(figures['mean'])} as fast" if "mean" in figures else ""
+    mean = f": {_times(figures['mean'])} (geometric mean)" if "mean" in figures else ""
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span, aspect="equal", title=field.capitalize() + mean)
     axes.set_xlabel(_peer(field, matches))
     axes.grid(False)
@@ -127,14 +126,14 @@ def _draw(report: Report, by_field: dict[str, list[Match]]) -> None:
     if not (panels := {field: matches for field, matches in raced.items() if matches and field != EVENT_TREES}):
         return
     times = [run.seconds for matches in panels.values() for match in matches for run in (match.ours, match.best)]
-    with report.figure(0.6 + 3.3 * len(panels), 4.1) as figure:
+    with report.figure(0.7 + 3.6 * len(panels), 4.2) as figure:
         row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
         legend: dict[str, Any] = {}
         for axes, (field, matches) in zip(row, panels.items(), strict=True):
             _panel(axes, field, matches, (min(times) / 2, max(times) * 2))
             legend |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         row[0].set_ylabel(OURS)
-        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
+        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4 if len(panels) > 1 else 2)
 
 
 def summarise(report: Report, matches: list[Match]) -> None:
