@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 INCLUSION_EXCLUSION_BOUND: int
+EVENT_ORDERS: int  # that `MinimalProofs` has for its diagram
 
 class OutOfTime(Exception): ...
 class OutOfMemory(MemoryError): ...
@@ -74,6 +75,19 @@ class Formula:
     def probabilities(self) -> list[float]: ...
     def evidence_is_possible(self) -> bool: ...
 
+def without_probabilities(formula: Formula, /) -> Formula: ...
+def evidence_alone(formula: Formula, /) -> Formula:
+    """Its proofs are the formula's evidence."""
+
+def summed_proofs(formula: Formula, budget: Budget, /) -> int:
+    """How many proofs `summed_gradient` would take, those of the evidence included."""
+
+def summed_gradient(formula: Formula, budget: Budget, /) -> tuple[Number, list[float]] | None:
+    """The value by inclusion-exclusion, and the gradient of its logarithm: NaN at probabilities of 0 and 1.
+
+    None if the proofs are too many, negate a member of a group, or come close to underflow.
+    """
+
 class Graph:
     """Its nodes are the events, which it appends to `events`, then the lemmas, and last any evidence."""
 
@@ -108,10 +122,7 @@ def event_count(graph: Graph, /) -> int: ...
 def evidence_of(graph: Graph, /) -> int | None:
     """The literal of its evidence."""
 
-def packed_proofs(graph: Graph, /) -> tuple[bytes, bytes]:
-    """The proofs of all lemmas, as `Formula.packed` has them."""
-
-def subgraph(graph: Graph, query: int, as_evidence: bool, budget: Budget, /) -> tuple[Graph, list[int]]:
+def subgraph(graph: Graph, query: int, as_evidence: bool, /) -> tuple[Graph, list[int]]:
     """What the query and the evidence depend on, with the rest of those groups; and the old number of each node."""
 
 def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[bytes, ...]:
@@ -120,6 +131,12 @@ def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[b
 def core_gates(reduction: Reduction, core: int, /) -> tuple[bytes, ...]:
     """The same of a core that is a wiring."""
 
+def core_proofs(reduction: Reduction, core: int, /) -> tuple[bytes, bytes, int]:
+    """Of a list, as `Formula.packed` has them, and where the evidence starts among them."""
+
+def core_weights(reduction: Reduction, core: int, /) -> tuple[bytes, bytes, bytes]:
+    """Each variable's first event; then the weights of the events and of each variable's rest, as three doubles."""
+
 class TooManyProofs(Exception): ...
 
 class MinimalProofs:
@@ -127,7 +144,8 @@ class MinimalProofs:
 
     A formula with probabilities settles the events of 0 and 1. `costs` are by literal, or empty; all proofs up to
     `most_cost` are kept, and few others. Raises TooManyProofs after `patience` work, which counts from the first lemma
-    with more than `crowd` proofs, or from the start if that is negative.
+    with more than `crowd` proofs, or from the start if that is negative. If it is not, a cycle is unrolled once its
+    fixpoint has had `trial` work for each wire.
     """
 
     def __init__(
@@ -140,6 +158,8 @@ class MinimalProofs:
         most_cost: float,
         crowd: float,
         patience: int,
+        trial: int = 0,
+        order: int = 0,
     ) -> None: ...
     @property
     def count(self) -> float: ...
@@ -170,9 +190,6 @@ class Reduction:
     def open_cores(self) -> list[int]: ...
     def shape(self, core: int, /) -> tuple[int, int, int]:
         """How many proofs, events and literals; of a wiring, nodes, events and wires."""
-
-    def describe(self, core: int, budget: Budget, /) -> tuple[bytes, bytes, int, bytes, bytes, bytes]:
-        """The core's arrays, for `sdd_compiler.unpack`."""
 
     def elimination_order(self, core: int, budget: Budget, /) -> list[int]: ...
     def settle(self, core: int, results: list[Number], /) -> None:

@@ -6,12 +6,14 @@
 #include <numeric>
 #include <queue>
 
+#include "listing/unrolling.hpp"
 #include "simplify/graph/passes.hpp"
 
 namespace proofunion {
 namespace {
 
-constexpr uint32_t cost_steps = 1024;  // costs are rounded down to this share of the most; finer shares fewer nodes
+constexpr uint32_t cost_steps = 1024;   // costs are rounded down to this share of the most; finer shares fewer nodes
+constexpr uint64_t trial_wires = 5000;  // that even the smallest cycle counts as
 constexpr size_t stack_bytes = 32 << 20;
 
 class Builder {
@@ -23,41 +25,24 @@ class Builder {
         budget_(budget),
         most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Zdd::any_cost),
         is_read_(2 * wiring_.size()),
+        is_exit_(wiring_.size()),
         family_(2 * wiring_.size()),
-        turn_(wiring_.size()) {
+        turn_(turns(wiring_, budget)) {
     find_read_signs();
   }
 
-  // Events go above those that lie further from the outputs, so that a gate mostly adds nodes on top of its inputs'.
   Vec<Zdd::Level> levels() {
     const Family members = bucketed(formula_.groups.size(), [&](auto put) {
       for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(3))
         if (wiring_.nodes[node].member != none) put(formula_.group_of(wiring_.nodes[node].member), node);
     });
-    Vec<uint8_t> seen(wiring_.size());
-    Vec<uint32_t> queue;
-    auto meet = [&](Literal literal, uint32_t reader) {
-      const uint32_t node = event_of(literal);
-      if (is_constant(literal) || seen[node]) return;
-      if (wiring_.is_event(node)) {
-        const uint32_t member = wiring_.nodes[node].member;
-        const Row variable = member == none ? Row(&node, 1) : members[formula_.group_of(member)];
-        for (uint32_t event : variable) seen[event] = true;
-        add_levels(variable);
-      } else if (reader != none && wiring_.share_cycle(reader, node)) {
-        seen[node] = true;
-        queue.push_back(node);
-      }
-    };
-    for (Literal output : wiring_.outputs) meet(output, none);
-    for (uint32_t first = wiring_.size(); first-- > 0;) {
-      if (wiring_.is_event(first) || std::exchange(seen[first], true)) continue;
-      queue.assign(1, first);
-      for (size_t next = 0; next < queue.size(); ++next) {
-        budget_.spend(10 + 10 * wiring_.inputs[queue[next]].size());
-        for (Literal input : wiring_.inputs[queue[next]]) meet(input, queue[next]);
-      }
-      std::ranges::copy(queue, turn_.rend() - 1 - first);
+    Vec<uint8_t> placed(wiring_.size());
+    for (const uint32_t node : event_order(wiring_, turn_, listing_.order, budget_)) {
+      if (placed[node]) continue;
+      const uint32_t member = wiring_.nodes[node].member;
+      const Row variable = member == none ? Row(&node, 1) : members[formula_.group_of(member)];
+      for (uint32_t event : variable) placed[event] = true;
+      add_levels(variable);
     }
     return std::move(levels_);
   }
@@ -72,7 +57,7 @@ class Builder {
         const Literal literal = literal_of(gate_, negated);
         if (wiring_.is_event(gate_) || !is_read_[literal]) continue;
         if (wiring_.is_cyclic(gate_)) build_cycle(zdd, end, negated);
-        else family_[literal] = of_gate(zdd, literal);
+        else family_[literal] = watch(zdd, of_gate(zdd, literal));
       }
     }
     return combined(zdd, wiring_.outputs, false, true);
@@ -81,12 +66,18 @@ class Builder {
  private:
   void find_read_signs() {
     Vec<Literal> pending = wiring_.outputs;
+    for (Literal output : pending)
+      if (!is_constant(output)) is_exit_[event_of(output)] = true;
     while (!pending.empty()) {
       const Literal literal = pending.back();
       pending.pop_back();
       budget_.spend(10);
       if (is_constant(literal) || std::exchange(is_read_[literal], true)) continue;
-      for (Literal input : wiring_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
+      for (Literal input : wiring_.inputs[event_of(literal)]) {
+        pending.push_back(input ^ is_negated(literal));
+        if (!is_constant(input) && !wiring_.share_cycle(event_of(literal), event_of(input)))
+          is_exit_[event_of(input)] = true;
+      }
     }
   }
 
@@ -112,7 +103,10 @@ class Builder {
 
   Zdd::Ref of_gate(Zdd& zdd, Literal gate) {
     const bool all = wiring_.needs_all(event_of(gate)) != is_negated(gate);
-    const Zdd::Ref family = combined(zdd, wiring_.inputs[event_of(gate)], is_negated(gate), all);
+    return combined(zdd, wiring_.inputs[event_of(gate)], is_negated(gate), all);
+  }
+
+  Zdd::Ref watch(const Zdd& zdd, Zdd::Ref family) {
     if (zdd[family].count > listing_.crowd) budget_.shorten_slice(static_cast<double>(listing_.patience));
     if (budget_.slice_over()) throw TooManyProofs();
     return family;
@@ -135,25 +129,57 @@ class Builder {
   }
 
   void build_cycle(Zdd& zdd, uint32_t end, bool negated) {
+    Family inner;
+    bool is_linear = true;
+    for (uint32_t gate = gate_; gate < end; ++gate, inner.end_row()) {
+      budget_.spend(10);
+      for (Literal input : wiring_.inputs[gate])
+        if (is_inner(input)) inner.items.push_back(event_of(input) - gate_);
+      is_linear &= !wiring_.needs_all(gate) || inner.open_row().size() == 1;
+    }
     const Family readers = bucketed(end - gate_, [&](auto put) {
-      for (uint32_t gate = gate_; gate < end; ++gate, budget_.spend(10))
-        for (Literal input : wiring_.inputs[gate])
-          if (!is_constant(input) && event_of(input) >= gate_) put(event_of(input) - gate_, gate);
+      for (uint32_t gate = 0; gate < inner.size(); ++gate, budget_.spend(10))
+        for (uint32_t input : inner[gate]) put(input, gate);
     });
+    const bool may_unroll = is_linear && !negated && listing_.crowd >= 0;
+    const uint64_t trial = listing_.trial * (trial_wires + inner.items.size());
+    if (!iterate(zdd, readers, negated, may_unroll ? budget_.work() + trial : UINT64_MAX)) unroll(zdd, inner, readers);
+  }
+
+  bool is_inner(Literal input) const { return !is_constant(input) && event_of(input) >= gate_; }
+
+  // False if it is not done by `deadline`, in work, and no gate that is read from outside is crowded by then.
+  bool iterate(Zdd& zdd, const Family& readers, bool negated, uint64_t deadline) {
     std::queue<uint32_t> stale;
-    Vec<uint8_t> is_stale(end - gate_, true);
-    for (uint32_t gate = gate_; gate < end; ++gate) {
+    Vec<uint8_t> is_stale(readers.size(), true);
+    for (uint32_t gate = gate_; gate < gate_ + readers.size(); ++gate) {
       family_[literal_of(gate, negated)] = negated ? Zdd::fact : Zdd::nothing;
       stale.push(turn_[gate]);
     }
-    for (; !stale.empty(); stale.pop()) {
+    for (; !stale.empty() && budget_.work() < deadline; stale.pop()) {
       const Literal gate = literal_of(stale.front(), negated);
       is_stale[stale.front() - gate_] = false;
       const Zdd::Ref family = of_gate(zdd, gate);
+      if (is_exit_[stale.front()] && zdd[family].count > listing_.crowd) deadline = UINT64_MAX;
+      if (deadline == UINT64_MAX) watch(zdd, family);
       if (std::exchange(family_[gate], family) == family) continue;
       for (uint32_t reader : readers[stale.front() - gate_])
-        if (!std::exchange(is_stale[reader - gate_], true)) stale.push(reader);
+        if (!std::exchange(is_stale[reader], true)) stale.push(gate_ + reader);
     }
+    return stale.empty();
+  }
+
+  void unroll(Zdd& zdd, const Family& inner, const Family& readers) {
+    Vec<Zdd::Ref> outer;
+    for (uint32_t gate = gate_; gate < gate_ + inner.size(); ++gate) {
+      Vec<Literal> inputs(wiring_.inputs[gate].begin(), wiring_.inputs[gate].end());
+      std::erase_if(inputs, [&](Literal input) { return is_inner(input); });
+      outer.push_back(combined(zdd, inputs, false, wiring_.needs_all(gate)));
+    }
+    Unrolling unrolling(
+        wiring_, gate_, inner, readers, outer, zdd, [&](Zdd::Ref family) { watch(zdd, family); }, budget_);
+    for (uint32_t gate = 0; gate < inner.size(); ++gate)
+      if (is_exit_[gate_ + gate]) family_[literal_of(gate_ + gate)] = unrolling.proofs(gate);
   }
 
   const Wiring wiring_;
@@ -162,8 +188,9 @@ class Builder {
   Budget& budget_;
   const uint32_t most_cost_;
   Vec<uint8_t> is_read_;  // by literal
+  Vec<uint8_t> is_exit_;  // by node: it is read from off its cycle
   Vec<Zdd::Ref> family_;  // by literal
-  Vec<uint32_t> turn_;    // the gates, with those of a cycle by falling distance from its last
+  Vec<uint32_t> turn_;
   Vec<Zdd::Level> levels_;
   Vec<Literal> literal_at_;  // by level
   Vec<Zdd::Ref> operands_;

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "listing/event_order.hpp"
 #include "listing/zdd.hpp"
 #include "simplify/graph/graph.hpp"
 #include "simplify/graph/wiring.hpp"
@@ -15,6 +16,8 @@ struct Listing {
   double most_cost;           // all proofs up to this are kept, and few others
   double crowd;               // once some lemma has more proofs than this, or from the start if it is negative,
   uint64_t patience;          // this much more work is allowed
+  uint64_t trial;             // the work for each wire that a fixpoint gets, before a cycle is unrolled instead
+  EventOrder order;
 };
 
 // What these literals depend on, sorted, and neither simplified nor given the evidence. They are its outputs.

@@ -1,4 +1,4 @@
-// Bindings that spell a graph out: as its minimal proofs, as gates, or as one query's share of it.
+// Bindings that spell a graph or a core out: as minimal proofs, as gates, or as one query's share of it.
 #include "listing/minimal_proofs.hpp"
 #include "listing/subgraph.hpp"
 #include "python/bindings.hpp"
@@ -21,6 +21,18 @@ nb::tuple packed(const Wiring& wiring, Number event) {
                         as_bytes(wiring.inputs.starts), as_bytes(wiring.outputs), as_bytes(wiring.evidence));
 }
 
+// As high, low and exponent, since merged events may underflow.
+nb::bytes packed(const Reduction& reduction, const Vec<Ref>& weights) {
+  std::vector<double> parts;
+  for (Ref weight : weights) {
+    const Wide value = reduction.value_of(weight);
+    const double exponent = value.is_zero() ? 0 : std::round(value.log() / std::numbers::ln2);
+    const auto digits = Precise(value * Wide::from_parts(1, -static_cast<int64_t>(exponent)));
+    parts.insert(parts.end(), {digits.high, digits.low, exponent});
+  }
+  return as_bytes(parts);
+}
+
 using Proofs = Running<MinimalProofs>;
 
 template <class Select>
@@ -35,18 +47,21 @@ nb::tuple selected(Proofs& proofs, Select select) {
 
 void bind_listing(nb::module_& module) {
   nb::exception<TooManyProofs>(module, "TooManyProofs");
+  module.attr("EVENT_ORDERS") = static_cast<uint32_t>(EventOrder::written) + 1;
   nb::class_<Proofs>(module, "MinimalProofs")
       .def(
           "__init__",
           [](Proofs* self, const ReadGraph& graph, const Formula& formula, const std::vector<Literal>& literals,
-             Budget& budget, std::vector<double> costs, double most_cost, double crowd, uint64_t patience) {
+             Budget& budget, std::vector<double> costs, double most_cost, double crowd, uint64_t patience,
+             uint64_t trial, uint32_t order) {
             run_kernel(budget, [&] {
-              const Listing listing{std::move(costs), most_cost, crowd, patience};
+              const Listing listing{std::move(costs), most_cost, crowd,
+                                    patience,         trial,     static_cast<EventOrder>(order)};
               new (self) Proofs{budget, std::make_unique<MinimalProofs>(graph, formula, literals, listing, budget)};
             });
           },
           "graph"_a, "formula"_a, "literals"_a, "budget"_a, "costs"_a, "most_cost"_a, "crowd"_a, "patience"_a,
-          nb::keep_alive<1, 5>())
+          "trial"_a = 0, "order"_a = 0, nb::keep_alive<1, 5>())
       .def_prop_ro("count", [](const Proofs& proofs) { return proofs.state->count(); })
       .def("literal_count", [](const Proofs& proofs) { return proofs.state->literal_count(proofs.budget); })
       .def("all",
@@ -55,19 +70,27 @@ void bind_listing(nb::module_& module) {
         return selected(proofs, [&](auto& state) { return state.cheapest(count, proofs.budget); });
       });
 
-  module.def("subgraph", [](const ReadGraph& graph, Literal query, bool as_evidence, Budget& budget) {
+  module.def("subgraph", [](const ReadGraph& graph, Literal query, bool as_evidence) {
+    Budget budget = unlimited();
     ReadGraph part;
     const Vec<uint32_t> nodes = copy_subgraph(graph, graph.events, query, as_evidence, part, part.events, budget);
     return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes));
   });
   module.def("event_count", [](const ReadGraph& graph) { return graph.event_count; });
-  module.def("packed_proofs", [](const ReadGraph& graph) { return packed(graph.proofs); });
   module.def("evidence_of", [](const ReadGraph& graph) {
     return graph.has_evidence ? std::optional(literal_of(graph.nodes() - 1)) : std::nullopt;
   });
   module.def("graph_gates", [](const ReadGraph& graph, const std::vector<Literal>& literals, Budget& budget) {
     const Wiring wiring = plain_wiring(graph, graph.events, literals, budget);
     return packed(wiring, [&](uint32_t node) { return event_of(wiring.nodes[node].occurs - Circuit::literal(0)); });
+  });
+  module.def("core_weights", [](const Reduction& reduction, uint32_t index) {
+    const Core& core = reduction.cores.at(index);
+    return nb::make_tuple(as_bytes(core.first_event), packed(reduction, core.occurs), packed(reduction, core.rest));
+  });
+  module.def("core_proofs", [](const Reduction& reduction, uint32_t index) {
+    const Core& core = reduction.cores.at(index);
+    return nb::make_tuple(as_bytes(core.proofs.items), as_bytes(core.proofs.starts), core.evidence_from);
   });
   module.def("core_gates", [](const Reduction& reduction, uint32_t index) {
     const Core& core = reduction.cores.at(index);

@@ -43,7 +43,9 @@ def listed(
         costs[never] = math.inf
     crowd, patience = (most, tuning.BRISK_PATIENCE) if brisk else (max(most, MOST_PROOFS), tuning.LISTING_PATIENCE)
     try:
-        proofs = kernel.MinimalProofs(graph, formula, [literal], budget, costs, math.inf, crowd, patience)
+        proofs = kernel.MinimalProofs(
+            graph, formula, [literal], budget, costs, math.inf, crowd, patience, tuning.FIXPOINT_TRIAL
+        )
     except kernel.TooManyProofs:
         proofs = None
     if proofs is None or proofs.count > most:

@@ -95,4 +95,5 @@ SHRINKERS = [("diagram", "sweep"), ("walk-diagram", "bdd")]  # the solvers tried
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
 # the queries that have fewer proofs than their lemmas.
 LISTING_PATIENCE = 300_000_000
+FIXPOINT_TRIAL = 3000  # for each wire of a cycle, before its paths are followed instead; less refuses a grid later
 BRISK_PATIENCE = 20_000_000  # for inclusion–exclusion, which may have many queries to refuse

@@ -9,10 +9,13 @@ from hypothesis import given
 from oracle import is_exact
 
 import proofunion as pu
+from proofunion._engine import tuning
 
 
+@pytest.mark.parametrize("trial", [0, tuning.FIXPOINT_TRIAL], ids=["unrolled", "fixpoint"])
 @given(graph_cases(events=5))
-def test_the_list_has_just_the_minimal_proofs(case):
+def test_the_list_has_just_the_minimal_proofs(monkeypatch, trial, case):
+    monkeypatch.setattr(tuning, "FIXPOINT_TRIAL", trial)
     for query in case.queries[-3:]:
         problem = case.graph().problem(query, case.p)
         assert len(set(map(frozenset, problem.proofs))) == len(problem.proofs)
