@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, overload
 
@@ -9,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base import batches, checks, cores
-from ._base.errors import InputError
+from ._base.errors import InputError, LimitExceeded
 from ._base.events import Event, Groups, Proofs
+from ._base.limits import Limits
 from ._base.native import kernel
 from ._base.options import Options, checked_options
 from ._base.variables import sorted_if_possible
 from ._engine.compiling import compiled
 from ._engine.task import GraphTask
+from ._problem import Problem, as_problem
 
 Floats = NDArray[np.float64]
 
@@ -23,7 +26,7 @@ _PICKLE_VERSION = 2  # adds the queries; a circuit of one union is still written
 
 
 def compile(
-    proofs: Proofs,
+    proofs: Proofs | Problem,
     exclusive: Groups = (),
     given: Proofs | None = None,
     *,
@@ -32,38 +35,57 @@ def compile(
 ) -> Circuit:
     """A circuit for P(proofs | given) that is valid for every probability vector, 0 and 1 included.
 
-    The arguments are those of `union_probability`. A circuit is always exact, so past a limit, 60 s and 4 GiB by
-    default, this raises `LimitExceeded`, whose `result` is None.
+    The arguments are those of `union_probability`, or a `Problem` alone. A circuit is always exact, so past a limit,
+    60 s and 4 GiB by default, this raises `LimitExceeded`, whose `result` is None.
     """
     options = checked_options(time_limit=time_limit, memory_limit=memory_limit)
-    return build_circuit(proofs, exclusive, given, options, shrink=True)
+    if not isinstance(proofs, Problem):
+        return build_circuit(proofs, exclusive, given, options, shrink=True)
+    limits, problem = Limits(options), as_problem(proofs, None, exclusive, given)
+    for note in problem._notes:
+        warnings.warn(f"the circuit takes the proofs as they stand: {note}", stacklevel=2)
+    return circuit_of(*problem._structure(), limits)
 
 
 def build_circuit(
     proofs: Proofs, exclusive: Groups, given: Proofs | None, options: Options, *, shrink: bool
 ) -> Circuit:
     """`shrink` spends a little more on a smaller circuit, which pays if it is evaluated often."""
+    limits = Limits(options)
     events: list[Any] = []
     formula = kernel.Formula(proofs, exclusive, given, events, checks)
     if given is not None and not formula.evidence_is_possible():
         checks.reject_evidence(formula.evidence(), "whatever the probabilities")
-    return circuit_of(formula, events, options, shrink=shrink)
+    return circuit_of(formula, events, limits, shrink=shrink)
 
 
 def circuit_of(
     task: kernel.Formula | GraphTask,
     events: Sequence[Event],
-    options: Options,
+    limits: Limits,
     queries: tuple[Event, ...] | None = None,
     *,
     shrink: bool = True,
 ) -> Circuit:
-    evaluator = compiled(task, len(events), options, shrink=shrink)
-    columns = tuple(sorted_if_possible(events))
-    column = {event: index for index, event in enumerate(columns)}
-    evaluator.move_events([column[event] for event in events])
-    groups = (task.formula if isinstance(task, GraphTask) else task).groups()
-    return Circuit(evaluator, columns, [[column[events[member]] for member in group] for group in groups], queries)
+    """The columns are settled first, so that compiling gets just the time that is left."""
+    try:
+        columns = tuple(sorted_if_possible(limits.paced(events)))
+        column = {event: index for index, event in enumerate(limits.paced(columns))}
+        places = [column[event] for event in limits.paced(events)]
+    except LimitExceeded as limit:
+        raise LimitExceeded(f"the proofs could not be compiled: {limit}") from None
+    evaluator = compiled(task, len(events), limits, shrink=shrink)
+    evaluator.move_events(places)
+    return Circuit(evaluator, columns, [[places[member] for member in group] for group in _groups(task)], queries)
+
+
+def circuit_by_number(task: kernel.Formula | GraphTask, events: int, limits: Limits) -> Circuit:
+    """For a few passes, over events that need no names."""
+    return Circuit(compiled(task, events, limits, shrink=False), tuple(range(events)), _groups(task))
+
+
+def _groups(task: kernel.Formula | GraphTask) -> list[list[int]]:
+    return (task.formula if isinstance(task, GraphTask) else task).groups()
 
 
 class Circuit:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
@@ -94,11 +95,11 @@ class ProofGraph:
         """One circuit with an output for each query, valid for every probability vector. The default is every lemma."""
         from ._circuit import circuit_of
 
-        options = checked_options(time_limit=time_limit, memory_limit=memory_limit)
+        limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
         names, literals = self._queries(queries)
         if not names:
             raise InputError("there is no query to compile")
-        return circuit_of(GraphTask(self._native, self._native.unweighted, literals), self._events, options, (*names,))
+        return circuit_of(GraphTask(self._native, self._native.unweighted, literals), self._events, limits, (*names,))
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -168,6 +169,9 @@ class ProofGraph:
         weighted = Weighted(self, formula)
         return [LemmaProblem(weighted, query) for query in queries]
 
+    def _impossible_evidence(self) -> InputError:
+        return InputError(self._if_impossible) if self._if_impossible else impossible_evidence()
+
     def __repr__(self) -> str:
         return f"<ProofGraph: {len(self._lemmas):,} lemmas over {len(self._events):,} events>"
 
@@ -197,8 +201,8 @@ class Weighted(NamedTuple):
         try:
             return solve_queries(GraphTask(self.graph._native, self.formula, literals), options)
         except InputError as error:
-            if self.graph._if_impossible and error.args == impossible_evidence().args:
-                raise InputError(self.graph._if_impossible) from None
+            if error.args == impossible_evidence().args:
+                raise self.graph._impossible_evidence() from None
             raise
 
     def listed(self, literal: int, most: int, limits: Limits) -> list[list[int]]:
@@ -283,6 +287,16 @@ class LemmaProblem(Problem):
             if limits and literal is not None:
                 self._listed(literal, limits)
         return Problem(self.proofs, self.probabilities, self.exclusive, self.given)
+
+    def _structure(self) -> tuple[GraphTask, list[Any]]:
+        task, numbers = self._share()
+        return task, [self._weighted.graph._events[event] for event in numbers]
+
+    def _share(self, *, as_evidence: bool = True) -> tuple[GraphTask, list[int]]:
+        """The query on a graph of its own, without probabilities, and the old numbers of its events."""
+        part, nodes = kernel.subgraph(self._weighted.graph._native, self._literal, as_evidence)
+        query = 2 * bisect_left(nodes, self._literal >> 1) + self._literal % 2
+        return GraphTask(part, part.unweighted, [query]), nodes[: kernel.event_count(part)]
 
     def _listed(self, literal: int, limits: Limits) -> Rows:
         if literal not in self._lists:

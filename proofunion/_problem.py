@@ -14,6 +14,7 @@ from ._base.native import kernel
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
 from ._engine.planner import solve
+from ._engine.task import GraphTask
 
 Rows = tuple[tuple[Event, ...], ...]
 
@@ -84,6 +85,10 @@ class Problem:
         """The same problem as a list of proofs."""
         return self
 
+    def _structure(self) -> tuple[kernel.Formula | GraphTask, list[Any]]:
+        """What a circuit is made of, and its events by number."""
+        return kernel.without_probabilities(self._formula), self._events
+
     def _named(self, proofs: list[list[int]]) -> Rows:
         return tuple(decoded(proof, self._events) for proof in proofs)
 
@@ -100,6 +105,19 @@ class Problem:
         Problem.__init__(self, *state[1])
         if state[2]:
             self.__dict__.update(state[2])
+
+
+def as_problem(proofs: Proofs | Problem, p: Probabilities | None, exclusive: Groups, given: Proofs | None) -> Problem:
+    """For the functions that take either a problem or what makes one."""
+    if not isinstance(proofs, Problem):
+        if p is None:
+            raise InputError("p is missing; pass the events' probabilities with the proofs, or a Problem alone")
+        return Problem(proofs, p, exclusive, given)
+    has_groups = not (isinstance(exclusive, tuple | list) and len(exclusive) == 0)
+    for name, is_passed in (("p", p is not None), ("exclusive", has_groups), ("given", given is not None)):
+        if is_passed:
+            raise InputError(f"a Problem has its own probabilities, groups and evidence, so leave out `{name}`")
+    return proofs
 
 
 def union_probability(

@@ -11,8 +11,9 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 from .._base.display import format_probability
 from .._base.errors import LimitExceeded
@@ -20,9 +21,11 @@ from .._base.events import Groups, Probabilities, Proofs
 from .._base.limits import Limits
 from .._base.notebook import html_page, html_table
 from .._base.options import checked_options
-from .._problem import Problem
+from .._problem import Problem, as_problem
 from ..pooling._formulas import cumulation, gk, noisy_or
+from .caveats import caveats
 from .conjunctions import NOTHING, Conjunction, Conjunctions
+from .rows import Rows
 
 FOLDS = ("gk-fold", "gk-pairs", "cumulation")
 _ALL_ORDERS_UP_TO = 7  # proofs, which have 5,040 orders
@@ -50,6 +53,13 @@ class Comparison(Shortcuts):
 
     exact: float
     """The probability of the union."""
+    notes: tuple[str, ...] = ()
+    """The caveats of the problem's reader."""
+
+    def __getattr__(self, name: str) -> tuple[str, ...]:
+        if name != "notes":  # which a pickle from 0.1.0 leaves unset
+            raise AttributeError(f"'Comparison' object has no attribute {name!r}")
+        return ()
 
     @property
     def errors(self) -> dict[str, float]:
@@ -63,12 +73,13 @@ class Comparison(Shortcuts):
             rows.append([name, format_probability(self.estimates[name], digits=6), f"{error:+.3g}", reordered])
         orders = f"{'all ' if self.all_orders else ''}{self.orders:,} orders"
         note = f"reordered: lowest and highest over {orders} of the proofs"
-        return html_page([html_table(["rule", "value", "error", "reordered"], rows)], [note] * (self.orders > 1))
+        notes = [note] * (self.orders > 1) + [f"note: {caveat}" for caveat in self.notes]
+        return html_page([html_table(["rule", "value", "error", "reordered"], rows)], notes)
 
 
 def compare(
-    proofs: Proofs,
-    p: Probabilities,
+    proofs: Proofs | Problem,
+    p: Probabilities | None = None,
     *,
     exclusive: Groups = (),
     given: Proofs | None = None,
@@ -79,26 +90,41 @@ def compare(
     """Set the exact union beside its shortcuts, and see how far the folds move when the proofs are reordered.
 
     The shortcuts are "gk-fold", "gk-pairs", "cumulation", "noisy-or", "max", "bounded-sum", and for two proofs "gk".
-    Raises `LimitExceeded` if the limits allow no exact value. `seed` picks the shuffles.
+    The arguments are those of `union_probability`, or a `Problem` alone. Raises `LimitExceeded` if the limits allow no
+    exact value, or if a graph has too many proofs to list. `seed` picks the shuffles.
     """
-    problem = Problem(proofs, p, exclusive=exclusive, given=given)
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
-    result = problem.solve(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
+    problem = as_problem(proofs, p, exclusive, given)
+    flat = problem._flat(limits)
+    notes = caveats(problem, limits)
+    solve = partial(Problem.solve, flat) if notes else problem.solve  # a doubtful problem's own result is never exact
+    result = solve(time_limit=None if time_limit is None else limits.seconds_left, memory_limit=memory_limit, seed=seed)
     if not result.exact:
         raise LimitExceeded("no exact value to compare with was reached within the limits", result)
-    taken = take_shortcuts(problem, time_limit=limits.seconds_left, memory_limit=memory_limit, seed=seed)
-    return Comparison(taken.estimates, taken.reordered, taken.orders, taken.all_orders, result.value)
+    taken = _shortcuts(flat, limits, seed)
+    return Comparison(taken.estimates, taken.reordered, taken.orders, taken.all_orders, result.value, notes)
 
 
 def take_shortcuts(
     problem: Problem, *, time_limit: float | None = None, memory_limit: int | None = None, seed: int = 0
 ) -> Shortcuts:
-    """Apply every shortcut. The limits end the shuffles, and the solving that evidence of several proofs needs."""
+    """Apply every shortcut. The limits end the shuffles; if they allow not even the given order, this raises."""
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
-    model = Conjunctions(problem.probabilities, problem.exclusive, float)
+    return _shortcuts(problem._flat(limits), limits, seed)
+
+
+def _shortcuts(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
+    try:
+        return _take(problem, limits, seed)
+    except LimitExceeded as limit:
+        raise LimitExceeded(f"the shortcuts could not be taken: {limit}") from None
+
+
+def _take(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
+    model = Conjunctions(problem.probabilities, problem.exclusive, float, limits.paced)
     probability = _given_evidence(problem, model, limits)
-    proofs = [model.encode(proof) for proof in problem.proofs]
-    availabilities = [probability(proof) for proof in proofs]
+    proofs = list(map(model.of_literals, Rows(*problem._formula.packed(False), limits)))
+    availabilities = list(map(probability, limits.paced(proofs)))
 
     def overlap(before: int, position: int) -> tuple[float, float]:
         """gk's probability of the shared literals, and cumulation's degree of independence."""
@@ -109,7 +135,9 @@ def take_shortcuts(
     all_orders = len(proofs) <= _ALL_ORDERS_UP_TO
     orders = itertools.permutations(range(len(proofs))) if all_orders else _shuffles(proofs, seed, limits)
     lookup = cache(overlap) if all_orders else overlap
-    folded = [_folds(order, availabilities, lookup) for order in orders]
+    folded = [_folds(next(orders), availabilities, lookup, limits)]
+    with suppress(LimitExceeded):
+        folded.extend(_folds(order, availabilities, lookup, limits) for order in orders)
     estimates = {
         **({"gk": folded[0][0]} if len(proofs) == 2 else {}),
         **dict(zip(FOLDS, folded[0], strict=True)),
@@ -134,14 +162,17 @@ def _shuffles(proofs: list[Conjunction], seed: int, limits: Limits) -> Iterator[
 
 
 def _folds(
-    order: Sequence[int], availabilities: list[float], overlap: Callable[[int, int], tuple[float, float]]
+    order: Sequence[int],
+    availabilities: list[float],
+    overlap: Callable[[int, int], tuple[float, float]],
+    limits: Limits,
 ) -> tuple[float, float, float]:
     """The values of `FOLDS` for the proofs in this order."""
     if not order:
         return 0.0, 0.0, 0.0
     folded = cumulated = availabilities[order[0]]
     paired = 0.0
-    for step, (before, position) in enumerate(itertools.pairwise(order)):
+    for step, (before, position) in enumerate(limits.paced(itertools.pairwise(order))):
         availability = availabilities[position]
         shared, independence = overlap(before, position)
         folded = gk(folded, availability, shared)
@@ -155,11 +186,12 @@ def _folds(
 
 def _given_evidence(problem: Problem, model: Conjunctions, limits: Limits) -> Callable[[Conjunction], float]:
     """The function P(conjunction | evidence)."""
-    given, p = problem.given, dict(problem.probabilities)
-    evidence = [NOTHING] if given is None else [model.encode(proof) for proof in given]
+    formula = problem._formula
+    evidence = list(map(model.of_literals, Rows(*formula.packed(True), limits))) if formula.has_evidence else [NOTHING]
     if len(evidence) == 1:
         return lambda conjunction: model.probability(conjunction, evidence[0])
 
+    given, p = list(map(model.decode, limits.paced(evidence))), dict(problem.probabilities)
     related = model.related(evidence)
     groups = [group for group in problem.exclusive if model.encode(group) <= related]
 

@@ -18,18 +18,24 @@ NOTHING: Conjunction = frozenset()
 class Conjunctions:
     """Numbers the events, and weighs conjunctions of them in the type that `number` converts to."""
 
-    def __init__(self, p: Mapping[Event, Any], exclusive: Groups, number: Callable[[Any], Any]) -> None:
+    def __init__(
+        self,
+        p: Mapping[Event, Any],
+        exclusive: Groups,
+        number: Callable[[Any], Any],
+        paced: Callable[[Iterable[Any]], Iterable[Any]] = iter,
+    ) -> None:
         self._events = list(p)
-        self._index = {event: index for index, event in enumerate(p, 1)}
+        self._index = {event: index for index, event in enumerate(paced(p), 1)}
         self._p = dict(enumerate(p.values(), 1))
         self._number = number
-        self._weight = {index: number(value) for index, value in self._p.items()}
-        self._weight |= {-index: number(1 - value) for index, value in self._p.items()}
+        self._weight = {index: number(value) for index, value in paced(self._p.items())}
+        self._weight |= {-index: number(1 - value) for index, value in paced(self._p.items())}
         self._group: dict[int, Conjunction] = {}  # literal -> all literals of its exclusive group
         self._total: dict[Conjunction, Fraction] = {}
         self._one = number(1)
         self._cached_within_group = lru_cache(2**16)(self._within_group)
-        for events in exclusive:
+        for events in paced(exclusive):
             members = self.encode(events)
             group = members | {-member for member in members}
             self._group |= dict.fromkeys(group, group)
@@ -38,6 +44,11 @@ class Conjunctions:
 
     def encode(self, proof: Iterable[Event]) -> Conjunction:
         return frozenset([self._index.get(literal) or self._negated(literal) for literal in proof])
+
+    @staticmethod
+    def of_literals(literals: Iterable[int]) -> Conjunction:
+        """From the kernel's, if `p` is in the order of its events."""
+        return frozenset([-1 - (x >> 1) if x & 1 else 1 + (x >> 1) for x in literals])
 
     def decode(self, conjunction: Conjunction) -> list[Event]:
         return [self._events[n - 1] if n > 0 else Not(self._events[-n - 1]) for n in sorted(conjunction)]

@@ -71,7 +71,7 @@ def _solve_in_parts(hard: list[Clause], soft: Soft) -> set[int] | None:
         try:
             found = _by_cofactors(*job, _STEPS_BEFORE_RC2 + _STEPS_PER_LITERAL * sum(len(clauses[i]) for i in part))
         except OutOfSteps:
-            found = _by_rc2(*job)
+            found = by_rc2(*job)
         if found is None:
             return None
         true |= found
@@ -109,7 +109,7 @@ def _by_cofactors(hard: list[Clause], soft: Soft, steps: int) -> set[int] | None
     return None if true is None else {x for x in true if x <= last}
 
 
-def _by_rc2(hard: list[Clause], soft: Soft) -> set[int] | None:
+def by_rc2(hard: list[Clause], soft: Soft) -> set[int] | None:
     from pysat.examples.rc2 import RC2, RC2Stratified
     from pysat.formula import WCNF, IDPool
 

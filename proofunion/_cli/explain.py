@@ -92,19 +92,16 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _explain(query: str, problem: Problem, args: argparse.Namespace) -> _Outcome:
+    from .._analysis.caveats import NOT_EXACT
     from .._analysis.explanation import explain_problem
     from .._base.limits import Limits
 
     limits = Limits(checked_options(time_limit=args.time_limit, memory_limit=args.memory_limit))
     try:
-        # Only a solve can tell whether a reader's caveats leave the value in doubt.
-        exact = not problem._notes or problem.solve(time_limit=args.time_limit, memory_limit=args.memory_limit).exact
         explanation = explain_problem(problem, limits)
     except LimitExceeded as error:
         return _Outcome(query, None, error=f"{error}; `proofunion solve --time-limit` can still estimate the value")
-    if not exact:
-        doubt = "NOT EXACT: all figures take the proofs as they stand; `proofunion solve` gives bounds"
-        explanation = replace(explanation, notes=(*explanation.notes, doubt))
+    exact = NOT_EXACT not in explanation.notes
     # As with `solve`, who sets a time limit takes what there is by then.
     unfinished = explanation.refutation_status == "unfinished" and args.time_limit is None
     return _Outcome(query, _sorted(explanation, args.sort), exact, "no refutation was reached" if unfinished else None)

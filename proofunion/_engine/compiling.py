@@ -5,16 +5,16 @@ from __future__ import annotations
 from contextlib import closing, suppress
 
 from .._base.errors import InputError, LimitExceeded
-from .._base.limits import cause_of
+from .._base.limits import Limits, cause_of
 from .._base.native import kernel
-from .._base.options import Options
 from . import tuning
 from .race import Races
 from .task import GraphTask
 
 
-def compiled(task: kernel.Formula | GraphTask, events: int, options: Options, *, shrink: bool) -> kernel.Evaluator:
-    budget = kernel.Budget(options.seconds, options.bytes, None)
+def compiled(task: kernel.Formula | GraphTask, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
+    options = limits.options
+    budget = kernel.Budget(limits.seconds_left, options.bytes, None)
     try:
         reduction = _reduced(task, budget)
         with closing(Races("ddnnf", reduction, budget, options)) as races:

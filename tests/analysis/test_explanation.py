@@ -21,6 +21,7 @@ import proofunion as pu
 from proofunion import Not
 from proofunion._analysis import maxsat
 from proofunion._analysis.explanation import refutation
+from proofunion._analysis.explanation.evaluation import BySum
 
 
 def explained(case, **limits):
@@ -43,7 +44,7 @@ def near(truth, slack=0):
     return pytest.approx(math.nan if truth is None else float(truth), rel=1e-11, abs=float(slack), nan_ok=True)
 
 
-def check_measures(case):
+def check_measures(case, least_slack=1e-29):
     value = brute_force(*case)
     assume(value is not None)
     explanation = explained(case)
@@ -52,7 +53,7 @@ def check_measures(case):
     for event, found in explanation.events.items():
         on, off = conditioned(case, event, True), conditioned(case, event, False)
         plain = case.given is None and not any(event in group for group in case.exclusive)
-        slack = Fraction(1e-29 if plain else 1e-12)
+        slack = Fraction(least_slack if plain else 1e-12)
         birnbaum = None if None in (on, off) else on - off
         assert found.probability == near(brute_force([[event]], case.p, case.exclusive, case.given))
         assert found.birnbaum == near(birnbaum, slack * max(on or 0, off or 0))
@@ -295,3 +296,27 @@ def test_the_maxsat_search_can_be_stopped(seconds, outcome):
             assert run.communicate(timeout=60)[0] == f"{outcome}\n"
         finally:
             run.kill()
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(cases(max_events=5, max_proofs=6))
+def test_measures_by_inclusion_exclusion_agree_with_enumeration(case):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("proofunion._analysis.explanation.model.evaluation_of", BySum)
+        check_measures(case, least_slack=1e-12 if explained_roughly(case) else 1e-29)
+
+
+def explained_roughly(case):
+    assume(brute_force(*case) is not None)
+    return any("no circuit was in reach" in note for note in explained(case).notes)
+
+
+def test_a_few_wide_proofs_have_measures(monkeypatch):
+    monkeypatch.setattr("proofunion._analysis.explanation.evaluation._COMPILING_PER_TERM", 0)
+    rng = random.Random(0)
+    proofs, p = [rng.sample(range(144), 20) for _ in range(18)], [rng.uniform(0.5, 0.99) for _ in range(144)]
+    found = pu.explain(proofs, p)
+    assert (found.value, found.notes) == (near(pu.union_probability(proofs, p).value), ())
+    for event in proofs[0]:
+        on, off = (pu.union_probability(proofs, [*p[:event], x, *p[event + 1 :]]).value for x in (1, 0))
+        assert found.events[event].birnbaum == near(on - off, 1e-13 * on)

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -44,9 +44,7 @@ def measure(model: Model) -> dict[Event, Importance]:
                     model.limits.check()
                 some = slice(start, start + at_once)
                 table[:, members[some]] = measurer.measures(members[some], weights[some])
-    if model.proofs:
-        needed = reduce(set.intersection, model.proofs, set(model.proofs[0]))
-        table[5, [literal >> 1 for literal in needed if not literal & 1]] = math.inf
+    table[5, [literal >> 1 for literal in model.plainly_needed() if not literal & 1]] = math.inf
     order = np.lexsort((-abs(table[2]), -abs(table[1])))
     table += 0.0  # drops the sign of a zero
     return {model.events[event]: Importance(*table[:, event].tolist()) for event in model.limits.paced(order)}
@@ -93,7 +91,9 @@ class _Measurer:
         # Changes are relative to the value. If that is 0, they are absolute.
         self._possible = model.log_value > -math.inf
         self._log_unit = model.log_value if self._possible else 0.0
-        self._gradient = model.gradient if self._possible else model.conclusion.value_and_gradient(log=False)[1]
+        self._gradient = (
+            model.gradient if self._possible else model.conclusion.evaluation.value_and_gradient(log=False)[1]
+        )
 
     def measures(self, members: Members, weights: Floats) -> Any:
         """The fields of `Importance`, each in the shape of `members`."""

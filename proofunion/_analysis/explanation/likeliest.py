@@ -9,13 +9,13 @@ from itertools import islice
 
 import numpy as np
 
-from .model import Model
+from .model import ListModel
 from .report import LikelyProof
 
 _ROUNDING = 1e-12
 
 
-def likeliest_proofs(model: Model, count: int) -> Iterator[LikelyProof]:
+def likeliest_proofs(model: ListModel, count: int) -> Iterator[LikelyProof]:
     """Best first. An availability given evidence may cost a pass over a circuit, so a proof waits under a bound."""
     bounds = np.fromiter((-_log_bound(model, set(proof)) for proof in model.proofs), float, len(model.proofs))
     waiting = ((float(bounds[index]), False, int(index)) for index in model.limits.paced(bounds.argsort(kind="stable")))
@@ -40,7 +40,7 @@ def likeliest_proofs(model: Model, count: int) -> Iterator[LikelyProof]:
         yield LikelyProof(model.named(dict.fromkeys(model.proofs[index])), model.log_probability(listed[-1]))
 
 
-def _log_bound(model: Model, literals: set[int]) -> float:
+def _log_bound(model: ListModel, literals: set[int]) -> float:
     prior = model.variables.log_probability(literals)
     if model.evidence is None:
         return prior
@@ -49,6 +49,6 @@ def _log_bound(model: Model, literals: set[int]) -> float:
     )
 
 
-def _smallest_within(model: Model, index: int) -> int:
+def _smallest_within(model: ListModel, index: int) -> int:
     within = set(model.proofs[index]).issuperset
     return min((i for i, proof in enumerate(model.proofs) if within(proof)), key=lambda i: len(set(model.proofs[i])))

@@ -3,56 +3,44 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property, reduce
 from itertools import chain
 
 import numpy as np
 
-from ..._base.errors import LimitExceeded
 from ..._base.events import Event, decoded
 from ..._base.limits import Limits
+from ..._base.native import kernel
 from ..._base.variables import Variables
-from ..._circuit import Floats, build_circuit
+from ..._engine.task import GraphTask
+from ..._graph import LemmaProblem
 from ..._problem import Problem
-from .rows import Rows
+from ..rows import Rows
+from .evaluation import ByCircuit, Evaluation, evaluation_of
 
 
 class Query:
-    """The circuit of P(proofs | given), over the events of a whole problem."""
+    """P(conclusion | evidence), over the events of a whole problem. `rows` gives the events' part of each proof."""
 
-    def __init__(self, proofs: Rows, given: Rows | None, variables: Variables, limits: Limits) -> None:
-        self.proofs, self.given, self._variables, self._limits = proofs, given, variables, limits
-        conclusion, evidence = _numbered(proofs, variables), None if given is None else _numbered(given, variables)
-        options = limits.options._replace(seconds=limits.seconds_left)
-        try:
-            self._circuit = build_circuit(conclusion, variables.groups, evidence, options, shrink=False)
-        except LimitExceeded:
-            limits.check()  # names the caller's limit, not what was left of it
-            raise
-        self._columns = np.fromiter(limits.paced(self._circuit.events), np.intp)
+    def __init__(
+        self, evaluation: Evaluation, rows: Callable[[], Iterable[list[int]]], variables: Variables, limits: Limits
+    ) -> None:
+        self.evaluation, self._rows, self._variables, self._limits = evaluation, rows, variables, limits
         self._p = np.array(variables.p)
-
-    def value(self) -> float:
-        return float(self._circuit._evaluate(self._p[self._columns], log=False, with_gradient=False, precise=True)[0])
-
-    def value_and_gradient(self, *, log: bool) -> tuple[float, Floats]:
-        gradient = np.zeros_like(self._p)
-        value, gradient[self._columns] = self._circuit._evaluate(self._p[self._columns], log=log, precise=True)
-        return value, gradient
 
     def log_value_with(self, changes: dict[int, float]) -> float:
         """With some probabilities changed. Each call is a pass over the circuit, so it watches the time."""
         self._limits.check()
         p = self._p.copy()
         p[list(changes)] = list(changes.values())
-        return float(self._circuit.probability(p[self._columns], log=True))
+        return self.evaluation.log_value(p)
 
     @cached_property
     def uses(self) -> dict[int, tuple[set[int], list[int]]]:
-        """By variable: its literals that occur, and the proofs that have them; those of the evidence come last."""
+        """By variable: its literals that occur, and the proofs that have them."""
         uses: dict[int, tuple[set[int], list[int]]] = {}
-        for index, proof in enumerate(chain(self.proofs, self.given or ())):
+        for index, proof in enumerate(self._rows()):
             for literal in proof:
                 literals, proofs = uses.setdefault(self._variables.variable_of(literal >> 1), (set(), []))
                 literals.add(literal)
@@ -60,27 +48,24 @@ class Query:
         return uses
 
 
-def _numbered(proofs: Rows, variables: Variables) -> list[tuple[Event, ...]]:
-    numbers = list(range(len(variables.p)))
-    return [decoded(proof, numbers) for proof in proofs]
-
-
 class Model:
-    def __init__(self, problem: Problem, limits: Limits) -> None:
-        formula = problem._formula
-        self.events, self.limits = problem.events, limits
-        self.proofs = Rows(*formula.packed(False), limits)
-        self.given = Rows(*formula.packed(True), limits) if formula.has_evidence else None
-        self.variables = Variables(formula.probabilities(), formula.groups())
-        self.conclusion = Query(self.proofs, self.given, self.variables, limits)
-        self.value = self.conclusion.value()
-        self.log_value, self.gradient = self.conclusion.value_and_gradient(log=True)
+    """What a list and a graph have in common."""
 
-        self.evidence = None if self.given is None else Query(self.given, None, self.variables, limits)
+    def __init__(
+        self, events: list[Event], variables: Variables, conclusion: Query, evidence: Query | None, limits: Limits
+    ) -> None:
+        self.events, self.variables, self.limits = events, variables, limits
+        self.conclusion, self.evidence = conclusion, evidence
+        self.value = conclusion.evaluation.value()
+        self.log_value, self.gradient = conclusion.evaluation.value_and_gradient(log=True)
         self.log_evidence, self.evidence_gradient = 0.0, np.zeros_like(self.gradient)
-        if self.evidence:
-            self.log_evidence, self.evidence_gradient = self.evidence.value_and_gradient(log=True)
+        if evidence:
+            self.log_evidence, self.evidence_gradient = evidence.evaluation.value_and_gradient(log=True)
         self._given_evidence: dict[frozenset[int], float] = {frozenset(): 0.0}
+
+    def plainly_needed(self) -> Collection[int]:
+        """Literals that every proof is known to have."""
+        return ()
 
     def named(self, literals: Iterable[int]) -> tuple[Event, ...]:
         return decoded(literals, self.events)
@@ -93,15 +78,68 @@ class Model:
         """Of distinct literals holding together, given the evidence."""
         part = self.touching_evidence(literals)
         if part not in self._given_evidence:
-            self._given_evidence[part] = self._conditional(part)
+            possible = self.variables.log_probability(part) > -math.inf
+            self._given_evidence[part] = self._conditional(part) if possible else -math.inf
         return self._given_evidence[part] + self.variables.log_probability(set(literals) - part)
 
     def _conditional(self, literals: frozenset[int]) -> float:
         assert self.evidence
-        variables = self.variables
-        if (prior := variables.log_probability(literals)) == -math.inf:
-            return prior
-        if len(self.evidence.proofs) == 1:  # only what it says of the same variables counts
-            known = {x for literal in literals for x in self.evidence.uses[variables.variable_of(literal >> 1)][0]}
-            return variables.log_probability(known | literals) - variables.log_probability(known)
-        return min(0.0, prior + self.evidence.log_value_with(variables.conditioned(literals)) - self.log_evidence)
+        fit = self.evidence.log_value_with(self.variables.conditioned(literals))
+        return min(0.0, self.variables.log_probability(literals) + fit - self.log_evidence)
+
+
+class ListModel(Model):
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        formula = problem._formula
+        proofs = self.proofs = Rows(*formula.packed(False), limits)
+        given = self.given = Rows(*formula.packed(True), limits) if formula.has_evidence else None
+        variables = Variables(formula.probabilities(), formula.groups())
+        conclusion = Query(evaluation_of(formula, limits), lambda: chain(proofs, given or ()), variables, limits)
+        evidence = None
+        if given is not None:
+            evidence = Query(evaluation_of(kernel.evidence_alone(formula), limits), lambda: given, variables, limits)
+        super().__init__(problem._events, variables, conclusion, evidence, limits)
+
+    def plainly_needed(self) -> Collection[int]:
+        return reduce(set.intersection, self.proofs, set(self.proofs[0])) if self.proofs else ()
+
+    def _conditional(self, literals: frozenset[int]) -> float:
+        assert self.evidence
+        assert self.given is not None
+        if len(self.given) > 1:
+            return super()._conditional(literals)
+        variables = self.variables  # only what the one proof says of the same variables counts
+        known = {x for literal in literals for x in self.evidence.uses[variables.variable_of(literal >> 1)][0]}
+        return variables.log_probability(known | literals) - variables.log_probability(known)
+
+
+class GraphModel(Model):
+    """Its `graph` is the query's share of the whole, in which the evidence is a plain lemma."""
+
+    def __init__(self, problem: LemmaProblem, limits: Limits) -> None:
+        task, numbers = problem._share()
+        self.graph, self.query = task.graph, task.queries[0]
+        whole = problem._weighted.formula.probabilities()
+        variables = Variables([whole[event] for event in numbers], task.formula.groups())
+
+        def query(task: GraphTask, literals: list[int]) -> Query:
+            evaluation = ByCircuit(task, np.array(variables.p), limits)
+            return Query(evaluation, lambda: self.rows(literals), variables, limits)
+
+        self.given = kernel.evidence_of(task.graph)
+        evidence = None
+        if self.given is not None:
+            self.graph = problem._share(as_evidence=False)[0].graph
+            evidence = query(GraphTask(self.graph, self.graph.unweighted, [self.given]), [self.given])
+            if evidence.log_value_with({}) == -math.inf:
+                raise problem._weighted.graph._impossible_evidence()
+        conclusion = query(task, [self.query] if self.given is None else [self.query, self.given])
+        super().__init__([problem._weighted.graph._events[x] for x in numbers], variables, conclusion, evidence, limits)
+
+    def rows(self, literals: list[int]) -> Iterator[list[int]]:
+        """The events of each proof that these literals depend on."""
+        events = kernel.event_count(self.graph)
+        yield from ([literal] for literal in literals if literal >> 1 < events)
+        for node in self.limits.paced(self.graph.cone(literals)):
+            for proof in self.graph.definition(node)[1] if node >= events else ():
+                yield [literal for literal in proof if literal >> 1 < events]

@@ -17,15 +17,15 @@ from ..._base.events import Event
 from ..._base.limits import Limits
 from ..._base.variables import Variables
 from ..maxsat import Formula, cheapest_model
-from .model import Model
-from .rows import Rows
+from ..rows import Rows
+from .model import ListModel
 
 _PRICED_AT_ONCE = 5  # members of a group, which have 26 sets to price
 _ROUNDING = 1e-13
 _LITERALS_HERE = 10_000  # a larger formula takes too long even to build, and is built in a child process
 
 
-def likeliest_refutation(model: Model, limits: Limits) -> tuple[frozenset[Event], float] | None:
+def likeliest_refutation(model: ListModel, limits: Limits) -> tuple[frozenset[Event], float] | None:
     """The premises and the logarithm of the chance that all fail; None if some proof is certain to hold."""
     job = model.proofs, model.given, model.variables
     if model.proofs.literal_count + (model.given.literal_count if model.given else 0) <= _LITERALS_HERE:

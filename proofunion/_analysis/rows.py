@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..._base.limits import Limits
+from .._base.limits import Limits
 
 _LITERALS_BETWEEN_LOOKS = 10_000
 

@@ -1,0 +1,192 @@
+"""`explain` on graphs, against enumerated worlds and sets of premises."""
+
+import itertools
+import json
+import math
+from fractions import Fraction
+
+import pytest
+from graph_oracle import enumerated, graph_cases
+from graphs import grid, is_proved, minimal_proofs, opposite
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import proofunion as pu
+from proofunion import Not
+from proofunion._analysis.explanation import cheapest, ranking
+from proofunion._analysis.explanation.by_maxsat import cheapest_proofs
+from proofunion._base.native import kernel
+from proofunion._cli import main
+
+
+def near(truth, slack=0):
+    return pytest.approx(math.nan if truth is None else float(truth), rel=1e-10, abs=float(slack), nan_ok=True)
+
+
+def chance(case, premises, **changes):
+    """Of these events and lemmas together, given the evidence."""
+    case = case._replace(strata=[*case.strata, {"all": [list(premises)]}], queries=["all"], **changes)
+    return (enumerated(case) or {}).get("all")
+
+
+def conditioned(case, event, occurs):
+    p = {e: Fraction(x) for e, x in case.p.items()}
+    for other in next((group for group in case.exclusive if event in group), ()):
+        p[other] = 0 if occurs or case.p[event] == 1 else p[other] / (1 - Fraction(case.p[event]))
+    return chance(case, case.queries[-1:], p=p | {event: int(occurs)})
+
+
+def explained(case):
+    """The last query's explanation and value."""
+    problem, value = case.graph().problem(case.queries[-1], case.p), chance(case, case.queries[-1:])
+    if value is None:
+        with pytest.raises(pu.InputError, match="evidence is impossible"):
+            pu.explain(problem)
+    assume(value is not None and all(x == 0 or x > 1e-100 for x in case.p.values()))
+    explanation = pu.explain(problem)
+    assert set(explanation.events) == set(problem.events)
+    return explanation, value
+
+
+@given(graph_cases(events=5))
+def test_measures_agree_with_enumeration(case):
+    explanation, value = explained(case)
+    assert explanation.value == near(value)
+    for event, found in explanation.events.items():
+        on, off = conditioned(case, event, True), conditioned(case, event, False)
+        assert found.probability == near(chance(case, [event]))
+        assert found.birnbaum == near(None if None in (on, off) else on - off, 1e-12 * max(on or 0, off or 0))
+        assert found.posterior == near(chance(case, [event, case.queries[-1]]) / value if value else None)
+        assert found.raw == near(on / value if value and on is not None else None)
+        defined = value and off is not None
+        assert found.criticality == near(1 - off / value if defined else None, 1e-12)
+        assert found.rrw == near((value / off if off else math.inf) if defined else None)
+
+
+def check_proofs_and_refutation(case):
+    found, _ = explained(case)
+    query = case.queries[-1]
+    truth = {proof: chance(case, proof) for proof in minimal_proofs(case, [[query]])}
+    availabilities = [proof.availability for proof in found.proofs]
+    assert availabilities == [near(x) for x in sorted(truth.values(), reverse=True)[:10] if x]
+    assert availabilities == [near(truth[frozenset(proof.premises)]) for proof in found.proofs]
+
+    best = max((chance(case, cut) for cut in minimal_proofs(case, [[opposite(query)]])), default=0)
+    assert found.refutation_status == ("found" if best else "impossible")
+    if best:
+        assumed, ungrouped = set(map(opposite, found.refutation)), case._replace(exclusive=())
+        assert found.refutation_probability == near(best) == chance(case, assumed)
+        assert is_proved(ungrouped, [[opposite(query)]], assumed)
+        assert not any(is_proved(ungrouped, [[opposite(query)]], assumed - {spare}) for spare in assumed)
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(graph_cases(events=5))
+def test_proofs_and_refutation_agree_with_enumeration(case):
+    check_proofs_and_refutation(case)
+
+
+@given(graph_cases(events=5), st.integers(0, kernel.EVENT_ORDERS - 1))
+def test_so_they_do_when_proofs_are_cut_off_by_cost_and_in_any_order(case, last):
+    whole = cheapest._Search._diagram
+
+    def only_at_last(search, most_cost, order=0):
+        if most_cost == math.inf and (search._reached < search._total or order < last):
+            return None, 0
+        return whole(search, most_cost, order)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cheapest._Search, "_diagram", only_at_last)
+        check_proofs_and_refutation(case)
+
+
+@given(graph_cases(events=5), st.lists(st.sampled_from([0, 1e-9, 1, 2.5, 3, math.inf]), min_size=10, max_size=10))
+def test_maxsat_finds_the_minimal_proofs_in_order(case, costs):
+    graph = case.graph()
+    for query in case.queries[-2:]:
+        gates = kernel.graph_gates(graph._native, [graph._literal(query)], kernel.Budget(60, 1 << 32, None))
+        if (found := cheapest_proofs(gates, graph._native.unweighted.groups(), costs, 1000)) is not None:
+            truth = [[graph._literal(x) for x in proof] for proof in minimal_proofs(case, [[query]])]
+            assert sorted(found) == sorted(sorted(row) for row in truth if all(costs[x] < math.inf for x in row))
+            paid = [math.fsum(costs[x] for x in row) for row in found]
+            assert paid == sorted(paid)
+
+
+def test_maxsat_overtakes_diagrams_that_never_end(monkeypatch):
+    def endless(search, most_cost, order=0):
+        search._poll()
+        search._limits.check()
+        search._work = min(search._work, 10**9)
+        return None, search._work
+
+    monkeypatch.setattr(cheapest._Search, "_diagram", endless)
+    graph = pu.ProofGraph({"vote": pu.AtLeast(2, [[i] for i in range(6)])})
+    p = [0.1, 0.2, 0.3, 0.45, 0.5, 0.7]
+    found = pu.explain(graph.problem("vote", p), time_limit=60)
+    pairs = sorted(itertools.combinations(range(6), 2), key=lambda pair: -p[pair[0]] * p[pair[1]])
+    assert [proof.premises for proof in found.proofs] == pairs[:10]
+    assert (found.refutation, found.notes) == (set(range(5)), ())
+
+
+def test_a_vote_with_far_too_many_proofs():
+    p = [0.2 + 0.001 * i for i in range(100)]
+    found = pu.explain(pu.ProofGraph({"vote": pu.AtLeast(40, [[i] for i in range(100)])}).problem("vote", p))
+    assert found.proofs[0].premises == tuple(range(60, 100))
+    assert found.proofs[1].premises == (59, *range(61, 100))
+    assert (len(found.proofs), found.refutation, found.notes) == (10, set(range(61)), ())
+
+
+def test_a_grid_has_its_shortest_paths_and_smallest_cut():
+    graph, p, corner = grid(6)
+    found = pu.explain(graph.problem(corner, p), time_limit=60)
+    assert [proof.availability for proof in found.proofs] == [near(0.7**10)] * 10
+    assert (len(found.refutation), found.refutation_probability) == (2, near(0.09))
+
+
+def markov_chain(steps):
+    """Two states, each seen as itself more often than not. The evidence is that state 1 was seen throughout."""
+    lemmas = {("at", 0, 0): [[]], ("at", 0, 1): []}
+    p = {}
+    for t in range(1, steps + 1):
+        p |= {("stay", t, 0): 0.9, ("stay", t, 1): 0.6, ("shows", t, 0): 0.05, ("shows", t, 1): 0.8}
+        lemmas["seen", t] = [[("at", t, s), ("shows", t, s)] for s in (0, 1)]
+        for s in (0, 1):
+            lemmas["at", t, s] = [[("at", t - 1, s), ("stay", t, s)], [("at", t - 1, 1 - s), Not(("stay", t, 1 - s))]]
+    return pu.ProofGraph(lemmas, given=[[("seen", t) for t in range(1, steps + 1)]]).problem(("at", steps, 1), p)
+
+
+def test_unlikely_evidence_finds_the_path_that_fits_it_but_does_not_vouch_for_it(monkeypatch):
+    monkeypatch.setattr(ranking, "_MOST_TRIED", 50)
+    found = pu.explain(markov_chain(30))
+    assert set(found.proofs[0].premises) == {Not(("stay", 1, 0)), *(("stay", t, 1) for t in range(2, 31))}
+    assert found.refutation_status == "found"
+    assert [note.split(" the likeliest of ")[0] for note in found.notes] == ["the proofs are", "the refutation is"]
+
+
+def test_a_slow_search_for_proofs_leaves_time_for_the_refutation(monkeypatch):
+    whole = cheapest._Search._diagram
+
+    def only_refutations(search, most_cost, order=0):
+        while not search._task.queries[0] & 1:
+            search._limits.check()
+        return whole(search, most_cost, order)
+
+    monkeypatch.setattr(cheapest._Search, "_diagram", only_refutations)
+    graph, p, corner = grid(2)
+    found = pu.explain(graph.problem(corner, p), time_limit=1)
+    assert (found.proofs, found.refutation_status, len(found.events)) == ((), "found", 4)
+    assert "ends early: it was given" in found.notes[0]
+
+
+def test_the_commands_take_many_queries_of_a_graph(tmp_path, capsys):
+    program = (
+        "0.5::e(1,2). 0.5::e(2,3). 0.5::e(3,1). 0.5::e(1,3). r(1). r(Y) :- r(X), e(X,Y). query(r(2)). query(r(3))."
+    )
+    pytest.importorskip("problog")
+    (tmp_path / "ring.pl").write_text(program)
+    assert main(["explain", str(tmp_path / "ring.pl"), "--json"]) == 0
+    two, three = json.loads(capsys.readouterr().out)
+    assert (two["value"], two["refutation"], three["value"]) == (0.5, ["e(1,2)"], 0.625)
+    assert [set(proof["premises"]) for proof in three["proofs"]] == [{"e(1,3)"}, {"e(1,2)", "e(2,3)"}]
+    assert main(["compare", str(tmp_path / "ring.pl"), "--json"]) == 0
+    assert [answer["estimates"]["bounded-sum"] for answer in json.loads(capsys.readouterr().out)] == [0.5, 0.75]
