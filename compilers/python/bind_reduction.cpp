@@ -7,14 +7,6 @@
 namespace proofunion {
 namespace {
 
-nb::tuple describe(const Reduction& reduction, uint32_t index, Budget& budget) {
-  const Budget::Scope scope(budget);
-  const Core& core = reduction.cores.at(index);
-  const Numbers<Precise> weights(task_of(reduction, index));
-  return nb::make_tuple(as_bytes(core.proofs.items), as_bytes(core.proofs.starts), core.evidence_from,
-                        as_bytes(core.first_event), as_bytes(weights.occurs), as_bytes(weights.rest));
-}
-
 // A list is summed. A wiring gets one try by a diagram, and is left to the race if that takes more than `work`.
 bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs, uint64_t work, Budget& budget) {
   const Task task = task_of(reduction, index);
@@ -84,7 +76,6 @@ void bind_reduction(nb::module_& module) {
            })
       .def("is_list", [](const Reduction& reduction, uint32_t core) { return !reduction.cores.at(core).wiring; })
       .def("output_count", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).outputs(); })
-      .def("describe", &describe)
       .def("elimination_order",
            [](const Reduction& reduction, uint32_t index, Budget& budget) {
              Vec<uint32_t> order;

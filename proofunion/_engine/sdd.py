@@ -7,7 +7,7 @@ from time import perf_counter
 from .._base.child import Child
 from .._base.native import kernel
 from .._base.options import Options
-from .sdd_compiler import count
+from . import sdd_compiler, sdd_gates
 
 _WAIT = 0.02
 
@@ -28,15 +28,23 @@ class SddAttempt:
 
     def advance(self, work: int, /) -> bool:
         if self._child is None:
-            order = self._reduction.elimination_order(self._core, self._budget)
-            job = (self._reduction.describe(self._core, self._budget), order)
-            self._child = Child(count, job, self._options, share=True)
+            self._child = self._start()
         start = perf_counter()
         if self._child.wait(_WAIT):
-            self._reduction.settle(self._core, [kernel.Number.from_parts(*self._child.reply())])
+            self._reduction.settle(self._core, [kernel.Number.from_parts(*parts) for parts in self._child.reply()])
             return True
         self._budget.spend(int(1e9 * (perf_counter() - start)))
         return False
+
+    def _start(self) -> Child:
+        """The core travels as flat arrays, since building and pickling a million lists would overrun a time limit."""
+        core = self._reduction, self._core
+        if not self._reduction.is_list(self._core):
+            job = kernel.core_gates(*core), kernel.core_weights(*core)
+            return Child(sdd_gates.count, job, self._options, share=True)
+        order = self._reduction.elimination_order(self._core, self._budget)
+        listed = kernel.core_proofs(*core), kernel.core_weights(*core), order
+        return Child(sdd_compiler.count, listed, self._options, share=True)
 
     def close(self) -> None:
         if self._child:

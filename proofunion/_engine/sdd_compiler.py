@@ -11,21 +11,24 @@ import math
 import os
 import struct
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import reduce
-from itertools import accumulate, pairwise, starmap
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from pysdd.sdd import SddManager, Vtree
 
+from .._base import checks
+from .._base.native import kernel
+from .listing import unpacked
+
 T = TypeVar("T")
 Node = Any  # PySDD has no type information
-Description = tuple[bytes, bytes, int, bytes, bytes, bytes]
-Weights = list[list[tuple[float, float]]]
+Parts = tuple[float, float, int]  # (high + low) * 2 ** exponent
 
 
-def _balanced(items: list[T], join: Callable[[T, T], T]) -> T:
+def balanced(items: list[T], join: Callable[[T, T], T]) -> T:
     while len(items) > 1:
         items = [reduce(join, items[i : i + 2]) for i in range(0, len(items), 2)]
     return items[0]
@@ -61,23 +64,26 @@ class EliminationTree:
         done: dict[int, T] = {}
         for variable in self.order:
             done[variable] = at_variable(variable, [done.pop(child) for child in self.children[variable]])
-        return _balanced([done[root] for root in self.roots], join)
+        return balanced([done[root] for root in self.roots], join)
 
 
 def manager_for(tree: EliminationTree, sdd_variables: Sequence[Sequence[int]]) -> Any:
-    """A manager whose vtree decides each variable before the parts that it separates."""
+    """A manager whose vtree decides each variable before the parts that it separates. A gate has no SDD variable."""
     lines: list[str] = []
 
     def add(kind: str, *fields: int) -> int:
         lines.append(" ".join(map(str, (kind, len(lines), *fields))))
         return len(lines) - 1
 
-    def join(left: int, right: int) -> int:
-        return add("I", left, right)
+    def join(left: int | None, right: int | None) -> int | None:
+        return right if left is None else left if right is None else add("I", left, right)
 
-    def at_variable(variable: int, below: list[int]) -> int:
-        parts = [add("L", number) for number in sdd_variables[variable]] + ([_balanced(below, join)] if below else [])
-        return reduce(lambda right, left: join(left, right), reversed(parts))
+    def at_variable(variable: int, below: list[int | None]) -> int | None:
+        parts: list[int | None] = [part for part in below if part is not None]
+        top = balanced(parts, join) if parts else None
+        for number in reversed(sdd_variables[variable]):
+            top = join(add("L", number), top)
+        return top
 
     tree.fold(at_variable, join)
     with tempfile.NamedTemporaryFile("w", suffix=".vtree") as file:  # the only way in that PySDD offers
@@ -86,55 +92,47 @@ def manager_for(tree: EliminationTree, sdd_variables: Sequence[Sequence[int]]) -
         return SddManager.from_vtree(Vtree.from_file(os.fsencode(file.name)))
 
 
+def tidy(manager: Any) -> None:
+    if manager.dead_count() > 200_000 + manager.live_count():
+        manager.garbage_collect()
+
+
 def union_of(manager: Any, tree: EliminationTree, proofs: dict[int, list[int]], literal: Callable[[int], Node]) -> Node:
     """The SDD of some of the tree's proofs, built from the leaves of the tree up."""
 
     def either(a: Node, b: Node) -> Node:
-        if manager.dead_count() > 200_000 + manager.live_count():
-            manager.garbage_collect()
+        tidy(manager)
         return manager.disjoin(a, b)
 
     def at_variable(variable: int, below: list[Node]) -> Node:
         here = sorted(proofs[index] for index in tree.proofs[variable] if index in proofs)
-        terms = [_balanced([literal(x) for x in proof], manager.conjoin) for proof in here]
-        return _balanced(terms + below or [manager.false()], either)
+        terms = [balanced([literal(x) for x in proof], manager.conjoin) for proof in here]
+        return balanced(terms + below or [manager.false()], either)
 
     return tree.fold(at_variable, either)
 
 
-def unpack(description: Description) -> tuple[list[list[int]], int, Weights]:
-    """A core's proofs; where the evidence starts among them; and by variable, each outcome's weight as a sum of two.
-
-    It travels as flat arrays, since building and pickling a million lists would overrun the caller's time limit.
-    """
-    literals, starts, evidence_from, first_event, occurs, rest = description
-
-    def pairs(data: bytes) -> list[tuple[float, float]]:
-        return list(struct.iter_unpack("dd", data))
-
-    def ranges(data: bytes) -> Iterator[slice]:
-        return starmap(slice, pairwise(memoryview(data).cast("I")))
-
-    numbers, members = memoryview(literals).cast("I").tolist(), pairs(occurs)
-    weights = [[*members[events], last] for events, last in zip(ranges(first_event), pairs(rest), strict=True)]
-    return [numbers[proof] for proof in ranges(starts)], evidence_from, weights
+def elimination_order(scopes: list[list[int]], count: int) -> list[int]:
+    """The kernel's order. A core numbers its events anew, so each is given a probability to know it by."""
+    tags = [(variable + 1) / (count + 1) for variable in range(count)]
+    variable_of = {tag: variable for variable, tag in enumerate(tags)}
+    budget = kernel.Budget(1e9, 1 << 60, None)  # the process as a whole is limited
+    formula = kernel.Formula([scope for scope in scopes if len(set(scope)) > 1], (), None, [], checks, tags)
+    reduction = kernel.Reduction(formula, False, budget)
+    order = []
+    for core in reduction.open_cores():
+        parts = struct.iter_unpack("ddd", kernel.core_weights(reduction, core)[1])
+        known = [variable_of[math.ldexp(high, int(exponent))] for high, _, exponent in parts]
+        order += [known[variable] for variable in reduction.elimination_order(core, budget)]
+    return sorted(set(range(count)).difference(order)) + order
 
 
-def count(description: Description, order: list[int]) -> tuple[float, float, int]:
-    """The value of a core, as (high, low, exponent) for (high + low) * 2 ** exponent."""
-    proofs, evidence_from, weights = unpack(description)
-    starts = list(accumulate((len(outcomes) - 1 for outcomes in weights), initial=1))
-    sdd_variables = [range(begin, end) for begin, end in pairwise(starts)]
-    variable_of = [variable for variable, numbers in enumerate(sdd_variables) for _ in numbers]
-    tree = EliminationTree([[variable_of[x >> 1] for x in proof] for proof in proofs], order)
-    manager = manager_for(tree, sdd_variables)
-
-    occurs = []
-    for numbers in sdd_variables:
-        no_earlier = manager.true()
-        for number in numbers:
-            occurs.append(no_earlier & manager.literal(number))
-            no_earlier &= manager.literal(-number)
+def count(packed: tuple[bytes, bytes, int], weights: tuple[bytes, bytes, bytes], order: list[int]) -> list[Parts]:
+    """The result of a core that is a list."""
+    proofs, evidence_from, weighing = unpacked(*packed[:2]), packed[2], Weighing(*weights)
+    tree = EliminationTree([[weighing.variable_of[x >> 1] for x in proof] for proof in proofs], order)
+    manager = manager_for(tree, weighing.sdd_variables)
+    occurs = weighing.occurrences(manager)
 
     def literal(x: int) -> Node:
         return ~occurs[x >> 1] if x & 1 else occurs[x >> 1]
@@ -142,27 +140,58 @@ def count(description: Description, order: list[int]) -> tuple[float, float, int
     root = union_of(manager, tree, dict(enumerate(proofs[:evidence_from])), literal)
     if evidence_from < len(proofs):
         root &= union_of(manager, tree, dict(enumerate(proofs[evidence_from:], evidence_from)), literal)
-
-    # PySDD's own count is in doubles, which underflow, or in logarithms, which lose digits.
-    with decimal.localcontext(decimal.Context(prec=38, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)):
-        value = _weighted_count(root, _literal_weights(weights, sdd_variables))
-        exponent = round(value.adjusted() * math.log2(10)) if value else 0
-        mantissa = value / Decimal(2) ** exponent
-        return float(mantissa), float(mantissa - Decimal(float(mantissa))), exponent
+    return weighing.counts([root])
 
 
-def _literal_weights(weights: Weights, sdd_variables: list[range]) -> dict[int, Decimal]:
-    by_literal = {}
-    for outcomes, numbers in zip(weights, sdd_variables, strict=True):
-        *members, later = (Decimal(high) + Decimal(low) for high, low in outcomes)
-        for number, member in zip(reversed(numbers), reversed(members), strict=True):
-            by_literal[number], by_literal[-number] = member / (member + later), later / (member + later)
-            later += member
-    return by_literal
+def first_true(manager: Any, variables: Iterable[int]) -> Iterator[Node]:
+    """For each of these, that it is true and no earlier one is."""
+    no_earlier = manager.true()
+    for variable in variables:
+        yield no_earlier & manager.literal(variable)
+        no_earlier &= manager.literal(-variable)
 
 
-def _weighted_count(root: Node, weight: dict[int, Decimal]) -> Decimal:
-    values: dict[int, Decimal] = {}
+class Weighing:
+    """A core's variables and their weights. PySDD's own count is in doubles, which underflow, or in logarithms."""
+
+    def __init__(self, first_event: bytes, occurs: bytes, rest: bytes) -> None:
+        self.sdd_variables = [range(a + 1, b + 1) for a, b in pairwise(memoryview(first_event).cast("I"))]
+        self.variable_of = [variable for variable, numbers in enumerate(self.sdd_variables) for _ in numbers]
+        self._occurs, self._rest = occurs, rest
+
+    def occurrences(self, manager: Any) -> list[Node]:
+        """By event."""
+        return [node for numbers in self.sdd_variables for node in first_true(manager, numbers)]
+
+    def counts(self, roots: list[Node]) -> list[Parts]:
+        with decimal.localcontext(decimal.Context(prec=38, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)):
+            weight = self._literal_weights()
+            known: dict[int, Decimal] = {}
+            return [_in_parts(_weighted_count(root, weight, known)) for root in roots]
+
+    def _literal_weights(self) -> dict[int, Decimal]:
+        by_literal, occurs = {}, _decimals(self._occurs)
+        for numbers, later in zip(self.sdd_variables, _decimals(self._rest), strict=True):
+            for number in reversed(numbers):
+                member = occurs[number - 1]
+                total = member + later or Decimal(1)
+                by_literal[number], by_literal[-number] = member / total, later / total
+                later += member
+        return by_literal
+
+
+def _decimals(parts: bytes) -> list[Decimal]:
+    triples = struct.iter_unpack("ddd", parts)
+    return [(Decimal(high) + Decimal(low)) * Decimal(2) ** int(exponent) for high, low, exponent in triples]
+
+
+def _in_parts(value: Decimal) -> Parts:
+    exponent = round(value.adjusted() * math.log2(10)) if value else 0
+    mantissa = value / Decimal(2) ** exponent
+    return float(mantissa), float(mantissa - Decimal(float(mantissa))), exponent
+
+
+def _weighted_count(root: Node, weight: dict[int, Decimal], values: dict[int, Decimal]) -> Decimal:
     stack: list[tuple[Node, list[tuple[Node, Node]] | None]] = [(root, None)]
     while stack:
         node, elements = stack.pop()

@@ -2,21 +2,31 @@
 
 The negation of the proofs would be a CNF as it stands, but 1 less its count loses a rare union to rounding. So each
 proof gets a variable. Every added variable is defined by an equivalence, which keeps the count without projection.
+That would not do on a cycle, whose lemmas could then prove each other, so each round of its fixpoint gets variables.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
+
+from .._base.errors import LimitExceeded
+from .._base.limits import Limits
+from .._base.options import Options
+from .._engine.gates import Gates
 from .._problem import Problem
 from .atomic import atomic_path
 from .text import Path
-from .weighted_variables import Encoding
+from .weighted_variables import Encoding, Wiring
+
+_MOST_UNROLLED = 2_000_000  # wires of cycles, each of which takes about two clauses
 
 
 def write_cnf(problem: Problem, path: Path) -> None:
     """Write a CNF whose weighted model count is the problem's probability, groups and evidence included."""
     from pysat.formula import CNF
 
-    encoding = Encoding(problem)
+    encoding = Encoding(problem, Limits(Options()))
     formula = CNF()
     formula.clauses, formula.nv = _clauses(encoding)
     with atomic_path(path) as draft, open(draft, "w", encoding="ascii", newline="") as file:
@@ -39,6 +49,8 @@ def _clauses(encoding: Encoding) -> tuple[list[list[int]], int]:
 
     for proofs in encoding.unions:
         clauses.append(list(dict.fromkeys(map(all_of, proofs))) or [-encoding.true])
+    if encoding.wiring:
+        clauses += [[root] for root in _roots(encoding.wiring, encoding.true, all_of)]
     for first, *middle, last in encoding.groups:
         none_so_far = -first
         for member in middle:
@@ -46,3 +58,24 @@ def _clauses(encoding: Encoding) -> tuple[list[list[int]], int]:
             none_so_far = all_of([none_so_far, -member])
         clauses += [[none_so_far, -last], [-none_so_far, last]]
     return clauses, count
+
+
+def _roots(wiring: Wiring, true: int, define: Callable[[list[int]], int]) -> list[int]:
+    """The literals of the query and of any evidence. Equal gates share a variable, so a round adds only what is new."""
+    gates = Gates(wiring.gates)
+    cycles = [nodes for nodes in gates.components() if gates.is_cyclic(nodes[0])]
+    wires = sum(gates.rounds(cycle) * sum(len(gates.inputs[gate]) for gate in cycle) for cycle in cycles)
+    if wires > _MOST_UNROLLED:
+        raise LimitExceeded(
+            f"a CNF must write out each round of a cycle's fixpoint, which takes {wires:,} premises here; "
+            f"the limit is {_MOST_UNROLLED:,}"
+        )
+    defined = cache(lambda literals: define(list(literals)))
+
+    def all_of(literals: list[int]) -> int:
+        needed = set(literals) - {true}
+        if -true in needed or any(-literal in needed for literal in needed):
+            return -true
+        return defined(tuple(sorted(needed))) if needed else true
+
+    return gates.roots(lambda event: wiring.variables[event], int.__neg__, all_of)[0]

@@ -5,19 +5,21 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
+from functools import reduce
 from itertools import chain
 from typing import Any
 
 from .._base.child import run_isolated
 from .._base.errors import InputError, LimitExceeded
 from .._base.limits import Limits
-from .._base.native import kernel
 from .._base.options import checked_options
-from .._engine.sdd_compiler import EliminationTree, manager_for, union_of, unpack
+from .._engine.gates import Gates
+from .._engine.sdd_compiler import EliminationTree, elimination_order, first_true, manager_for, union_of
+from .._engine.sdd_gates import manager_for_gates, sdds_of
 from .._problem import Problem
 from .atomic import atomic_path
 from .text import Path
-from .weighted_variables import Encoding
+from .weighted_variables import Encoding, Wiring
 
 
 def write_sdd(
@@ -31,10 +33,10 @@ def write_sdd(
     stem, suffix = os.path.splitext(path)
     if suffix.lower() == ".vtree" or (os.path.exists(path) and not os.path.isfile(path)):
         raise InputError(f"cannot write {os.fspath(path)}: an SDD needs a plain file, with a .vtree file beside it")
-    encoding = Encoding(problem)
+    encoding = Encoding(problem, limits)
     with atomic_path(path) as sdd, atomic_path(f"{stem}.vtree") as vtree, tempfile.TemporaryDirectory() as folder:
         try:
-            run_isolated(_compile, (encoding.unions, encoding.groups, encoding.true, folder), limits)
+            run_isolated(_compile, (encoding.unions, encoding.wiring, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:
             raise LimitExceeded(f"the SDD could not be compiled: {limit}") from None
         for name, draft, comments in (
@@ -46,23 +48,39 @@ def write_sdd(
                 shutil.copyfileobj(saved, file)
 
 
-def _compile(unions: list[list[list[int]]], groups: list[list[int]], true: int, folder: str) -> None:
+def _compile(
+    unions: list[list[list[int]]], wiring: Wiring | None, groups: list[list[int]], true: int, folder: str
+) -> None:
     """Runs in the child process. A group's variables stay together in the vtree, as one block."""
     grouped = set(chain.from_iterable(groups))
     blocks = groups + [[variable] for variable in range(1, true + 1) if variable not in grouped]
     block_of = {variable: index for index, block in enumerate(blocks) for variable in block}
-    scopes = [[block_of[abs(literal)] for literal in proof] for proof in chain.from_iterable(unions)]
-    tree = EliminationTree(scopes, _elimination_order(scopes, len(blocks)))
-    manager = manager_for(tree, blocks)
-
-    root, first = manager.literal(true), 0
-    for proofs in unions:
-        root &= union_of(manager, tree, dict(enumerate(proofs, first)), manager.literal)
-        first += len(proofs)
+    manager, root = _of_graph(wiring, blocks, block_of) if wiring else _of_lists(unions, blocks, block_of)
+    root &= manager.literal(true)
     for group in groups:
         root &= _exactly_one(manager, group)
     root.save(os.fsencode(os.path.join(folder, "sdd")))
     manager.vtree().save(os.fsencode(os.path.join(folder, "vtree")))
+
+
+def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]], block_of: dict[int, int]) -> tuple[Any, Any]:
+    scopes = [[block_of[abs(literal)] for literal in proof] for proof in chain.from_iterable(unions)]
+    tree = EliminationTree(scopes, elimination_order(scopes, len(blocks)))
+    manager = manager_for(tree, blocks)
+    root, first = manager.true(), 0
+    for proofs in unions:
+        root &= union_of(manager, tree, dict(enumerate(proofs, first)), manager.literal)
+        first += len(proofs)
+    return manager, root
+
+
+def _of_graph(wiring: Wiring, blocks: list[list[int]], block_of: dict[int, int]) -> tuple[Any, Any]:
+    """The members of a group exclude each other from the start, which keeps the lemmas' SDDs small."""
+    gates = Gates(wiring.gates)
+    manager = manager_for_gates(gates, blocks, lambda event: block_of[wiring.variables[event]])
+    occurs = dict(pair for block in blocks for pair in zip(block, first_true(manager, block), strict=True))
+    outputs, _ = sdds_of(manager, gates, lambda event: occurs[wiring.variables[event]])
+    return manager, reduce(manager.conjoin, outputs)
 
 
 def _exactly_one(manager: Any, variables: list[int]) -> Any:
@@ -71,18 +89,3 @@ def _exactly_one(manager: Any, variables: list[int]) -> Any:
         occurs = manager.literal(variable)
         none, one = ~occurs & none, (occurs & none) | (~occurs & one)
     return one
-
-
-def _elimination_order(scopes: list[list[int]], count: int) -> list[int]:
-    """The kernel's order. A core numbers its events anew, so each is given a probability to know it by."""
-    tags = [(block + 1) / (count + 1) for block in range(count)]
-    block_of = {tag: block for block, tag in enumerate(tags)}
-    budget = kernel.Budget(1e9, 1 << 60, None)  # the process as a whole is limited
-    reduction = kernel.Reduction(
-        Problem([scope for scope in scopes if len(set(scope)) > 1], tags)._formula, False, budget
-    )
-    order = []
-    for core in reduction.open_cores():
-        weights = unpack(reduction.describe(core, budget))[2]
-        order += [block_of[weights[variable][0][0]] for variable in reduction.elimination_order(core, budget)]
-    return sorted(set(range(count)).difference(order)) + order

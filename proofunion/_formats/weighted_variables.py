@@ -11,17 +11,34 @@ import json
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from .._base.errors import InputError
+from .._base import checks
+from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Not
+from .._base.limits import Limits
+from .._base.native import kernel
+from .._base.result import Result
 from .._base.variables import chance_of_none, sorted_if_possible
+from .._engine.planner import solve, solve_queries
+from .._engine.task import GraphTask
+from .._graph import LemmaProblem
 from .._problem import Problem
 
 _VERSION = 1
 
 
+class Wiring(NamedTuple):
+    """A graph's problem: its query and any evidence are the outputs of these gates."""
+
+    gates: tuple[bytes, ...]
+    variables: list[int]  # by event
+
+
 class Encoding:
-    def __init__(self, problem: Problem) -> None:
+    """A list has `unions`, and a graph has a `wiring` instead."""
+
+    def __init__(self, problem: Problem, limits: Limits) -> None:
         self.events = sorted_if_possible(problem.events)
         self._number = {event: number for number, event in enumerate(self.events, 1)}
         p = problem.probabilities
@@ -35,12 +52,19 @@ class Encoding:
                     self.weights[variable] = (chance, 1.0)
                 self.groups.append(group)
         self.true = len(self.weights) + 1
-        self.weights[self.true] = (_reciprocal_of_evidence(problem), 1.0)
-        self.unions = [
-            [self._literals(proof) or [self.true] for proof in proofs]
-            for proofs in (problem.proofs, problem.given)
-            if proofs is not None
-        ]
+        evidence = _solved_evidence(problem, limits)
+        self._has_evidence = evidence is not None
+        self.weights[self.true] = (1.0 if evidence is None else _reciprocal(evidence), 1.0)
+        self.unions: list[list[list[int]]] = []
+        self.wiring: Wiring | None = None
+        if isinstance(problem, LemmaProblem):
+            task, events = problem._structure()
+            outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
+            gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
+            self.wiring = Wiring(gates, [self._number[event] for event in events])
+        else:
+            lists = [proofs for proofs in (problem.proofs, problem.given) if proofs is not None]
+            self.unions = [[self._literals(proof) or [self.true] for proof in proofs] for proofs in lists]
 
     def _literals(self, proof: Sequence[Event]) -> list[int]:
         return list(dict.fromkeys(-self._number[x.event] if isinstance(x, Not) else self._number[x] for x in proof))
@@ -52,7 +76,7 @@ class Encoding:
             yield f"c event {variable} {json.dumps(str(event))}"
         for group in self.groups:
             yield f"c variable {group[-1]} is true if none of the exclusive events {' '.join(map(str, group[:-1]))} is"
-        purpose = "; its weight divides by the probability of the evidence" if len(self.unions) > 1 else ""
+        purpose = "; its weight divides by the probability of the evidence" if self._has_evidence else ""
         yield f"c variable {self.true} is always true{purpose}"
 
     def weight_lines(self) -> Iterator[str]:
@@ -61,10 +85,25 @@ class Encoding:
             yield f"c p weight {-variable} {if_false!r} 0"
 
 
-def _reciprocal_of_evidence(problem: Problem) -> float:
-    if (given := problem.given) is None:
-        return 1.0
-    evidence = Problem(given, problem.probabilities, exclusive=problem.exclusive).solve()
+def _solved_evidence(problem: Problem, limits: Limits) -> Result | None:
+    options = limits.options._replace(timed=False)
+    if not isinstance(problem, LemmaProblem):
+        return solve(kernel.evidence_alone(problem._formula), options) if problem._formula.has_evidence else None
+    graph, weighted = problem._weighted
+    if (given := kernel.evidence_of(problem._share()[0].graph)) is None:
+        return None
+    task, events = problem._share(as_evidence=False)
+    p = weighted.probabilities()
+    formula = task.graph.weighted([p[event] for event in events], list(range(len(events))), checks)
+    (outcome,) = solve_queries(GraphTask(task.graph, formula, [given]), options)
+    if isinstance(outcome, LimitExceeded):
+        raise LimitExceeded(f"the weights need the probability of the evidence, and there is {outcome}")
+    if outcome.log_value == -math.inf:
+        raise graph._impossible_evidence()
+    return outcome
+
+
+def _reciprocal(evidence: Result) -> float:
     if evidence.value < sys.float_info.min:
         raise InputError(
             f"the evidence has a probability of about 1e{evidence.log_value / math.log(10):.0f}, "

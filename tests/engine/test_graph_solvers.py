@@ -19,7 +19,7 @@ def agrees(value, log_value, truth):
     return is_exact(value, truth)
 
 
-@pytest.mark.parametrize("method", ["auto", "ddnnf", ("inclusion-exclusion", "ddnnf")])
+@pytest.mark.parametrize("method", ["auto", "ddnnf", "sdd", ("inclusion-exclusion", "ddnnf")])
 @settings(max_examples=2 * settings.default.max_examples)
 @given(graph_cases())
 def test_method_agrees_with_enumeration(method, case):

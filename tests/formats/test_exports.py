@@ -7,6 +7,8 @@ import os
 from fractions import Fraction
 
 import pytest
+from graph_oracle import enumerated, graph_cases
+from graphs import grid
 from hypothesis import assume, given, settings
 from oracle import brute_force, cases
 from problems import chain, hard_problem, random_problem
@@ -132,3 +134,43 @@ def test_convert_exports(tmp_path, name, count):
     (tmp_path / "in.dnf").write_text("p dnf 3 2\n1 2 0\n2 3 0\n")
     assert main(["convert", str(tmp_path / "in.dnf"), str(tmp_path / name)]) == 0
     assert count(tmp_path / name) == 0.375
+
+
+def check_graph(folder, case, write, count):
+    problem, truth = case.graph().problem(case.queries[-1], case.p), enumerated(case)
+    if truth is None:
+        with pytest.raises(pu.InputError, match="evidence is impossible"):
+            write(problem, folder / "out")
+        return
+    assume(all(chance == 0 or chance > 1e-100 for chance in case.p.values()))  # the counters work in floats
+    write(problem, folder / "out")
+    assert Fraction(count(folder / "out")) == pytest.approx(truth[case.queries[-1]], rel=1e-12, abs=0)
+
+
+@given(case=graph_cases())
+def test_the_cnf_of_a_graph_agrees_with_enumeration(tmp_path, case):
+    check_graph(tmp_path, case, write_cnf, count_by_enumeration)
+
+
+@settings(max_examples=settings.default.max_examples // 5)
+@given(case=graph_cases())
+def test_the_sdd_of_a_graph_agrees_with_enumeration(tmp_path, case):
+    check_graph(tmp_path, case, write_sdd, count_by_pysdd)
+
+
+@pytest.mark.parametrize("negated", [False, True])
+@pytest.mark.parametrize(("write", "count"), [(write_cnf, count_by_ganak), (write_sdd, count_by_pysdd)])
+def test_the_outside_tool_counts_a_cyclic_graph(tmp_path, write, count, negated):
+    graph, p, corner = grid(3)
+    a, b, *_ = graph.events
+    graph = pu.ProofGraph(graph.lemmas, [[a, b]], [[Not((1, 1))], [(0, 2)]])
+    problem = graph.problem(Not(corner) if negated else corner, p | {a: 0.25, b: 0.5})
+    write(problem, tmp_path / "out")
+    assert count(tmp_path / "out") == pytest.approx(problem.solve().value, rel=1e-12, abs=0)
+
+
+def test_a_cnf_refuses_a_cycle_that_takes_too_many_rounds(tmp_path):
+    graph, p, corner = grid(30)
+    with pytest.raises(pu.LimitExceeded, match="each round of a cycle"):
+        write_cnf(graph.problem(corner, p), tmp_path / "out")
+    assert not list(tmp_path.iterdir())
