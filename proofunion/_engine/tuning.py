@@ -97,3 +97,8 @@ SHRINKERS = [("diagram", "sweep"), ("walk-diagram", "bdd")]  # the solvers tried
 LISTING_PATIENCE = 300_000_000
 FIXPOINT_TRIAL = 3000  # for each wire of a cycle, before its paths are followed instead; less refuses a grid later
 BRISK_PATIENCE = 20_000_000  # for inclusion–exclusion, which may have many queries to refuse
+
+# The vtrees of a graph take turns, each until it has made this many elements. More wastes longer on a poor one.
+FIRST_SDD_SIZE = 30_000
+SDD_SIZE_PER_WIRE = 50
+SDD_GROWTH = 4  # from round to round; less repeats more work

@@ -14,8 +14,8 @@ from .._base.errors import InputError, LimitExceeded
 from .._base.limits import Limits
 from .._base.options import checked_options
 from .._engine.gates import Gates
-from .._engine.sdd_compiler import EliminationTree, elimination_order, first_true, manager_for, union_of
-from .._engine.sdd_gates import manager_for_gates, sdds_of
+from .._engine.sdd_compiler import EliminationTree, elimination_order, manager_for, union_of
+from .._engine.sdd_gates import sdds_of
 from .._problem import Problem
 from .atomic import atomic_path
 from .text import Path
@@ -54,8 +54,7 @@ def _compile(
     """Runs in the child process. A group's variables stay together in the vtree, as one block."""
     grouped = set(chain.from_iterable(groups))
     blocks = groups + [[variable] for variable in range(1, true + 1) if variable not in grouped]
-    block_of = {variable: index for index, block in enumerate(blocks) for variable in block}
-    manager, root = _of_graph(wiring, blocks, block_of) if wiring else _of_lists(unions, blocks, block_of)
+    manager, root = _of_graph(wiring, blocks) if wiring else _of_lists(unions, blocks)
     root &= manager.literal(true)
     for group in groups:
         root &= _exactly_one(manager, group)
@@ -63,7 +62,8 @@ def _compile(
     manager.vtree().save(os.fsencode(os.path.join(folder, "vtree")))
 
 
-def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]], block_of: dict[int, int]) -> tuple[Any, Any]:
+def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]]) -> tuple[Any, Any]:
+    block_of = {variable: index for index, block in enumerate(blocks) for variable in block}
     scopes = [[block_of[abs(literal)] for literal in proof] for proof in chain.from_iterable(unions)]
     tree = EliminationTree(scopes, elimination_order(scopes, len(blocks)))
     manager = manager_for(tree, blocks)
@@ -74,12 +74,9 @@ def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]], block_of: 
     return manager, root
 
 
-def _of_graph(wiring: Wiring, blocks: list[list[int]], block_of: dict[int, int]) -> tuple[Any, Any]:
+def _of_graph(wiring: Wiring, blocks: list[list[int]]) -> tuple[Any, Any]:
     """The members of a group exclude each other from the start, which keeps the lemmas' SDDs small."""
-    gates = Gates(wiring.gates)
-    manager = manager_for_gates(gates, blocks, lambda event: block_of[wiring.variables[event]])
-    occurs = dict(pair for block in blocks for pair in zip(block, first_true(manager, block), strict=True))
-    outputs, _ = sdds_of(manager, gates, lambda event: occurs[wiring.variables[event]])
+    manager, outputs = sdds_of(Gates(wiring.gates), blocks, wiring.variables)
     return manager, reduce(manager.conjoin, outputs)
 
 

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from oracle import is_exact
 
 import proofunion as pu
+from proofunion._base.native import kernel
+from proofunion._engine import sdd_gates, tuning
 from proofunion._engine.tuning import GRAPH_SOLVERS
 
 
@@ -54,3 +56,23 @@ def test_a_circuit_agrees_with_enumeration(case):
         circuit = case.graph().compile(case.queries)
         values, logs = circuit.probability(case.p), circuit.probability(case.p, log=True)
         assert all(agrees(values[query], logs[query], truth[query]) for query in truth)
+
+
+@given(graph_cases(), st.integers(0, 3))
+def test_each_vtree_agrees_with_enumeration_however_often_it_starts_again(case, which):
+    every_tree = sdd_gates._trees
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sdd_gates, "_trees", lambda *job: [every_tree(*job)[which]])
+        patch.setattr(tuning, "FIRST_SDD_SIZE", 1)
+        patch.setattr(tuning, "SDD_SIZE_PER_WIRE", 0)
+        if (truth := enumerated(case)) is None:
+            return
+        graph, budget = case.graph(), kernel.Budget(60, 1 << 32, None)
+        reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
+        for core in reduction.open_cores():
+            if reduction.is_list(core):
+                assert kernel.Attempt("top-down", reduction, core, budget).advance(10**12)
+            else:
+                counts = sdd_gates.count(kernel.core_gates(reduction, core), kernel.core_weights(reduction, core))
+                reduction.settle(core, [kernel.Number.from_parts(*parts) for parts in counts])
+    assert all(agrees(*value[:2], exact) for value, exact in zip(reduction.values(), truth.values(), strict=True))
