@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, overload
 
@@ -23,6 +24,7 @@ from ._problem import Problem, as_problem
 Floats = NDArray[np.float64]
 
 _PICKLE_VERSION = 2  # adds the queries; a circuit of one union is still written as 1
+_SORTED_AT_ONCE = 50_000
 
 
 def compile(
@@ -69,7 +71,7 @@ def circuit_of(
 ) -> Circuit:
     """The columns are settled first, so that compiling gets just the time that is left."""
     try:
-        columns = tuple(sorted_if_possible(limits.paced(events)))
+        columns = tuple(_sorted_in_time(events, limits))
         column = {event: index for index, event in enumerate(limits.paced(columns))}
         places = [column[event] for event in limits.paced(events)]
     except LimitExceeded as limit:
@@ -82,6 +84,20 @@ def circuit_of(
 def circuit_by_number(task: kernel.Formula | GraphTask, events: int, limits: Limits) -> Circuit:
     """For a few passes, over events that need no names."""
     return Circuit(compiled(task, events, limits, shrink=False), tuple(range(events)), _groups(task))
+
+
+def _sorted_in_time(events: Sequence[Any], limits: Limits) -> list[Any]:
+    """A sort cannot be interrupted, so a long one goes in runs. That needs a total order, which names have."""
+    if len(events) <= _SORTED_AT_ONCE or set(map(type, events)) not in ({str}, {int}):
+        return sorted_if_possible(limits.paced(events))
+    runs = deque[list[Any]]()
+    for start in range(0, len(events), _SORTED_AT_ONCE):
+        limits.check()
+        runs.append(sorted(events[start : start + _SORTED_AT_ONCE]))
+    while len(runs) > 1:
+        limits.check()
+        runs.append(sorted(runs.popleft() + runs.popleft()))
+    return runs[0]
 
 
 def _groups(task: kernel.Formula | GraphTask) -> list[list[int]]:

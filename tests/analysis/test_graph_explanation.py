@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 from graph_oracle import enumerated, graph_cases
-from graphs import grid, is_proved, minimal_proofs, opposite
+from graphs import chain, grid, is_proved, minimal_proofs, opposite
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -190,3 +190,11 @@ def test_the_commands_take_many_queries_of_a_graph(tmp_path, capsys):
     assert [set(proof["premises"]) for proof in three["proofs"]] == [{"e(1,3)"}, {"e(1,2)", "e(2,3)"}]
     assert main(["compare", str(tmp_path / "ring.pl"), "--json"]) == 0
     assert [answer["estimates"]["bounded-sum"] for answer in json.loads(capsys.readouterr().out)] == [0.5, 0.75]
+
+
+def test_the_events_of_a_long_series_share_a_pass_over_the_circuit():
+    graph, p, last = chain(40_000)
+    graph = pu.ProofGraph({**graph.lemmas, "either": [[last], [40_000]]})
+    found = pu.explain(graph.problem("either", [*p, 1e-9]))
+    assert found.events[123].rrw == near(found.value / 1e-9)
+    assert [len(proof.premises) for proof in found.proofs] == [40_000, 1]

@@ -83,3 +83,8 @@ def test_the_linear_passes_watch_the_time_limit(call):
     problem = pu.Problem([[event] for event in range(1500)], [1e-4] * 1500)
     with pytest.raises(pu.LimitExceeded, match="time limit of 0 s"):
         call(problem, time_limit=0)
+
+
+def test_many_names_are_sorted_in_runs():
+    names = [f"e{number * 7919 % 120_011}" for number in range(120_000)]
+    assert pu.compile([names]).events == tuple(sorted(names))

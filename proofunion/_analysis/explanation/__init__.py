@@ -114,7 +114,7 @@ def _likeliest(
         for proof, log_availability in ranking.likeliest(_LISTED_PROOFS):
             yield LikelyProof(model.named(proof), log_availability)
         if not ranking.is_certain:
-            notes.append(f"the proofs are the likeliest of {ranking.tried:,} tried; the evidence may favour others")
+            notes.append(f"the proofs are the likeliest of {ranking.tried:,} tried; others may be likelier")
 
 
 def _share(limits: Limits, unasked: float, of_what_is_left: float) -> Limits:

@@ -26,8 +26,8 @@ def graph_refutation(
     best = list(ranking.likeliest(1))
     if not ranking.is_certain:
         if not best:
-            raise LimitExceeded(f"the evidence rules out each of the {ranking.tried:,} that were tried")
-        notes.append(f"the refutation is the likeliest of {ranking.tried:,} tried; the evidence may favour another")
+            raise LimitExceeded(f"none of the {ranking.tried:,} that were tried is possible")
+        notes.append(f"the refutation is the likeliest of {ranking.tried:,} tried; another may be likelier")
     if not best:
         return None
     assumed, log_chance = best[0]

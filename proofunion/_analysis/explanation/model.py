@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property, reduce
 from itertools import chain
@@ -137,9 +138,23 @@ class GraphModel(Model):
         super().__init__([problem._weighted.graph._events[x] for x in numbers], variables, conclusion, evidence, limits)
 
     def rows(self, literals: list[int]) -> Iterator[list[int]]:
-        """The events of each proof that these literals depend on."""
-        events = kernel.event_count(self.graph)
-        yield from ([literal] for literal in literals if literal >> 1 < events)
-        for node in self.limits.paced(self.graph.cone(literals)):
-            for proof in self.graph.definition(node)[1] if node >= events else ():
-                yield [literal for literal in proof if literal >> 1 < events]
+        """The events of each proof that these literals depend on.
+
+        A lemma with one proof and one use is part of the proof that uses it, so that a long series is one row.
+        """
+        events, paced = kernel.event_count(self.graph), self.limits.paced
+        lemmas = {node: self.graph.definition(node) for node in paced(self.graph.cone(literals)) if node >= events}
+        proofs = [[literal] for literal in literals]
+        uses = Counter(paced(chain(literals, (x for _, rows in lemmas.values() for row in rows for x in row))))
+        inner = {}
+        for node, (needed, rows) in paced(lemmas.items()):
+            if (needed, len(rows), uses[2 * node], uses[2 * node + 1]) == (1, 1, 1, 0):
+                inner[2 * node] = rows[0]
+            else:
+                proofs += rows
+        for proof in paced(proofs):
+            for position, literal in enumerate(proof):  # it grows
+                proof += inner.get(literal, ())
+                if position % 1000 == 999:
+                    self.limits.check()
+            yield [literal for literal in proof if literal >> 1 < events]

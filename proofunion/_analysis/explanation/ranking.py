@@ -61,7 +61,7 @@ class Ranking:
                 with closing(self._tries(self._costs_given_evidence(costs), expected)) as tries:
                     deque(islice(tries, int(most)), 0)
         except LimitExceeded:
-            if not (slack and self._waiting):
+            if not self._waiting:
                 raise
             self.is_certain = False
         yield from self._up_to(math.inf)
