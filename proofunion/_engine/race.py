@@ -33,7 +33,7 @@ class _Entrant:
         if (compression := attempt.compression()) is not None:
             self.promise = min(1.0, (compression / FULL_COMPRESSION) ** 2)
         if (progress := attempt.progress()) is not None:
-            self.promise = max(LEAST_PROMISE, math.sqrt(max(0.0, progress)))
+            self.promise = max(LEAST_PROMISE, progress)
 
 
 class Races:

@@ -51,8 +51,8 @@ LIST_SOLVERS = {
 }
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
-GRAPH_SOLVERS = {"network": (16, 400), "sweep": (2, 600), "bdd": (1, 400)}
-LEAST_PROMISE = 0.06  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
+GRAPH_SOLVERS = {"network": (16, 1000), "sweep": (3, 1000), "bdd": (1, 400)}
+LEAST_PROMISE = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields
 SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins

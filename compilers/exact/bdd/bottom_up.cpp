@@ -50,7 +50,7 @@ class BottomUp : public Solver {
       const auto next =
           std::ranges::min_element(builders_, {}, [&](const auto& builder) { return due(*builder, first); });
       budget.begin_slice(slice_end - before);
-      budget.shorten_slice(least_turn + (*next)->work / 8);
+      budget.shorten_slice(least_turn + (*next)->work() / 8);
       try {
         if ((*next)->advance()) return count(std::move(*next), budget);
       } catch (const OutOfMemory&) {
@@ -62,11 +62,7 @@ class BottomUp : public Solver {
     return {};
   }
 
-  std::optional<double> progress() const override {
-    double most = 0;
-    for (const auto& builder : builders_) most = std::max(most, builder->share_of_gates_done());
-    return most;
-  }
+  std::optional<double> progress() const override { return builders_.empty() ? 1 : leader().share_of_gates_done(); }
 
  private:
   const Builder& leader() const {
@@ -76,12 +72,13 @@ class BottomUp : public Solver {
   // Most work goes to the one that is furthest. Another gets more the less it has needed to get where it is.
   static double due(const Builder& builder, const Builder& leader) {
     const size_t done = builder.work_at.size();
-    if (&builder == &leader) return builder.work;
+    if (&builder == &leader) return builder.work();
     auto against = [&](double work, size_t index) {
-      return (work + least_turn) / ((index < leader.work_at.size() ? leader.work_at[index] : leader.work) + least_turn);
+      return (work + least_turn) /
+             ((index < leader.work_at.size() ? leader.work_at[index] : leader.work()) + least_turn);
     };
-    const double lag = std::max(against(builder.work, done), done ? against(builder.work_at[done - 1], done - 1) : 0);
-    return builder.work * std::max(0.5, lag * lag / challengers_share);
+    const double lag = std::max(against(builder.work(), done), done ? against(builder.work_at[done - 1], done - 1) : 0);
+    return builder.work() * std::max(0.5, lag * lag / challengers_share);
   }
 
   // Only the best may take more than a small part of the memory.
@@ -90,7 +87,7 @@ class BottomUp : public Solver {
     for (const auto& builder : builders_) bytes += builder->bdd.bytes();
     if (builders_.size() > 1 && bytes > static_cast<size_t>(budget.byte_limit() / 4))
       builders_.erase(std::ranges::min_element(
-          builders_, {}, [](const auto& builder) { return std::pair(builder->work_at.size(), -builder->work); }));
+          builders_, {}, [](const auto& builder) { return std::pair(builder->work_at.size(), -builder->work()); }));
   }
 
   std::optional<Answer> count(std::unique_ptr<Builder> winner, Budget& budget) {

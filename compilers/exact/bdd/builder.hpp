@@ -32,19 +32,19 @@ class Builder {
   bool advance() {
     resumed_at_ = budget_.work();
     const bool is_complete = build();
-    work += static_cast<double>(budget_.work() - resumed_at_);
+    work_ += static_cast<double>(budget_.work() - resumed_at_);
     return is_complete;
   }
 
   double share_of_gates_done() const {
     return (gate_ - levels.core.events() + 1.0) / (wiring_.size() - levels.core.events() + 1);
   }
+  double work() const { return work_; }
 
   const Levels levels;
   Bdd bdd;
   Vec<Edge> modules, results;
   Pile<float> work_at;  // its own, when each of its conjunctions was done
-  double work = 0;
 
  private:
   Edge edge(Literal literal) const { return edges_[event_of(literal)] ^ is_negated(literal); }
@@ -81,7 +81,7 @@ class Builder {
       if (!both) return false;
       operands_.pop_back();
       operands_.back() = *both;
-      work_at.push_back(static_cast<float>(work + static_cast<double>(budget_.work() - resumed_at_)));
+      work_at.push_back(static_cast<float>(work() + static_cast<double>(budget_.work() - resumed_at_)));
       if (bdd.size() > collect_at_) collect();
       if (budget_.slice_over()) return false;
     }
@@ -156,6 +156,7 @@ class Builder {
   Vec<Edge> operands_;  // of the conjunction under way
   Vec<uint32_t> readers_left_;
   uint32_t gate_, collect_at_ = least_to_collect;
+  double work_ = 0;
   Edge evidence_ = 1;
   bool has_evidence_ = false;
 

@@ -46,6 +46,7 @@ struct SweepOrder {
 
   // A guess at the states that it takes from a place on. It can compare orders, but may be far too high.
   double cost(size_t from = 0) const;
+  static double states(float width);
 };
 
 // Depth first, with each gate's private events as soon as nothing else is missing.

@@ -179,10 +179,11 @@ class Rehearsal {
 
 }  // namespace
 
+double SweepOrder::states(float width) { return std::exp2(std::min(900.0, 1.0 * bits_per_width * width)); }
+
 double SweepOrder::cost(size_t from) const {
   double sum = 0;
-  for (size_t place = from; place < widths.size(); ++place)
-    sum += std::exp2(std::min(900.0, 1.0 * bits_per_width * widths[place]));
+  for (float width : std::span(widths).subspan(from)) sum += states(width);
   return sum;
 }
 

@@ -43,14 +43,8 @@ class SweepRun {
   std::optional<Vec<Value>> advance(Budget& budget) {
     budget_ = &budget;
     while (step_ < tables_[0].end || tables_.size() > 1) {
-      Table& table = tables_.back();
-      if (step_ == table.end) {
-        leave_block();
-      } else if (Block block =
-                     best_block(program_, step_, table.end, table.states.data(), table.size(), table.stride, budget);
-                 !block.end || !enter(std::move(block))) {
-        take_step(tables_.back());
-      }
+      if (step_ == tables_.back().end) leave_block();
+      else if (cursor_ || !enter_block()) take_step(tables_.back());
       if (budget.slice_over()) return {};
     }
     if (taping_) pass_backward();
@@ -122,6 +116,7 @@ class SweepRun {
   }
 
   void end_layer(Table& table) {
+    cursor_ = 0;
     std::swap(table.states, next_.states);
     table.weights.resize(sums_.size());
     for (size_t state = 0; state < sums_.size(); ++state) table.weights[state] = algebra_.total(sums_[state]);
@@ -130,17 +125,29 @@ class SweepRun {
     if (taping_) layers_[layers_.size() - 1].to = table.on_tape;
   }
 
-  void take_step(Table& table) {
+  void begin_step(const Table& table) {
     const Program::Step& step = program_.steps[step_];
     outcomes_.clear();
     for (uint32_t outcome = 0; outcome < step.outcomes; ++outcome)
       outcomes_.push_back(step.variable >= Program::guess ? Value(1) : algebra_.weight(step.variable, outcome));
     std::ranges::fill(kept_, UINT64_MAX);
     for (uint32_t slot : program_.freed[step_]) kept_[slot / 64] &= ~(uint64_t{1} << slot % 64);
-
     begin_layer(table, outcomes_, none, table.size() * size_t{std::min(step.outcomes, 2u)});
+  }
+
+  // Whether to stop before this state of a layer, and go on from it in the next slice.
+  bool pauses_at(uint32_t state) {
+    if (state <= cursor_ || !budget_->slice_over()) return false;
+    cursor_ = state;
+    return true;
+  }
+
+  void take_step(Table& table) {
+    if (!cursor_) begin_step(table);
+    const Program::Step& step = program_.steps[step_];
     const uint64_t work = program_.work_per_state(step_);
-    for (uint32_t first = 0; first < table.size(); first += batch) {
+    for (uint32_t first = cursor_; first < table.size(); first += batch) {
+      if (pauses_at(first)) return;
       const uint32_t count = std::min(batch, table.size() - first);
       budget_->spend((count + 8) * work);
       for (uint32_t outcome = 0, from[batch]; outcome < step.outcomes; ++outcome) {
@@ -173,9 +180,11 @@ class SweepRun {
     return &table == &tables_[0] ? Value(1) : table.mass[table.origin(state)];
   }
 
-  // False if the block turns out to save too little.
-  bool enter(Block block) {
+  // False if there is none that saves enough.
+  bool enter_block() {
     const Table& outer = tables_.back();
+    Block block = best_block(program_, step_, outer.end, outer.states.data(), outer.size(), outer.stride, *budget_);
+    if (!block.end) return false;
     Table inner;
     inner.stride = program_.words() + 1;
     inner.end = block.end;
@@ -209,21 +218,22 @@ class SweepRun {
   }
 
   void leave_block() {
-    Table inner = std::move(tables_.back());
-    tables_.pop_back();
-    Table& outer = tables_.back();
-    const Family results = bucketed(inner.origins, [&](auto put) {
-      for (uint32_t state = 0; state < inner.size(); ++state, budget_->spend(3)) put(inner.origin(state), state);
-    });
-    begin_layer(outer, {inner.weights.data(), inner.size()}, inner.on_tape, outer.size());
+    Table &inner = tables_.back(), &outer = tables_[tables_.size() - 2];
+    if (!cursor_) {
+      by_origin_ = bucketed(inner.origins, [&](auto put) {
+        for (uint32_t state = 0; state < inner.size(); ++state, budget_->spend(3)) put(inner.origin(state), state);
+      });
+      begin_layer(outer, {inner.weights.data(), inner.size()}, inner.on_tape, outer.size());
+    }
     uint32_t from[batch], factor[batch], count = 0;
     auto flush = [&] {
       budget_->spend(count * (2 + outer.stride));
       add_buffered(
           outer, std::exchange(count, 0), [&](uint32_t i) { return from[i]; }, [&](uint32_t i) { return factor[i]; });
     };
-    for (uint32_t state = 0, words = program_.words(); state < outer.size(); ++state)
-      for (uint32_t result : results[inner.origin_of[state]]) {
+    for (uint32_t state = cursor_, words = program_.words(); state < outer.size(); ++state) {
+      if (pauses_at(state)) return flush();
+      for (uint32_t result : by_origin_[inner.origin_of[state]]) {
         uint64_t* joined = &buffer_[count * outer.stride];
         joined[outer.stride - 1] = outer[state][outer.stride - 1];
         for (uint32_t word = 0; word < words; ++word)
@@ -233,8 +243,10 @@ class SweepRun {
         factor[count] = result;
         if (++count == batch) flush();
       }
+    }
     flush();
     end_layer(outer);
+    tables_.pop_back();
   }
 
   void pass_backward() {
@@ -272,6 +284,8 @@ class SweepRun {
   Vec<uint64_t> buffer_, kept_;
   Vec<Table> tables_;  // the whole, and the blocks within it
 
+  uint32_t cursor_ = 0;  // the state at which a layer was paused
+  Family by_origin_;     // the results of the block that is being left
   StateSet next_;
   Pile<Sum> sums_;
   std::span<const Value> factors_;

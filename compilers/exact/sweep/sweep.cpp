@@ -1,6 +1,7 @@
 // The sweep takes the variables one at a time, and keeps a table of the states of the frontier between what is decided
 // and what is not. It wins on whatever is long and narrow: chains, hidden Markov models, Bayesian networks, sparse
 // cycles. Its cost is exponential in the frontier, so a share of its work goes into looking for a narrower order.
+#include "exact/sweep/pace.hpp"
 #include "exact/sweep/run.hpp"
 
 namespace proofunion {
@@ -23,20 +24,27 @@ class Sweep : public Solver {
     }
     for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
       const uint64_t before = budget.work();
-      if (!run_ || sweep_work_ > sweeping_per_search * search_work_) {
+      if (!run_ || pace_.work() > sweeping_per_search * search_work_) {
         search(budget);
         search_work_ += static_cast<double>(budget.work() - before);
         continue;
       }
       budget.begin_slice(slice_end - before);
-      budget.shorten_slice(2 * sweeping_per_search * search_work_ - sweep_work_);
+      budget.shorten_slice(2 * sweeping_per_search * search_work_ - pace_.work());
+      const size_t from = place();
       if (auto answer = run_->advance(budget)) return answer;
-      sweep_work_ += static_cast<double>(budget.work() - before);
+      pace_.note(place() - std::min(from, place()), static_cast<double>(budget.work() - before));
     }
     return {};
   }
 
-  std::optional<double> progress() const override { return run_ ? 1 - order_.cost(place()) / order_.cost() : 1; }
+  // From the pace of late, and how the widths ahead compare with the present one.
+  std::optional<double> progress() const override {
+    if (!run_) return {};
+    const auto left = static_cast<double>(order_.widths.size() - place());
+    const double ahead = order_.cost(place()) / left / SweepOrder::states(order_.widths[place()]);
+    return pace_.share_done(left * std::clamp(ahead, 0.3, 4.0));
+  }
 
  private:
   size_t place() const {
@@ -63,7 +71,8 @@ class Sweep : public Solver {
   std::optional<SweepPlan> plan_;
   std::optional<Evaluation<SweepRun, SweepPlan>> run_;
   uint64_t seed_ = 0;
-  double search_work_ = 0, sweep_work_ = 0;
+  double search_work_ = 0;
+  Pace pace_;
 };
 
 // The wiring of a list of proofs, so that the sweep can race on that too.
