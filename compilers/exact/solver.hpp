@@ -54,6 +54,8 @@ std::unique_ptr<Solver> inclusion_exclusion(Task task);
 std::unique_ptr<Solver> elimination(Task task);
 std::unique_ptr<Solver> diagram(Task task, Ordering ordering);
 std::unique_ptr<Solver> top_down(Task task);
+std::unique_ptr<Solver> sparse_elimination(Task task);
+std::unique_ptr<Solver> near_certain(Task task);
 
 // On a wiring.
 std::unique_ptr<Solver> bottom_up(Task task);

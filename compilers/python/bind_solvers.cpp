@@ -13,6 +13,8 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
   if (name == "elimination") return elimination(task);
   if (name == "diagram") return diagram(task, Ordering::entropy);
   if (name == "walk-diagram") return diagram(task, Ordering::walk);
+  if (name == "sparse-elimination") return sparse_elimination(task);
+  if (name == "near-certain") return near_certain(task);
   if (name == "top-down") return top_down(task);
   throw std::invalid_argument("no such solver");
 }
