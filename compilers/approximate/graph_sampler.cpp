@@ -27,7 +27,7 @@ void GraphSampler::draw_batch(uint64_t target, Budget& budget) {
   Worlds kept = worlds_.evaluate(core_.events(), budget);
   budget.spend(20 + 4 * hits.size());
   for (uint32_t word = 0; word < Worlds::words; ++word) {
-    // The interval is for exactly `target` worlds. Dropping the surplus by position leaves the rest independent.
+    // The totals are for exactly `target` worlds. Dropping the surplus by position leaves the rest independent.
     uint64_t bits = kept.bits[word];
     while (count + std::popcount(bits) > target) bits &= bits - 1;
     count += std::popcount(bits);

@@ -3,6 +3,9 @@
 // rare the union is. Where availabilities sum to well over 1, plain worlds are cheaper and no worse. With evidence,
 // a proof of each side is forced, and the counts multiply. If there are too many pairs, only the rarer side is forced,
 // and a world scores nothing unless the other side holds too.
+//
+// A likely union of unlikely events is better sampled by avoiding it. Events are drawn in turn, but one that would
+// complete a proof is made to fail, and the world scores the chance that one of those would have occurred.
 #include "approximate/sampler.hpp"
 
 #include <algorithm>
@@ -13,6 +16,8 @@ namespace proofunion {
 namespace {
 
 constexpr double plain_above = 2;  // summed availability
+
+constexpr double avoiding_above = 0.4, unlikely_below = 0.1;  // summed availability, and an event's chance
 
 constexpr uint64_t most_paired_literals = 1 << 22;
 constexpr uint32_t block = 128;  // proofs
@@ -78,6 +83,19 @@ Sampler::Sampler(Task task, uint64_t seed, Budget& budget)
       found_(block),
       holding_(Worlds::count),
       random_(seed) {
+  if (core_.monotone && !core_.has_evidence()) {
+    double total = 0, by_last_chance = 0;
+    for (uint32_t proof = 0; proof < core_.proofs.size(); ++proof, budget.spend(15)) {
+      const double availability = weights_.availability(core_.proofs[proof]);
+      total += availability;
+      by_last_chance += availability * weights_.occurs[event_of(std::ranges::max(core_.proofs[proof]))];
+    }
+    if (total > avoiding_above && by_last_chance < unlikely_below * total) {
+      arrange_by_last_event(budget);
+      return;
+    }
+  }
+
   const Numbers<Wide> wide(task);
   struct Candidates {
     Vec<Wide> availability;
@@ -205,8 +223,50 @@ void Sampler::count_holding(Side side, Budget& budget) {
   });
 }
 
+void Sampler::arrange_by_last_event(Budget& budget) {
+  ending_at_ = bucketed(core_.events(), [&](auto put) {
+    for (uint32_t proof = 0; proof < core_.proofs.size(); ++proof) {
+      const Row literals = core_.proofs[proof];
+      budget.spend(5 + 3 * literals.size());
+      const Literal last = std::ranges::max(literals);
+      put(event_of(last), static_cast<uint32_t>(literals.size() - 1));
+      for (Literal literal : literals)
+        if (literal != last) put(event_of(last), event_of(literal));
+    }
+  });
+}
+
+void Sampler::draw_avoiding(Budget& budget) {
+  double avoided[Worlds::count];
+  std::ranges::fill(avoided, 1);
+  Random random = random_;
+  Worlds* table = holds_.data();
+  for (uint32_t event = 0; event < core_.events(); ++event) {
+    const Row proofs = ending_at_[event];
+    budget.spend(25 + proofs.size());
+    Worlds completing;
+    for (size_t i = 0; i < proofs.size();) {
+      WorldBits all = ~WorldBits{};
+      for (const size_t end = i + 1 + proofs[i]; ++i < end;) all &= table[proofs[i]].bits;
+      completing.bits |= all;
+    }
+    random.bernoulli(threshold_[event], table[event].bits);
+    table[event].bits &= ~completing.bits;
+    for (uint32_t word = 0; word < Worlds::words && completing.any(); ++word)
+      for (uint64_t bits = completing.bits[word]; bits; bits &= bits - 1)
+        avoided[64 * word + std::countr_zero(bits)] *= weights_.rest[event];
+  }
+  random_ = random;
+  for (double chance : avoided) {
+    sum += 1 - chance;
+    sum_of_squares += (1 - chance) * (1 - chance);
+  }
+  count += Worlds::count;
+}
+
 void Sampler::draw_batch(Budget& budget) {
   budget.spend(10'000);
+  if (ending_at_.size()) return draw_avoiding(budget);
   draw_worlds(budget);
   Worlds scoring{~WorldBits{}};
   if (cumulative_.empty()) {

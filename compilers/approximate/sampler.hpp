@@ -32,6 +32,8 @@ class Sampler {
   void force(Row proof, uint32_t world, Budget& budget);
   void keep_where_any_holds(Side side, Worlds& worlds, Budget& budget);
   void count_holding(Side side, Budget& budget);
+  void arrange_by_last_event(Budget& budget);
+  void draw_avoiding(Budget& budget);
   void draw_batch(Budget& budget);
 
   const Core& core_;
@@ -41,6 +43,7 @@ class Sampler {
   Family pairs_;            // each proof joined with each evidence proof, if those are what is forced
   Vec<double> cumulative_;  // of the forced side's availabilities; empty when worlds are sampled plainly
   Vec<Worlds> holds_;       // by literal or, if none is negated, by event
+  Family ending_at_;        // by event, if proofs are avoided: the length and the other events of each that it ends
   Vec<Worlds> found_;
   Vec<uint32_t> holding_;  // by world
   Random random_;

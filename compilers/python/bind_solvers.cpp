@@ -5,10 +5,12 @@ namespace proofunion {
 namespace {
 
 std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
-  if (name == "bdd" && task.core.wiring) return bottom_up(task);
-  if (name == "sweep") return sweep(task);
-  if (name == "network") return connection(task);
-  if (task.core.wiring) throw Declined();
+  if (task.core.wiring) {
+    if (name == "bdd") return bottom_up(task);
+    if (name == "sweep") return sweep(task);
+    if (name == "network") return connection(task);
+    throw Declined();
+  }
   if (name == "inclusion-exclusion") return inclusion_exclusion(task);
   if (name == "elimination") return elimination(task);
   if (name == "diagram") return diagram(task, Ordering::entropy);
@@ -16,7 +18,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
   if (name == "sparse-elimination") return sparse_elimination(task);
   if (name == "near-certain") return near_certain(task);
   if (name == "top-down") return top_down(task);
-  throw std::invalid_argument("no such solver");
+  throw Declined();
 }
 
 struct Attempt : Running<Solver> {

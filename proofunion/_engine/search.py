@@ -106,7 +106,7 @@ class Search:
             return math.inf
         if self._options.epsilon is not None:
             lead = tuning.EPSILON_LEAD + tuning.EPSILON_LEAD_PER_LITERAL * literals
-            overdue = max(0, approximated - tuning.SAMPLES_OVERDUE)
+            overdue = max(0, approximated - tuning.SAMPLES_OVERDUE - tuning.OVERDUE_PER_LITERAL * literals)
             return lead + tuning.EPSILON_SHARE * approximated + tuning.OVERDUE_SHARE * overdue
         if self._options.timed:
             return tuning.TIMED_LEAD + tuning.TIMED_SHARE * approximated

@@ -48,6 +48,8 @@ LIST_SOLVERS = {
     "diagram": (Share(16, 16, 16, 16), SetUp(per_literal=30, per_early_literal=300, per_pair_of_events=2)),
     "walk-diagram": (Share(2, 2, 16, 2), SetUp(per_literal=50, per_event=400)),
     "top-down": (Share(3, 3, 1, 1), SetUp(per_literal=30, per_pair_of_proofs=0.25)),
+    "sparse-elimination": (Share(1, 0.1, 4, 0.1), SetUp(per_pair_in_proof=400, per_pair_of_events=20)),
+    "near-certain": (Share(1, 1, 1, 1), SetUp(per_literal=400)),
 }
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
@@ -74,6 +76,7 @@ EPSILON_LEAD = 5e5  # with epsilon, samples are usually done within milliseconds
 EPSILON_LEAD_PER_LITERAL = 20  # enough for a chain to come out exact
 EPSILON_SHARE = 1 / 16  # more slows the usual case, in which the samples win
 SAMPLES_OVERDUE = 3e8  # samples are soon done or far from it, so past this work the solvers get the most
+OVERDUE_PER_LITERAL = 1000  # the same, where each sample is long
 OVERDUE_SHARE = 4  # more slows a small epsilon, and helps where samples will never do
 
 # Bounds against samples: benchmarks.accuracy
@@ -83,7 +86,8 @@ SAMPLING_LEAD = 1e9  # with epsilon, before the bounds are refined at all
 LEAST_ESTIMATE_SLICE = 200_000  # shorter stops closer to epsilon, and spends more of the time in Python
 GREATEST_ESTIMATE_SLICE = 50_000_000  # longer makes the progress display lag
 ESTIMATE_GROWTH = 0.25  # a slice, as a share of the work so far; more overshoots epsilon
-CHECKPOINT_GROWTH = 1.25  # closer looks at the samples stop sooner, but each uses up some of delta
+CHECKPOINT_GROWTH = 1.1  # closer looks at the samples stop sooner, and spend more of the time in Python
+LIKELIEST_STAKE = 0.22  # gets the most of delta; higher suits scores of small variance, lower a small epsilon
 
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit

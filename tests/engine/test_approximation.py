@@ -4,6 +4,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ import proofunion as pu
 from proofunion._base.native import kernel
 from proofunion._base.options import Options
 from proofunion._engine.approximation import Approximation
+from proofunion._engine.stopping import RunningInterval
 
 KINDS = {
     "monotone": {},
@@ -133,3 +135,23 @@ def test_several_hard_parts_share_the_guarantee():
     p = {(copy, event): value for event, value in part.probabilities.items() for copy in range(3)}
     expected = 1 - (1 - part.solve(epsilon=0.003).value) ** 3
     assert pu.union_probability(proofs, p, epsilon=0.02).value == pytest.approx(expected, rel=0.023)
+
+
+@pytest.mark.parametrize("chance", [0.0, 0.002, 0.3, 0.97, 1.0])
+def test_a_running_interval_seldom_misses_however_often_it_is_looked_at(chance):
+    rng, misses = np.random.default_rng(0), 0
+    for _ in range(300):
+        interval, hits, count = RunningInterval(0.2), 0, 0
+        while count < 200_000:
+            hits, count = hits + int(rng.binomial(interval.next_count - count, chance)), interval.next_count
+            interval.update(hits, hits)
+        misses += not interval.lower <= chance <= interval.upper
+        assert interval.upper - interval.lower < 0.01
+    assert misses < 0.2 * 300
+
+
+def test_a_likely_union_of_unlikely_events_is_sampled_without_bias():
+    problem = random_problem(3, proofs=400, events=40, width=2, p=(0.02, 0.08))
+    sampled, truth = problem.solve(method="sample", epsilon=0.003), problem.solve().value
+    assert sampled.method == "sample"
+    assert sampled.interval[0] <= truth <= sampled.interval[1]

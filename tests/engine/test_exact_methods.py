@@ -1,10 +1,12 @@
 """Every exact method, and every solver behind "ddnnf", against enumeration."""
 
+import contextlib
 import itertools
 import math
 import random
 from fractions import Fraction
 
+import networkx as nx
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -232,3 +234,25 @@ def test_the_same_input_takes_the_same_path():
     assert first == second
     assert first[0][0] == "simplify"
     assert first[-1][1] == "solved"
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(cases(max_proofs=14, evidence=False), st.booleans(), st.sampled_from([1, 10**9]))
+def test_sparse_elimination_agrees_with_enumeration(case, split, work):
+    problem = pu.Problem(case.proofs, case.p, **case.options)
+    with contextlib.suppress(kernel.Declined if case.exclusive else ()):
+        assert is_exact(by_solver("sparse-elimination", problem, split=split, work=work)[0], brute_force(*case))
+
+
+def test_overlapping_cliques_are_solved_by_sparse_tables():
+    pairs = list(nx.random_geometric_graph(150, 0.12, seed=1).edges)
+    problem = pu.Problem(pairs, [0.03] * 150)
+    sparse, dense = (by_solver(solver, problem)[0] for solver in ("sparse-elimination", "elimination"))
+    assert sparse == pytest.approx(dense, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_nearly_certain_union_keeps_what_is_missing_from_one(seed):
+    problem = random_problem(seed, proofs=80 + 10 * seed, events=22 + 2 * seed, width=3, negated=0.5, p=(0.2, 0.6))
+    searched = by_solver("near-certain", problem, split=False, work=1000)[0]
+    assert searched == pytest.approx(by_solver("top-down", problem)[0], abs=1e-14)

@@ -22,7 +22,7 @@ struct Sizes {
 std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
   constexpr uint64_t tries = 3;
   try {
-    const Layout layout(*core.wiring, core, budget);
+    const Layout layout(core, budget);
     const SweepOrder plain = plain_order(layout, budget);
     SweepOrder best = plain;
     for (uint64_t seed = 0; seed < tries; ++seed)

@@ -111,7 +111,7 @@ class Arranger {
 
 }  // namespace
 
-Layout::Layout(const Wiring& wiring, const Core& core, Budget& budget) : wiring(wiring), core(core) {
+Layout::Layout(const Core& core, Budget& budget) : wiring(*core.wiring), core(core) {
   const Arranger arranger(*this, budget);
   readers = bucketed(size(), [&](auto put) {
     for (uint32_t gate = 0; gate < size(); ++gate, budget.spend(10))

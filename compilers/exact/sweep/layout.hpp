@@ -22,7 +22,7 @@ struct Layout {
   };
 
   // Throws Declined if a proof has several premises on its own cycle.
-  Layout(const Wiring& wiring, const Core& core, Budget& budget);
+  Layout(const Core& core, Budget& budget);
 
   uint32_t size() const { return static_cast<uint32_t>(nodes.size()); }
   bool is(Role role, uint32_t node) const { return nodes[node].role == role; }

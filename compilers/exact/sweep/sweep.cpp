@@ -12,11 +12,11 @@ constexpr double worth_restarting = 0.4;   // of the cost that is left
 
 class Sweep : public Solver {
  public:
-  Sweep(Task task, std::shared_ptr<const Wiring> wiring) : task_(task), wiring_(std::move(wiring)) {}
+  explicit Sweep(Task task) : task_(task) {}
 
   std::optional<Answer> advance(Budget& budget) override {
     if (!layout_) {
-      layout_.emplace(*wiring_, task_.core, budget);
+      layout_.emplace(task_.core, budget);
       const uint64_t before = budget.work();
       order_ = plain_ = plain_order(*layout_, budget);
       search_work_ = static_cast<double>(budget.work() - before);
@@ -65,7 +65,6 @@ class Sweep : public Solver {
   }
 
   Task task_;
-  std::shared_ptr<const Wiring> wiring_;
   std::optional<Layout> layout_;
   SweepOrder plain_, order_;
   std::optional<SweepPlan> plan_;
@@ -75,25 +74,8 @@ class Sweep : public Solver {
   Pace pace_;
 };
 
-// The wiring of a list of proofs, so that the sweep can race on that too.
-std::shared_ptr<Wiring> wired(const Core& core) {
-  auto wiring = std::make_shared<Wiring>();
-  for (uint32_t event = 0; event < core.events(); ++event) wiring->add({Wiring::Kind::event});
-  auto add_union = [&](uint32_t begin, uint32_t end) {
-    Vec<Literal> proofs;
-    for (uint32_t proof = begin; proof < end; ++proof)
-      proofs.push_back(wiring->add({Wiring::Kind::all}, core.proofs[proof]));
-    return wiring->add({Wiring::Kind::any}, proofs);
-  };
-  wiring->outputs.push_back(add_union(0, core.evidence_from));
-  if (core.has_evidence()) wiring->evidence.push_back(add_union(core.evidence_from, core.proofs.size()));
-  return wiring;
-}
-
 }  // namespace
 
-std::unique_ptr<Solver> sweep(Task task) {
-  return std::make_unique<Sweep>(task, task.core.wiring ? task.core.wiring : wired(task.core));
-}
+std::unique_ptr<Solver> sweep(Task task) { return std::make_unique<Sweep>(task); }
 
 }  // namespace proofunion
