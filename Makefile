@@ -44,6 +44,7 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.tables --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.limits --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.gradients --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.learning --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
 	rm -rf $(VENV) $(SANITIZED) build dist

@@ -26,6 +26,8 @@ _PACKAGES = (
     "problog",
     "aspmc",
     "graphillion",
+    "klaycircuits",
+    "torch",
 )
 _STYLE: Any = {
     "axes.grid": True,
