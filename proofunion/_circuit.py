@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -185,14 +186,15 @@ class Circuit:
         precise: bool = False,
         cotangent: Any = None,
         threads: int | None = None,
+        dtype: Any = np.float64,
     ) -> tuple[Any, Any]:
         """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
         by_name = batches.is_by_name(p)
         array = batches.as_array(p, self._events)
         rows, is_batch = self._checker.rows(array), array.ndim == 2
         shape = len(rows), len(self._queries or (None,))
-        values = np.empty(shape) if with_value else None
-        gradients = np.empty(rows.shape) if with_gradient else None
+        values = np.empty(shape, dtype) if with_value else None
+        gradients = np.empty(rows.shape, dtype) if with_gradient else None
         weights = self._weights(cotangent, shape, is_batch) if with_gradient else None
         threads = cores.checked_threads(threads) if threads is not None else cores.default_threads() if is_batch else 1
         if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights, threads)) is not None:
@@ -201,7 +203,7 @@ class Circuit:
             return values[:, 0] if values is not None and self._queries is None else values, gradients
         return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
 
-    def _weights(self, cotangent: Any, shape: tuple[int, ...], is_batch: bool) -> Floats | None:
+    def _weights(self, cotangent: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
         if cotangent is None:
             if shape[1] > 1:
                 raise InputError(
@@ -214,11 +216,13 @@ class Circuit:
             cotangent = [cotangent.get(query, 0) for query in self._queries]
         wanted = shape[not is_batch : 1 if self._queries is None else 2]
         try:
-            weights = np.asarray(cotangent, dtype=np.float64)
+            weights = np.asarray(cotangent)
+            if weights.dtype.kind not in "fiub":  # NumPy itself would take None, text and complex numbers
+                weights = np.array([math.fsum([x]) for x in weights.ravel().tolist()]).reshape(weights.shape)
             weights = weights if weights.shape == wanted else np.broadcast_to(weights, wanted)
         except (TypeError, ValueError):
             raise InputError(f"cotangent must be numbers in the shape of the values, {wanted}") from None
-        return np.require(weights.reshape(shape), np.float64, ["C", "A"])
+        return batches.for_kernel(weights.reshape(shape))
 
     def __repr__(self) -> str:
         count = len(self._queries or ())

@@ -265,12 +265,12 @@ class Evaluator:
     def gate_count(self) -> int: ...
     def run(
         self,
-        p: NDArray[np.float64],
-        values: NDArray[np.float64] | None,
-        gradients: NDArray[np.float64] | None,
+        p: NDArray[np.float32 | np.float64],
+        values: NDArray[np.float32 | np.float64] | None,
+        gradients: NDArray[np.float32 | np.float64] | None,
         log: bool,
         precise: bool,
-        cotangents: NDArray[np.float64] | None,
+        cotangents: NDArray[np.float32 | np.float64] | None,
         threads: int,
     ) -> int | None:
         """Fills the outputs; returns the first row whose evidence is impossible, if any."""
@@ -279,7 +279,7 @@ class Screen:
     """A quick check of batches. `groups` list columns."""
 
     def __init__(self, groups: list[list[int]], /) -> None: ...
-    def passes(self, p: NDArray[np.float64], most: float, each: float) -> bool:
+    def passes(self, p: NDArray[np.float32 | np.float64], most: float, each: float) -> bool:
         """Whether all lie in [+0, 1], and each group of each row sums to at most max(most, 1 + each * members)."""
 
 def scan_tidy_dnf(lines: bytes, events: int, /) -> tuple[list[float | None], list[list[int]]]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+import secrets
 import weakref
 from typing import Any, NoReturn
+
+import numpy as np
 
 from ._base.errors import InputError
 from ._circuit import Circuit
@@ -70,15 +72,14 @@ class ProofLayer(torch.nn.Module):
 # An operator, which `torch.compile` takes whole, accepts only tensors and numbers. So a tensor stands for the circuit,
 # and keeps it alive while a layer or a pending backward pass needs it.
 _circuits: dict[int, Circuit] = {}
-_numbers = itertools.count()
 
 
 def _ticket_for(circuit: Circuit) -> torch.Tensor:
-    number = next(_numbers)
+    number = secrets.randbits(63)  # one that is exported to another process must not find some other circuit there
     with torch.inference_mode(False):  # or it could not be saved for a backward pass
         ticket = torch.tensor(number, device="cpu")
     _circuits[number] = circuit
-    weakref.finalize(ticket, _circuits.pop, number)
+    weakref.finalize(ticket, _circuits.pop, number, None)
     return ticket
 
 
@@ -87,22 +88,27 @@ def _as_rows(tensor: torch.Tensor, leading: int) -> Any:
     return array.reshape(math.prod(array.shape[:leading]), *array.shape[leading:]) if leading else array
 
 
+def _evaluate(p: torch.Tensor, ticket: torch.Tensor, **options: Any) -> tuple[Any, Any]:
+    if (circuit := _circuits.get(int(ticket))) is None:
+        raise InputError("this traced graph has outlived its ProofLayer; keep or save the module itself")
+    rows = _as_rows(p, p.ndim - 1)
+    return circuit._evaluate(rows, threads=torch.get_num_threads(), dtype=rows.dtype, **options)
+
+
 def _like(p: torch.Tensor, result: Any, shape: tuple[int, ...]) -> torch.Tensor:
-    return torch.as_tensor(result, dtype=p.dtype, device=p.device).reshape(shape)
+    return torch.as_tensor(np.reshape(result, shape), dtype=p.dtype, device=p.device)
 
 
 @torch.library.custom_op("proofunion::probability", mutates_args=())
 def _probability(p: torch.Tensor, ticket: torch.Tensor, query_axis: list[int], log: bool) -> torch.Tensor:
-    values = _circuits[int(ticket)].probability(_as_rows(p, p.ndim - 1), log=log, threads=torch.get_num_threads())
-    return _like(p, values, (*p.shape[:-1], *query_axis))
+    return _like(p, _evaluate(p, ticket, log=log, with_gradient=False)[0], (*p.shape[:-1], *query_axis))
 
 
 @torch.library.custom_op("proofunion::gradient", mutates_args=())
 def _gradient(p: torch.Tensor, ticket: torch.Tensor, cotangent: torch.Tensor, log: bool) -> torch.Tensor:
-    """Repeats the forward pass a few rows at a time, which is faster than storing every gate of every row."""
-    rows, weights = _as_rows(p, p.ndim - 1), _as_rows(cotangent, p.ndim - 1)
-    gradients = _circuits[int(ticket)].gradient(rows, log=log, cotangent=weights, threads=torch.get_num_threads())
-    return _like(p, gradients, p.shape)
+    """Repeats the forward pass a few rows at a time, so that no gate is stored for the whole batch."""
+    weights = _as_rows(cotangent, p.ndim - 1)
+    return _like(p, _evaluate(p, ticket, log=log, with_value=False, cotangent=weights)[1], tuple(p.shape))
 
 
 def _remember(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:

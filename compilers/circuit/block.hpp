@@ -41,7 +41,7 @@ class Block {
     for (size_t lane = 0; lane < Lanes; ++lane) rows_[lane] = rows[std::min(lane, rows.size() - 1)];
     budget_.spend(term_cost * (1 + 4 * plan_.events + 8 * plan_.outputs.size()));
     if (is_plain && std::fetestexcept(FE_UNDERFLOW)) std::feclearexcept(FE_UNDERFLOW);
-    with_wider_vectors([&] { read_inputs(); });
+    with_wider_vectors([&] { batch_.probabilities.visit([&](auto* numbers) { read_inputs(numbers); }); });
     execute(plan_.forward);
     const ByLane<Needs> needs = soundness(is_plain && std::fetestexcept(FE_UNDERFLOW));
     for (size_t lane = 0; lane < Lanes; ++lane) {
@@ -73,18 +73,18 @@ class Block {
   void set_constant(Slot slot, double x) {
     fill(cells_[slot], [&](size_t) { return lifted(x); });
   }
-  const double* probabilities(size_t lane) const { return batch_.probabilities + rows_[lane] * plan_.events; }
 
-  void read_inputs() {
-    ByLane<const double*> rows;
-    for (size_t lane = 0; lane < Lanes; ++lane) rows[lane] = probabilities(lane);
+  template <class Real>
+  void read_inputs(const Real* probabilities) {
+    ByLane<const Real*> rows;
+    for (size_t lane = 0; lane < Lanes; ++lane) rows[lane] = probabilities + rows_[lane] * plan_.events;
     Numbers* const events = cells_ + Plan::first_event;
     for (uint32_t event = 0; event < plan_.events; ++event)
-      fill(events[event], [&](size_t lane) { return lifted(rows[lane][event]); });
+      fill(events[event], [&](size_t lane) { return lifted(double{rows[lane][event]}); });
     for (const auto [slot, members] : plan_.rests) {
       budget_.spend(4 * Lanes * members_[members].size());
       fill(cells_[slot], [&](size_t lane) {
-        return lifted(none_of(members_[members], [&](uint32_t event) { return rows[lane][event]; }));
+        return lifted(none_of(members_[members], [&](uint32_t event) { return double{rows[lane][event]}; }));
       });
     }
   }
@@ -142,60 +142,68 @@ class Block {
 
   // A row of zeros and ones is exact in any numbers.
   bool was_rounded(size_t lane) const {
-    return !is_precise && std::any_of(probabilities(lane), probabilities(lane) + plan_.events,
-                                      [](double p) { return p > 0 && p < 1; });
+    for (uint32_t event = 0; event < plan_.events && !is_precise; ++event)
+      if (const double p = batch_.probabilities[of_event(lane, event)]; p > 0 && p < 1) return true;
+    return false;
   }
 
+  size_t of_event(size_t lane, uint32_t event) const { return rows_[lane] * plan_.events + event; }
+  size_t of_output(size_t lane, size_t output) const { return rows_[lane] * plan_.outputs.size() + output; }
+
   void write_values() {
-    for (size_t lane = 0; lane < Lanes; ++lane) {
-      if (!wants_values_[lane]) continue;
-      double* values = batch_.values + rows_[lane] * plan_.outputs.size();
-      bool is_close = false;
-      for (const Plan::Output& output : plan_.outputs) {
+    ByLane<bool> is_close = {};
+    for (size_t index = 0; index < plan_.outputs.size(); ++index) {
+      const Plan::Output output = plan_.outputs[index];
+      for (size_t lane = 0; lane < Lanes; ++lane) {
+        if (!wants_values_[lane]) continue;
         const T chance = value(output, lane);
-        *values++ = batch_.logarithm ? logarithm(chance) : double(chance);
-        is_close |= batch_.logarithm && double(chance) > nearly_certain && !output.is_constant();
+        batch_.values.set(of_output(lane, index), batch_.logarithm ? logarithm(chance) : double(chance));
+        if (batch_.logarithm && double(chance) > nearly_certain && !output.is_constant()) is_close[lane] = true;
       }
-      if (!is_close || !was_rounded(lane)) continue;
+    }
+    for (size_t lane = 0; lane < Lanes; ++lane) {
+      if (!is_close[lane] || !was_rounded(lane)) continue;
       progress_[rows_[lane]].needs = Needs::digits;
       progress_[rows_[lane]].lacks_values = true;
     }
   }
 
+  // What the outputs that have weight in a row are like.
   struct Start {
-    double size = 0;  // of the weighted sum, had no weight been negative
-    bool is_defined = true, has_certain = false, has_uncertain = false, has_rare_evidence = false;
+    double size = 0;  // of their weighted sum, had no weight been negative
+    double least = INFINITY;
+    bool is_defined = true, has_rare_evidence = false;
   };
 
-  Start start_backward(size_t lane) {
-    Start start;
-    const T zero = cells_[Plan::zero][lane];
-    for (size_t place = rows_[lane] * plan_.outputs.size(); const Plan::Output& output : plan_.outputs) {
-      const double weight = !wants_gradient_[lane] ? 0 : batch_.cotangents ? batch_.cotangents[place++] : 1;
-      const T numerator = cells_[output.numerator][lane], denominator = cells_[output.denominator][lane];
-      T above = zero, below = zero;
-      if (!std::isfinite(weight) || (weight != 0 && batch_.logarithm && !(leading(numerator) > 0))) {
-        start.is_defined = false;
-      } else if (weight != 0 && !output.is_constant()) {
-        const T chance = value(output, lane);
-        above = lifted(weight);
-        if (batch_.logarithm) above = above / numerator;
-        if (output.denominator != Plan::one) {
-          const T share = lifted(weight) / denominator;
-          above = batch_.logarithm ? above : share;
-          below = batch_.logarithm ? -share : -share * chance;
-          start.has_rare_evidence |= double(denominator) * harmless_cancellation < 1;
-        }
-        start.size += std::abs(weight) * (batch_.logarithm ? 1 : double(chance));
-        (double(chance) > nearly_certain ? start.has_certain : start.has_uncertain) = true;
-      }
-      cells_[output.numerator_slope].set(lane, tidy(above));
-      if (output.denominator != Plan::one) cells_[output.denominator_slope].set(lane, tidy(below));
-    }
-    return start;
+  // The derivatives of an output's share of the weighted sum, by its numerator and by its denominator.
+  std::pair<T, T> first_slopes(const Plan::Output& output, size_t lane, double weight, Start& start) const {
+    const T zero = cells_[Plan::zero][lane], numerator = cells_[output.numerator][lane];
+    if (weight == 0) return {zero, zero};
+    if (!std::isfinite(weight) || (batch_.logarithm && !(leading(numerator) > 0))) start.is_defined = false;
+    if (!start.is_defined || output.is_constant()) return {zero, zero};
+    const T chance = value(output, lane);
+    start.least = std::min(start.least, double(chance));
+    start.size += std::abs(weight) * (batch_.logarithm ? 1 : double(chance));
+    if (output.denominator == Plan::one) return {batch_.logarithm ? lifted(weight) / numerator : lifted(weight), zero};
+    const T denominator = cells_[output.denominator][lane], share = lifted(weight) / denominator;
+    start.has_rare_evidence |= double(denominator) * harmless_cancellation < 1;
+    if (batch_.logarithm) return {lifted(weight) / numerator, -share};
+    return {share, -share * chance};
   }
 
-  double* gradient(size_t lane) const { return batch_.gradients + rows_[lane] * plan_.events; }
+  ByLane<Start> start_backward() {
+    ByLane<Start> starts;
+    for (size_t index = 0; index < plan_.outputs.size(); ++index) {
+      const Plan::Output output = plan_.outputs[index];
+      for (size_t lane = 0; lane < Lanes; ++lane) {
+        const double weight = batch_.cotangents ? batch_.cotangents[of_output(lane, index)] : 1;
+        const auto [above, below] = first_slopes(output, lane, wants_gradient_[lane] ? weight : 0, starts[lane]);
+        cells_[output.numerator_slope].set(lane, tidy(above));
+        if (output.denominator != Plan::one) cells_[output.denominator_slope].set(lane, tidy(below));
+      }
+    }
+    return starts;
+  }
 
   void redo_gradient(size_t lane, Needs needs) {
     Progress& progress = progress_[rows_[lane]];
@@ -205,27 +213,41 @@ class Block {
   }
 
   void write_gradients() {
-    ByLane<Start> starts;
+    const ByLane<Start> starts = start_backward();
     for (size_t lane = 0; lane < Lanes; ++lane) {
-      const Start& start = starts[lane] = start_backward(lane);
-      if (!start.is_defined) {
-        std::fill_n(gradient(lane), plan_.events, NAN);
+      if (!starts[lane].is_defined) {
+        for (uint32_t event = 0; event < plan_.events; ++event) batch_.gradients.set(of_event(lane, event), NAN);
         wants_gradient_[lane] = false;
-      } else if (start.has_certain && !start.has_uncertain && was_rounded(lane)) {
+      } else if (starts[lane].least > nearly_certain && starts[lane].least <= 1 && was_rounded(lane)) {
         redo_gradient(lane, Needs::digits);
       }
     }
     if (!std::ranges::count(wants_gradient_, true)) return;
     execute(plan_.backward);
+    const ByLane<double> residues = batch_.gradients.visit([&](auto* numbers) { return write_slopes(numbers); });
     for (size_t lane = 0; lane < Lanes; ++lane) {
-      if (!wants_gradient_[lane]) continue;
-      bool is_finite = true;
-      for (double* slope = gradient(lane); Slot slot : plan_.slopes)
-        is_finite &= std::isfinite(*slope++ = double(cells_[slot][lane]) + 0.0);  // which turns -0 into 0
-      if (is_plain && !is_finite) redo_gradient(lane, Needs::range);
+      if (is_plain && wants_gradient_[lane] && residues[lane] != 0) redo_gradient(lane, Needs::range);
       wants_gradient_[lane] &= starts[lane].has_rare_evidence;
     }
     if (std::ranges::count(wants_gradient_, true)) check_cancellation(starts);
+  }
+
+  // Returns NaN for a lane that overflowed, and otherwise 0.
+  template <class Real>
+  ByLane<double> write_slopes(Real* gradients) const {
+    constexpr uint32_t tile = 32;  // events whose cells stay in the nearest cache while each lane is read from them
+    ByLane<double> residues = {};
+    for (uint32_t first = 0; first < plan_.events; first += tile) {
+      const auto slots = std::span(plan_.slopes).subspan(first, std::min(tile, plan_.events - first));
+      for (Slot slot : slots)
+        for (size_t lane = 0; lane < Lanes; ++lane) residues[lane] += 0 * leading(cells_[slot][lane]);
+      for (size_t lane = 0; lane < Lanes; ++lane) {
+        if (!wants_gradient_[lane]) continue;
+        Real* slope = gradients + of_event(lane, first);
+        for (Slot slot : slots) *slope++ = double(cells_[slot][lane]) + 0.0;  // which turns -0 into 0
+      }
+    }
+    return residues;
   }
 
   // Under rare evidence a derivative can be a small difference of huge terms. A pass without signs shows how huge.
@@ -239,9 +261,9 @@ class Block {
     for (size_t lane = 0; lane < Lanes; ++lane)
       for (uint32_t event = 0; event < plan_.events && wants_gradient_[lane]; ++event) {
         const double terms = double(cells_[plan_.slopes[event]][lane]);
-        double& slope = gradient(lane)[event];
-        if (is_precise && std::abs(slope) < precise_noise * terms) slope = 0;
-        if (!is_precise && !(terms <= harmless_cancellation * std::max(std::abs(slope), starts[lane].size)))
+        const double slope = std::abs(batch_.gradients[of_event(lane, event)]);
+        if (is_precise && slope < precise_noise * terms) batch_.gradients.set(of_event(lane, event), 0);
+        if (!is_precise && !(terms <= harmless_cancellation * std::max(slope, starts[lane].size)))
           redo_gradient(lane, Needs::digits);
       }
   }

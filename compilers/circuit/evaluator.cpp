@@ -17,7 +17,7 @@ class Passes {
   Passes(const Plan& plan, const Family& members, const Batch& batch, Budget& budget)
       : plan_(plan), members_(members), batch_(batch), budget_(budget) {
     const Needs needs = batch.precise || plan.roundings > most_roundings ? Needs::digits : Needs::doubles;
-    progress_.assign(batch.rows, {needs, batch.values != nullptr, batch.gradients != nullptr});
+    progress_.assign(batch.rows, {needs, bool(batch.values), bool(batch.gradients)});
   }
 
   std::optional<size_t> run() {

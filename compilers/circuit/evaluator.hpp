@@ -8,15 +8,39 @@
 
 namespace proofunion {
 
+// The caller's array of doubles or of floats, or none. Converting a batch beforehand would take as long as evaluating
+// it.
+template <class Void>
+struct Array {
+  Void* data = nullptr;
+  bool is_single = false;
+
+  explicit operator bool() const { return data; }
+
+  // Calls use(pointer to the numbers).
+  template <class Use>
+  auto visit(Use use) const {
+    constexpr bool is_const = std::is_const_v<Void>;
+    if (is_single) return use(static_cast<std::conditional_t<is_const, const float, float>*>(data));
+    return use(static_cast<std::conditional_t<is_const, const double, double>*>(data));
+  }
+  double operator[](size_t index) const {
+    return visit([&](auto* numbers) -> double { return numbers[index]; });
+  }
+  void set(size_t index, double x) const {
+    visit([&](auto* numbers) { numbers[index] = x; });
+  }
+};
+
 struct Batch {
   size_t rows;
-  const double* probabilities;  // rows by events
-  const double* cotangents;     // rows by outputs: the weight of each in the gradient; null for 1
-  double* values;               // rows by outputs, or null
-  double* gradients;            // rows by events, or null
-  bool logarithm;               // of the value, for both outputs
-  bool precise;                 // 31 digits throughout, for derivatives far smaller than the value
-  size_t threads;               // the most to use
+  Array<const void> probabilities;  // rows by events
+  Array<const void> cotangents;     // rows by outputs: the weight of each in the gradient; none for 1
+  Array<void> values;               // rows by outputs, or none
+  Array<void> gradients;            // rows by events, or none
+  bool logarithm;                   // of the value, for both outputs
+  bool precise;                     // 31 digits throughout, for derivatives far smaller than the value
+  size_t threads;                   // the most to use
 };
 
 class Evaluator {

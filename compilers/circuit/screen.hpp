@@ -18,12 +18,13 @@ class Screen {
   size_t columns() const { return columns_; }
 
   // Whether all lie in [0, 1], and no group sums to more than both `most` and 1 plus `each` for each member.
-  bool passes(std::span<const double> row, double most, double each) const {
-    // As whole numbers, the doubles from 0 to 1 are the smallest, and that comparison is vectorised. -0 fails here.
-    constexpr auto one = std::bit_cast<uint64_t>(1.0);
-    uint64_t signs = 0;
-    for (double p : row) signs |= std::bit_cast<uint64_t>(p) | (one - std::bit_cast<uint64_t>(p));
-    bool fits = signs >> 63 == 0;
+  template <class Real>
+  bool passes(std::span<const Real> row, double most, double each) const {
+    // As whole numbers, those from 0 to 1 are the smallest, and that comparison is vectorised. -0 fails here.
+    using Bits = std::conditional_t<sizeof(Real) == 4, uint32_t, uint64_t>;
+    Bits signs = 0;
+    for (Real p : row) signs |= std::bit_cast<Bits>(p) | (std::bit_cast<Bits>(Real{1}) - std::bit_cast<Bits>(p));
+    bool fits = std::countl_zero(signs) > 0;
     for (uint32_t group = 0; group < groups_.size(); ++group) {
       double sum = 0;
       for (uint32_t member : groups_[group]) sum += row[member];

@@ -9,8 +9,23 @@
 namespace proofunion {
 namespace {
 
-using Input = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
-using Output = nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+constexpr size_t brief_numbers = 1 << 20;  // screened in a millisecond
+
+using Input = nb::ndarray<nb::ro, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Output = nb::ndarray<nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+template <class Given>
+auto numbers_of(const Given& given) {
+  const bool is_single = given.dtype() == nb::dtype<float>();
+  if (!is_single && given.dtype() != nb::dtype<double>())
+    throw nb::type_error("the arrays must hold floats or doubles");
+  return Array<std::conditional_t<std::is_same_v<Given, Input>, const void, void>>{given.data(), is_single};
+}
+
+template <class Given>
+auto numbers_of(const std::optional<Given>& given) {
+  return given ? numbers_of(*given) : decltype(numbers_of(*given)){};
+}
 
 std::optional<size_t> evaluate(Evaluator& evaluator, Input p, std::optional<Output> values,
                                std::optional<Output> gradients, bool log, bool precise, std::optional<Input> cotangents,
@@ -19,8 +34,8 @@ std::optional<size_t> evaluate(Evaluator& evaluator, Input p, std::optional<Outp
   if (p.shape(1) != evaluator.events() || (values && values->size() != results) ||
       (cotangents && cotangents->size() != results) || (gradients && gradients->size() != p.size()))
     throw nb::value_error("the arrays do not fit the circuit");
-  auto data = [](auto& array) { return array ? array->data() : nullptr; };
-  const Batch batch{rows, p.data(), data(cotangents), data(values), data(gradients), log, precise, threads};
+  const Batch batch{rows,    numbers_of(p), numbers_of(cotangents), numbers_of(values), numbers_of(gradients), log,
+                    precise, threads};
 
   // The GIL guards the kept plan. Threads that find none each make their own, so none ever waits for another.
   std::shared_ptr<const Plan> plan = evaluator.plan(gradients.has_value());
@@ -33,6 +48,20 @@ std::optional<size_t> evaluate(Evaluator& evaluator, Input p, std::optional<Outp
   run_kernel(budget, run, std::max<size_t>(rows, 1) * evaluator.compiled().circuit.end() < 16 * brief_literals);
   evaluator.plan(gradients.has_value()) = plan;
   return impossible;
+}
+
+bool passes(const Screen& screen, Input p, double most, double each) {
+  const size_t columns = p.shape(1);
+  if (columns < screen.columns()) throw nb::value_error("the array does not fit the groups");
+  const auto numbers = numbers_of(p);
+  Budget budget = unlimited();
+  bool fits = true;
+  auto check = [&](auto* first) {
+    for (size_t row = 0; row < p.shape(0) && fits; ++row, budget.spend(1 + columns))
+      fits = screen.passes(std::span(first + row * columns, columns), most, each);
+  };
+  run_kernel(budget, [&] { numbers.visit(check); }, p.size() < brief_numbers);
+  return fits;
 }
 
 }  // namespace
@@ -57,20 +86,7 @@ void bind_evaluator(nb::module_& module) {
 
   nb::class_<Screen>(module, "Screen")
       .def(nb::init<const std::vector<std::vector<uint32_t>>&>())
-      .def(
-          "passes",
-          [](const Screen& screen, Input p, double most, double each) {
-            if (p.shape(1) < screen.columns()) throw nb::value_error("the array does not fit the groups");
-            Budget budget = unlimited();
-            bool passes = true;
-            auto check = [&] {
-              for (size_t row = 0; row < p.shape(0) && passes; ++row, budget.spend(1 + p.shape(1)))
-                passes = screen.passes({p.data() + row * p.shape(1), p.shape(1)}, most, each);
-            };
-            run_kernel(budget, check, p.size() < 1 << 20);
-            return passes;
-          },
-          "p"_a.noconvert(), "most"_a, "each"_a);
+      .def("passes", passes, "p"_a.noconvert(), "most"_a, "each"_a);
 }
 
 }  // namespace proofunion

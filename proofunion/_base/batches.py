@@ -79,13 +79,12 @@ class Checker:
     def __init__(self, events: Sequence[Event], groups: list[list[int]]) -> None:
         self._events, self._groups, self._screen = events, groups, kernel.Screen(groups)
 
-    def rows(self, array: NDArray[Any]) -> NDArray[np.float64]:
+    def rows(self, array: NDArray[Any]) -> NDArray[Any]:
         """The (batch, events) array that the kernel takes."""
         given = array if array.ndim == 2 else array[None]
         if given.dtype.kind == "O" or given.itemsize > 8:  # these might not survive the conversion
             self._check_range(given, array)
-        rows = np.ascontiguousarray(given, np.float64)
-        rows = rows if rows.flags.aligned else rows.copy()
+        rows = for_kernel(given)
         if self._screen.passes(rows, *_allowance(given.dtype)):
             return rows
         self._check_range(given, array)
@@ -108,15 +107,21 @@ class Checker:
             except InputError as error:
                 raise InputError(f"{place(array, row)}{error}") from None
 
-    def _check_groups(self, rows: NDArray[np.float64], most: float, each: float, array: NDArray[Any]) -> None:
+    def _check_groups(self, rows: NDArray[Any], most: float, each: float, array: NDArray[Any]) -> None:
         for group in self._groups:
-            totals = rows[:, group].sum(axis=1)
+            totals = rows[:, group].sum(axis=1, dtype=np.float64)
             for row in np.flatnonzero(totals > max(most, 1 + each * len(group))).tolist():
                 if checks.overflows(rows[row, group].tolist()):
                     members = checks.show([self._events[member] for member in group])
                     raise InputError(
                         f"{place(array, row)}the group {members} sums to {totals[row]:.12g}; it must be at most 1"
                     )
+
+
+def for_kernel(array: NDArray[Any]) -> NDArray[Any]:
+    """The kernel reads single and double precision in place."""
+    array = np.ascontiguousarray(array, np.float32 if array.dtype == np.float32 else np.float64)
+    return array if array.flags.aligned else array.copy()
 
 
 def _allowance(dtype: np.dtype[Any]) -> tuple[float, float]:

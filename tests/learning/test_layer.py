@@ -143,6 +143,17 @@ def test_the_circuit_lives_as_long_as_it_is_needed():
     assert len(bridge._circuits) == before
 
 
+def test_an_exported_graph_works_until_its_layer_is_gone():
+    layer, p = ProofLayer(CIRCUITS["queries"]), dice(logits(3)).detach()
+    file = io.BytesIO()
+    torch.export.save(torch.export.export(layer, (p,)), file)
+    loaded = torch.export.load(file).module()
+    assert torch.equal(loaded(p), layer(p))
+    del bridge._circuits[int(layer._ticket)]  # as in another process
+    with pytest.raises(pu.InputError, match="outlived its ProofLayer"):
+        loaded(p)
+
+
 def test_a_second_derivative_is_refused(circuit):
     x = logits(2)
     (gradient,) = torch.autograd.grad(ProofLayer(circuit)(dice(x)).sum(), x, create_graph=True)

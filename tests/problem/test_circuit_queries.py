@@ -83,7 +83,7 @@ def test_a_row_has_the_same_bits_whatever_is_beside_it(case, rows, log):
 
 def test_the_shapes_follow_the_input(lawn):
     assert lawn.probability(P) == {"slippery": 0.3125, Not("wet"): 0.375, "sure": 1, "never": 0, "rain": 0.5}
-    assert lawn.gradient(P, cotangent={Not("wet"): 2, "sure": 5}) == {"hose": -1, "rain": -1.5, "tiles": 0}
+    assert lawn.gradient(P, cotangent={Not("wet"): Fraction(2), "sure": 5}) == {"hose": -1, "rain": -1.5, "tiles": 0}
     for rows in 0, 1, 3:
         batch = np.full((rows, 3), 0.5)
         values, gradients = lawn.value_and_gradient(batch, cotangent=[1, 0, 0, 0, 0])
@@ -108,7 +108,9 @@ def test_an_impossible_query_spoils_a_logarithm_only_if_it_has_weight(lawn):
         (None, "5 queries, so a gradient needs `cotangent`"),
         ({"wet": 1}, "'wet', which is not a query"),
         ([1, 2], r"in the shape of the values, \(5,\)"),
-        (["a"] * 5, "must be numbers"),
+        (["1"] * 5, "must be numbers"),
+        ([1, 1, None, 1, 1], "must be numbers"),
+        (np.full(5, 1j), "must be numbers"),
     ],
 )
 def test_a_wrong_cotangent_is_refused(lawn, cotangent, message):
