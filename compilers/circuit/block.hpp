@@ -81,10 +81,11 @@ class Block {
     Numbers* const events = cells_ + Plan::first_event;
     for (uint32_t event = 0; event < plan_.events; ++event)
       fill(events[event], [&](size_t lane) { return lifted(double{rows[lane][event]}); });
-    for (const auto [slot, members] : plan_.rests) {
-      budget_.spend(4 * Lanes * members_[members].size());
-      fill(cells_[slot], [&](size_t lane) {
-        return lifted(none_of(members_[members], [&](uint32_t event) { return double{rows[lane][event]}; }));
+    for (const Plan::Rest rest : plan_.rests) {
+      const Row members = members_[rest.members];
+      budget_.spend(4 * Lanes * members.size());
+      fill(cells_[rest.slot], [&](size_t lane) {
+        return lifted(none_of(members, [&](uint32_t event) { return double{rows[lane][event]}; }));
       });
     }
   }

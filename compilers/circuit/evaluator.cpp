@@ -64,7 +64,8 @@ class Passes {
 }  // namespace
 
 void Evaluator::move_events(std::span<const uint32_t> new_numbers) {
-  auto& [circuit, roots] = compiled_;
+  Circuit& circuit = compiled_.circuit;
+  Roots& roots = compiled_.roots;
   auto move = [&](Ref& ref) {
     if (ref >= 2 && ref < circuit.first_gate)
       ref = Circuit::literal(literal_of(new_numbers[event_of(ref - 2)], is_negated(ref)));
