@@ -3,13 +3,20 @@
 namespace proofunion {
 namespace {
 
-constexpr size_t longest_sum = 128;  // longer ones are summed in parts, whose roundings do not add up
+// A longer sum is taken in parts, whose roundings do not add up. Short parts cost a little more, and are for circuits
+// that they may bring within reach of doubles.
+constexpr size_t long_parts = 128, short_parts = 3;
+constexpr double most_saved_by_short_parts = 8;
 
 // Until `share_slots`, each value has a slot of its own.
 class Planner {
  public:
-  Planner(const CompiledCircuit& compiled, bool gradients, Budget& budget)
-      : circuit_(compiled.circuit), roots_(compiled.roots), gradients_(gradients), budget_(budget) {
+  Planner(const CompiledCircuit& compiled, bool gradients, size_t longest_sum, Budget& budget)
+      : circuit_(compiled.circuit),
+        roots_(compiled.roots),
+        gradients_(gradients),
+        longest_sum_(longest_sum),
+        budget_(budget) {
     plan_.events = (circuit_.first_gate - 2) / 2;
     slot_of_ = filled(circuit_.end(), none, budget);
     slot_of_[0] = Plan::zero;
@@ -110,10 +117,10 @@ class Planner {
       }
       return placed(sum);
     };
-    while (terms_.size() > longest_sum) {
+    while (terms_.size() > longest_sum_) {
       size_t parts = 0;
-      for (size_t first = 0; first < terms_.size(); first += longest_sum) {
-        const Slot part = add_part(std::span(terms_).subspan(first, std::min(longest_sum, terms_.size() - first)));
+      for (size_t first = 0; first < terms_.size(); first += longest_sum_) {
+        const Slot part = add_part(std::span(terms_).subspan(first, std::min(longest_sum_, terms_.size() - first)));
         terms_[parts++] = {part, Plan::one};
       }
       terms_.resize(parts);
@@ -206,6 +213,7 @@ class Planner {
   const Circuit& circuit_;
   const Roots& roots_;
   const bool gradients_;
+  const size_t longest_sum_;
   Budget& budget_;
   Plan plan_;
   Vec<Readers> readers_;  // by ref
@@ -275,7 +283,10 @@ void share_slots(Plan& plan, Budget& budget) {
 }  // namespace
 
 Plan plan_of(const CompiledCircuit& compiled, bool gradients, Budget& budget) {
-  Plan plan = Planner(compiled, gradients, budget).plan();
+  Plan plan = Planner(compiled, gradients, long_parts, budget).plan();
+  if (plan.roundings > most_roundings && plan.roundings < most_saved_by_short_parts * most_roundings)
+    if (Plan other = Planner(compiled, gradients, short_parts, budget).plan(); other.roundings <= most_roundings)
+      plan = std::move(other);
   share_slots(plan, budget);
   return plan;
 }

@@ -75,3 +75,14 @@ def test_a_long_sum_stays_exact():
     value, gradient = circuit.value_and_gradient([0.1] * len(members) + [1 / 30_001] * len(members))
     assert is_exact(value, len(members) * Fraction(0.1) * Fraction(1 / 30_001))
     assert gradient == pytest.approx([1 / 30_001] * len(members) + [0.1] * len(members), rel=1e-12)
+
+
+@pytest.mark.parametrize("steps", [100, 300, 1500])
+def test_a_long_chain_of_sums_stays_exact(steps):
+    """Their roundings fit doubles as they are, only when summed in parts, and not at all."""
+    groups = [[(step, face) for face in range(40)] for step in range(steps)]
+    lemmas = {step: [[face, step - 1] for face in groups[step][1:]] for step in range(steps)} | {-1: [[]]}
+    circuit = pu.ProofGraph(lemmas, groups).compile([steps - 1])
+    value, gradient = circuit.value_and_gradient([1e-5, *[0.0256] * 39] * steps)
+    assert is_exact(value[0], (39 * Fraction(0.0256)) ** steps)
+    assert gradient == pytest.approx([0, *[value[0] / 39 / 0.0256] * 39] * steps, rel=1e-11, abs=1e-12)
