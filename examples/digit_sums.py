@@ -17,7 +17,7 @@ from sklearn.model_selection import train_test_split
 import proofunion as pu
 from proofunion.torch import ProofLayer
 
-CASES, BATCH = 2000, 32
+CASES, BATCH, WARM_UP = 2000, 32, 100
 
 
 def addition(places):
@@ -50,9 +50,9 @@ def trained(loss_of, steps):
         torch.nn.Linear(64, 256), torch.nn.ReLU(), torch.nn.Dropout(0.2), torch.nn.Linear(256, 10)
     )
     optimiser = torch.optim.Adam(network.parameters(), lr=3e-3)
-    for _ in range(steps):
+    for step in range(steps):
         optimiser.zero_grad()
-        loss_of(network, torch.randint(CASES, (BATCH,))).backward()
+        loss_of(network, torch.randint(CASES, (BATCH,)), step).backward()
         optimiser.step()
     return network.eval()
 
@@ -74,13 +74,17 @@ def main():
     layer = ProofLayer(addition(args.digits).compile(["correct"]), log=True)
     print(f"{layer.circuit} in {time.perf_counter() - start:.1f} s")
 
-    def from_sums(network, batch):
+    def from_sums(network, batch, step):
         numbers = network(images[cases[batch]]).softmax(-1)
-        known = torch.nn.functional.one_hot(sums[batch], 10)
+        known = torch.nn.functional.one_hot(sums[batch], 10).float()
+        if step < WARM_UP:
+            # Reading every digit 5 too high fits most of a sum, and is a trap. The last carry alone tells large digits
+            # from small ones, so at first the rest is left unobserved.
+            known[:, :-1] = 0.1
         p = torch.cat([numbers.flatten(1), known.flatten(1)], dim=1)  # the circuit's events are sorted: a, b, sum
         return -layer(p).mean() / (2 * args.digits)
 
-    def from_labels(network, batch):
+    def from_labels(network, batch, step):
         shown = cases[batch].flatten()
         return torch.nn.functional.cross_entropy(network(images[shown]), labels[shown])
 
