@@ -39,8 +39,9 @@ class Budget:
     def __init__(self, seconds: float, bytes: int, poll: Callable[[], None] | None) -> None: ...
     def allow_seconds(self, seconds: float, /) -> None: ...
     def spend(self, work: int, /) -> None: ...
-    @property
-    def bytes_left(self) -> int: ...
+    def branch(self) -> Budget:
+        """For a side task: the same deadline and poll, the bytes that are left, and its own count of work."""
+
     @property
     def work(self) -> int:
         """Spent so far, in units of roughly a nanosecond."""
@@ -186,6 +187,7 @@ class Reduction:
     def is_list(self, core: int, /) -> bool:
         """Otherwise it is a wiring of gates."""
 
+    def has_evidence(self, core: int, /) -> bool: ...
     def output_count(self, core: int, /) -> int: ...
     def open_cores(self) -> list[int]: ...
     def shape(self, core: int, /) -> tuple[int, int, int]:
@@ -227,6 +229,34 @@ class Bounds:
     def ranges(self) -> list[tuple[Number, Number]]: ...
     def advance(self, work: int, /) -> bool:
         """False once nothing is left to refine."""
+
+def crude_bounds(formula: Formula, budget: Budget, /) -> tuple[Number, Number]:
+    """From the largest and the summed availability of a list as it was given."""
+
+class PrunedDiagrams:
+    """`Bounds` for a wiring without cycles."""
+
+    def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
+    def ranges(self) -> list[tuple[Number, Number]]: ...
+    def advance(self, work: int, /) -> bool: ...
+
+class Restricted:
+    """A wiring with most events taken for granted. Its value bounds P(output and evidence), up to rounding."""
+
+    def __init__(
+        self,
+        reduction: Reduction,
+        core: int,
+        output: int,
+        negated: bool,
+        from_above: bool,
+        breadth: float,
+        budget: Budget,
+        /,
+    ) -> None: ...
+    @property
+    def is_whole(self) -> bool: ...
+    def reduce(self, budget: Budget, /) -> Reduction: ...
 
 class Sampler:
     """Draws independent scores in [0, 1] whose mean, times `scale`, is the value of the core."""

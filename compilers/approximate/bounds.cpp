@@ -12,16 +12,17 @@ constexpr double underflow = 1e-289;  // covers all that doubles can lose to it
 }  // namespace
 
 Bounds::Bounds(Task task, Budget& budget) : core_(task.core), weights_(task), outcome_(core_.variables(), none) {
-  Vec<Keyed> spare(core_.proofs.size());
-  double likeliest = 0;
+  double likeliest = 0, sum = 0;
   for (uint32_t proof = 0; proof < core_.proofs.size(); ++proof) {
     budget.spend(3 * core_.proofs[proof].size());
     const double availability = weights_.availability(core_.proofs[proof]);
     by_availability_.push_back({~std::bit_cast<uint64_t>(availability) >> 44, proof});
-    if (proof < core_.evidence_from) likeliest = std::max(likeliest, availability);
+    if (proof >= core_.evidence_from) continue;
+    likeliest = std::max(likeliest, availability);
+    sum += availability;
   }
-  radix_sort(std::span(by_availability_).first(core_.evidence_from), spare.data(), budget);
-  radix_sort(std::span(by_availability_).subspan(core_.evidence_from), spare.data(), budget);
+  crude_lower_ = core_.has_evidence() || likeliest < 1e20 * underflow ? 0 : likeliest;
+  crude_upper_ = sum + underflow;
 
   if (likeliest < 1e20 * underflow) {
     const Numbers<Wide> wide(task);
@@ -33,14 +34,20 @@ Bounds::Bounds(Task task, Budget& budget) : core_(task.core), weights_(task), ou
       if (!core_.has_evidence()) crude_lower_ = std::max(crude_lower_, availability);
     }
   }
+}
+
+void Bounds::plant(Budget& budget) {
+  Vec<Keyed> spare(core_.proofs.size());
+  radix_sort(std::span(by_availability_).first(core_.evidence_from), spare.data(), budget);
+  radix_sort(std::span(by_availability_).subspan(core_.evidence_from), spare.data(), budget);
   tree_.push_back(leaf(budget));
 }
 
 // Each rounding on the way to a bound belongs to a literal or an outcome, and none is amplified.
 double Bounds::slack() const { return 1e-12 + 4e-15 * static_cast<double>(core_.proofs.items.size()); }
-Wide Bounds::lower() const { return std::max(crude_lower_, Wide(tree_[0].bounds.lower - underflow)) * (1 - slack()); }
+Wide Bounds::lower() const { return std::max(crude_lower_, Wide(refined().lower - underflow)) * (1 - slack()); }
 Wide Bounds::upper() const {
-  return std::min(Wide(1), std::min(crude_upper_, Wide(tree_[0].bounds.upper + underflow)) * (1 + slack()));
+  return std::min(Wide(1), std::min(crude_upper_, Wide(refined().upper + underflow)) * (1 + slack()));
 }
 
 void Bounds::condition(std::span<const Keyed> proofs, Budget& budget) {
@@ -136,6 +143,7 @@ void Bounds::add_child(Budget& budget) {
 }
 
 bool Bounds::advance(Budget& budget) {
+  if (!tree_.size()) plant(budget);
   const uint64_t enough = std::min(most_pair_work, pair_work_per_literal * core_.proofs.items.size());
   while (!budget.slice_over() && tree_[0].widest_gap > 0) {
     if (tree_.size() > 1 || pairs_exhausted_ || pair_work_ >= enough) {

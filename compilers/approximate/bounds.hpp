@@ -40,6 +40,7 @@ Assessment assess(const Conditioned& family, const Core& core, uint64_t pair_wor
 
 class Bounds {
  public:
+  // Finds only the largest and the summed availability.
   Bounds(Task task, Budget& budget);
 
   // False once nothing is left to refine. The bounds stay valid if this throws.
@@ -55,6 +56,8 @@ class Bounds {
     uint32_t variable, first_child = none;
   };
 
+  Interval refined() const { return tree_.size() ? tree_[0].bounds : Interval(); }
+  void plant(Budget& budget);
   void condition(std::span<const Keyed> proofs, Budget& budget);
   Branch leaf(Budget& budget);
   void find_widest_leaf();

@@ -75,6 +75,8 @@ void bind_reduction(nb::module_& module) {
              return std::tuple(rows.size(), core.events(), rows.items.size());
            })
       .def("is_list", [](const Reduction& reduction, uint32_t core) { return !reduction.cores.at(core).wiring; })
+      .def("has_evidence",
+           [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).has_evidence(); })
       .def("output_count", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).outputs(); })
       .def("elimination_order",
            [](const Reduction& reduction, uint32_t index, Budget& budget) {

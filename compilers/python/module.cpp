@@ -47,7 +47,7 @@ void bind_basics(nb::module_& module) {
           "seconds"_a, "bytes"_a, "poll"_a.none(), nb::keep_alive<1, 4>())
       .def("allow_seconds", &Budget::allow_seconds)
       .def("spend", &Budget::spend)
-      .def_prop_ro("bytes_left", &Budget::bytes_left)
+      .def("branch", &Budget::branch, nb::keep_alive<0, 1>())
       .def_prop_ro("work", &Budget::work);
 
   nb::class_<Formula>(module, "Formula")

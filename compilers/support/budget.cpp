@@ -34,6 +34,12 @@ void Budget::allow_seconds(double seconds) {
   next_poll_ = now + time_between_polls;
 }
 
+Budget Budget::branch() const {
+  Budget side(0, bytes_left(), poll_);
+  side.deadline_ = deadline_;
+  return side;
+}
+
 void Budget::look_at_clock() {
   next_look_at_clock_ = work_ + work_between_looks;
   const auto now = Clock::now();

@@ -20,6 +20,8 @@ class Budget {
   Budget(double seconds, int64_t bytes, std::function<void()> poll);
 
   void allow_seconds(double seconds);  // from now
+  // For a side task whose memory all goes when it ends: the same deadline and poll, and the bytes that are left.
+  Budget branch() const;
   uint64_t work() const { return work_; }
   int64_t bytes_left() const { return byte_limit_ - bytes_; }
   int64_t byte_limit() const { return byte_limit_; }

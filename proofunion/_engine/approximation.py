@@ -11,6 +11,7 @@ from .._base.options import Options
 from .._base.result import Record
 from . import tuning
 from .estimate import Estimate, Number
+from .graph_bounds import GraphBounds
 from .stopping import RunningInterval
 from .tally import Tally
 
@@ -20,7 +21,7 @@ class Bounds(Protocol):
         """The lower and upper bound of each output."""
 
     def advance(self, work: int, /) -> bool:
-        """False once nothing is left to refine."""
+        """False once nothing is left to refine. No work at all asks for the first good bounds."""
 
 
 class _Core:
@@ -72,7 +73,8 @@ class Approximation:
         """Finds the first, cheap bounds of each core, as far as the budget allows."""
         with suppress(kernel.OutOfTime), self._bounding:
             for index, core in self._open_cores().items():
-                self._refine(index, core, 0)
+                if core.refinable:
+                    self._refine(index, core, 0)
 
     def step(self) -> None:
         """Gives a slice to the bounds or to the samples of every open core."""
@@ -97,11 +99,11 @@ class Approximation:
 
     def _refine(self, index: int, core: _Core, work: int) -> None:
         try:
-            if not core.is_list:
-                core.refinable = False
-                return
-            core.bounds = core.bounds or kernel.Bounds(self._reduction, index, self._budget)
-            if work:
+            if core.bounds is None:
+                arguments = self._reduction, index, self._budget
+                core.bounds = kernel.Bounds(*arguments) if core.is_list else GraphBounds(*arguments, self._options)
+            is_large = self._reduction.shape(index)[2] > tuning.DEFERRED_BOUNDS_LITERALS
+            if work or not (is_large and self._options.epsilon and self._sampling_share):
                 core.refinable = core.bounds.advance(work)
         except kernel.OutOfMemory:
             core.refinable = False

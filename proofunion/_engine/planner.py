@@ -15,7 +15,7 @@ from .listing import TooMany
 from .search import Search, Shortfall
 from .summing import as_list, first_bounds
 from .task import GraphTask, impossible_evidence
-from .tuning import GRACE, SMALL_CORE, SMALL_WIRING_WORK
+from .tuning import CRUDE_BOUNDS_PROOFS, GRACE, SMALL_CORE, SMALL_WIRING_WORK
 
 Outcome = Result | Shortfall
 
@@ -83,10 +83,13 @@ def _try(
     graph = task if isinstance(task, GraphTask) else None
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
+    crude = None
     try:
         if isinstance(task, GraphTask):
             reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
         else:
+            if options.timed and task.proof_count > CRUDE_BOUNDS_PROOFS:
+                crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
             reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
             kept = f"proofs kept: {reduction.kept_proofs}"
         cores, work, simplified = reduction.core_count, budget.work, perf_counter()
@@ -96,7 +99,7 @@ def _try(
             lists, wirings = reduction.settle_small(SMALL_CORE, SMALL_WIRING_WORK, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         records.append(("simplify", "stopped", budget.work, perf_counter() - start))
-        return [Shortfall(Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
+        return [Shortfall(crude or Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
     if small := lists + wirings:
         solver = "bdd" if wirings else "inclusion-exclusion"
         records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - simplified))

@@ -47,7 +47,7 @@ class Search:
         self._deadline, self._records, self._progress = deadline, records, progress
         self._races = Races(method, reduction, budget, options)
         self._approximation = Approximation(reduction, budget, options)
-        self._singles = Singles(method, graph, reduction, options, budget, progress)
+        self._singles = Singles(method, graph, reduction, options, budget)
 
     def run(self) -> list[Result | Shortfall]:
         refusal = self._refusal()
@@ -120,7 +120,7 @@ class Search:
         while not (races.won or singles.won):
             allowance = self._exact_work() - races.work - singles.work
             if allowance > 0 and singles.is_due(races.work if races.running else math.inf):
-                singles.step(self._deadline)
+                singles.step()
             elif not (races.running and races.step(allowance)):
                 if not (races.running or singles.running or (outlasts_races and approximation.running)):
                     return races.failure or cause_of(kernel.OutOfMemory(), options)

@@ -13,7 +13,6 @@ from time import perf_counter
 from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record
-from .._base.watch import Progress
 from . import tuning
 from .race import Races
 from .task import GraphTask
@@ -29,10 +28,9 @@ class Singles:
         together: kernel.Reduction,
         options: Options,
         budget: kernel.Budget,
-        progress: Progress | None,
     ) -> None:
         self._method, self._task, self._together, self._options = method, task, together, options
-        self._budget, self._progress = budget, progress
+        self._budget = budget
         self.running = task is not None and len(task.queries) > 1 and method != "sample"
         self.won = False
         self.solved: dict[int, Value] = {}  # by position
@@ -45,7 +43,7 @@ class Singles:
     def is_due(self, work_together: float) -> bool:
         return self.running and self._charged < tuning.SINGLES_SHARE * (work_together - tuning.SINGLES_DELAY)
 
-    def step(self, deadline: float) -> None:
+    def step(self) -> None:
         if not self._round:
             waiting = [i for i, waits in enumerate(self._together.open_outputs()) if waits and i not in self.solved]
             self._round.extend(position for position in waiting if position not in self._hopeless)
@@ -53,7 +51,7 @@ class Singles:
             self.running, self.won = bool(self._round), bool(self.solved) and not waiting
             return
         position, start = self._round.popleft(), perf_counter()
-        budget = kernel.Budget(deadline - start, self._budget.bytes_left, self._progress)
+        budget = self._budget.branch()
         try:
             self._solve(position, budget)
         except kernel.OutOfMemory:

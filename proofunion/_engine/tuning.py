@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 # Time limits: benchmarks.limits
 GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; without them all we know is [0, 1]
+CRUDE_BOUNDS_PROOFS = 50_000  # from here simplifying may outlast a short limit, so one pass bounds the value first
 
 # Small calls: benchmarks.overheads
 SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
@@ -88,6 +89,13 @@ GREATEST_ESTIMATE_SLICE = 50_000_000  # longer makes the progress display lag
 ESTIMATE_GROWTH = 0.25  # a slice, as a share of the work so far; more overshoots epsilon
 CHECKPOINT_GROWTH = 1.1  # closer looks at the samples stop sooner, and spend more of the time in Python
 LIKELIEST_STAKE = 0.22  # gets the most of delta; higher suits scores of small variance, lower a small epsilon
+DEFERRED_BOUNDS_LITERALS = 1e6  # with epsilon, a larger core's first bounds are crude; better ones outlast the samples
+
+# Bounds on a graph: benchmarks.graphs
+RESTRICTING_SHARE = 0.5  # for each unit of the pruned diagrams; more suits directed networks, less fault trees
+FIRST_RESTRICTION_WORK = 3e6  # for one try; more delays the first bounds where even the narrowest try is hard
+RESTRICTION_GROWTH = 4  # after a try that ran out; less repeats more work
+RESTRICTION_WIDENING = 1.3  # after one that did not; more skips bounds that were within reach
 
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit
