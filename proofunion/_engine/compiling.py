@@ -42,6 +42,7 @@ def _smallest(
     proofs = (task.graph if isinstance(task, GraphTask) else task).proof_count
     for on_list, on_wiring in tuning.SHRINKERS:
         work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
+        work *= tuning.SHRINKING_ON_GRAPHS if isinstance(task, GraphTask) else 1
         if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * proofs > work:
             break
         with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):

@@ -57,14 +57,13 @@ class GraphBounds:
         return holds / either if either > 0 else Number(from_above)
 
     def advance(self, work: int, /) -> bool:
-        """No work means the first bounds of the first output."""
-        end, first = self._budget.work + work, 0 if self._restricted else 2 * len(self._signs)
-        while (self._pruning or self._waiting) and (self._budget.work < end or first > 0):
-            before, first = self._budget.work, first - 1
-            if self._waiting and (
-                not self._pruning or self._restricted <= tuning.RESTRICTING_SHARE * self._pruned or first >= 0
-            ):
-                self._restrict(heapq.heappop(self._waiting))
+        """No work at all asks for the first bounds of the first output."""
+        while not work and self._waiting and self._waiting[0].work == self._waiting[0].output == 0:
+            self._restrict()
+        end = self._budget.work + work
+        while (self._pruning or self._waiting) and (before := self._budget.work) < end:
+            if self._waiting and (not self._pruning or self._restricted <= tuning.RESTRICTING_SHARE * self._pruned):
+                self._restrict()
                 self._restricted += self._budget.work - before
             else:
                 self._prune(end - before)
@@ -79,7 +78,8 @@ class GraphBounds:
             if not self._pruning:
                 self._waiting.clear()
 
-    def _restrict(self, task: _Restriction) -> None:
+    def _restrict(self) -> None:
+        task, goes_on = self._waiting[0], False  # it stays in the heap until it is done, in case the time runs out
         budget, key = self._budget.branch(), (task.output, task.negated, task.from_above)
         with suppress(kernel.OutOfMemory):
             smaller = kernel.Restricted(self._reduction, self._core, *key, task.breadth, budget)
@@ -95,7 +95,8 @@ class GraphBounds:
                 task.breadth *= tuning.RESTRICTION_WIDENING
             else:
                 task.allowance *= tuning.RESTRICTION_GROWTH
-            task.work += budget.work + tuning.SINGLE_OVERHEAD
-            if goes_on:
-                heapq.heappush(self._waiting, task)
+        heapq.heappop(self._waiting)
+        task.work += budget.work + tuning.SINGLE_OVERHEAD
+        if goes_on:
+            heapq.heappush(self._waiting, task)
         self._budget.spend(budget.work + tuning.SINGLE_OVERHEAD)

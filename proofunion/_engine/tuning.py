@@ -100,6 +100,7 @@ RESTRICTION_WIDENING = 1.3  # after one that did not; more skips bounds that wer
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit
 SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows
+SHRINKING_ON_GRAPHS = 5  # times all that: their circuits are mostly for training, and a diagram's is a third the size
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
 SHRINKERS = [("diagram", "sweep"), ("walk-diagram", "bdd")]  # the solvers tried, on a list and on a graph
