@@ -195,7 +195,7 @@ class Circuit:
         shape = len(rows), len(self._queries or (None,))
         values = np.empty(shape, dtype) if with_value else None
         gradients = np.empty(rows.shape, dtype) if with_gradient else None
-        weights = self._weights(cotangent, shape, is_batch) if with_gradient else None
+        weights = self._weights(cotangent, p, shape, is_batch) if with_gradient else None
         threads = cores.checked_threads(threads) if threads is not None else cores.default_threads() if is_batch else 1
         if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights, threads)) is not None:
             raise InputError(f"{batches.place(array, row)}the evidence is impossible: it has probability 0")
@@ -203,17 +203,14 @@ class Circuit:
             return values[:, 0] if values is not None and self._queries is None else values, gradients
         return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
 
-    def _weights(self, cotangent: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
+    def _weights(self, cotangent: Any, p: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
         if cotangent is None:
             if shape[1] > 1:
                 raise InputError(
                     f"the circuit has {shape[1]:,} queries, so a gradient needs `cotangent`: a weight for each query"
                 )
             return None
-        if batches.is_by_name(cotangent) and self._queries is not None:
-            if unknown := set(cotangent.keys()) - set(self._queries):
-                raise InputError(f"cotangent has {checks.show(unknown.pop())}, which is not a query of the circuit")
-            cotangent = [cotangent.get(query, 0) for query in self._queries]
+        cotangent = batches.cotangent_by_position(cotangent, self._queries, p)
         wanted = shape[not is_batch : 1 if self._queries is None else 2]
         try:
             weights = np.asarray(cotangent)

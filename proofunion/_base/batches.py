@@ -73,6 +73,39 @@ def _by_labels(frame: Any, events: Sequence[Event]) -> Any:
     return frame.select(wanted) if is_arrow else frame[wanted]
 
 
+def cotangent_by_position(cotangent: Any, queries: Sequence[Event] | None, p: Any) -> Any:
+    """The weights of `queries` in their order, where they came with labels. A query that has none weighs 0."""
+    is_frame = checks.is_frame(cotangent)
+    labels_rows = hasattr(cotangent, "iloc") and (is_frame or queries is None)
+    if labels_rows and checks.is_frame(p) and hasattr(p, "iloc") and not cotangent.index.equals(p.index):
+        raise InputError("cotangent and the probabilities label their rows differently; align them, as with `reindex`")
+    if queries is None:
+        return cotangent
+    if is_by_name(cotangent):
+        _check_labels(list(cotangent.keys()), queries)
+        return [cotangent.get(query, 0) for query in queries]
+    if type(cotangent) in (list, tuple) and any(map(is_by_name, cotangent)):
+        return [cotangent_by_position(row, queries, None) for row in cotangent]
+    if not is_frame or not hasattr(cotangent, "__array__"):
+        return cotangent
+    names = list(cotangent.column_names if hasattr(cotangent, "column_names") else cotangent.columns)
+    known, as_text = set(names), set(names).difference(queries)  # Arrow and polars have only text
+    labels = [str(query) if query not in known and str(query) in as_text else query for query in queries]
+    if checks.is_unlabelled(names) and not known.issubset(labels):
+        return cotangent
+    _check_labels(names, labels)
+    return np.transpose([np.asarray(cotangent[label]) if label in known else [0] * len(cotangent) for label in labels])
+
+
+def _check_labels(given: list[Any], queries: Sequence[Event]) -> None:
+    left = set(queries)
+    for label in given:
+        if label not in left:
+            fault = " twice" if label in queries else ", which is not a query of the circuit"
+            raise InputError(f"cotangent has {checks.show(label)}{fault}")
+        left.remove(label)
+
+
 class Checker:
     """Checks arrays of probabilities for these events. `groups` list columns."""
 
@@ -125,13 +158,10 @@ def for_kernel(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _allowance(dtype: np.dtype[Any]) -> tuple[float, float]:
-    """The most that a group of this type may sum to, and for a large one, how far each member may take it past 1.
-
-    A softmax divides by a sum that was rounded once for each member, in single precision at the least.
-    """
+    """The most that a group of this type may sum to, and for a large one, how far each member may take it past 1."""
     if dtype.kind != "f" or dtype.itemsize > 4:
         return 1 + checks.GROUP_TOLERANCE, 0
-    return 1 + 4 * float(np.finfo(dtype).eps), 2.0**-24
+    return 1 + 4 * float(np.finfo(dtype).eps), checks.SINGLE_TOLERANCE_EACH
 
 
 def place(array: NDArray[Any], row: int) -> str:

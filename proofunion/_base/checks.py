@@ -21,6 +21,9 @@ GROUP_TOLERANCE = 1e-9
 SINGLE_TOLERANCE = 4 * 2.0**-23
 """The same, if its probabilities are floats of single precision."""
 
+SINGLE_TOLERANCE_EACH = 2.0**-24
+"""Or this for each member, if that is more: a softmax divides by a sum that was rounded once for each."""
+
 _TEXT = (str, bytes, bytearray)
 _PLAIN = {set, frozenset, range, map, zip, GeneratorType}
 _NUMBERS = (bool, int, float)
@@ -171,8 +174,8 @@ def overflows(group: Sequence[float]) -> bool:
     total = math.fsum(group)
     if total <= 1 + GROUP_TOLERANCE:
         return False
-    layout = f"{len(group)}f"
-    return total > 1 + SINGLE_TOLERANCE or struct.unpack(layout, struct.pack(layout, *group)) != tuple(group)
+    layout, tolerance = f"{len(group)}f", max(SINGLE_TOLERANCE, SINGLE_TOLERANCE_EACH * len(group))
+    return total > 1 + tolerance or struct.unpack(layout, struct.pack(layout, *group)) != tuple(group)
 
 
 def group_divisor(group: list[float]) -> float:

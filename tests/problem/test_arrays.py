@@ -114,6 +114,23 @@ def test_a_softmax_of_single_precision_is_a_group(size):
             assert [problem.solve().value, circuit.probability(p)] == pytest.approx([row[0] + row[1]] * 2, rel=1e-6)
 
 
+def test_a_long_softmax_may_round_once_for_each_member():
+    scores = np.exp(np.random.default_rng(0).normal(size=(200, 1000)).astype(np.float32))
+    rows = scores / scores.cumsum(axis=1)[:, -1:]  # summed one by one
+    row = max(rows, key=lambda row: row.sum(dtype=float))
+    assert row.sum(dtype=float) > 1 + 6e-7
+    proofs, group = [[0], [1]], [range(1000)]
+    graph = pu.ProofGraph({"either": proofs}, group)
+    for solve in (
+        lambda p: pu.union_probability(proofs, p, exclusive=group).value,
+        lambda p: graph.solve(p)["either"].value,
+        pu.compile(proofs, group).probability,
+    ):
+        assert solve(row) == pytest.approx(row[0] + row[1], rel=1e-5)
+        with pytest.raises(pu.InputError, match=r"sums to 1\.0001"):
+            solve(row * np.float32(1.0001))
+
+
 @pytest.mark.parametrize("p", [[0.5, 0.5000001], np.array([0.5, 0.50001], np.float32)])
 def test_more_than_rounding_is_still_refused(p):
     with pytest.raises(pu.InputError, match=r"sums to 1\.0000"):

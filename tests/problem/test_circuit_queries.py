@@ -6,6 +6,9 @@ import pickle
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from graph_oracle import derived, enumerated, graph_cases
 from hypothesis import assume, given
@@ -111,11 +114,47 @@ def test_an_impossible_query_spoils_a_logarithm_only_if_it_has_weight(lawn):
         (["1"] * 5, "must be numbers"),
         ([1, 1, None, 1, 1], "must be numbers"),
         (np.full(5, 1j), "must be numbers"),
+        (pd.Series([1, 2], ["rain", "rain"]), "'rain' twice"),
+        (pd.DataFrame({"rain": [1], "wet": [1]}), "'wet', which is not a query"),
+        (pl.LazyFrame({"rain": [1]}), "must be numbers"),
     ],
 )
 def test_a_wrong_cotangent_is_refused(lawn, cotangent, message):
     with pytest.raises(pu.InputError, match=message):
         lawn.gradient(P, cotangent=cotangent)
+
+
+@pytest.mark.parametrize(
+    "labelled",
+    [
+        pd.DataFrame,
+        pl.DataFrame,
+        pa.table,
+        lambda columns: pd.DataFrame(columns).to_dict("records"),
+        lambda columns: [row for _, row in pd.DataFrame(columns).iterrows()],
+    ],
+)
+@pytest.mark.parametrize("queries", [["slippery", "wet"], ["slippery", "sure", "wet"]])
+def test_a_labelled_cotangent_goes_by_its_labels(labelled, queries):
+    circuit, batch = pu.ProofGraph(LEMMAS).compile(queries), [[0.5] * 3] * 2
+    expected = [[0.5, 0.5, 0], [0.5, 0.5, 1.5]]
+    assert circuit.gradient(batch, cotangent=labelled({"wet": [1, 0], "slippery": [0, 2]})).tolist() == expected
+    assert circuit.gradient(batch, cotangent=pd.Series({"wet": 1, "slippery": 0})).tolist() == [expected[0]] * 2
+
+
+def test_numbered_and_unnamed_columns_of_a_cotangent():
+    circuit = pu.ProofGraph({1: [["a"]], 0: [["b"]], "both": [[0, 1]]}).compile
+    for frame in pd.DataFrame([[2, 3]]), pl.DataFrame({"0": [2], "1": [3]}):
+        assert circuit([1, 0]).gradient([[0.5, 0.5]], cotangent=frame).tolist() == [[3, 2]]
+        assert circuit([1, "both"]).gradient([[0.5, 0.5]], cotangent=frame).tolist() == [[3.5, 1.5]]
+
+
+def test_a_cotangent_whose_rows_are_in_another_order_is_refused(lawn):
+    p, weights = pd.DataFrame([P, P], index=["x", "y"]), pd.Series([1, 0], index=["x", "y"])
+    for circuit, cotangent in (pu.compile([["rain"]]), weights), (lawn, weights.to_frame("rain")):
+        assert circuit.gradient(p, cotangent=cotangent).sum(axis=1).tolist() == [1, 0]
+        with pytest.raises(pu.InputError, match="label their rows differently"):
+            circuit.gradient(p, cotangent=cotangent[::-1])
 
 
 @pytest.mark.parametrize("links", [10, 400])
