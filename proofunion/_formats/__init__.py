@@ -83,7 +83,8 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     name = display_name(path)
     if not text or text.isspace():
         hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
-        from_gk = format == "gk" or (format is None and _SUFFIXES.get(suffix_of(name), "json") == "json")
+        is_unknown = format is None and probabilities is None
+        from_gk = format == "gk" or (is_unknown and suffix_of(name) in ("", ".json"))
         raise InputError(f"{name} is empty{hint * from_gk}")
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name

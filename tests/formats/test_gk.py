@@ -1,4 +1,5 @@
 import contextlib
+import io
 import itertools
 import json
 import math
@@ -459,10 +460,17 @@ def test_unusable_output_names_the_cause(text, message):
 
 
 def test_empty_output_points_at_gks_memory(tmp_path):
-    for name, message in ("out.json", "is empty; .*-mbsize"), ("out.csv", "is empty$"):
+    for name, message in ("out.json", "is empty; .*-mbsize"), ("out.csv", "is empty$"), ("cut-sets.txt", "is empty$"):
         (tmp_path / name).touch()
         with pytest.raises(pu.InputError, match=message):
             pu.read(tmp_path / name)
+
+
+def test_an_empty_pipe_is_not_from_gk_if_it_comes_with_probabilities():
+    with pytest.raises(pu.InputError, match=r"is empty; .*-mbsize"):
+        pu.read(io.StringIO())
+    with pytest.raises(pu.InputError, match=r"is empty$"):
+        pu.read(io.StringIO(), probabilities={"pump": 0.1})
 
 
 def test_recognises_only_gk():
