@@ -145,3 +145,10 @@ def test_unused_probabilities_of_nodes_get_a_warning():
     nx.set_node_attributes(graph, 0.5, "probability")
     with pytest.warns(UserWarning, match="node_probability='probability'"):
         assert pu.connection_problem(graph, 0, 2).solve().value == 0.25**2
+
+
+def test_too_many_proofs_are_blamed_on_the_connection():
+    graph = nx.complete_graph(5)
+    nx.set_edge_attributes(graph, 0.5, "probability")
+    with pytest.raises(pu.LimitExceeded, match=r"^the connection takes more than 10 proofs"):
+        len(pu.connection_problem(graph, 0, graph.nodes, max_paths=10).proofs)

@@ -129,6 +129,13 @@ class _Lemma:
         return f"<reached {self.number}>"
 
 
+class _Goal(_Lemma):
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return "the connection"
+
+
 def _lemmas(route: Route, fallible: dict[int, Any]) -> tuple[dict[_Lemma, list[Sequence[Event]]], _Lemma]:
     """The lemmas and the goal. With a cutoff there is a layer of them for each length."""
     lemmas: dict[_Lemma, list[Sequence[Event]]] = {}
@@ -156,7 +163,8 @@ def _lemmas(route: Route, fallible: dict[int, Any]) -> tuple[dict[_Lemma, list[S
         for _ in range(route.cutoff + 1):
             reached = layer(reached)
     source_is_up = [fallible[route.source]] if route.source in fallible else []
-    return lemmas, lemma([[*source_is_up, *(reached[target] for target in route.targets)]])
+    lemmas[goal := _Goal(len(lemmas))] = [[*source_is_up, *(reached[target] for target in route.targets)]]
+    return lemmas, goal
 
 
 class Connection(LemmaProblem):
