@@ -1,4 +1,4 @@
-"""`proofunion demo`: why overlapping proofs need more than a fold, on three proofs and then on hundreds."""
+"""`proofunion demo`: why overlapping proofs need more than a fold, on three proofs, on hundreds and on a graph."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from .._analysis.comparison import take_shortcuts
 from .._analysis.plain_sum import terms
 from .._base.display import format_probability
+from .._base.result import Result
 from .._problem import Problem
 from .compare import print_shortcuts
 from .options import Commands, add_command
@@ -17,10 +18,12 @@ from .terminal import Exit, print_table, say
 PROOFS = {"A": "abc", "B": "cde", "C": "efg"}
 EVENT_PROBABILITY = 0.85
 SOURCE, TARGET, TIE_PROBABILITY, MAX_TIES = 0, 33, 0.3, 5
+LAYERS, WIDTH, LINK_PROBABILITY = 100, 4, 0.6
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "demo", "walk through a three-proof counterexample, then solve a real problem", "")
+    summary = "walk through a three-proof counterexample, a real network and a proof graph"
+    parser = add_command(commands, "demo", summary, "")
     parser.set_defaults(run=run)
 
 
@@ -28,6 +31,8 @@ def run(args: argparse.Namespace) -> int:
     _counterexample()
     say()
     _karate_club()
+    say()
+    _relay()
     return Exit.DONE
 
 
@@ -97,13 +102,39 @@ def _karate_club() -> None:
     say(f"Does it get from member {SOURCE} to member {TARGET} in at most {MAX_TIES} steps? Each path is a proof.")
     say()
     problem = connection_problem(graph, SOURCE, TARGET, cutoff=MAX_TIES)
+    say(f"{len(problem.proofs):,} proofs over {len(problem.events)} events")
     start = time.perf_counter()
     result = problem.solve()
-    milliseconds = 1000 * (time.perf_counter() - start)
-    say(f"{len(problem.proofs):,} proofs over {len(problem.events)} events")
-    say(f"probability {format_probability(result.value)}, exact, by {result.method} in {milliseconds:,.0f} ms")
+    _say_solved(result, start)
     say()
     print_shortcuts(take_shortcuts(problem), result)
+
+
+def _relay() -> None:
+    from .._graph import ProofGraph
+
+    say("A proof graph", style="bold")
+    say(f"A signal crosses {LAYERS} layers of {WIDTH} relays. Each has a link from every relay of the")
+    say(f"layer before, which works with probability {LINK_PROBABILITY}. A lemma says that a relay is")
+    say("reached, and its proofs use the lemmas of that layer:")
+    say()
+    say("  reached(layer, j) = {reached(layer - 1, i), link(layer, i, j)} for any i")
+    say()
+    lemmas: dict[object, list[list[object]]] = {(1, relay): [[]] for relay in range(WIDTH)}
+    for layer in range(2, LAYERS + 1):
+        for j in range(WIDTH):
+            lemmas[layer, j] = [[(layer - 1, i), (layer, i, j)] for i in range(WIDTH)]
+    lemmas["across"] = [[(LAYERS, relay)] for relay in range(WIDTH)]
+    start = time.perf_counter()
+    graph = ProofGraph(lemmas)
+    result = graph.solve(dict.fromkeys(graph.events, LINK_PROBABILITY), ["across"])["across"]
+    say(f"{WIDTH**LAYERS:.1e} proofs, held in {len(lemmas)} lemmas over {len(graph.events):,} events")
+    _say_solved(result, start)
+
+
+def _say_solved(result: Result, start: float) -> None:
+    milliseconds = 1000 * (time.perf_counter() - start)
+    say(f"probability {format_probability(result.value)}, exact, by {result.method} in {milliseconds:,.0f} ms")
 
 
 def _braces(events: Iterable[object]) -> str:

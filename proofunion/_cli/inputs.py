@@ -21,10 +21,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("input")
     group.add_argument("--format", choices=FORMATS, type=str.lower, help="default: by content, then by suffix")
-    group.add_argument("--probabilities", metavar="FILE", help="a table of events and their probabilities or rates")
+    group.add_argument(
+        "--probabilities", metavar="FILE", help="a table of events' probabilities or rates; or a second Open-PSA file"
+    )
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16")
     group.add_argument("--mission-time", type=float, metavar="TIME", help="for failure rates, in their unit of time")
-    group.add_argument("--query", action="append", metavar="NAME", help="only this query; may be repeated")
+    group.add_argument("--query", action="append", metavar="NAME", help="only this query or gate; may be repeated")
 
 
 def read_input(args: argparse.Namespace) -> dict[str, Problem]:

@@ -29,15 +29,23 @@ def add_json_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
 
 
-def add_limit_options(parser: argparse.ArgumentParser, time_help: str = "give up after this time (default 60)") -> None:
-    limits = parser.add_argument_group("limits, for each query")
+def add_limit_options(
+    parser: argparse.ArgumentParser,
+    time_help: str = "give up after this time (default 60)",
+    scope: str = "for each query",
+) -> None:
+    limits = parser.add_argument_group("limits", scope)
     limits.add_argument("--time-limit", type=float, metavar="SECONDS", help=time_help)
     limits.add_argument("--memory-limit", type=_size, metavar="SIZE", help="bytes, or 500M, 2G (default 4G)")
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
     """Add the options of `Problem.solve`."""
-    add_limit_options(parser, "print the best answer reached by then (default: exact within 60 s, or exit status 3)")
+    add_limit_options(
+        parser,
+        "print the best answer reached by then (default: exact within 60 s, or exit status 3)",
+        "for each list of proofs, or for all queries of a proof graph together",
+    )
     method = parser.add_argument_group("method and accuracy")
     method.add_argument(
         "--method",

@@ -25,6 +25,8 @@ def register(commands: Commands) -> None:
         "proofs.dnf",
         "queries.json --json",
         "cut-sets.xlsx --probabilities rates.csv --mission-time 8760 --csv",
+        "plant.xml --mission-time 8760",
+        "program.pl --query 'path(a,b)'",
         "proofs.dnf.xz --method inclusion-exclusion,sdd --steps",
         "hard.dnf --time-limit 2",
         "hard.dnf --epsilon 0.01 --delta 0.05",

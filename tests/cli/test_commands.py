@@ -160,6 +160,21 @@ def test_the_demo_and_the_examples_agree(run, capsys):
     assert f"{karate['result'].value:.12g}, exact" in demo
 
 
+def test_the_demo_ends_with_more_proofs_than_could_be_listed(run):
+    reached = [0, 0, 0, 0, 1]  # by how many relays of a layer, which is a Markov chain
+    for _ in range(99):
+        reached = [
+            sum(
+                chance * math.comb(4, now) * (1 - 0.4**before) ** now * 0.4 ** (before * (4 - now))
+                for before, chance in enumerate(reached)
+            )
+            for now in range(5)
+        ]
+    size, answer = run("demo")[1].splitlines()[-2:]
+    assert size.startswith("1.6e+60 proofs")
+    assert float(re.match(r"probability (\S+), exact", answer)[1]) == pytest.approx(sum(reached[1:]), rel=1e-11)
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_examples(run, command):
     status, out, _ = run(command, "--help")
