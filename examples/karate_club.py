@@ -14,6 +14,6 @@ print(f"The message arrives with probability {result.value:.12f} (exact: {result
 print(result.steps)
 
 print("\nThe shortcuts:")
-comparison = pu.compare(problem.proofs, problem.probabilities)
+comparison = pu.compare(problem)
 for name, estimate in comparison.estimates.items():
     print(f"{name:<12} {estimate:.4f}  error {comparison.errors[name]:+.4f}")
