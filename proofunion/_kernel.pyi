@@ -105,6 +105,20 @@ class Graph:
     def has_evidence(self) -> bool: ...
     @property
     def proof_count(self) -> int: ...
+    @staticmethod
+    def reachability(
+        vertices: int,
+        ends: list[int],
+        both_ways: bool,
+        fallible: list[int],
+        source: int,
+        targets: list[int],
+        cutoff: int | None,
+    ) -> Graph:
+        """Its events are the edges and then the fallible vertices. Its last lemma says that all targets are reached."""
+
+    @property
+    def lemma_count(self) -> int: ...
     @property
     def unweighted(self) -> Formula:
         """The events and their groups, with no proofs."""

@@ -113,3 +113,28 @@ def by_solver(solver, graph, p, queries, work=10**12):
         except kernel.Declined:
             return None
     return [value[:2] for value in reduction.values()]
+
+
+def layered_case(seed, *, events=26, lemmas=36):
+    """Too large to enumerate, and wide enough for large tables and diagrams."""
+    rng = random.Random(seed)
+    p = {f"e{i}": rng.uniform(0.05, 0.95) for i in range(events)}
+    exclusive = [[f"e{i}", f"e{i + 1}", f"e{i + 2}"] for i in range(0, rng.choice([0, 9]), 3)]
+    p |= {event: p[event] / 3 for group in exclusive for event in group}
+    negation, names, rules = rng.choice([0, 0.25]), list(p), {}
+
+    def premises(pool):
+        return [Not(name) if rng.random() < negation else name for name in rng.sample(pool, rng.randint(2, 3))]
+
+    cycle = [f"c{i}" for i in range(rng.choice([0, 0, 5]))]
+    for lemma in cycle:
+        rules[lemma] = [premises(names), *([other, rng.choice(names)] for other in rng.sample(cycle, 2))]
+    names += cycle
+    for i in range(lemmas):
+        private = f"p{i}"
+        p[private] = rng.uniform(0.1, 0.9)
+        rules[f"l{i}"] = [premises(rng.choice([names, names[-12:]])) for _ in range(rng.randint(1, 3))]
+        rules[f"l{i}"].append([private, rng.choice(names)])
+        names.append(f"l{i}")
+    given = rng.choice([None, [[rng.choice(names[-lemmas:]), Not("p0")]], [[names[-3]], [names[-5], names[0]]]])
+    return GraphCase([rules], p, exclusive, given, rng.choice([names[-1:], [Not(names[-1])], names[-8:]]))

@@ -101,6 +101,19 @@ void bind_graph(nb::module_& module) {
             new (self) ReadGraph(read_graph(lemmas, definitions, groups, given, events, checks));
           },
           "lemmas"_a, "definitions"_a, "exclusive"_a.none(), "given"_a.none(), "events"_a, "checks"_a)
+      .def_static(
+          "reachability",
+          [](uint32_t vertices, const std::vector<uint32_t>& ends, bool both_ways,
+             const std::vector<uint32_t>& fallible, uint32_t source, const std::vector<uint32_t>& targets,
+             std::optional<uint32_t> cutoff) {
+            auto* graph =
+                new ReadGraph{reachability({vertices, ends, both_ways, fallible, source, targets, cutoff}), {}};
+            graph->events.event_count = graph->event_count;
+            return graph;
+          },
+          "vertices"_a, "ends"_a, "both_ways"_a, "fallible"_a, "source"_a, "targets"_a, "cutoff"_a.none(),
+          nb::rv_policy::take_ownership)
+      .def_prop_ro("lemma_count", [](const ReadGraph& graph) { return graph.lemmas(); })
       .def_ro("unweighted", &ReadGraph::events)
       .def_prop_ro("has_evidence", [](const ReadGraph& graph) { return graph.has_evidence; })
       .def_prop_ro("proof_count", [](const ReadGraph& graph) { return graph.proofs.size(); })

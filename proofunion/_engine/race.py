@@ -14,7 +14,7 @@ from .._base.options import Method, Options
 from .._base.result import Record
 from .solvers import Attempt, Solver, solvers_for
 from .tally import Tally
-from .tuning import FULL_COMPRESSION, HEDGE, LEAST_PROMISE, LEAST_SLICE, RACES_AT_ONCE
+from .tuning import FULL_COMPRESSION, HEDGE, LEAST_PROMISE, LEAST_SLICE, LITERALS_PER_WIRE, RACES_AT_ONCE
 
 
 class _Entrant:
@@ -47,7 +47,9 @@ class Races:
         self._open = len(shapes)
         self._spent: dict[str, Tally] = {}
         self._outcomes: dict[str, Counter[str]] = {}
-        self.literals = sum(shape[2] for shape in shapes.values())
+        self.literals = sum(
+            shape[2] * (1 if reduction.is_list(core) else LITERALS_PER_WIRE) for core, shape in shapes.items()
+        )
         self.work = 0
         self.failure = ""
 

@@ -70,6 +70,7 @@ SOLVED_SINGLE_CHARGE = 1 / 32  # the share of a successful try that counts; less
 # delays estimates.
 EXACT_LEAD = 1e8  # only an exact answer will do, so the bounds just serve a progress display or an error
 EXACT_LEAD_PER_LITERAL = 1000  # the same, for cores whose set-up is long
+LITERALS_PER_WIRE = 4  # what a graph's wire counts for in the leads; less lets bounds hold up a long, easy graph
 EXACT_SHARE = 32  # less gives tighter bounds in the error, and slows every long solve
 TIMED_LEAD = 1e7  # under a time limit; more leaves a short limit with crude bounds
 TIMED_SHARE = 2  # more solves exactly within shorter limits, and loosens the bounds where it does not

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
-from graph_oracle import by_solver, enumerated, graph_cases
+from graph_oracle import by_solver, enumerated, graph_cases, layered_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import is_exact
@@ -76,3 +76,39 @@ def test_each_vtree_agrees_with_enumeration_however_often_it_starts_again(case, 
                 counts = sdd_gates.count(kernel.core_gates(reduction, core), kernel.core_weights(reduction, core))
                 reduction.settle(core, [kernel.Number.from_parts(*parts) for parts in counts])
     assert all(agrees(*value[:2], exact) for value, exact in zip(reduction.values(), truth.values(), strict=True))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_sweep_and_the_diagrams_agree_beyond_enumeration(seed):
+    """Here tables are large enough for blocks, and diagrams for conjunctions level by level."""
+    case = layered_case(seed, events=16, lemmas=20)
+    work = [10**9, 30_000][seed % 2]
+    swept, built = (by_solver(solver, case.graph(), case.p, case.queries, work) for solver in ("sweep", "bdd"))
+    assert [value for value, _ in swept] == pytest.approx([value for value, _ in built], rel=2e-12, abs=0)
+    compiled = case.graph().compile(case.queries).probability(case.p)
+    assert list(compiled.values()) == pytest.approx([value for value, _ in built], rel=2e-12, abs=0)
+
+
+def test_a_hidden_markov_model_under_evidence_that_underflows():
+    steps, stay, hit = 1500, Fraction(7, 8), (Fraction(1, 4), Fraction(1, 16))
+    lemmas, p = {("on", 0): [["start"]]}, {"start": 0.5}
+    on = off = Fraction(1, 2)
+    for t in range(1, steps + 1):
+        lemmas["on", t] = [[("on", t - 1), ("stay", t)], [pu.Not(("on", t - 1)), ("flip", t)]]
+        lemmas["seen", t] = [[("on", t), ("hit", t)], [pu.Not(("on", t)), ("noise", t)]]
+        p |= {("stay", t): stay, ("flip", t): 1 - stay, ("hit", t): hit[0], ("noise", t): hit[1]}
+        on, off = (on * stay + off * (1 - stay)) * hit[0], (on * (1 - stay) + off * stay) * hit[1]
+    graph = pu.ProofGraph(lemmas, given=[[("seen", t) for t in range(1, steps + 1)]])
+    results = graph.solve(p, [("on", 1), ("on", steps), pu.Not(("on", steps))])
+    assert is_exact(results["on", steps].value, on / (on + off))
+    assert is_exact(results[pu.Not(("on", steps))].value, off / (on + off))
+
+
+def test_the_negation_of_what_nearly_always_holds_keeps_its_digits():
+    ring = {node: [[("own", node)], [(node + 1) % 9, ("link", node)]] for node in range(9)}
+    p = {(kind, node): 1 - 2.0**-40 for kind in ("own", "link") for node in range(9)}
+    (result,) = pu.ProofGraph(ring).solve(p, [pu.Not(0)]).values()
+    rare, truth = Fraction(1, 2**40), Fraction(1, 2**40)
+    for _ in range(8):
+        truth = rare * (rare + (1 - rare) * truth)
+    assert is_exact(result.value, truth)

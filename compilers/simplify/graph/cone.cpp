@@ -94,12 +94,19 @@ class Cone {
   Wiring out_;
 };
 
-// Points each reader of a gate with one input at that input. A circle of such gates is false.
+bool is_relay(Row inputs) {
+  return !inputs.empty() && inputs.front() == inputs.back() &&
+         std::ranges::adjacent_find(inputs, std::not_equal_to()) == inputs.end();
+}
+
+// Points each reader of a gate with one input, however often repeated, at that input. A circle of such gates is false.
 void bypass_relays(Wiring& wiring, Budget& budget) {
   constexpr Literal unknown = never - 2;
   Vec<Literal> target = filled(wiring.size(), unknown, budget), path;
+  Vec<uint8_t> relays(wiring.size());
+  for (uint32_t gate = 0; gate < wiring.size(); ++gate) relays[gate] = is_relay(wiring.inputs[gate]);
   auto follow = [&](Literal& literal) {
-    while (!is_constant(literal) && wiring.inputs[event_of(literal)].size() == 1) {
+    while (!is_constant(literal) && relays[event_of(literal)]) {
       const uint32_t relay = event_of(literal);
       const Literal next = target[relay] == unknown ? wiring.inputs[relay][0] : target[relay];
       if (target[relay] == unknown) {
@@ -113,7 +120,7 @@ void bypass_relays(Wiring& wiring, Budget& budget) {
     path.clear();
   };
   for (uint32_t gate = 0; gate < wiring.size(); ++gate)
-    if (wiring.inputs[gate].size() > 1) std::ranges::for_each(wiring.inputs.row(gate), follow);
+    if (!relays[gate]) std::ranges::for_each(wiring.inputs.row(gate), follow);
   std::ranges::for_each(wiring.outputs, follow);
   std::ranges::for_each(wiring.evidence, follow);
 }

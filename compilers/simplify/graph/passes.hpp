@@ -21,7 +21,9 @@ Wiring sorted(Wiring wiring, Budget& budget);
 
 // These take a sorted wiring. All but the last say whether they changed it; all leave it to be sorted again.
 bool substitute_evidence(Wiring& wiring, Context context);
+bool merge_equivalent_lemmas(Wiring& wiring, Budget& budget);
 bool drop_dead_ends(Wiring& wiring, Budget& budget);
+bool factor_out_common(Wiring& wiring, Budget& budget);
 bool group_twins(Wiring& wiring, Budget& budget);
 bool drop_dominated_inputs(Wiring& wiring, Budget& budget);
 Wiring rewritten(const Wiring& wiring, Context context);

@@ -1,4 +1,4 @@
-// Two passes that make nodes less shared, so that more of a fault tree falls into modules.
+// Passes that make nodes less shared, so that more of a fault tree falls into modules.
 #include "simplify/graph/passes.hpp"
 #include "support/radix_sort.hpp"
 
@@ -91,6 +91,55 @@ bool drop_dominated_inputs(Wiring& wiring, Budget& budget) {
     }
   }
   return changed;
+}
+
+// (x and a) or (x and b) is x and (a or b). The terms, which nothing else reads, lose x.
+bool factor_out_common(Wiring& wiring, Budget& budget) {
+  Vec<uint8_t> readers(wiring.size());  // up to 2
+  for (Literal input : wiring.inputs.items) readers[event_of(input)] += readers[event_of(input)] < 2;
+  for (Literal root : wiring.roots())
+    if (!is_constant(root)) readers[event_of(root)] = 2;
+  Vec<uint8_t> is_changed(wiring.size());
+  Vec<uint32_t> count(2 * wiring.size());
+  Vec<Literal> inputs, factors;
+  const uint32_t old_size = wiring.size();
+  for (uint32_t gate = 0; gate < old_size; ++gate, budget.spend(10)) {
+    const bool all = wiring.needs_all(gate);
+    auto is_own_term = [&](Literal input) {
+      const uint32_t node = event_of(input);
+      return readers[node] == 1 && !is_changed[node] && !wiring.is_event(node) &&
+             (wiring.needs_all(node) != is_negated(input)) != all;
+    };
+    if (is_changed[gate] || wiring.inputs[gate].size() < 2 || !std::ranges::all_of(wiring.inputs[gate], is_own_term))
+      continue;
+    inputs.assign(wiring.inputs[gate].begin(), wiring.inputs[gate].end());
+    // A factor is still common after so many terms. That counts a repeated one once.
+    factors.clear();
+    for (uint32_t terms = 0; Literal term : inputs) {
+      budget.spend(10 * wiring.inputs[event_of(term)].size());
+      for (Literal factor : wiring.inputs[event_of(term)]) {
+        if (wiring.share_cycle(gate, event_of(factor))) continue;  // parallel arcs must stay like their opposites
+        if (uint32_t& common = count[factor ^ is_negated(term)]; common == terms && ++common == inputs.size())
+          factors.push_back(factor ^ is_negated(term));
+      }
+      ++terms;
+    }
+    for (Literal term : inputs) {
+      for (Literal& factor : wiring.inputs.row(event_of(term))) {
+        uint32_t& common = count[factor ^ is_negated(term)];
+        if (common == inputs.size()) factor = never ^ wiring.needs_all(event_of(term));
+        else common = 0;
+      }
+      is_changed[event_of(term)] = !factors.empty();
+    }
+    for (Literal factor : factors) count[factor] = 0;
+    if (factors.empty()) continue;
+    factors.push_back(wiring.add({wiring.nodes[gate].kind}, inputs));
+    const Literal factored = wiring.add({all ? Wiring::Kind::any : Wiring::Kind::all}, factors);
+    std::ranges::fill(wiring.inputs.row(gate), factored);
+    is_changed[gate] = true;
+  }
+  return wiring.size() > old_size;
 }
 
 // Nodes that are read by just the same gates, and to the same effect, get a gate of their own for those to read.

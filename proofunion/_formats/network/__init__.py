@@ -1,20 +1,18 @@
-"""Whether the working edges of a NetworkX graph connect some of its nodes: a proof graph with a lemma a node."""
+"""Whether the working edges of a NetworkX graph connect some of its nodes."""
 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..._base.errors import InputError, LimitExceeded
-from ..._base.events import Event
-from ..._base.limits import Limits
-from ..._graph import LemmaProblem, ProofGraph, Weighted
-from ..._problem import Problem, Rows
+from ..._problem import Problem
 from ..text import quote
-from .paths import MAX_PATHS, Edge, Step, simple_paths
+from .connection import Connection, Route
+from .paths import MAX_PATHS, Edge
 
 
 def connection_problem(
@@ -57,22 +55,21 @@ def connection_problem(
     if clash := next((node for node in up if node in p), None):
         raise InputError(f"{quote(clash)} is both a node and an edge, so their events would be one; relabel the nodes")
     number = {node: index for index, node in enumerate(graph)}
-    steps: list[list[Step]] = [[] for _ in number]
-    both_ways = not graph.is_directed()
-    for edge in p:
-        tail, head = number[edge[0]], number[edge[1]]
-        steps[tail].append((head, edge))
-        if both_ways:
-            steps[head].append((tail, edge))
-
-    route = Route(steps, number[source], list(dict.fromkeys(map(number.__getitem__, targets))), cutoff, int(max_paths))
-    by_paths = len(route.targets) == 1 and not up
-    if by_paths and cutoff is not None:
+    route = Route(
+        len(number),
+        list(p),
+        [number[end] for edge in p for end in edge[:2]],
+        not graph.is_directed(),
+        {number[node]: node for node in up},
+        number[source],
+        list(dict.fromkeys(map(number.__getitem__, targets))),
+        None if cutoff is None else int(cutoff),
+        int(max_paths),
+    )
+    if route.has_paths and cutoff is not None:
         with suppress(LimitExceeded):  # short paths make a smaller problem than a lemma for each node and length
             return Problem(route.paths(), p)
-    lemmas, goal = _lemmas(route, {number[node]: node for node in up})
-    proof_graph = ProofGraph(lemmas)
-    return Connection(Weighted(proof_graph, proof_graph._weighted(p | up if up else p)), goal, route, by_paths)
+    return Connection(route, p | up if up else p)
 
 
 def _edge_probabilities(graph: Any, attribute: Hashable) -> dict[Edge, Any]:
@@ -104,80 +101,3 @@ def _node_probabilities(graph: Any, attribute: Hashable | None, of_edges: Hashab
             stacklevel=3,
         )
     return {}
-
-
-class Route(NamedTuple):
-    steps: list[list[Step]]  # the ways out of each node
-    source: int
-    targets: list[int]
-    cutoff: int | None
-    max_paths: int
-
-    def paths(self) -> list[tuple[Edge, ...]]:
-        return simple_paths(self.steps, self.source, self.targets[0], self.cutoff, self.max_paths)
-
-
-class _Lemma:
-    """A name that no edge or node can have."""
-
-    __slots__ = ("number",)
-
-    def __init__(self, number: int) -> None:
-        self.number = number
-
-    def __repr__(self) -> str:
-        return f"<reached {self.number}>"
-
-
-class _Goal(_Lemma):
-    __slots__ = ()
-
-    def __repr__(self) -> str:
-        return "the connection"
-
-
-def _lemmas(route: Route, fallible: dict[int, Any]) -> tuple[dict[_Lemma, list[Sequence[Event]]], _Lemma]:
-    """The lemmas and the goal. With a cutoff there is a layer of them for each length."""
-    lemmas: dict[_Lemma, list[Sequence[Event]]] = {}
-
-    def lemma(proofs: list[Sequence[Event]]) -> _Lemma:
-        lemmas[name := _Lemma(len(lemmas))] = proofs
-        return name
-
-    def layer(before: list[_Lemma] | None) -> list[_Lemma]:
-        ways: list[list[Sequence[Event]]] = [[] for _ in route.steps]
-        reached = list(map(lemma, ways))
-        for node, event in fallible.items():
-            if node != route.source:
-                reached[node] = lemma([(reached[node], event)])
-        for tail, leaving in zip(reached if before is None else before, route.steps, strict=False):
-            for head, edge in leaving:
-                ways[head].append((tail, edge))
-        ways[route.source][:] = [()]
-        return reached
-
-    if route.cutoff is None or route.cutoff >= len(route.steps) - 1:
-        reached = layer(None)
-    else:
-        reached = []
-        for _ in range(route.cutoff + 1):
-            reached = layer(reached)
-    source_is_up = [fallible[route.source]] if route.source in fallible else []
-    lemmas[goal := _Goal(len(lemmas))] = [[*source_is_up, *(reached[target] for target in route.targets)]]
-    return lemmas, goal
-
-
-class Connection(LemmaProblem):
-    """Between two nodes the proofs are the paths, which a search lists better than the lemmas could."""
-
-    def __init__(self, weighted: Weighted, query: Event, route: Route, by_paths: bool) -> None:
-        super().__init__(weighted, query)
-        self._route, self._by_paths, self._most_proofs = route, by_paths, route.max_paths
-
-    def _listed(self, literal: int, limits: Limits) -> Rows:
-        if self._by_paths and literal not in self._lists:
-            self._lists[literal] = tuple(self._route.paths())
-        return super()._listed(literal, limits)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Connection, (self._weighted, self._query, self._route, self._by_paths)

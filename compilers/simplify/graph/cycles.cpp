@@ -1,6 +1,6 @@
-// If every derivation of a lemma passes through another, it can be of no use to that other. A part of a cycle that is
-// of use to nothing else is a dead end, such as a dense block of a network that hangs by one vertex, and is dropped.
+// Passes that make cycles smaller.
 #include "simplify/graph/passes.hpp"
+#include "support/components.hpp"
 
 namespace proofunion {
 namespace {
@@ -71,6 +71,32 @@ class FlowDominators {
 
 }  // namespace
 
+// Lemmas that follow from each other with no further premise are one.
+bool merge_equivalent_lemmas(Wiring& wiring, Budget& budget) {
+  Vec<Literal> inputs;
+  const Family implying = bucketed(wiring.size(), [&](auto put) {
+    for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(3))
+      for (Literal input : wiring.is_cyclic(gate) && !wiring.needs_all(gate) ? wiring.inputs[gate] : Row())
+        if (wiring.share_cycle(gate, event_of(input)) && !wiring.needs_all(event_of(input))) put(gate, input);
+  });
+  if (implying.items.size() == 0) return false;
+  const Family classes = strong_components(
+      wiring.size(), {implying.items.data(), implying.items.size()}, [&](uint32_t gate) { return implying[gate]; },
+      budget);
+  const uint32_t old_size = wiring.size();
+  for (uint32_t index = 0; index < classes.size(); ++index) {
+    if (classes[index].size() < 2) continue;
+    inputs.clear();
+    for (uint32_t gate : classes[index]) std::ranges::copy(wiring.inputs[gate], std::back_inserter(inputs));
+    budget.spend(10 * inputs.size());
+    const Literal merged = wiring.add({Wiring::Kind::any}, inputs);
+    for (uint32_t gate : classes[index]) std::ranges::fill(wiring.inputs.row(gate), merged);
+  }
+  return wiring.size() > old_size;
+}
+
+// If every derivation of a lemma passes through another, it can be of no use to that other. A part of a cycle that is
+// of use to nothing else is a dead end, such as a dense block of a network that hangs by one vertex, and is dropped.
 bool drop_dead_ends(Wiring& wiring, Budget& budget) {
   if (std::ranges::none_of(wiring.nodes, [](const Wiring::Node& node) { return node.cycle != none; })) return false;
   // Gate g is node g + 1, and node 0 stands for all support from off the cycle.

@@ -1,0 +1,141 @@
+"""Graphs out of exact reach: bounds, samples, budgets, and easy queries beside hard ones."""
+
+import math
+import threading
+
+import networkx as nx
+import pytest
+from graph_oracle import enumerated, graph_cases, layered_case
+from hypothesis import given, settings
+from problems import hard_problem
+
+import proofunion as pu
+from proofunion._base.native import kernel
+from proofunion._base.options import Options
+from proofunion._base.watch import watching
+from proofunion._engine.approximation import Approximation
+from proofunion._engine.planner import solve_queries
+from proofunion._engine.task import GraphTask
+
+
+def task_of(graph, p, queries):
+    return GraphTask(graph._native, graph._weighted(p), graph._queries(queries)[1])
+
+
+def refinements(case, steps):
+    budget = kernel.Budget(60, 1 << 32, None)
+    approximation = Approximation(task_of(case.graph(), case.p, case.queries).reduce(budget), budget, Options())
+    approximation.ensure_bounds()
+    for _ in range(steps):
+        yield [estimate.bounds() for estimate in approximation.estimates()]
+        if approximation.running and approximation._open_cores():
+            approximation.step()
+
+
+@settings(max_examples=2 * settings.default.max_examples)
+@given(graph_cases())
+def test_bounds_hold_at_every_stage(case):
+    if (truth := enumerated(case)) is not None:
+        for bounds in refinements(case, 8):
+            assert all(lower <= exact <= upper for (lower, upper), exact in zip(bounds, truth.values(), strict=True))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_bounds_close_in_on_larger_graphs(seed):
+    case = layered_case(seed, events=14, lemmas=16)
+    truth = [result.value for result in case.graph().solve(case.p, case.queries).values()]
+    for bounds in refinements(case, 50):
+        assert all(lower <= exact <= upper for (lower, upper), exact in zip(bounds, truth, strict=True))
+    assert bounds == [pytest.approx((exact, exact), abs=1e-6) for exact in truth]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_samples_keep_their_promise(seed):
+    case = layered_case(seed, events=14, lemmas=16)
+    truth = case.graph().solve(case.p, case.queries)
+    for query, result in case.graph().solve(case.p, case.queries, method="sample", epsilon=0.05).items():
+        assert result.interval[0] <= truth[query].value <= result.interval[1]
+        assert result.value == pytest.approx(truth[query].value, rel=0.05)
+
+
+def large_grid():
+    graph = nx.grid_2d_graph(30, 30)
+    nx.set_edge_attributes(graph, 0.7, "probability")
+    return pu.connection_problem(graph, (0, 0), (29, 29))
+
+
+def test_a_large_grid_gets_an_estimate_within_certain_bounds():
+    result = large_grid().solve(epsilon=0.03)
+    assert not result.exact
+    assert 0 < result.lower <= result.interval[0] <= 0.678 <= result.interval[1] <= result.upper < 1
+
+
+def easy_and_hard():
+    hard = hard_problem()
+    lemmas = {"hard": [[*proof, "easy"] for proof in hard.proofs[:700]] + list(hard.proofs[700:])}
+    lemmas["easy"] = [[0, 1], [1, 2], [pu.Not(0), 2]]
+    return pu.ProofGraph(lemmas), hard.probabilities
+
+
+def test_a_hard_query_does_not_cost_an_easy_one_its_answer():
+    graph, p = easy_and_hard()
+    hard, easy = solve_queries(task_of(graph, p, ["hard", "easy"]), Options(seconds=3))
+    assert isinstance(hard, pu.LimitExceeded)
+    assert 0 < hard.result.lower < hard.result.upper <= 1
+    assert easy.exact
+    assert easy.value == pytest.approx(graph.problem("easy", p).solve().value, rel=1e-12)
+
+
+def test_what_is_out_of_reach_is_named_and_the_rest_is_kept():
+    graph, p = easy_and_hard()
+    with pytest.raises(pu.LimitExceeded, match=r"query 'hard': no exact answer: the memory limit") as caught:
+        graph.solve(p, memory_limit=2 << 20)
+    assert caught.value.results["hard"] is None
+    assert caught.value.results["easy"].exact
+    assert list(caught.value.errors) == ["hard"]
+
+
+@pytest.mark.parametrize("method", ["auto", "ddnnf", "sample"])
+@pytest.mark.parametrize("seconds", [0, 0.1])
+def test_a_time_limit_gives_the_best_so_far(method, seconds):
+    result = large_grid().solve(method=method, time_limit=seconds)
+    assert not result.exact
+    assert result.lower <= 0.678 <= result.upper
+
+
+def test_a_watcher_sees_the_bounds_and_can_end_the_solve():
+    def stop_once_bounded(lower, upper):
+        if lower > 0 and upper < 1:
+            raise KeyboardInterrupt
+
+    with watching(stop_once_bounded), pytest.raises(KeyboardInterrupt):
+        large_grid().solve()
+
+
+@pytest.mark.parametrize("is_cycle", [False, True])
+def test_a_long_chain_needs_no_deep_stack(is_cycle):
+    length, outcome = 50_000, []
+    lemmas = {i: [[i - 1, f"near {i}"], [i - 2, f"far {i}"]] for i in range(2, length)}
+    lemmas |= {0: [["start"], *[[length - 1]] * is_cycle], 1: [[0]]}
+    graph = pu.ProofGraph(lemmas)
+    p = dict.fromkeys(graph.events, 0.9)
+    before = threading.stack_size(256 << 10)
+    thread = threading.Thread(target=lambda: outcome.append(graph.solve(p, [length - 1])[length - 1]))
+    thread.start()
+    thread.join()
+    threading.stack_size(before)
+
+    both, older, newer, log_scale = 0.9, 0.0, 0.0, 0.0  # which of the last two lemmas hold
+    for _ in range(2, length):
+        both, older, newer = 0.99 * both + 0.9 * newer, 0.01 * both + 0.1 * newer, 0.9 * older
+        log_scale += math.log(total := both + newer)
+        both, older, newer = both / total, older / total, newer / total
+    assert outcome[0].exact
+    assert outcome[0].log_value == pytest.approx(log_scale, rel=1e-9)
+
+
+def test_a_list_that_times_out_while_simplifying_has_the_bounds_of_one_pass():
+    problem = pu.Problem([[i, i + 1, i + 2] for i in range(60_000)], [1e-5] * 60_002)
+    result = problem.solve(time_limit=30, memory_limit=3 << 20)
+    assert result.steps[0].detail == "stopped"
+    assert (result.lower, result.upper) == pytest.approx((1e-15, 6e-11), rel=1e-6, abs=0)
