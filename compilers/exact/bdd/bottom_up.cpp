@@ -12,9 +12,10 @@ namespace {
 using Edge = Bdd::Edge;
 
 constexpr Walk walks[] = {Walk::shared, Walk::large, Walk::narrow, Walk::small, Walk::written};
-constexpr double entry_per_wire = 400;  // the work before each further order may start
+constexpr double entry_per_wire = 250;    // the work before each further order may start
+constexpr double forgotten_share = 0.01;  // of the leader's work; a smaller lag says nothing about what is to come
 constexpr double least_turn = 30'000;
-constexpr double challengers_share = 0.1;  // of the leader's, for one that is as good
+constexpr double challengers_share = 0.2;  // of the leader's, for one that is as good
 
 template <class Algebra>
 struct Count {
@@ -73,9 +74,9 @@ class BottomUp : public Solver {
   static double due(const Builder& builder, const Builder& leader) {
     const size_t done = builder.work_at.size();
     if (&builder == &leader) return builder.work();
+    const double noise = least_turn + forgotten_share * leader.work();
     auto against = [&](double work, size_t index) {
-      return (work + least_turn) /
-             ((index < leader.work_at.size() ? leader.work_at[index] : leader.work()) + least_turn);
+      return (work + noise) / ((index < leader.work_at.size() ? leader.work_at[index] : leader.work()) + noise);
     };
     const double lag = std::max(against(builder.work(), done), done ? against(builder.work_at[done - 1], done - 1) : 0);
     return builder.work() * std::max(0.5, lag * lag / challengers_share);
