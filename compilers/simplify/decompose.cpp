@@ -139,8 +139,8 @@ class Decomposer {
     if (common_.empty()) return 1;
     for (auto& proof : proofs) {
       budget_.spend(2 * proof.size());
-      std::ranges::remove_if(proof, [&](Literal literal) { return count_[literal] != 0; });
-      proof = proof.first(proof.size() - common_.size());
+      const auto removed = std::ranges::remove_if(proof, [&](Literal literal) { return count_[literal] != 0; });
+      proof = proof.first(proof.size() - removed.size());
     }
     for (Literal literal : common_) count_[literal] = 0;
     return product;

@@ -11,7 +11,7 @@ constexpr uint32_t many_readers = 4;
 class Arranger {
  public:
   Arranger(Layout& out, Budget& budget)
-      : out_(out), wiring_(out.wiring), budget_(budget), readers_(wiring_.readers(budget)), inlined_(wiring_.size()) {
+      : out_(out), wiring_(out.wiring), readers_(wiring_.readers(budget)), inlined_(wiring_.size()) {
     out.nodes.resize(wiring_.size(), {Role::gate});
     for (Literal root : wiring_.roots()) out.nodes[event_of(root)].is_root = true;
     for (uint32_t variable = 0; variable < out.core.variables(); ++variable, budget.spend(10)) {
@@ -102,7 +102,6 @@ class Arranger {
 
   Layout& out_;
   const Wiring& wiring_;
-  Budget& budget_;
   const Family readers_;
   Vec<uint8_t> inlined_;
   Family rows_, added_rows_;
