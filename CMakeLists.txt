@@ -6,27 +6,18 @@ option(PROOFUNION_STRICT "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)  # there are none, and clang would need another tool to find that out
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS compilers/*.cpp)
-nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
-target_include_directories(_kernel PRIVATE compilers)
-target_link_libraries(_kernel PRIVATE Threads::Threads)
+add_subdirectory(compilers)
 
-# Fused multiply-adds would break the error-free transformations in support/number.hpp.
-target_compile_options(_kernel PRIVATE -Wall -Wextra -ffp-contract=off)
-
-if(PROOFUNION_STRICT)
-  target_compile_options(_kernel PRIVATE -Werror)
-endif()
-
-if(PROOFUNION_SANITIZE)
-  target_compile_options(_kernel PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_definitions(_kernel PRIVATE _GLIBCXX_ASSERTIONS)
-  target_link_options(_kernel PRIVATE -fsanitize=address,undefined)
-endif()
+file(GLOB bindings CONFIGURE_DEPENDS compilers/python/*.cpp)
+nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS ${bindings})
+target_link_libraries(_kernel PRIVATE kernels)
 
 install(TARGETS _kernel LIBRARY DESTINATION proofunion)

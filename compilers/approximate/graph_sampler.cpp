@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "approximate/sampler.hpp"
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 

@@ -10,7 +10,7 @@
 
 #include <algorithm>
 
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "circuit/evaluator.hpp"
 #include "circuit/scaled.hpp"
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 

@@ -10,7 +10,7 @@
 #include <array>
 
 #include "exact/algebra.hpp"
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
-#include <unistd.h>
+
+#include <memory>
 
 #include "support/budget.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 
@@ -13,22 +15,18 @@ struct PythonRaised : std::exception {};  // the Python exception is already set
 // While the interpreter shuts down, a daemon thread that asks for the GIL is unwound, which would abort the process
 // at the first noexcept frame. It is parked instead, as CPython 3.14 does.
 template <class Call>
-auto parking_at_shutdown(Call call) {
-  try {
-    return call();
-  } catch (...) {
-    for (;;) pause();
-  }
+void parking_at_shutdown(Call call) {
+  run_or_park(Job(&call));
 }
 
 // Runs signal handlers, then `callback` unless it is None. Either may raise.
 inline void poll_host(PyObject* callback) {
-  const bool raised = parking_at_shutdown([&] {
+  bool raised = false;
+  parking_at_shutdown([&] {
     const PyGILState_STATE state = PyGILState_Ensure();
     if (PyErr_CheckSignals() == 0 && callback != Py_None) Py_XDECREF(PyObject_CallNoArgs(callback));
-    const bool failed = PyErr_Occurred();
+    raised = PyErr_Occurred();
     PyGILState_Release(state);
-    return failed;
   });
   if (raised) throw PythonRaised();
 }

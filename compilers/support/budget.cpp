@@ -1,11 +1,11 @@
 #include "support/budget.hpp"
 
-#include <pthread.h>
-
 #include <algorithm>
 #include <atomic>
 #include <future>
 #include <utility>
+
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {
@@ -72,24 +72,16 @@ void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
     if (abandoned) throw OutOfTime();
   });
 
-  pthread_t thread;
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, (bytes / stack_margin + 2) * stack_margin);
-  auto run = [](void* work) -> void* { return (*static_cast<decltype(job)*>(work))(), nullptr; };
-  const bool started = pthread_create(&thread, &attributes, run, &job) == 0;
-  pthread_attr_destroy(&attributes);
-
   std::exception_ptr interruption;
-  if (started) {
+  auto watch = [&] {
     try {
       while (outcome.wait_for(time_between_polls) != std::future_status::ready) poll();
     } catch (...) {
       interruption = std::current_exception();
       abandoned = true;
     }
-    pthread_join(thread, nullptr);
-  }
+  };
+  const bool started = run_on_thread((bytes / stack_margin + 2) * stack_margin, Job(&job), Job(&watch));
   poll_ = std::move(poll);
   if (!started) throw OutOfMemory();
   if (interruption) std::rethrow_exception(interruption);

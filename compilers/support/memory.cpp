@@ -1,25 +1,11 @@
 #include "support/memory.hpp"
 
-#include <sys/mman.h>
-
 #include <cstdlib>
 
 #include "support/budget.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
-namespace {
-
-// Large tables are read at random; on small pages, faults and TLB misses take up to half of the time.
-void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr size_t page = 4096, worthwhile = 3 << 20;
-  const auto address = reinterpret_cast<uintptr_t>(block);
-  if (bytes >= worthwhile)
-    madvise(reinterpret_cast<void*>(address / page * page), bytes + address % page, MADV_HUGEPAGE);
-#endif
-}
-
-}  // namespace
 
 void* resize_block(void* block, size_t old_bytes, size_t new_bytes) {
   Budget* budget = Budget::in_scope();

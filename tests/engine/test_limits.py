@@ -138,6 +138,22 @@ thread.join()
     assert (done.returncode, done.stdout, done.stderr) == (0, "True\n", "")
 
 
+def test_a_daemon_thread_may_ask_for_the_interpreter_while_it_shuts_down():
+    script = """
+import random, threading, time, proofunion as pu
+draw = random.Random(0)
+hard = pu.Problem([draw.sample(range(300), 4) for _ in range(2000)], [0.15] * 300)
+threading.Thread(target=hard.solve, daemon=True).start()
+time.sleep(0.3)
+class SlowToGo:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.3)
+kept = SlowToGo()
+"""
+    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_deep_input_fits_a_small_thread_stack():
     links = 20_000
     proofs, p = chain(links, 0.02)

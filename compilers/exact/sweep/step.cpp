@@ -1,7 +1,7 @@
 // Runs the ops of a step. Each goes over the whole batch, so that it is decoded once and its loop has no branch.
 #include "exact/sweep/program.hpp"
+#include "support/platform.hpp"
 #include "support/state_set.hpp"
-#include "support/vectors.hpp"
 
 namespace proofunion {
 namespace {

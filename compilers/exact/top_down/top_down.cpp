@@ -7,7 +7,7 @@
 #include "exact/top_down/family_cache.hpp"
 #include "exact/top_down/truth_table.hpp"
 #include "support/bits.hpp"
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "support/vectors.hpp"
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {
