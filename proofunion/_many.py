@@ -8,10 +8,10 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any
 
 from ._base.checks import show
-from ._base.cores import usable_cores
 from ._base.errors import InputError, gathered
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
+from ._base.system import usable_cores
 from ._base.watch import watching
 from ._graph import LemmaProblem
 from ._problem import Problem

@@ -16,7 +16,6 @@ import threading
 import weakref
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 from .child_main import CALL, FIT_FOR_MORE, load_from, store_in
@@ -24,11 +23,12 @@ from .errors import ChildFailed, LimitExceeded
 from .limits import Limits, cause_of
 from .native import kernel
 from .options import Options
+from .system import no_signal_flag
 
 T = TypeVar("T")
 
 _WAIT = 0.01  # seconds between looks at the limits
-_SCRIPT = Path(__file__).with_name("child_main.py")
+_START = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__package__}.child_main import main; main()"
 _idle = threading.local()  # by thread, since Linux ends a child with the thread that started it
 
 
@@ -45,7 +45,7 @@ class _Process:
             self.bell, theirs = socket.socketpair()
             parts.enter_context(self.bell)
             with theirs:
-                command = [sys.executable or "python3", "-P", str(_SCRIPT)]
+                command = [sys.executable or "python3", "-P", "-c", _START, *map(str, sys.path)]
                 self.popen = subprocess.Popen(
                     command, stdin=theirs.fileno(), stdout=self.letters, stderr=self.errors, start_new_session=True
                 )
@@ -73,7 +73,7 @@ class Child:
             self._process = (share and _idle_process()) or _Process()
             store_in(self._process.letters.fileno(), (sys.path, options.seconds, options.bytes, call))
             with suppress(ConnectionError):  # `reply` tells why it ended
-                self._process.bell.send(CALL, getattr(socket, "MSG_NOSIGNAL", 0))
+                self._process.bell.send(CALL, no_signal_flag())
         except OSError as error:
             raise ChildFailed(f"a child process could not be started: {error}") from error
 

@@ -1,19 +1,20 @@
-"""The script of a child process: answers calls under limits, one at a time, until its parent has no more."""
+"""The program of a child process: answers calls under limits, one at a time, until its parent has no more."""
 
 import os
 import pickle
 import resource
-import signal
 import sys
 import threading
 import time
 from typing import Any
 
+from .errors import ProofUnionError
+from .system import bytes_in_use, die_with_parent
+
 CALL, FIT_FOR_MORE, WORN = b"?", b"+", b"-"
 
 _STACK_BYTES = 1 << 30  # PySDD recurses on the depth of the vtree
 _WORN_BYTES = 64 << 20  # a process that has grown by more is not worth keeping idle
-_PR_SET_PDEATHSIG = 1
 
 
 def store_in(descriptor: int, letter: object) -> None:
@@ -28,15 +29,6 @@ def load_from(descriptor: int) -> Any:
         return pickle.load(file)
 
 
-def _bytes_in_use() -> tuple[int, int]:
-    """The address space, and the resident part of it. Off Linux, only the latter's peak is known."""
-    if sys.platform != "linux":
-        return 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    with open("/proc/self/statm") as status:
-        mapped, resident = (int(pages) * resource.getpagesize() for pages in status.read().split()[:2])
-    return mapped, resident
-
-
 def _set_limit(limit: int, value: int) -> None:
     hard = resource.getrlimit(limit)[1]
     resource.setrlimit(limit, (value if hard == resource.RLIM_INFINITY else min(value, hard), hard))
@@ -45,12 +37,11 @@ def _set_limit(limit: int, value: int) -> None:
 def _answer(letters: int) -> None:
     sys.path[:], seconds, size, call = load_from(letters)
     function, arguments = pickle.loads(call)  # which imports its module, before the memory limit
-    from proofunion._base.errors import ProofUnionError  # only now is it on the path
 
     # The parent keeps the time; the limit here is for when it was killed.
     _set_limit(resource.RLIMIT_CPU, int(time.process_time() + min(seconds, 1e9)) + 5)
     unconfined = resource.getrlimit(resource.RLIMIT_AS)
-    if mapped := _bytes_in_use()[0]:
+    if mapped := bytes_in_use()[0]:
         _set_limit(resource.RLIMIT_AS, mapped + size)
     outcome: tuple[object, ProofUnionError | None]
     try:
@@ -68,17 +59,14 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # a ProbLog program may read
     os.dup2(2, 1)  # native libraries print
     _set_limit(resource.RLIMIT_CORE, 0)
-    fresh = _bytes_in_use()[1]
+    fresh = bytes_in_use()[1]
     while os.read(bell, 1) == CALL:
         _answer(letters)
-        os.write(bell, FIT_FOR_MORE if _bytes_in_use()[1] < fresh + _WORN_BYTES else WORN)
+        os.write(bell, FIT_FOR_MORE if bytes_in_use()[1] < fresh + _WORN_BYTES else WORN)
 
 
-if __name__ == "__main__":
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+def main() -> None:
+    die_with_parent()
     threading.stack_size(_STACK_BYTES)
     worker = threading.Thread(target=_serve)
     worker.start()

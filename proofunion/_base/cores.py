@@ -8,10 +8,7 @@ import sys
 from typing import Any
 
 from .errors import InputError
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from .system import usable_cores
 
 
 def default_threads() -> int:
