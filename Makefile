@@ -3,17 +3,17 @@
 PYTHON ?= python3
 VENV := .venv
 SANITIZED := .venv-sanitize
-TEST_NEEDS := 'proofunion[plot,problog,dask,tables]' pytest hypothesis duckdb pandas polars scipy
+TOOLS := .venv-tools
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
-.PHONY: demo test test-torch lint sanitize bench clean
+.PHONY: demo test test-torch lint sanitize wheel bench clean
 
 demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
 
 test: $(VENV)/has-tests
-	$(VENV)/bin/pytest
+	$(VENV)/bin/pytest $(TEST_FLAGS)
 
 test-torch: $(VENV)/has-torch
 	$(VENV)/bin/pytest tests/learning
@@ -32,6 +32,9 @@ sanitize: $(SANITIZED)/has-tests
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
 	$(SANITIZED)/bin/pytest --capture=sys
 
+wheel: $(TOOLS)/has-tools
+	PATH="$(abspath $(TOOLS))/bin:$$PATH" scripts/wheels $(WHEEL_PYTHONS)
+
 BENCH_OUT ?= build/bench
 bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.fields --out $(BENCH_OUT) $(BENCH_FLAGS)
@@ -47,9 +50,9 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.learning --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
-	rm -rf $(VENV) $(SANITIZED) build dist
+	rm -rf $(VENV) $(SANITIZED) $(TOOLS) build dist
 
-$(VENV)/bin/pip $(SANITIZED)/bin/pip: %/bin/pip:
+$(VENV)/bin/pip $(SANITIZED)/bin/pip $(TOOLS)/bin/pip: %/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: set PYTHON=")'
 	$(PYTHON) -m venv $*
 
@@ -62,7 +65,7 @@ $(VENV)/built $(SANITIZED)/built: %/built: $(KERNEL_SOURCES) | %/bin/pip
 
 # pip finds proofunion installed, and adds its extras without compiling it again.
 $(VENV)/has-tests $(SANITIZED)/has-tests: %/has-tests: %/built
-	$*/bin/pip install --quiet $(TEST_NEEDS)
+	$*/bin/pip install --quiet 'proofunion[test]'
 	@touch $@
 
 $(VENV)/has-torch: $(VENV)/has-tests
@@ -75,4 +78,8 @@ $(VENV)/has-linters: $(VENV)/has-tests
 
 $(VENV)/has-peers: $(VENV)/built
 	$(VENV)/bin/pip install --quiet 'proofunion[dev]'
+	@touch $@
+
+$(TOOLS)/has-tools: | $(TOOLS)/bin/pip
+	$(TOOLS)/bin/pip install --quiet auditwheel cmake ninja patchelf uv 'ziglang==0.17.*'
 	@touch $@
