@@ -139,3 +139,10 @@ def test_a_list_that_times_out_while_simplifying_has_the_bounds_of_one_pass():
     result = problem.solve(time_limit=30, memory_limit=3 << 20)
     assert result.steps[0].detail == "stopped"
     assert (result.lower, result.upper) == pytest.approx((1e-15, 6e-11), rel=1e-6, abs=0)
+
+
+def test_a_long_list_keeps_its_good_bounds_beside_another_query():
+    hard = hard_problem()
+    graph = pu.ProofGraph({"hard": hard.proofs, "easy": [[0, 1]]})
+    result = graph.solve(hard.probabilities, epsilon=0.05)["hard"]
+    assert result.upper < 1.5 * result.lower

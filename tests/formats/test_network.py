@@ -152,3 +152,9 @@ def test_too_many_proofs_are_blamed_on_the_connection():
     nx.set_edge_attributes(graph, 0.5, "probability")
     with pytest.raises(pu.LimitExceeded, match=r"^the connection takes more than 10 proofs"):
         len(pu.connection_problem(graph, 0, graph.nodes, max_paths=10).proofs)
+
+
+def test_listing_the_paths_keeps_the_callers_time_limit():
+    problem = pu.connection_problem(weighted(nx.grid_2d_graph(7, 7)), (0, 0), (6, 6), max_paths=10**9)
+    with pytest.raises(pu.LimitExceeded, match="time limit"):
+        pu.compare(problem, time_limit=0.3)

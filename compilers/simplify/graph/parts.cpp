@@ -10,7 +10,8 @@
 namespace proofunion {
 namespace {
 
-constexpr int most_splits = 6;  // each is a pass over the whole; the solvers find deeper modules themselves
+constexpr int most_splits = 6;    // each is a pass over the whole; the solvers find deeper modules themselves
+constexpr size_t long_list = 32;  // proofs
 
 class Parts {
  public:
@@ -21,6 +22,9 @@ class Parts {
     for (int round = 0; round < most_splits && wiring_.evidence.empty() && split_outputs(); ++round)
       wiring_ = simplified(std::move(wiring_), context);
     if (out.roots.witness == 0) return;
+    for (Literal output : wiring_.outputs) ratios_.push_back({output == always});
+    number_.resize(wiring_.size());
+    if (wiring_.evidence.empty()) take_long_lists();
     find_parts();
     for (const Split& split : splits_ | std::views::reverse) put_together(split);
     ratios_.resize(queries.size());
@@ -88,6 +92,28 @@ class Parts {
     ratios_[split.output] = {value};
   }
 
+  // The solvers, bounds and samples for lists are worth more to a long one than sharing is.
+  void take_long_lists() {
+    bool changed = false;
+    Vec<uint32_t> events;
+    for (uint32_t output = 0; output < wiring_.outputs.size(); ++output, budget_.spend(5)) {
+      const Literal top = wiring_.outputs[output];
+      if (is_constant(top) || wiring_.inputs[event_of(top)].size() < long_list || !is_list(top)) continue;
+      events.clear();
+      for (Literal proof : wiring_.inputs[event_of(top)]) {
+        events.push_back(event_of(proof));
+        for (Literal premise : wiring_.inputs[event_of(proof)]) events.push_back(event_of(premise));
+      }
+      budget_.spend(40 * events.size());
+      std::ranges::sort(events);
+      events.erase(std::ranges::unique(events).begin(), events.end());
+      ratios_[output] = {add_list(events, output)};
+      wiring_.outputs[output] = never;
+      changed = true;
+    }
+    if (changed) wiring_ = sorted(std::move(wiring_), budget_);
+  }
+
   void find_parts() {
     DisjointSets sets = linked([](uint32_t) { return false; });
     auto by_part = [&](Row literals) {
@@ -100,8 +126,6 @@ class Parts {
     const Family nodes = bucketed(wiring_.size(), [&](auto put) {
       for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(5)) put(sets.find(node), node);
     });
-    for (Literal output : wiring_.outputs) ratios_.push_back({output == always});
-    number_.resize(wiring_.size());
     asked_.resize(2 * wiring_.size(), none);
     for (uint32_t part = 0; part < wiring_.size(); ++part) {
       const bool has_gates = !std::ranges::all_of(nodes[part], [&](uint32_t node) { return wiring_.is_event(node); });

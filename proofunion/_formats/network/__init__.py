@@ -9,6 +9,8 @@ from numbers import Integral
 from typing import Any
 
 from ..._base.errors import InputError, LimitExceeded
+from ..._base.limits import Limits
+from ..._base.options import Options
 from ..._problem import Problem
 from ..text import quote
 from .connection import Connection, Route
@@ -68,7 +70,7 @@ def connection_problem(
     )
     if route.has_paths and cutoff is not None:
         with suppress(LimitExceeded):  # short paths make a smaller problem than a lemma for each node and length
-            return Problem(route.paths(), p)
+            return Problem(route.paths(Limits(Options())), p)
     return Connection(route, p | up if up else p)
 
 

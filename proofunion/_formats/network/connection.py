@@ -36,13 +36,13 @@ class Route(NamedTuple):
         """Whether the proofs are just the simple paths, which a search lists better than the lemmas could."""
         return len(self.targets) == 1 and not self.fallible
 
-    def paths(self) -> list[tuple[Edge, ...]]:
+    def paths(self, limits: Limits) -> list[tuple[Edge, ...]]:
         steps: list[list[Step]] = [[] for _ in range(self.nodes)]
         for edge, tail, head in zip(self.edges, self.ends[::2], self.ends[1::2], strict=True):
             steps[tail].append((head, edge))
             if self.both_ways:
                 steps[head].append((tail, edge))
-        return simple_paths(steps, self.source, self.targets[0], self.cutoff, self.max_paths)
+        return simple_paths(steps, self.source, self.targets[0], self.cutoff, self.max_paths, limits)
 
 
 class _Lemma:
@@ -86,7 +86,7 @@ class Connection(LemmaProblem):
 
     def _listed(self, literal: int, limits: Limits) -> Rows:
         if self._route.has_paths and literal not in self._lists:
-            self._lists[literal] = tuple(self._route.paths())
+            self._lists[literal] = tuple(self._route.paths(limits))
         return super()._listed(literal, limits)
 
     def __repr__(self) -> str:

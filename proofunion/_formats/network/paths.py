@@ -12,6 +12,7 @@ from itertools import islice
 from typing import TypeAlias
 
 from ..._base.errors import LimitExceeded
+from ..._base.limits import Limits
 
 Edge: TypeAlias = tuple[Hashable, ...]
 Step: TypeAlias = tuple[int, Edge]  # to a node, by its number
@@ -21,12 +22,12 @@ STEPS_PER_PATH = 300
 
 
 def simple_paths(
-    steps: list[list[Step]], source: int, target: int, cutoff: int | None, most: int
+    steps: list[list[Step]], source: int, target: int, cutoff: int | None, most: int, limits: Limits
 ) -> list[tuple[Edge, ...]]:
     """`steps` has the ways out of each node. Raises `LimitExceeded` past `most` paths, or the work that those take."""
     budget = STEPS_PER_PATH * max(most, MAX_PATHS) + 10 * sum(map(len, steps))
     search = _Search(steps, target, len(steps) if cutoff is None else cutoff, budget)
-    paths = list(islice(search.paths(source), min(most, 2**62) + 1))
+    paths = list(limits.paced(islice(search.paths(source), min(most, 2**62) + 1)))
     if len(paths) > most:
         raise LimitExceeded(
             f"more than {most:,} paths lead from the source to the target; "
