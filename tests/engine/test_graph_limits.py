@@ -145,4 +145,5 @@ def test_a_long_list_keeps_its_good_bounds_beside_another_query():
     hard = hard_problem()
     graph = pu.ProofGraph({"hard": hard.proofs, "easy": [[0, 1]]})
     result = graph.solve(hard.probabilities, epsilon=0.05)["hard"]
-    assert result.upper < 1.5 * result.lower
+    alone = hard.solve(epsilon=0.05)
+    assert (result.lower, result.upper) == pytest.approx((alone.lower, alone.upper), rel=0.2)
