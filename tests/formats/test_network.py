@@ -43,6 +43,7 @@ def test_the_paths_are_those_of_networkx(kind, pairs, cutoff):
     graph = weighted(kind(pairs))
     graph.add_nodes_from([0, 1])
     problem = pu.connection_problem(graph, 0, 1, cutoff=cutoff)
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))  # NetworkX 3.1 would put them on simple paths
     assert spelled(problem.proofs) == spelled(nx.all_simple_edge_paths(graph, 0, 1, cutoff))
 
 
