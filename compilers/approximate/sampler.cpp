@@ -241,9 +241,14 @@ void Sampler::draw_avoiding(Budget& budget) {
   std::ranges::fill(avoided, 1);
   Random random = random_;
   Worlds* table = holds_.data();
+  size_t fetched = 0;
   for (uint32_t event = 0; event < core_.events(); ++event) {
     const Row proofs = ending_at_[event];
     budget.spend(25 + proofs.size());
+    // Lengths are asked for as if they were events, which does no harm.
+    const size_t ahead = std::min<size_t>(ending_at_.starts[event + 1] + items_ahead, ending_at_.items.size());
+    for (; fetched < ahead && core_.events() > 1 << 15; ++fetched)
+      __builtin_prefetch(table + ending_at_.items[fetched]);
     Worlds completing;
     for (size_t i = 0; i < proofs.size();) {
       WorldBits all = ~WorldBits{};
