@@ -138,10 +138,13 @@ class ProofGraph:
         """Their names and their literals, each once."""
         if queries is None:
             return self._lemmas, list(range(2 * len(self._events), 2 * (len(self._events) + len(self._lemmas)), 2))
-        if isinstance(queries, str | bytes) or not isinstance(queries, Iterable):
+        if isinstance(queries, str | bytes) or not isinstance(queries, Iterable) or self._is_one_name(queries):
             raise InputError(f"queries must be a list of lemmas, such as [{show(queries)}]")
         literals = dict((self._literal(query), query)[::-1] for query in queries)  # an unhashable query gets a message
         return list(literals), list(literals.values())
+
+    def _is_one_name(self, queries: Iterable[Event]) -> bool:
+        return isinstance(queries, tuple | frozenset) and queries in self._names
 
     def _literal(self, query: Event) -> int:
         name, holds = event_and_sign(query)

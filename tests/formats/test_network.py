@@ -99,7 +99,7 @@ def random_network(seed, kind, nodes, edge_count):
     graph.add_nodes_from(range(nodes))
     chances = rng.choice([[0.25, 0.5, 0.875], [0.25, 0.5, 0.875, 1.0, 0.0], [1e-12, 0.5, 1 - 2**-40]])
     for _ in range(edge_count):
-        graph.add_edge(*rng.sample(range(nodes), 2), probability=rng.choice(chances))
+        graph.add_edge(*rng.choices(range(nodes), k=2), probability=rng.choice(chances))
     fallible = rng.sample(range(nodes), rng.choice([0, 0, 1, 3]))
     nx.set_node_attributes(graph, {node: rng.choice(chances) for node in fallible}, "up")
     return graph, rng.sample(range(nodes), rng.choice([1, 1, 2, nodes])), "up" if fallible else None
@@ -159,3 +159,12 @@ def test_listing_the_paths_keeps_the_callers_time_limit():
     problem = pu.connection_problem(weighted(nx.grid_2d_graph(7, 7)), (0, 0), (6, 6), max_paths=10**9)
     with pytest.raises(pu.LimitExceeded, match="time limit"):
         pu.compare(problem, time_limit=0.3)
+
+
+def test_a_loop_at_a_node_that_fails_changes_nothing():
+    graph = weighted(nx.grid_2d_graph(3, 3))
+    nx.set_node_attributes(graph, 0.9, "up")
+    plain = pu.connection_problem(graph, (0, 0), (2, 2), node_probability="up").solve()
+    graph.add_edge((0, 1), (0, 1), probability=0.5)
+    looped = pu.connection_problem(graph, (0, 0), (2, 2), node_probability="up").solve(method="ddnnf")
+    assert looped.value == pytest.approx(plain.value, rel=1e-12)

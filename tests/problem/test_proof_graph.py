@@ -94,3 +94,8 @@ def test_a_wrong_call_is_refused(p, queries, message):
 def test_a_vote_needs_a_whole_count(count):
     with pytest.raises(pu.InputError, match="whole number"):
         AtLeast(count, [["a"]])
+
+
+def test_a_tuple_that_names_a_lemma_is_not_taken_for_several_queries():
+    with pytest.raises(pu.InputError, match=r"such as \[\('a', 'b'\)\]"):
+        pu.ProofGraph({("a", "b"): [["a", "b"]]}).solve({"a": 0.5, "b": 0.5}, ("a", "b"))

@@ -26,6 +26,7 @@ class Recogniser {
     for (size_t next = 0; next < gates_.size(); ++next)
       if (!add_arcs(gates_[next])) return {};
     if (unpaired_ || !contract_certain_edges()) return {};
+    std::erase_if(out_.edges, [](const Network::Edge& edge) { return edge.a == edge.b; });
     return std::move(out_);
   }
 
@@ -111,7 +112,6 @@ class Recogniser {
       else if (tail < head) out_.edges.push_back({tail, head, always});
     }
     for (Network::Edge& edge : out_.edges) edge = {same.find(edge.a), same.find(edge.b), edge.works};
-    std::erase_if(out_.edges, [](const Network::Edge& edge) { return edge.a == edge.b; });
     for (Network::Question& question : out_.questions)
       for (uint32_t& terminal : question.terminals) terminal = same.find(terminal);
     return true;
