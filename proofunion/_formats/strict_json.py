@@ -60,6 +60,8 @@ def _refuse(constant: str) -> NoReturn:
 
 def _explain(error: json.JSONDecodeError) -> str:
     before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if error.msg.startswith("Illegal trailing comma"):  # since Python 3.13, which points at the comma itself
+        before, rest = ",", rest[1:].lstrip()
     if not rest or error.msg.startswith("Unterminated"):
         return "the text ends too soon; the file may be truncated"
     if before.endswith(",") and rest[0] in "]}":
