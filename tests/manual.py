@@ -63,11 +63,13 @@ def _beside_prints(code):
 
 
 def agree(printed, shown):
-    """Apart from timings, trailing spaces, and the digits of a long float that rounding may change."""
-    ours, theirs = (
-        _LONG_FLOAT.split(re.sub(r" +$", "", _TIMING.sub(" ms", text), flags=re.MULTILINE)) for text in (printed, shown)
-    )
+    """Apart from timings, the digits of a long float that rounding may change, and padding, which rich has changed."""
+    ours, theirs = (_LONG_FLOAT.split(_unpadded(_TIMING.sub(" ms", text))) for text in (printed, shown))
     return ours[::2] == theirs[::2] and all(map(_is_close, ours[1::2], theirs[1::2]))
+
+
+def _unpadded(text):
+    return re.sub(r"( {2}|─)[ ─]*", r"\1", re.sub(r" +$", "", text, flags=re.MULTILINE))
 
 
 def _is_close(printed, shown):
