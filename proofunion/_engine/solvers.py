@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import mul
 from typing import NamedTuple, Protocol
 
 from .._base.native import kernel
@@ -58,18 +59,15 @@ def solvers_for(method: Method, shape: tuple[int, int, int], is_list: bool) -> l
     if not is_list:
         return [Solver(name, share, per_wire * literals) for name, (share, per_wire) in tuning.GRAPH_SOLVERS.items()]
     kind = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
+    amounts = _amounts(*shape)
     solvers = [
-        Solver(name, shares[kind], _set_up(costs, *shape)) for name, (shares, costs) in tuning.LIST_SOLVERS.items()
+        Solver(name, shares[kind], sum(map(mul, costs, amounts)))
+        for name, (shares, costs) in tuning.LIST_SOLVERS.items()
     ]
     return [*solvers, _SUM] if method == "auto" and proofs <= kernel.INCLUSION_EXCLUSION_BOUND else solvers
 
 
-def _set_up(costs: tuning.SetUp, proofs: int, events: int, literals: int) -> float:
-    return (
-        costs.per_literal * literals
-        + costs.per_early_literal * min(literals, tuning.EARLY_LITERALS)
-        + costs.per_event * events
-        + costs.per_pair_in_proof * literals * literals / proofs
-        + costs.per_pair_of_events * events * events
-        + costs.per_pair_of_proofs * proofs * proofs
-    )
+def _amounts(proofs: int, events: int, literals: int) -> tuple[float, ...]:
+    """What the fields of `tuning.SetUp` are costs of, in their order."""
+    early = min(literals, tuning.EARLY_LITERALS)
+    return literals, early, events, literals * literals / proofs, events * events, proofs * proofs

@@ -49,8 +49,8 @@ LIST_SOLVERS = {
     "diagram": (Share(16, 16, 16, 16), SetUp(per_literal=30, per_early_literal=300, per_pair_of_events=2)),
     "walk-diagram": (Share(2, 2, 16, 2), SetUp(per_literal=50, per_event=400)),
     "top-down": (Share(3, 3, 1, 1), SetUp(per_literal=30, per_pair_of_proofs=0.25)),
-    "sparse-elimination": (Share(1, 0.1, 4, 0.1), SetUp(per_pair_in_proof=400, per_pair_of_events=20)),
-    "near-certain": (Share(1, 1, 1, 1), SetUp(per_literal=400)),
+    "sparse-elimination": (Share(0.1, 0.05, 4, 0.1), SetUp(per_pair_in_proof=400, per_pair_of_events=20)),
+    "near-certain": (Share(3, 1, 1, 1), SetUp(per_literal=1000)),
 }
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
