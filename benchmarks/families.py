@@ -175,7 +175,7 @@ def suite(seed: int = 0) -> Suite:
 
 
 def losing_suite(seed: int = 0, *, size: int = 400) -> Suite:
-    """The kinds of problem on which we know a peer to be level or ahead."""
+    """The kinds of problem that suit the peers best."""
     return {
         **{f"near-tautology-{n}": partial(near_tautology, n, n // 4, seed) for n in (size, size * 3 // 2)},
         f"close-pairs-{size}": lambda: close_pairs(size, 0.1, seed),
