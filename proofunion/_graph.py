@@ -18,7 +18,7 @@ from ._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from ._base.result import Result
 from ._engine.listing import MOST_PROOFS, TooMany, listed
 from ._engine.planner import solve_queries
-from ._engine.task import GraphTask, impossible_evidence
+from ._engine.task import GraphTask
 from ._problem import Problem, Rows
 
 if TYPE_CHECKING:
@@ -140,7 +140,9 @@ class ProofGraph:
             return self._lemmas, list(range(2 * len(self._events), 2 * (len(self._events) + len(self._lemmas)), 2))
         if isinstance(queries, str | bytes) or not isinstance(queries, Iterable) or self._is_one_name(queries):
             raise InputError(f"queries must be a list of lemmas, such as [{show(queries)}]")
-        literals = dict((self._literal(query), query)[::-1] for query in queries)  # an unhashable query gets a message
+        literals = {}
+        for query in queries:
+            literals[query] = self._literal(query)  # checks the query before it is hashed
         return list(literals), list(literals.values())
 
     def _is_one_name(self, queries: Iterable[Event]) -> bool:
@@ -167,13 +169,13 @@ class ProofGraph:
         """Reads the probabilities once for all of them."""
         formula = self._weighted(p)
         if (latest := self._latest) is not None and latest.weighs_like(formula):
-            formula = latest  # saves memory where each query is asked for by itself
+            formula = latest  # lets `solve_many` group problems that were asked for one by one
         self._latest = formula
         weighted = Weighted(self, formula)
         return [LemmaProblem(weighted, query) for query in queries]
 
     def _impossible_evidence(self) -> InputError:
-        return InputError(self._if_impossible) if self._if_impossible else impossible_evidence()
+        return InputError(self._if_impossible) if self._if_impossible else checks.impossible_evidence()
 
     def __repr__(self) -> str:
         return f"<ProofGraph: {len(self._lemmas):,} lemmas over {len(self._events):,} events>"
@@ -201,12 +203,8 @@ class Weighted(NamedTuple):
     formula: kernel.Formula
 
     def solve(self, literals: list[int], options: Options) -> list[Result | LimitExceeded]:
-        try:
-            return solve_queries(GraphTask(self.graph._native, self.formula, literals), options)
-        except InputError as error:
-            if error.args == impossible_evidence().args:
-                raise self.graph._impossible_evidence() from None
-            raise
+        task = GraphTask(self.graph._native, self.formula, literals)
+        return solve_queries(task, options, self.graph._impossible_evidence)
 
     def listed(self, literal: int, most: int, limits: Limits) -> list[list[int]]:
         """The minimal proofs. If they are too many, those with a premise of probability 0 are left out."""

@@ -166,7 +166,11 @@ def reject_evidence(evidence: Sequence[object] | None, consequence: str) -> NoRe
             "the evidence is impossible: `given` is empty, and one of its proofs must hold; "
             "for no evidence, pass given=None"
         )
-    raise InputError(f"the evidence is impossible: none of the proofs in `given` can hold, {consequence}")
+    raise impossible_evidence(consequence)
+
+
+def impossible_evidence(consequence: str = "so it has probability 0") -> InputError:
+    return InputError(f"the evidence is impossible: none of the proofs in `given` can hold, {consequence}")
 
 
 def overflows(group: Sequence[float]) -> bool:

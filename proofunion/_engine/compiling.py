@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from contextlib import closing, suppress
 
-from .._base.errors import InputError, LimitExceeded
+from .._base.checks import impossible_evidence
+from .._base.errors import LimitExceeded
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
 from . import tuning
@@ -25,9 +26,7 @@ def compiled(task: kernel.Formula | GraphTask, events: int, limits: Limits, *, s
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None
     except kernel.ImpossibleEvidence:
-        raise InputError(
-            "the evidence is impossible: none of the proofs in `given` can hold, whatever the probabilities"
-        ) from None
+        raise impossible_evidence("whatever the probabilities") from None
     return _smallest(evaluator, task, events, budget) if shrink else evaluator
 
 

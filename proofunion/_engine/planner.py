@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from time import perf_counter
 
-from .._base.errors import LimitExceeded
+from .._base.checks import impossible_evidence
+from .._base.errors import InputError, LimitExceeded
 from .._base.limits import cause_of
 from .._base.native import kernel
 from .._base.options import Method, Options
@@ -14,7 +16,7 @@ from .estimate import Estimate
 from .listing import TooMany
 from .search import Search, Shortfall
 from .summing import as_list, first_bounds
-from .task import GraphTask, impossible_evidence
+from .task import GraphTask
 from .tuning import CRUDE_BOUNDS_PROOFS, GRACE, SMALL_CORE, SMALL_WIRING_WORK
 
 Outcome = Result | Shortfall
@@ -35,13 +37,15 @@ def solve(formula: kernel.Formula, options: Options) -> Result:
     return verdict
 
 
-def solve_queries(task: GraphTask, options: Options) -> list[Result | LimitExceeded]:
+def solve_queries(
+    task: GraphTask, options: Options, if_impossible: Callable[[], InputError] = impossible_evidence
+) -> list[Result | LimitExceeded]:
     """For each query of a graph, its result or why it has none. The limits cover them all."""
     records: list[Record] = []
     try:
         outcomes = _try_in_turn(task, options, records)
     except kernel.ImpossibleEvidence:
-        raise impossible_evidence() from None
+        raise if_impossible() from None
     steps = Steps(records)
     return [outcome if isinstance(outcome, Result) else _verdict(outcome, options, steps) for outcome in outcomes]
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._base.errors import InputError
 from .._base.native import kernel
 
 
@@ -20,7 +19,3 @@ class GraphTask(NamedTuple):
 
     def only(self, position: int) -> GraphTask:
         return self._replace(queries=[self.queries[position]])
-
-
-def impossible_evidence() -> InputError:
-    return InputError("the evidence is impossible: none of the proofs in `given` can hold, so it has probability 0")
