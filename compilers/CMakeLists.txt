@@ -5,7 +5,10 @@ add_library(kernels OBJECT ${sources})
 target_include_directories(kernels PUBLIC .)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PRIVATE -fno-stack-protector -ffunction-sections -fdata-sections)
-set_source_files_properties(support/platform.cpp PROPERTIES COMPILE_OPTIONS -fno-exceptions)
+
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_options(kernels PUBLIC LINKER:--wrap=__gxx_personality_v0)  # see support/platform.cpp
+endif()
 
 # Clang flattens only one level of calls, which would leave the loops of with_wider_vectors on narrow ones.
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)

@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 
 #include <memory>
+#include <utility>
 
 #include "support/budget.hpp"
 #include "support/platform.hpp"
@@ -12,22 +13,28 @@ namespace proofunion {
 
 struct PythonRaised : std::exception {};  // the Python exception is already set
 
-// While the interpreter shuts down, a daemon thread that asks for the GIL is unwound, which would abort the process
-// at the first noexcept frame. It is parked instead, as CPython 3.14 does.
-template <class Call>
-void parking_at_shutdown(Call call) {
-  run_or_park(Job(&call));
+// This thread's state while it is without the GIL. PyGILState_Ensure would find it too, but crashes in a daemon thread
+// that outlives the interpreter.
+inline thread_local PyThreadState* detached = nullptr;
+
+inline void release_gil() { detached = PyEval_SaveThread(); }
+
+// Once the interpreter shuts down, it ends a daemon thread that asks for the GIL. That is parked, as in CPython 3.14.
+inline void take_gil() {
+  auto take = [] { PyEval_RestoreThread(std::exchange(detached, nullptr)); };
+  run_or_park(Job(&take));
 }
 
 // Runs signal handlers, then `callback` unless it is None. Either may raise.
 inline void poll_host(PyObject* callback) {
-  bool raised = false;
-  parking_at_shutdown([&] {
-    const PyGILState_STATE state = PyGILState_Ensure();
+  const bool was_detached = detached;
+  if (was_detached) take_gil();
+  auto poll = [&] {
     if (PyErr_CheckSignals() == 0 && callback != Py_None) Py_XDECREF(PyObject_CallNoArgs(callback));
-    raised = PyErr_Occurred();
-    PyGILState_Release(state);
-  });
+  };
+  run_or_park(Job(&poll));
+  const bool raised = PyErr_Occurred();
+  if (was_detached) release_gil();
   if (raised) throw PythonRaised();
 }
 
@@ -36,14 +43,14 @@ template <class Kernel>
 void run_kernel(Budget& budget, Kernel kernel, bool brief = false) {
   const Budget::Scope scope(budget);
   if (brief) return kernel();
-  PyThreadState* thread = PyEval_SaveThread();
+  release_gil();
   std::exception_ptr failure;
   try {
     kernel();
   } catch (...) {
     failure = std::current_exception();
   }
-  parking_at_shutdown([&] { PyEval_RestoreThread(thread); });
+  take_gil();
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -1,9 +1,9 @@
-// Compiled without exceptions, for the sake of run_or_park.
 #include "support/platform.hpp"
 
 #include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#include <unwind.h>
 
 #include <cstdint>
 
@@ -62,12 +62,23 @@ bool run_on_thread(size_t bytes, Job job, Job meanwhile) {
   return true;
 }
 
-// glibc ends a thread by unwinding it with GCC's unwinder, which crashes in the first frame that belongs to LLVM's,
-// even at a `catch (...)`. Without exceptions the handler is reached by longjmp, before any such frame.
 void run_or_park(Job job) {
   pthread_cleanup_push(park, nullptr);
   job.run(job.state);
   pthread_cleanup_pop(0);
 }
+
+#ifdef __linux__
+// glibc ends a thread by unwinding it, and Python ends a daemon thread in whatever code of the caller's a reader runs:
+// a generator, a __hash__, a __del__. Our frames would drop references without the GIL, and those built for LLVM's
+// unwinder crash under GCC's. So the linker's --wrap sends every unwinding here first, and that kind goes no further.
+using Personality = _Unwind_Reason_Code(int, _Unwind_Action, uint64_t, _Unwind_Exception*, _Unwind_Context*);
+extern "C" Personality __real___gxx_personality_v0;
+extern "C" _Unwind_Reason_Code __wrap___gxx_personality_v0(int version, _Unwind_Action actions, uint64_t kind,
+                                                           _Unwind_Exception* exception, _Unwind_Context* context) {
+  if (actions & _UA_FORCE_UNWIND) park(nullptr);
+  return __real___gxx_personality_v0(version, actions, kind, exception, context);
+}
+#endif
 
 }  // namespace proofunion

@@ -20,7 +20,7 @@ struct Job {
 // Runs `job` on a new thread with a stack of `bytes`, and `meanwhile` on this one. False if no thread can be had.
 bool run_on_thread(size_t bytes, Job job, Job meanwhile);
 
-// If `job` tries to end this thread, the thread sleeps for ever instead, and none of the caller's frames is unwound.
+// If `job` tries to end this thread, the thread sleeps for ever instead, since other threads may be using its stack.
 void run_or_park(Job job);
 
 #ifdef __x86_64__

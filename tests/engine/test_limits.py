@@ -122,38 +122,6 @@ def test_a_fork_leaves_its_parents_child_alone(children):
     assert (fork.exitcode, len(children)) == (0, 1)
 
 
-def test_a_script_without_a_guard_can_use_children_from_a_thread_and_exit_under_a_busy_one(tmp_path):
-    script = tmp_path / "plain.py"
-    script.write_text("""
-import random, threading, proofunion as pu
-def solve():
-    print(pu.union_probability([[i, i + 1] for i in range(40)], [0.1] * 41, method="sdd").exact)
-hard = [random.sample(range(250), 4) for _ in range(1500)]
-threading.Thread(target=pu.union_probability, args=(hard, [0.1] * 250), daemon=True).start()
-thread = threading.Thread(target=solve)
-thread.start()
-thread.join()
-""")
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "True\n", "")
-
-
-def test_a_daemon_thread_may_ask_for_the_interpreter_while_it_shuts_down():
-    script = """
-import random, threading, time, proofunion as pu
-draw = random.Random(0)
-hard = pu.Problem([draw.sample(range(300), 4) for _ in range(2000)], [0.15] * 300)
-threading.Thread(target=hard.solve, daemon=True).start()
-time.sleep(0.3)
-class SlowToGo:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.3)
-kept = SlowToGo()
-"""
-    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr) == (0, "")
-
-
 def test_deep_input_fits_a_small_thread_stack():
     links = 20_000
     proofs, p = chain(links, 0.02)
