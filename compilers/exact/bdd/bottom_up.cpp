@@ -16,6 +16,18 @@ constexpr double entry_per_wire = 250;    // the work before each further order 
 constexpr double forgotten_share = 0.01;  // of the leader's work; a smaller lag says nothing about what is to come
 constexpr double least_turn = 30'000;
 constexpr double challengers_share = 0.2;  // of the leader's, for one that is as good
+constexpr uint32_t most_events_sifted = 128;
+
+// Where rules have several recursive premises, no walk finds a good order, and the many rounds repay a search for one.
+bool is_worth_sifting(const Core& core) {
+  const Wiring& wiring = *core.wiring;
+  if (core.events() > most_events_sifted || core.events() > core.variables()) return false;
+  for (uint32_t gate = core.events(); gate < wiring.size(); ++gate) {
+    auto is_recursive = [&](Literal input) { return wiring.share_cycle(gate, event_of(input)); };
+    if (wiring.needs_all(gate) && std::ranges::count_if(wiring.inputs[gate], is_recursive) > 1) return true;
+  }
+  return false;
+}
 
 template <class Algebra>
 struct Count {
@@ -42,8 +54,9 @@ class BottomUp : public Solver {
     for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
       const uint64_t before = budget.work();
       if (entered_ < std::size(walks) && (builders_.empty() || work_ >= entry_ * static_cast<double>(entered_))) {
+        const bool sifts = entered_ == 0 && is_worth_sifting(task_.core);
         if (const auto order = variable_order(task_.core, walks[entered_++], budget))
-          builders_.push_back(std::make_unique<Builder>(task_.core, *order, budget));
+          builders_.push_back(std::make_unique<Builder>(task_.core, *order, sifts, budget));
         continue;
       }
       if (builders_.empty()) throw OutOfMemory();

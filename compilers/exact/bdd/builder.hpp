@@ -1,25 +1,33 @@
 // A decision diagram for each gate, from the events up; a cycle is iterated to its least fixpoint (Vlasselaer et al.,
-// 2015). Whatever the order of the variables, it takes the same sequence of conjunctions.
+// 2015). Whatever the order of the variables, it takes the same sequence of conjunctions, but for those that a builder
+// repeats after sifting.
 #pragma once
 
 #include "exact/bdd/levels.hpp"
+#include "exact/bdd/reorder.hpp"
+#include "exact/bdd/turns.hpp"
 
 namespace proofunion {
 
 class Builder {
   using Edge = Bdd::Edge;
   static constexpr uint32_t least_to_collect = 1 << 17;  // nodes
+  // Sifting is due once the work has grown by a factor, a larger one if the last time gained little.
+  static constexpr double first_sifting = 2e6, sifting_pause = 3, longer_pause = 10, little_gain = 0.85;
+  static constexpr double sifting_per_work = 5;  // at most; less leaves the lower levels unsifted
 
  public:
-  Builder(const Core& core, Row order, Budget& budget)
-      : levels(core, order, true, budget),
+  // One that `sifts` its cycles does without modules, and the core must have no groups.
+  Builder(const Core& core, Row order, bool sifts, Budget& budget)
+      : levels(core, order, !sifts, budget),
         bdd(budget),
         modules(levels.node_at.size()),
         wiring_(*core.wiring),
         budget_(budget),
         edges_(wiring_.size()),
         readers_left_(wiring_.size()),
-        gate_(core.events()) {
+        gate_(core.events()),
+        sifts_(sifts) {
     for (uint32_t event = 0; event < core.events(); ++event) {
       budget.spend(20 * core.members(core.variable_of[event]));
       edges_[event] = levels.event(bdd, event);
@@ -32,7 +40,7 @@ class Builder {
   bool advance() {
     resumed_at_ = budget_.work();
     const bool is_complete = build();
-    work_ += static_cast<double>(budget_.work() - resumed_at_);
+    work_ = work_now();
     return is_complete;
   }
 
@@ -41,13 +49,15 @@ class Builder {
   }
   double work() const { return work_; }
 
-  const Levels levels;
+  Levels levels;
   Bdd bdd;
   Vec<Edge> modules, results;
   Pile<float> work_at;  // its own, when each of its conjunctions was done
 
  private:
   Edge edge(Literal literal) const { return edges_[event_of(literal)] ^ is_negated(literal); }
+
+  double work_now() const { return work_ + static_cast<double>(budget_.work() - resumed_at_); }
 
   bool build() {
     while (gate_ < wiring_.size())
@@ -81,7 +91,7 @@ class Builder {
       if (!both) return false;
       operands_.pop_back();
       operands_.back() = *both;
-      work_at.push_back(static_cast<float>(work() + static_cast<double>(budget_.work() - resumed_at_)));
+      work_at.push_back(static_cast<float>(work_now()));
       if (bdd.size() > collect_at_) collect();
       if (budget_.slice_over()) return false;
     }
@@ -116,38 +126,49 @@ class Builder {
     return true;
   }
 
-  // Rounds over the gates, until none has an input that has grown. A disjunction takes in only those that have.
+  // Rounds over the gates, until none has an input that has grown.
   bool build_cycle() {
-    const uint32_t first = gate_;
-    if (cycle_end_ <= first) {
-      cycle_end_ = wiring_.end_of_component(first);
-      grown_at_.assign(cycle_end_ - first, 0);
-      built_at_.assign(cycle_end_ - first, 0);
-      quiet_ = turn_ = 0;
-    }
-    for (const uint32_t size = cycle_end_ - first; quiet_ < size; turn_ = (turn_ + 1) % size, ++quiet_) {
-      const uint32_t gate = first + turn_;
+    if (!turns_) turns_.emplace(wiring_, gate_, budget_);
+    for (; !turns_->is_quiet(); turns_->pass()) {
+      const uint32_t gate = turns_->gate();
       const bool all = wiring_.needs_all(gate);
       if (operands_.empty()) {
+        if (sifts_ && work_now() >= sifting_due_ && turns_->may_forget()) sift();
         if (budget_.slice_over()) return false;
-        budget_.spend(5 + 2 * wiring_.inputs[gate].size());
-        fresh_.clear();
-        for (Literal input : wiring_.inputs[gate])
-          if (!built_at_[turn_] || (event_of(input) >= first && grown_at_[event_of(input) - first] >= built_at_[turn_]))
-            fresh_.push_back(input);
-        if (fresh_.empty()) continue;
-        if (!all) fresh_.push_back(literal_of(gate));
-        load(all ? wiring_.inputs[gate] : Row(fresh_), all);
+        if (!load_turn(gate, all)) continue;
       }
       if (!conjoin()) return false;
-      built_at_[turn_] = ++clock_;
-      if (const Edge result = take() ^ !all; std::exchange(edges_[gate], result) != result) {
-        grown_at_[turn_] = clock_;
-        quiet_ = 0;
-      }
+      const Edge result = take() ^ !all;
+      turns_->note_built(std::exchange(edges_[gate], result) != result);
     }
-    while (gate_ < cycle_end_) release_inputs(gate_++);
+    while (gate_ < turns_->end) release_inputs(gate_++);
+    turns_.reset();
     return true;
+  }
+
+  // A disjunction takes in only the inputs that have grown. False if there are none.
+  bool load_turn(uint32_t gate, bool all) {
+    budget_.spend(5 + 2 * wiring_.inputs[gate].size());
+    turns_->list_grown_inputs(grown_);
+    if (grown_.empty()) return false;
+    if (!all && !sifts_) grown_.push_back(literal_of(gate));
+    load(all ? wiring_.inputs[gate] : Row(grown_), all);
+    if (!all && sifts_) operands_.push_back(edges_[gate] ^ 1);  // first, since it absorbs most of the others
+    return true;
+  }
+
+  // The cycle's conjunctions are most of the nodes, and are built again in less time than it takes to sift them.
+  void sift() {
+    const uint64_t before = budget_.work();
+    const double work = work_now();
+    turns_->forget_conjunctions([&](uint32_t gate) { edges_[gate] = 0; });
+    const auto count = static_cast<uint32_t>(levels.node_at.size());
+    const Reordered found = reorder(bdd, edges_, count, sifting_per_work * work, budget_);
+    levels.permute(found.old_level);
+    collect();
+    const double left = static_cast<double>(found.nodes_after) / static_cast<double>(found.nodes_before + 1);
+    sifting_due_ = work * (left < little_gain ? sifting_pause : longer_pause);
+    resumed_at_ += budget_.work() - before;  // it pays only later, so it must not count as falling behind
   }
 
   const Wiring& wiring_;
@@ -157,13 +178,14 @@ class Builder {
   Vec<uint32_t> readers_left_;
   uint32_t gate_, collect_at_ = least_to_collect;
   double work_ = 0;
+  uint64_t resumed_at_ = 0;
   Edge evidence_ = 1;
   bool has_evidence_ = false;
 
-  uint32_t cycle_end_ = 0, turn_ = 0, quiet_ = 0;
-  uint64_t clock_ = 0, resumed_at_ = 0;
-  Vec<uint64_t> grown_at_, built_at_;  // by gate of the cycle
-  Vec<Literal> fresh_;
+  std::optional<Turns> turns_;  // of the cycle under way
+  Vec<Literal> grown_;
+  const bool sifts_;
+  double sifting_due_ = first_sifting;
 };
 
 }  // namespace proofunion

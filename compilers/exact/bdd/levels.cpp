@@ -70,6 +70,14 @@ Levels::Levels(const Core& core, Row order, bool with_modules, Budget& budget)
   for (uint32_t level = 0; level < node_at.size(); ++level) level_of[node_at[level]] = level;
 }
 
+void Levels::permute(Row old_level) {
+  const Vec<uint32_t> before = node_at;
+  for (uint32_t level = 0; level < node_at.size(); ++level) {
+    node_at[level] = before[old_level[level]];
+    level_of[node_at[level]] = level;
+  }
+}
+
 Bdd::Edge Levels::event(Bdd& bdd, uint32_t event) const {
   Bdd::Edge edge = bdd.node(level_of[event], 0, 1);
   for (uint32_t earlier = event; earlier-- > core.first_event[core.variable_of[event]];)

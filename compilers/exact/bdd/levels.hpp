@@ -14,6 +14,7 @@ struct Levels {
   Levels(const Core& core, Row order, bool with_modules, Budget& budget);
 
   Bdd::Edge event(Bdd& bdd, uint32_t event) const;
+  void permute(Row old_level);  // by new level
 
   const Core& core;
   Vec<uint32_t> node_at;   // by level: an event or a module

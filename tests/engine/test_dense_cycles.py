@@ -1,0 +1,70 @@
+"""Cycles of rules with two recursive premises, long enough in the building that a diagram sifts its order."""
+
+import random
+from functools import reduce
+from operator import and_, or_
+
+import numpy as np
+import pytest
+from graph_oracle import GraphCase, by_solver
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from proofunion import Not
+
+EVENTS = 12
+
+
+def dense_case(seed):
+    """Two cycles, of which the second reads the first with both signs."""
+    rng = random.Random(seed)
+    p = {event: rng.uniform(0.1, 0.9) for event in range(EVENTS)}
+    settled, strata = list(p), []
+
+    def outer():
+        name = rng.choice(settled)
+        return Not(name) if rng.random() < 0.2 else name
+
+    for level, size in enumerate([40, 10]):
+        own = [f"l{level}.{i}" for i in range(size)]
+        strata.append({lemma: [[outer(), *rng.sample(own, rng.choice([1, 2, 2]))] for _ in range(4)] for lemma in own})
+        for lemma in own:
+            strata[-1][lemma].append([outer() for _ in range(3)])
+        settled += own
+    evidence = rng.choice([None, [[settled[-1]], [Not(0), 1]]])
+    return GraphCase(strata, p, (), evidence, [*settled[EVENTS::3], Not(settled[-2])])
+
+
+def in_all_worlds_at_once(case):
+    """A set of worlds is an integer with a bit for each."""
+    numbers, everywhere = np.arange(1 << EVENTS), (1 << (1 << EVENTS)) - 1
+    weights, true = np.ones(len(numbers)), {}
+    for event, chance in case.p.items():
+        occurs = numbers >> event & 1
+        weights *= np.where(occurs, chance, 1 - chance)
+        true[event] = int.from_bytes(np.packbits(occurs))
+
+    def where(premise):
+        return true[premise.event] ^ everywhere if isinstance(premise, Not) else true[premise]
+
+    def proved(proofs):
+        return reduce(or_, (reduce(and_, map(where, proof)) for proof in proofs))
+
+    def weight(worlds):
+        return (weights * np.unpackbits(np.frombuffer(worlds.to_bytes(len(numbers) // 8), np.uint8))).sum()
+
+    for stratum in case.strata:
+        true |= dict.fromkeys(stratum, 0)
+        while grown := {lemma: now for lemma, proofs in stratum.items() if (now := proved(proofs)) != true[lemma]}:
+            true |= grown
+    evidence = proved(case.given) if case.given else everywhere
+    return [weight(where(query) & evidence) / weight(evidence) for query in case.queries]
+
+
+@settings(max_examples=settings.default.max_examples // 10)
+@given(st.integers(0, 2**32), st.sampled_from([1, 10**12]))
+def test_values_and_circuits_agree_with_enumeration(seed, work):
+    case = dense_case(seed)
+    truth = pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
+    assert [value for value, _ in by_solver("bdd", case.graph(), case.p, case.queries, work)] == truth
+    assert list(case.graph().compile(case.queries).probability(case.p).values()) == truth
