@@ -13,8 +13,8 @@ endif()
 # Clang flattens only one level of calls, which would leave the loops of with_wider_vectors on narrow ones.
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   set_source_files_properties(
-    approximate/graph_sampler.cpp approximate/sampler.cpp circuit/evaluator.cpp exact/inclusion_exclusion.cpp
-    exact/sweep/step.cpp PROPERTIES COMPILE_OPTIONS "-mllvm;-inline-threshold=5000")
+    approximate/graph_sampler.cpp approximate/sampler.cpp circuit/evaluator.cpp exact/enumeration.cpp
+    exact/inclusion_exclusion.cpp exact/sweep/step.cpp PROPERTIES COMPILE_OPTIONS "-mllvm;-inline-threshold=5000")
 endif()
 
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.

@@ -60,6 +60,7 @@ std::unique_ptr<Solver> near_certain(Task task);
 // On a wiring.
 std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> connection(Task task);
+std::unique_ptr<Solver> enumeration(Task task);
 std::unique_ptr<Solver> sweep(Task task);
 
 }  // namespace proofunion

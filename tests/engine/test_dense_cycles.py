@@ -66,5 +66,6 @@ def in_all_worlds_at_once(case):
 def test_values_and_circuits_agree_with_enumeration(seed, work):
     case = dense_case(seed)
     truth = pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
-    assert [value for value, _ in by_solver("bdd", case.graph(), case.p, case.queries, work)] == truth
+    for solver in "bdd", "enumeration":
+        assert [value for value, _ in by_solver(solver, case.graph(), case.p, case.queries, work)] == truth
     assert list(case.graph().compile(case.queries).probability(case.p).values()) == truth

@@ -1,0 +1,166 @@
+// Evaluates a wiring in every world, 256 at a time. It wins on dense rules over few events, where each conjunction of
+// diagrams costs as much as all the worlds do here. It records no circuit, which would be as large as they are many.
+#include "exact/algebra.hpp"
+#include "simplify/graph/worlds.hpp"
+#include "support/platform.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr uint32_t lanes = Worlds::count, bytes = lanes / 8;
+constexpr double most_batches = 1 << 26;
+constexpr double expected_rounds = 8;  // of a cycle
+
+// The first variables vary within a batch, and the others from one batch to the next.
+struct Plan {
+  explicit Plan(const Core& core) {
+    for (uint32_t taken = 1; inner < core.variables() && taken * (core.members(inner) + 1) <= lanes; ++inner)
+      taken *= core.members(inner) + 1;
+    for (uint32_t variable = inner; variable < core.variables(); ++variable) batches *= core.members(variable) + 1;
+  }
+
+  uint32_t inner = 0;
+  double batches = 1;
+};
+
+template <class Algebra>
+class Enumerator {
+  using Value = Algebra::Value;
+
+ public:
+  Enumerator(Algebra& algebra, const Plan& plan)
+      : algebra_(algebra),
+        core_(algebra.core),
+        inner_(plan.inner),
+        worlds_(*core_.wiring, *Budget::in_scope()),
+        outcome_(core_.variables()),
+        weight_from_(core_.variables() + 1, Value(1)),
+        sums_(core_.outputs() + core_.has_evidence()) {
+    weigh_bytes(fill_lanes());
+    for (uint32_t variable = core_.variables(); variable-- > inner_;) choose(variable, 0);
+  }
+
+  std::optional<Vec<Value>> advance(Budget& budget) {
+    do {
+      if (budget.slice_over()) return {};
+      with_wider_vectors([&] { add_batch(budget); });
+    } while (next_batch());
+    Vec<Value> totals;
+    for (const auto& sum : sums_) totals.push_back(algebra_.total(sum));
+    return totals;
+  }
+
+ private:
+  Value plus(const Value& a, const Value& b) { return algebra_.blend(a, Value(1), b, Value(1)); }
+
+  // Returns the weight of each lane, which is 0 for those left over.
+  Vec<Value> fill_lanes() {
+    Vec<Value> weights(lanes, Value(0));
+    Vec<Worlds> occurs(core_.first_event[inner_]);
+    for (uint32_t lane = 0; lane < lanes; ++lane) {
+      Value weight(1);
+      uint32_t digits = lane;
+      for (uint32_t variable = 0; variable < inner_; digits /= core_.members(variable++) + 1) {
+        const uint32_t outcome = digits % (core_.members(variable) + 1);
+        weight = algebra_.both(weight, algebra_.weight(variable, outcome));
+        if (outcome < core_.members(variable)) occurs[core_.first_event[variable] + outcome].set(lane, true);
+      }
+      if (digits == 0) weights[lane] = weight;
+    }
+    for (uint32_t event = 0; event < occurs.size(); ++event) worlds_.set(event, occurs[event].bits);
+    return weights;
+  }
+
+  void weigh_bytes(const Vec<Value>& of_lane) {
+    Budget::in_scope()->spend(2 * 256 * bytes * Algebra::cost);
+    by_byte_.assign(256 * bytes, Value(0));
+    for (uint32_t place = 0; place < bytes; ++place) {
+      Value* table = &by_byte_[256 * place];
+      for (uint32_t byte = 1; byte < 256; ++byte)
+        table[byte] = plus(table[byte & (byte - 1)], of_lane[8 * place + std::countr_zero(byte)]);
+    }
+  }
+
+  // The later variables must have been chosen.
+  void choose(uint32_t variable, uint32_t outcome) {
+    for (uint32_t member = 0; member < core_.members(variable); ++member)
+      worlds_.set(core_.first_event[variable] + member, member == outcome ? ~WorldBits{} : WorldBits{});
+    outcome_[variable] = outcome;
+    weight_from_[variable] = algebra_.both(weight_from_[variable + 1], algebra_.weight(variable, outcome));
+  }
+
+  bool next_batch() {
+    uint32_t variable = inner_;
+    while (variable < core_.variables() && outcome_[variable] == core_.members(variable)) ++variable;
+    if (variable == core_.variables()) return false;
+    choose(variable, outcome_[variable] + 1);
+    while (variable-- > inner_) choose(variable, 0);
+    return true;
+  }
+
+  void add_batch(Budget& budget) {
+    const Worlds& evidence = worlds_.evaluate(core_.events(), budget);
+    budget.spend(20 + core_.events() + bytes * Algebra::cost * sums_.size());
+    for (size_t result = 0; result < sums_.size(); ++result) {
+      Worlds counted = evidence;
+      if (result < core_.outputs()) counted.bits &= worlds_[core_.wiring->outputs[result]].bits;
+      if (counted.any()) algebra_.add(sums_[result], weight_from_[inner_], weight_of(counted));
+    }
+  }
+
+  Value weight_of(const Worlds& worlds) {
+    Value total(0);
+    for (uint32_t word = 0; word < Worlds::words; ++word) {
+      Value part(0);
+      for (uint32_t byte = 0; byte < 8; ++byte)
+        part = plus(part, by_byte_[256 * (8 * word + byte) + (worlds.bits[word] >> 8 * byte & 255)]);
+      total = plus(total, part);
+    }
+    return total;
+  }
+
+  Algebra& algebra_;
+  const Core& core_;
+  const uint32_t inner_;
+  WiringWorlds worlds_;
+  Vec<Value> by_byte_;  // by place in the batch, then by the byte there: the weight of the lanes that it names
+  Vec<uint32_t> outcome_;
+  Vec<Value> weight_from_;  // by variable: of its outcome and all later ones
+  Vec<typename Algebra::Sum> sums_;
+};
+
+class Enumeration : public Solver {
+ public:
+  explicit Enumeration(Task task) : task_(task), plan_(task.core) {
+    if (!task.reduction.weighted() || plan_.batches > most_batches) throw Declined();
+    const Wiring& wiring = *task.core.wiring;
+    double per_batch = static_cast<double>(bytes * task.core.outputs());
+    for (uint32_t gate = 0; gate < wiring.size(); ++gate) {
+      const auto wires = static_cast<double>(wiring.inputs[gate].size());
+      per_batch += wiring.is_cyclic(gate) ? expected_rounds * (4 + 3 * wires) : 4 + wires;
+    }
+    expected_ = 3 * 256 * bytes + plan_.batches * per_batch;
+  }
+
+  std::optional<Answer> advance(Budget& budget) override {
+    const uint64_t before = budget.work();
+    if (!run_) run_.emplace(task_, plan_, 2.0 * task_.core.variables() + 30);
+    auto answer = run_->advance(budget);
+    done_ += static_cast<double>(budget.work() - before);
+    return answer;
+  }
+
+  std::optional<double> remaining() const override { return std::max(done_ / 4, expected_ - done_); }
+
+ private:
+  Task task_;
+  const Plan plan_;
+  std::optional<Evaluation<Enumerator, Plan>> run_;
+  double expected_, done_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> enumeration(Task task) { return std::make_unique<Enumeration>(task); }
+
+}  // namespace proofunion
