@@ -9,6 +9,7 @@ namespace {
 
 constexpr double sweeping_per_search = 3;  // work
 constexpr double worth_restarting = 0.4;   // of the cost that is left
+constexpr double trusted_per_state = 10;   // work; an order whose guess at its states is below that will end soon
 
 class Sweep : public Solver {
  public:
@@ -41,6 +42,7 @@ class Sweep : public Solver {
   // From the pace of late, and how the widths ahead compare with the present one.
   std::optional<double> progress() const override {
     if (!run_) return {};
+    if (trusted_per_state * order_.cost() < pace_.work() + search_work_) return 1;
     const auto left = static_cast<double>(order_.widths.size() - place());
     const double ahead = order_.cost(place()) / left / SweepOrder::states(order_.widths[place()]);
     return pace_.share_done(left * std::clamp(ahead, 0.3, 4.0));
