@@ -2,8 +2,12 @@
 
 import random
 from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from operator import and_, or_
 from typing import NamedTuple
 
+import numpy as np
 from hypothesis import strategies as st
 from oracle import holds, worlds
 
@@ -51,6 +55,34 @@ def enumerated(case):
             for query in joint:
                 joint[query] += weight * holds([[query]], true)
     return {query: weight / evidence for query, weight in joint.items()} if evidence else None
+
+
+def in_all_worlds_at_once(case):
+    """The queries' probabilities, for 3 to about 20 events in no groups. A set of worlds is an integer's bits."""
+    numbers, everywhere = np.arange(1 << len(case.p)), (1 << (1 << len(case.p))) - 1
+    weights, true = np.ones(len(numbers)), {}
+    for bit, (event, chance) in enumerate(case.p.items()):
+        occurs = numbers >> bit & 1
+        weights *= np.where(occurs, chance, 1 - chance)
+        true[event] = int.from_bytes(np.packbits(occurs))
+
+    def where(premise):
+        return true[premise.event] ^ everywhere if isinstance(premise, Not) else true[premise]
+
+    def proved(proofs):
+        count, rows = (proofs.count, proofs.proofs) if isinstance(proofs, AtLeast) else (1, proofs)
+        each = [reduce(and_, map(where, proof)) for proof in rows]
+        return reduce(or_, (reduce(and_, enough) for enough in combinations(each, count)))
+
+    def weight(worlds):
+        return (weights * np.unpackbits(np.frombuffer(worlds.to_bytes(len(numbers) // 8), np.uint8))).sum()
+
+    for stratum in case.strata:
+        true |= dict.fromkeys(stratum, 0)
+        while grown := {lemma: now for lemma, proofs in stratum.items() if (now := proved(proofs)) != true[lemma]}:
+            true |= grown
+    evidence = proved(case.given) if case.given else everywhere
+    return [weight(where(query) & evidence) / weight(evidence) for query in case.queries]
 
 
 def random_case(seed, *, events=7, evidence=True):

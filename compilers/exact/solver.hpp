@@ -61,6 +61,7 @@ std::unique_ptr<Solver> near_certain(Task task);
 std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> connection(Task task);
 std::unique_ptr<Solver> enumeration(Task task);
+std::unique_ptr<Solver> crown(Task task);
 std::unique_ptr<Solver> sweep(Task task);
 
 }  // namespace proofunion

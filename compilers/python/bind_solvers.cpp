@@ -9,6 +9,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
     if (name == "bdd") return bottom_up(task);
     if (name == "sweep") return sweep(task);
     if (name == "network") return connection(task);
+    if (name == "crown") return crown(task);
     if (name == "enumeration") return enumeration(task);
     throw Declined();
   }

@@ -54,7 +54,13 @@ LIST_SOLVERS = {
 }
 
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
-GRAPH_SOLVERS = {"network": (16, 1000), "sweep": (3, 1000), "bdd": (1, 400), "enumeration": (1, 600)}
+GRAPH_SOLVERS = {
+    "network": (16, 1000),
+    "crown": (5, 2000),
+    "sweep": (3, 1000),
+    "bdd": (1, 400),
+    "enumeration": (1, 600),
+}
 LEAST_PROMISE = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields

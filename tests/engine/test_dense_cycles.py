@@ -1,12 +1,9 @@
 """Cycles of rules with two recursive premises, long enough in the building that a diagram sifts its order."""
 
 import random
-from functools import reduce
-from operator import and_, or_
 
-import numpy as np
 import pytest
-from graph_oracle import GraphCase, by_solver
+from graph_oracle import GraphCase, by_solver, in_all_worlds_at_once
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -33,32 +30,6 @@ def dense_case(seed):
         settled += own
     evidence = rng.choice([None, [[settled[-1]], [Not(0), 1]]])
     return GraphCase(strata, p, (), evidence, [*settled[EVENTS::3], Not(settled[-2])])
-
-
-def in_all_worlds_at_once(case):
-    """A set of worlds is an integer with a bit for each."""
-    numbers, everywhere = np.arange(1 << EVENTS), (1 << (1 << EVENTS)) - 1
-    weights, true = np.ones(len(numbers)), {}
-    for event, chance in case.p.items():
-        occurs = numbers >> event & 1
-        weights *= np.where(occurs, chance, 1 - chance)
-        true[event] = int.from_bytes(np.packbits(occurs))
-
-    def where(premise):
-        return true[premise.event] ^ everywhere if isinstance(premise, Not) else true[premise]
-
-    def proved(proofs):
-        return reduce(or_, (reduce(and_, map(where, proof)) for proof in proofs))
-
-    def weight(worlds):
-        return (weights * np.unpackbits(np.frombuffer(worlds.to_bytes(len(numbers) // 8), np.uint8))).sum()
-
-    for stratum in case.strata:
-        true |= dict.fromkeys(stratum, 0)
-        while grown := {lemma: now for lemma, proofs in stratum.items() if (now := proved(proofs)) != true[lemma]}:
-            true |= grown
-    evidence = proved(case.given) if case.given else everywhere
-    return [weight(where(query) & evidence) / weight(evidence) for query in case.queries]
 
 
 @settings(max_examples=settings.default.max_examples // 10)

@@ -28,6 +28,7 @@ class Bdd {
 
   // Nothing if the slice ends first. It must then be called again with the same operands.
   std::optional<Edge> both(Edge a, Edge b);
+  void abandon();  // the conjunction that was paused
 
   size_t bytes() const { return nodes_.size() * sizeof(Node) + table_.size() * sizeof(Slot) + 4 * links_.size(); }
 

@@ -92,6 +92,16 @@ void Bdd::reduce(uint32_t top, uint32_t begin, uint32_t end) {
   }
 }
 
+void Bdd::abandon() {
+  for (uint32_t top : waiting_) requests_[top] = {};
+  waiting_.clear();
+  expanded_.clear();
+  chunks_.resize(0);
+  spare_chunk_ = none;
+  links_.resize(0);
+  calls_.resize(0);
+}
+
 std::optional<Bdd::Edge> Bdd::breadth_first() {
   while (!waiting_.empty()) {
     std::ranges::pop_heap(waiting_, std::greater());
