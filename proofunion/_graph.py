@@ -55,7 +55,7 @@ class ProofGraph:
         self._latest: kernel.Formula | None = None
         if cycle := self._native.cycle_through_negation():
             raise InputError(_negative_cycle(decoded(cycle, self._names)))
-        if given is not None and not self._definition(len(self._events) + len(self._lemmas)):
+        if given is not None and self._native.definition(len(self._events) + len(self._lemmas)) == (1, []):
             checks.reject_evidence(None, "")
 
     def solve(

@@ -47,8 +47,8 @@ def listed(
             graph, formula, [literal], budget, costs, math.inf, crowd, patience, tuning.FIXPOINT_TRIAL
         )
     except kernel.TooManyProofs:
-        proofs = None
-    if proofs is None or proofs.count > most:
+        raise TooMany(f"more than {most:,} proofs to write out, its own or those of a lemma on the way") from None
+    if proofs.count > most:
         raise TooMany(f"more than {most:,} proofs to write out")
     if proofs.literal_count() > (premises := MOST_PREMISES * max(1, most // MOST_PROOFS)):
         raise TooMany(f"more than {premises:,} premises to write out")

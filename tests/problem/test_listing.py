@@ -91,6 +91,13 @@ def test_a_lemma_on_the_way_may_have_more_proofs_than_the_query():
     assert graph.problem("q", dict.fromkeys(graph.events, 0.5)).proofs == (("x",),)
 
 
+def test_a_refusal_does_not_blame_the_query_for_a_lemma_on_the_way():
+    graph, p, corner = grid(12)
+    graph = pu.ProofGraph({**graph.lemmas, "q": [[corner, "x"], ["x"]]})
+    with pytest.raises(pu.LimitExceeded, match="its own or those of a lemma on the way"):
+        _ = graph.problem("q", p | {"x": 0.5}).proofs
+
+
 def test_impossible_proofs_make_way_if_there_are_too_many():
     graph, _, query = vote(20, 40)
     assert len(graph.problem(query, [0.5] * 21 + [0] * 19).proofs) == 21
