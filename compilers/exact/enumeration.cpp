@@ -9,7 +9,7 @@ namespace {
 
 constexpr uint32_t lanes = Worlds::count, bytes = lanes / 8;
 constexpr double most_batches = 1 << 26;
-constexpr double expected_rounds = 8;  // of a cycle
+constexpr double least_trial = 30'000, trial_per_wire = 60;  // work, in which it learns what a batch costs
 
 // The first variables vary within a batch, and the others from one batch to the next.
 struct Plan {
@@ -21,6 +21,7 @@ struct Plan {
 
   uint32_t inner = 0;
   double batches = 1;
+  mutable double batches_done = 0;
 };
 
 template <class Algebra>
@@ -31,6 +32,7 @@ class Enumerator {
   Enumerator(Algebra& algebra, const Plan& plan)
       : algebra_(algebra),
         core_(algebra.core),
+        plan_(plan),
         inner_(plan.inner),
         worlds_(*core_.wiring, *Budget::in_scope()),
         outcome_(core_.variables()),
@@ -44,6 +46,7 @@ class Enumerator {
     do {
       if (budget.slice_over()) return {};
       with_wider_vectors([&] { add_batch(budget); });
+      ++plan_.batches_done;
     } while (next_batch());
     Vec<Value> totals;
     for (const auto& sum : sums_) totals.push_back(algebra_.total(sum));
@@ -121,6 +124,7 @@ class Enumerator {
 
   Algebra& algebra_;
   const Core& core_;
+  const Plan& plan_;
   const uint32_t inner_;
   WiringWorlds worlds_;
   Vec<Value> by_byte_;  // by place in the batch, then by the byte there: the weight of the lanes that it names
@@ -133,30 +137,30 @@ class Enumeration : public Solver {
  public:
   explicit Enumeration(Task task) : task_(task), plan_(task.core) {
     if (!task.reduction.weighted() || plan_.batches > most_batches) throw Declined();
-    const Wiring& wiring = *task.core.wiring;
-    double per_batch = static_cast<double>(bytes * task.core.outputs());
-    for (uint32_t gate = 0; gate < wiring.size(); ++gate) {
-      const auto wires = static_cast<double>(wiring.inputs[gate].size());
-      per_batch += wiring.is_cyclic(gate) ? expected_rounds * (4 + 3 * wires) : 4 + wires;
-    }
-    expected_ = 3 * 256 * bytes + plan_.batches * per_batch;
   }
 
   std::optional<Answer> advance(Budget& budget) override {
+    if (!run_) {
+      run_.emplace(task_, plan_, 2.0 * task_.core.variables() + 30);
+      budget.shorten_slice(least_trial + trial_per_wire * static_cast<double>(task_.core.wiring->inputs.items.size()));
+    }
     const uint64_t before = budget.work();
-    if (!run_) run_.emplace(task_, plan_, 2.0 * task_.core.variables() + 30);
     auto answer = run_->advance(budget);
-    done_ += static_cast<double>(budget.work() - before);
+    work_ += static_cast<double>(budget.work() - before);
     return answer;
   }
 
-  std::optional<double> remaining() const override { return std::max(done_ / 4, expected_ - done_); }
+  // After an underflow it goes through the batches again.
+  std::optional<double> remaining() const override {
+    if (!plan_.batches_done) return {};
+    return work_ / plan_.batches_done * (plan_.batches - std::fmod(plan_.batches_done, plan_.batches));
+  }
 
  private:
   Task task_;
   const Plan plan_;
   std::optional<Evaluation<Enumerator, Plan>> run_;
-  double expected_, done_ = 0;
+  double work_ = 0;
 };
 
 }  // namespace
