@@ -109,18 +109,16 @@ class Approximation:
             core.refinable = False
 
     def _sample(self, index: int, core: _Core, work: int) -> None:
-        if not core.sampler:  # all cores start in one step, so their shares of delta add up
-            seed = (self._options.seed + (index << 40)) % 2**64
-            try:
+        try:
+            if not core.sampler:  # all cores start in one step, so their shares of delta add up
                 kind = kernel.Sampler if core.is_list else kernel.GraphSampler
-                core.sampler = kind(self._reduction, index, seed, self._budget)
-            except kernel.OutOfMemory:
-                core.samplable = False
-                return
-            core.intervals = [RunningInterval(self._options.delta / len(self._cores)) for _ in range(core.outputs)]
-        if core.sampler.draw_until(core.intervals[0].next_count, work):
-            for interval, totals in zip(core.intervals, core.sampler.totals(), strict=True):
-                interval.update(*totals)
+                core.sampler = kind(self._reduction, index, (self._options.seed + (index << 40)) % 2**64, self._budget)
+                core.intervals = [RunningInterval(self._options.delta / len(self._cores)) for _ in range(core.outputs)]
+            if core.sampler.draw_until(core.intervals[0].next_count, work):
+                for interval, totals in zip(core.intervals, core.sampler.totals(), strict=True):
+                    interval.update(*totals)
+        except kernel.OutOfMemory:
+            core.samplable = False
 
     def estimates(self) -> list[Estimate]:
         """One for each query."""

@@ -54,7 +54,7 @@ class Search:
         try:
             self._budget.allow_seconds(self._deadline - perf_counter())
             cause = refusal or self._search()
-        except kernel.OutOfTime as limit:
+        except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
             cause = cause_of(limit, self._options)
         finally:
             self._races.close()

@@ -7,15 +7,15 @@ from graph_oracle import GraphCase, by_solver, in_all_worlds_at_once
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import proofunion as pu
 from proofunion import Not
+from proofunion._base.native import kernel
 
-EVENTS = 12
 
-
-def dense_case(seed):
+def dense_case(seed, events=12):
     """Two cycles, of which the second reads the first with both signs."""
     rng = random.Random(seed)
-    p = {event: rng.uniform(0.1, 0.9) for event in range(EVENTS)}
+    p = {event: rng.uniform(0.1, 0.9) for event in range(events)}
     settled, strata = list(p), []
 
     def outer():
@@ -29,7 +29,7 @@ def dense_case(seed):
             strata[-1][lemma].append([outer() for _ in range(3)])
         settled += own
     evidence = rng.choice([None, [[settled[-1]], [Not(0), 1]]])
-    return GraphCase(strata, p, (), evidence, [*settled[EVENTS::3], Not(settled[-2])])
+    return GraphCase(strata, p, (), evidence, [*settled[events::3], Not(settled[-2])])
 
 
 @settings(max_examples=settings.default.max_examples // 10)
@@ -40,3 +40,25 @@ def test_values_and_circuits_agree_with_enumeration(seed, work):
     for solver in "bdd", "enumeration":
         assert [value for value, _ in by_solver(solver, case.graph(), case.p, case.queries, work)] == truth
     assert list(case.graph().compile(case.queries).probability(case.p).values()) == truth
+
+
+def test_enumeration_knows_its_cost_after_a_trial():
+    case, budget = dense_case(0, events=20), kernel.Budget(60, 1 << 32, None)
+    graph = case.graph()
+    reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
+    attempt = kernel.Attempt("enumeration", reduction, max(reduction.open_cores(), key=reduction.shape), budget)
+    assert not attempt.advance(10**12)
+    expected, before = attempt.remaining(), budget.work
+    assert attempt.advance(10**12)
+    assert 0.5 < expected / (budget.work - before) < 2
+
+
+def test_memory_may_run_out_at_any_step():
+    case = dense_case(1, events=24)
+    graph, outcomes = case.graph(), set()
+    for size in range(30_000, 200_000, 500):
+        try:
+            outcomes.add(type(graph.solve(case.p, memory_limit=size, time_limit=0.005)))
+        except pu.LimitExceeded:
+            outcomes.add(pu.LimitExceeded)
+    assert dict in outcomes
