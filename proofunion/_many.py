@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor
 from typing import Any
 
 from ._base.checks import show
@@ -12,6 +12,7 @@ from ._base.errors import InputError, gathered
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
 from ._base.system import usable_cores
+from ._base.threads import Threads
 from ._base.watch import watching
 from ._graph import LemmaProblem
 from ._problem import Problem
@@ -48,7 +49,7 @@ def solve_many(
     options |= {"epsilon": epsilon, "delta": delta, "seed": seed}
     by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
     if executor is None:
-        with ThreadPoolExecutor(usable_cores(), thread_name_prefix="proofunion") as threads:
+        with Threads(usable_cores()) as threads:
             outcomes = _outcomes(by_key, threads, options)
     else:
         is_dask_client = hasattr(executor, "get_executor")
@@ -77,7 +78,7 @@ def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
 
 
 def _outcomes(problems: Mapping[Any, Problem], executor: Executor, options: dict[str, Any]) -> Outcomes:
-    abandoned = threading.Event() if isinstance(executor, ThreadPoolExecutor) else None
+    abandoned = threading.Event() if _shares_memory(executor) else None
     batches = _batches(jobs(problems))
     futures = []
     outcomes: Outcomes = {}
@@ -99,6 +100,14 @@ def _outcomes(problems: Mapping[Any, Problem], executor: Executor, options: dict
             future.cancel()
         raise
     return outcomes
+
+
+def _shares_memory(executor: Executor) -> bool:
+    if isinstance(executor, Threads):
+        return True
+    from concurrent.futures import ThreadPoolExecutor  # which cannot be imported once the main thread has ended
+
+    return isinstance(executor, ThreadPoolExecutor)
 
 
 def _size(job: Job) -> int:

@@ -52,12 +52,19 @@ class _Process:
             parts.callback(self.popen.wait)
             parts.callback(self.popen.kill)
             self.end = weakref.finalize(self, parts.pop_all().close)
+        self.set_idle(False)
+
+    def set_idle(self, is_idle: bool) -> None:
+        """Only an idle one is ended by the exit handlers, since a daemon thread may still be using a busy one."""
+        self.end.atexit = is_idle
 
 
 def _idle_process() -> _Process | None:
     """To a fork of this process its parent's child looks ended, so the two never share one."""
     process: _Process | None = vars(_idle).pop("process", None)
-    return process if process and process.popen.poll() is None else None
+    if process:
+        process.set_idle(False)
+    return process if process and process.end.alive and process.popen.poll() is None else None
 
 
 class Child:
@@ -110,6 +117,7 @@ class Child:
         if self._share and self._answer == FIT_FOR_MORE:
             os.ftruncate(self._process.letters.fileno(), 0)
             _idle.process = self._process
+            self._process.set_idle(True)
         else:
             self._process.end()
 

@@ -6,7 +6,9 @@ import sys
 import pytest
 
 PREAMBLE = """
-import ctypes, gc, random, threading, time, proofunion as pu
+import atexit, time
+atexit.register(time.sleep, 0.2)  # first, so that it runs after the library's own handlers
+import ctypes, gc, random, threading, proofunion as pu
 from proofunion._base.native import kernel
 
 draw = random.Random(0)
@@ -32,7 +34,8 @@ gc.freeze()  # so that shutting down fits between two polls
 
 
 def outcome_of(script):
-    done = subprocess.run([sys.executable, "-P", "-c", PREAMBLE + script], capture_output=True, text=True, check=False)
+    command = [sys.executable, "-P", "-c", PREAMBLE + script]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
     return done.returncode, done.stdout, done.stderr
 
 
@@ -61,6 +64,33 @@ leave_running(attempt.advance, 10**12)
 reached.wait()
 """
     assert outcome_of(AFTER_THE_INTERPRETER_IS_GONE + script) == (0, "", "")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "easy.solve(method='sdd')",
+        "hard.solve(method='sdd')",
+        "pu.explain(easy)",
+        "pu.solve_many([easy] * 20)",
+        "pu.solve_many([hard], time_limit=1e6)",
+    ],
+)
+def test_children_and_threads_neither_complain_nor_hold_up_the_exit(call):
+    script = f"""
+easy = pu.Problem([[i, (i + 1) % 40] for i in range(40)], [0.1] * 40)
+def for_ever():
+    while True:
+        {call}
+leave_running(for_ever)
+time.sleep(0.6)
+"""
+    assert outcome_of(script) == (0, "", "")
+
+
+def test_many_problems_can_be_solved_after_the_main_thread_has_ended():
+    script = "atexit.register(lambda: print(pu.solve_many([pu.Problem([[0]], [0.5])] * 2)[1].value))"
+    assert outcome_of(script) == (0, "0.5\n", "")
 
 
 @pytest.mark.parametrize(
