@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import count
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -126,8 +127,13 @@ class ProofGraph:
         return self._events + self._lemmas
 
     @cached_property
-    def _nodes(self) -> dict[Any, int]:
-        return dict(zip(self._names, range(len(self._names)), strict=True))
+    def _lemma_nodes(self) -> dict[Any, int]:
+        return dict(zip(self._lemmas, count(len(self._events))))
+
+    @cached_property
+    def _event_nodes(self) -> dict[Any, int]:
+        """Apart from the lemmas, since events are the greater part and seldom asked for."""
+        return dict(zip(self._events, count()))
 
     def _definition(self, node: int) -> Rows | AtLeast:
         needed, proofs = self._native.definition(node)
@@ -151,7 +157,8 @@ class ProofGraph:
     def _literal(self, query: Event) -> int:
         name, holds = event_and_sign(query)
         try:
-            return 2 * self._nodes[name] + (not holds)
+            node = self._lemma_nodes.get(name)
+            return 2 * (self._event_nodes[name] if node is None else node) + (not holds)
         except (KeyError, TypeError):
             raise InputError(f"the query {show(name)} is neither a lemma nor an event of the graph") from None
 
