@@ -33,13 +33,12 @@ class Enumerator {
       : algebra_(algebra),
         core_(algebra.core),
         plan_(plan),
-        inner_(plan.inner),
         worlds_(*core_.wiring, *Budget::in_scope()),
         outcome_(core_.variables()),
         weight_from_(core_.variables() + 1, Value(1)),
         sums_(core_.outputs() + core_.has_evidence()) {
     weigh_bytes(fill_lanes());
-    for (uint32_t variable = core_.variables(); variable-- > inner_;) choose(variable, 0);
+    for (uint32_t variable = core_.variables(); variable-- > plan_.inner;) choose(variable, 0);
   }
 
   std::optional<Vec<Value>> advance(Budget& budget) {
@@ -59,11 +58,11 @@ class Enumerator {
   // Returns the weight of each lane, which is 0 for those left over.
   Vec<Value> fill_lanes() {
     Vec<Value> weights(lanes, Value(0));
-    Vec<Worlds> occurs(core_.first_event[inner_]);
+    Vec<Worlds> occurs(core_.first_event[plan_.inner]);
     for (uint32_t lane = 0; lane < lanes; ++lane) {
       Value weight(1);
       uint32_t digits = lane;
-      for (uint32_t variable = 0; variable < inner_; digits /= core_.members(variable++) + 1) {
+      for (uint32_t variable = 0; variable < plan_.inner; digits /= core_.members(variable++) + 1) {
         const uint32_t outcome = digits % (core_.members(variable) + 1);
         weight = algebra_.both(weight, algebra_.weight(variable, outcome));
         if (outcome < core_.members(variable)) occurs[core_.first_event[variable] + outcome].set(lane, true);
@@ -93,11 +92,11 @@ class Enumerator {
   }
 
   bool next_batch() {
-    uint32_t variable = inner_;
+    uint32_t variable = plan_.inner;
     while (variable < core_.variables() && outcome_[variable] == core_.members(variable)) ++variable;
     if (variable == core_.variables()) return false;
     choose(variable, outcome_[variable] + 1);
-    while (variable-- > inner_) choose(variable, 0);
+    while (variable-- > plan_.inner) choose(variable, 0);
     return true;
   }
 
@@ -107,7 +106,7 @@ class Enumerator {
     for (size_t result = 0; result < sums_.size(); ++result) {
       Worlds counted = evidence;
       if (result < core_.outputs()) counted.bits &= worlds_[core_.wiring->outputs[result]].bits;
-      if (counted.any()) algebra_.add(sums_[result], weight_from_[inner_], weight_of(counted));
+      if (counted.any()) algebra_.add(sums_[result], weight_from_[plan_.inner], weight_of(counted));
     }
   }
 
@@ -125,7 +124,6 @@ class Enumerator {
   Algebra& algebra_;
   const Core& core_;
   const Plan& plan_;
-  const uint32_t inner_;
   WiringWorlds worlds_;
   Vec<Value> by_byte_;  // by place in the batch, then by the byte there: the weight of the lanes that it names
   Vec<uint32_t> outcome_;

@@ -47,6 +47,11 @@ std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
   return result;
 }
 
+void Bdd::sort_operands(std::span<Edge> operands) {
+  budget_.spend(20 + 15 * operands.size());
+  std::ranges::sort(operands, {}, [&](Edge operand) { return std::pair(level(operand), operand); });
+}
+
 std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
   if (calls_.size()) {
     a = paused_a_;

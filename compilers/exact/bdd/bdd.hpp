@@ -30,6 +30,9 @@ class Bdd {
   std::optional<Edge> both(Edge a, Edge b);
   void abandon();  // the conjunction that was paused
 
+  // For conjoining from the back: the deepest operands go first, and each further one then only adds levels on top.
+  void sort_operands(std::span<Edge> operands);
+
   size_t bytes() const { return nodes_.size() * sizeof(Node) + table_.size() * sizeof(Slot) + 4 * links_.size(); }
 
   // Frees all that these edges do not reach, and renames them.

@@ -77,12 +77,10 @@ class Builder {
     return true;
   }
 
-  // The deepest operands go first, from the back: each further one then only adds levels on top.
   void load(Row inputs, bool all) {
     for (Literal input : inputs) operands_.push_back(edge(input) ^ !all);
     if (operands_.empty()) operands_.push_back(1);
-    budget_.spend(20 + 15 * operands_.size());
-    std::ranges::sort(operands_, {}, [&](Edge operand) { return std::pair(bdd.level(operand), operand); });
+    bdd.sort_operands(operands_);
   }
 
   bool conjoin() {

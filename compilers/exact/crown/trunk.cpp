@@ -47,11 +47,9 @@ bool Trunk::advance(uint64_t work) {
   return true;
 }
 
-// The deepest operands go first, from the back: each further one then only adds levels on top.
 void Trunk::conjoin(uint32_t gate) {
   const std::span<Edge> operands = operands_of(gate);
-  budget_.spend(20 + 15 * operands.size());
-  std::ranges::sort(operands, {}, [&](Edge operand) { return std::pair(bdd.level(operand), operand); });
+  bdd.sort_operands(operands);
   for (uint32_t& held = held_[gate]; held > 1;) {
     budget_.begin_slice(static_cast<uint64_t>(patience_));
     const std::optional<Edge> both = bdd.both(operands[held - 1], operands[held - 2]);
