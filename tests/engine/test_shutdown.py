@@ -2,13 +2,13 @@
 
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
 PREAMBLE = """
-import atexit, time
-atexit.register(time.sleep, 0.2)  # first, so that it runs after the library's own handlers
-import ctypes, gc, random, threading, proofunion as pu
+import atexit, ctypes, gc, random, threading, time, proofunion as pu
 from proofunion._base.native import kernel
 
 draw = random.Random(0)
@@ -19,7 +19,11 @@ def leave_running(function, *arguments):
     threading.Thread(target=function, args=arguments, daemon=True).start()
 """
 
-# The two stretches of an exit, each made long enough for the daemon thread to wake in it.
+# The stretches of an exit, each made long enough for the daemon thread to wake in it.
+AFTER_THE_EXIT_HANDLERS = """
+import atexit, time
+atexit.register(time.sleep, 0.2)  # before any import, so that it runs after the library's own
+"""
 WHILE_THE_INTERPRETER_SHUTS_DOWN = """
 class SlowToGo:
     def __del__(self, sleep=time.sleep):
@@ -33,9 +37,11 @@ gc.freeze()  # so that shutting down fits between two polls
 """
 
 
-def outcome_of(script):
-    command = [sys.executable, "-P", "-c", PREAMBLE + script]
-    done = subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
+def outcome_of(script, first=""):
+    """It runs as a file, which is what a child that needed a `__main__` guard would import again."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "plain.py")).write_text(first + PREAMBLE + script)
+        done = subprocess.run([sys.executable, path], capture_output=True, text=True, check=False, timeout=120)
     return done.returncode, done.stdout, done.stderr
 
 
@@ -85,7 +91,7 @@ def for_ever():
 leave_running(for_ever)
 time.sleep(0.6)
 """
-    assert outcome_of(script) == (0, "", "")
+    assert outcome_of(script, first=AFTER_THE_EXIT_HANDLERS) == (0, "", "")
 
 
 def test_many_problems_can_be_solved_after_the_main_thread_has_ended():
