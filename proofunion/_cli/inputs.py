@@ -5,9 +5,7 @@ from __future__ import annotations
 import argparse
 
 from .._formats import FORMATS, read_problems
-from .._formats.queries import no_such_query
 from .._formats.reading import Reading
-from .._formats.text import display_name
 from .._problem import Problem
 from .terminal import warn
 
@@ -40,8 +38,4 @@ def read_input(args: argparse.Namespace) -> dict[str, Problem]:
         time_limit=getattr(args, "time_limit", None),
         warn=warn,
     )
-    problems = read_problems(args.file, reading)
-    for query in args.query or ():
-        if query not in problems:
-            raise no_such_query(display_name(args.file), query, problems)
-    return {query: problems[query] for query in args.query} if args.query else problems
+    return read_problems(args.file, reading)

@@ -46,6 +46,12 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
         "print the best answer reached by then (default: exact within 60 s, or exit status 3)",
         "for each list of proofs, or for all queries of a proof graph together",
     )
+    parser.add_argument(
+        "--threads",
+        type=_count,
+        metavar="N",
+        help="cores to use; the default is all of them, and their number never changes a value",
+    )
     method = parser.add_argument_group("method and accuracy")
     method.add_argument(
         "--method",
@@ -67,6 +73,12 @@ def solve_options(args: argparse.Namespace) -> dict[str, Any]:
 def _methods(text: str) -> str | tuple[str, ...]:
     names = tuple(name.strip() for name in text.split(","))
     return names[0] if len(names) == 1 else names
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", text.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
 
 
 def _size(text: str) -> int:

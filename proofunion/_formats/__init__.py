@@ -5,21 +5,22 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias, get_args
 
 from .._base.errors import InputError
 from .._problem import Problem
 from .dnf import HEADER_START, read_dnf
-from .reading import Reading
+from .queries import no_such_query
+from .reading import Reading, query_names
 from .table.sources import content_of
-from .text import File, display_name, is_open, is_standard_input, quote
+from .text import File, display_name, is_file, is_open, is_standard_input, quote
 
-Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "open-psa"]
+Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
 _SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv"}
-_SUFFIXES |= {".pl": "problog", ".xml": "open-psa"}
+_SUFFIXES |= {".pl": "problog", ".lp": "clingo", ".xml": "open-psa"}
 _XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef)")
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
@@ -34,6 +35,8 @@ def read(
     probabilities: File | Mapping[str, Any] | Any | None = None,
     encoding: str | None = None,
     mission_time: float | None = None,
+    queries: str | Iterable[str] | None = None,
+    time_limit: float | None = None,
 ) -> dict[str, Problem]:
     """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
 
@@ -44,6 +47,8 @@ def read(
     For an Open-PSA model, it is a second file of that model.
     `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
     `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
+    `queries` names the only ones to read, in order. They may be any gates of a fault tree, or goals of a program.
+    `time_limit` is the seconds that grounding a program may take; the default is 30.
 
     Each thing that the reader had to assume, such as that fallback or a skipped title, is a `UserWarning`.
     """
@@ -53,6 +58,8 @@ def read(
         probabilities=probabilities,
         encoding=encoding,
         mission_time=mission_time,
+        queries=query_names(queries),
+        time_limit=time_limit,
         warn=assumptions.append,
     )
     try:
@@ -68,6 +75,14 @@ def read(
 
 def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     """`read`, telling `reading.warn` what it had to assume."""
+    problems = _read_any(path, reading)
+    for query in reading.queries:
+        if query not in problems:
+            raise no_such_query(display_name(path) if is_file(path) else "the table", query, problems)
+    return {query: problems[query] for query in reading.queries} or problems
+
+
+def _read_any(path: Any, reading: Reading) -> dict[str, Problem]:
     format, probabilities, warn = reading.format, reading.probabilities, reading.warn
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
@@ -107,6 +122,10 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
         from .problog import read_problog
 
         return read_problog(text, name, reading)
+    if format == "clingo":
+        from .clingo import read_clingo
+
+        return read_clingo(text, name, reading)
     return _read_json_or_gk(text, name, format)
 
 
@@ -123,7 +142,7 @@ def _recognise(head: str, name: str, has_probabilities: bool) -> str:
     by_suffix = _SUFFIXES.get(suffix_of(name))
     if _JSON.match(head) and not (by_suffix == "csv" and has_probabilities):
         return "gk" if _GK.match(head.lstrip()) else "json"
-    if by_suffix in ("csv", "problog"):
+    if by_suffix in ("csv", "problog", "clingo"):
         return by_suffix
     if _GK.search(head):
         return "gk"

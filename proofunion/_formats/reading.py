@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 from .._base.errors import InputError
+from .._base.options import checked_options
 from .text import Warn, ignore, quote
 
 
@@ -24,6 +26,7 @@ class Reading:
     warn: Warn = ignore
 
     def __post_init__(self) -> None:
+        checked_options(time_limit=self.time_limit)
         time: object = self.mission_time
         if time is not None and (
             isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf
@@ -34,3 +37,13 @@ class Reading:
         """For a reader that found nothing that depends on time."""
         if self.mission_time is not None:
             self.warn(f"{name} has no failure rates, so the mission time changes nothing")
+
+
+def query_names(queries: object) -> tuple[str, ...]:
+    """The `queries` of `read`, as `Reading` holds them."""
+    if queries is None:
+        return ()
+    names = tuple(queries) if isinstance(queries, Iterable) and not isinstance(queries, str) else (queries,)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"queries is {quote(queries)}; it must be one or more names, as strings, or None for all")
+    return tuple(map(str, names))

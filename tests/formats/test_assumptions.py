@@ -91,3 +91,22 @@ def test_an_error_carries_the_assumptions_before_it(saved):
 def test_a_gk_program_is_not_taken_for_problog(saved):
     with pytest.raises(pu.InputError, match="a program for GK, not its proofs"):
         pu.read(saved("0.5::a.\nquery(a).\n", "a.gkp"))
+
+
+@pytest.mark.parametrize(("queries", "read"), [(None, "xyz"), (["z", "x"], "zx"), ("y", "y")])
+def test_queries_picks_and_orders(saved, queries, read):
+    assert list(pu.read(saved("query,event 1\nx,a\ny,b\nz,c\n"), probabilities=P, queries=queries)) == list(read)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"queries": ["other"]}, "has no query 'other'; it has 'query'"),
+        ({"queries": []}, "one or more names"),
+        ({"queries": [1]}, "one or more names"),
+        ({"time_limit": -1}, "time_limit is -1"),
+    ],
+)
+def test_a_bad_option_is_refused(saved, options, message):
+    with pytest.raises(pu.InputError, match=message):
+        pu.read(saved(HEADER + "1,a,0.5\n"), **options)

@@ -1,3 +1,4 @@
+import io
 import random
 import sys
 
@@ -261,10 +262,16 @@ def test_a_program_that_exits_does_not_end_the_caller(tmp_path):
         reader.read_problog(":- use_module('leave.py'). a. query(a).", str(tmp_path / "model.pl"), Reading())
 
 
-def test_grounding_without_end_is_stopped(monkeypatch):
-    monkeypatch.setattr(reader, "TIME_LIMIT", 1)
-    with pytest.raises(pu.LimitExceeded, match="grounding takes more than 1 s"):
-        reader.read_problog("up(N) :- M is N + 1, up(M). query(up(0)).", "model.pl", Reading())
+def test_grounding_without_end_is_stopped(tmp_path):
+    (tmp_path / "model.pl").write_text("up(N) :- M is N + 1, up(M). query(up(0)).")
+    with pytest.raises(pu.LimitExceeded, match=r"grounding takes more than 2 s.*--format clingo"):
+        pu.read(tmp_path / "model.pl", time_limit=2)
+
+
+def test_slow_grounding_suggests_clingo(monkeypatch):
+    monkeypatch.setattr(reader, "_SLOW", 0)
+    with pytest.warns(UserWarning, match="ProbLog took .*--format clingo"):
+        pu.read(io.StringIO("0.3::a. query(a)."), format="problog")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")

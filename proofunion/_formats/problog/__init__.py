@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import sys
+import time
 from collections.abc import Sequence
 
 from ..._base.child import run_isolated
@@ -21,10 +22,15 @@ MEMORY_LIMIT = 4 * 2**30  # bytes
 
 _LEAST_TIME = 2  # seconds; the child must start and import ProbLog, however soon an answer is wanted
 _ADVICE = "look for a recursion that has no end, or ask a narrower query"
+_SLOW = 10  # seconds
+_FASTER = "if it is Datalog, without compound terms, --format clingo grounds it much faster"
 
 
 def read_problog(text: str, name: str, reading: Reading) -> dict[str, Problem]:
+    start = time.perf_counter()
     program = ground_program(text, name, reading)
+    if (seconds := time.perf_counter() - start) > _SLOW:
+        reading.warn(f"{name}: ProbLog took {seconds:.0f} s to ground this program; {_FASTER}")
     for warning in program.warnings:
         reading.warn(warning)
     return problems_of(program, name)
@@ -40,7 +46,7 @@ def ground_program(text: str, name: str, reading: Reading) -> GroundProgram:
         return run_isolated(_ground, (text, name, reading.queries), limits)
     except LimitExceeded:
         cause = "runs out of memory" if limits.seconds_left else f"takes more than {seconds:g} s, which is the limit"
-        raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}") from None
+        raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}; {_FASTER}") from None
     except ChildFailed as failure:
         if failure.status is None:
             raise
