@@ -1,4 +1,4 @@
-"""What a release wrote opens whole. The files in data/ were written by the release that names their folder."""
+"""What 0.1.0 wrote opens whole. The files in data/ were written by the release that names their folder."""
 
 import pickle
 from pathlib import Path
