@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...4.0)
 project(proofunion LANGUAGES CXX)
 
-option(PROOFUNION_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+set(PROOFUNION_SANITIZE "" CACHE STRING "The sanitizers to build with, as for -fsanitize=")
 option(PROOFUNION_STRICT "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -19,5 +19,15 @@ add_subdirectory(compilers)
 file(GLOB bindings CONFIGURE_DEPENDS compilers/python/*.cpp)
 nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS ${bindings})
 target_link_libraries(_kernel PRIVATE kernels)
+
+# nanobind's headers take longer to compile than the files that use them, so those go together. Binding needs no speed.
+file(GLOB glue compilers/python/module.cpp compilers/python/bind_*.cpp)
+set_source_files_properties(${glue} PROPERTIES UNITY_GROUP bindings)
+set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/_kernel.dir/Unity/unity_bindings_cxx.cxx
+                            PROPERTIES COMPILE_OPTIONS -O1)
+set_target_properties(_kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_compile_options(_kernel PRIVATE -O2)
+set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_options(nanobind-static PRIVATE -O2)
 
 install(TARGETS _kernel LIBRARY DESTINATION proofunion)

@@ -4,28 +4,33 @@ list(FILTER sources EXCLUDE REGEX "^python/")
 add_library(kernels OBJECT ${sources})
 target_include_directories(kernels PUBLIC .)
 target_link_libraries(kernels PUBLIC Threads::Threads)
-target_compile_options(kernels PRIVATE -fno-stack-protector -ffunction-sections -fdata-sections)
+target_compile_options(kernels PRIVATE -O2 -fno-stack-protector -ffunction-sections -fdata-sections)
+target_precompile_headers(kernels PRIVATE <array> <bit> <memory> <numeric> <optional> <queue> <ranges>
+                          support/family.hpp support/number.hpp)
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_options(kernels PUBLIC LINKER:--wrap=__gxx_personality_v0)  # see support/platform.cpp
 endif()
 
-# Clang flattens only one level of calls, which would leave the loops of with_wider_vectors on narrow ones.
-if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
-  set_source_files_properties(
-    approximate/graph_sampler.cpp approximate/sampler.cpp circuit/evaluator.cpp exact/enumeration.cpp
-    exact/inclusion_exclusion.cpp exact/sweep/step.cpp PROPERTIES COMPILE_OPTIONS "-mllvm;-inline-threshold=5000")
-endif()
+# Only these have loops that -O3 makes faster, by vectorising them. Clang flattens only one level of calls, which would
+# leave the loops of with_wider_vectors on narrow ones.
+set_source_files_properties(
+  approximate/graph_sampler.cpp approximate/sampler.cpp circuit/evaluator.cpp exact/enumeration.cpp
+  exact/inclusion_exclusion.cpp exact/sweep/step.cpp exact/top_down/truth_table.cpp
+  PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
+set_source_files_properties(exact/top_down/top_down.cpp PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.
-target_compile_options(kernels PUBLIC -Wall -Wextra -ffp-contract=off)
+target_compile_options(kernels PUBLIC -ffp-contract=off)
 
 if(PROOFUNION_STRICT)
-  target_compile_options(kernels PUBLIC -Werror)
+  target_compile_options(kernels PUBLIC -Wall -Wextra -Werror)
+else()
+  target_compile_options(kernels PUBLIC -w)  # looking for warnings takes time
 endif()
 
 if(PROOFUNION_SANITIZE)
-  target_compile_options(kernels PUBLIC -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(kernels PUBLIC -O1 -g -fsanitize=${PROOFUNION_SANITIZE} -fno-sanitize-recover=all)
   target_compile_definitions(kernels PUBLIC _GLIBCXX_ASSERTIONS)
-  target_link_options(kernels PUBLIC -fsanitize=address,undefined)
+  target_link_options(kernels PUBLIC -fsanitize=${PROOFUNION_SANITIZE})
 endif()

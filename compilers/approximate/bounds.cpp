@@ -51,9 +51,9 @@ Wide Bounds::upper() const {
 }
 
 void Bounds::condition(std::span<const Keyed> proofs, Budget& budget) {
-  family_.terms.resize(0);
-  family_.starts.resize(0);
-  family_.availability.resize(0);
+  family_.terms.clear();
+  family_.starts.clear();
+  family_.availability.clear();
   family_.starts.push_back(0);
   family_.certain = false;
   for (const Keyed& proof : proofs) {
@@ -71,7 +71,7 @@ void Bounds::condition(std::span<const Keyed> proofs, Budget& budget) {
       availability *= chance;
     });
     if (availability == 0) {
-      family_.terms.resize(start);
+      family_.terms.resize_unset(start);
       continue;
     }
     if ((family_.certain = family_.terms.size() == start)) return;

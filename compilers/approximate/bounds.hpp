@@ -2,7 +2,7 @@
 #pragma once
 
 #include "exact/algebra.hpp"
-#include "support/radix_sort.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 
@@ -23,9 +23,9 @@ struct Conditioned {
     return {terms.data() + starts[proof], terms.data() + starts[proof + 1]};
   }
 
-  Pile<Term> terms;
-  Pile<uint32_t> starts;
-  Pile<double> availability;
+  Vec<Term> terms;
+  Vec<uint32_t> starts;
+  Vec<double> availability;
   bool certain = false;  // a proof has no condition left
 };
 
@@ -71,7 +71,7 @@ class Bounds {
   Vec<Keyed> by_availability_;              // descending, among the proofs and among the evidence
   Vec<uint32_t> outcome_;                   // by variable; `none` if undecided
   Conditioned family_;
-  Pile<Branch> tree_;
+  Vec<Branch> tree_;
   Vec<uint32_t> path_;  // from the root to the leaf being split, if there is one
   uint64_t pair_work_ = 0;
   bool pairs_exhausted_ = false;

@@ -73,16 +73,16 @@ class Inequalities {
       uint32_t proof;
       Literal literal;
     };
-    Pile<User> users;
-    users.resize(family_.terms.size());
+    Vec<User> users;
+    users.resize_unset(family_.terms.size());
     for (uint32_t start = 0; Variable& variable : variables_) {
       variable.first_user = variable.end_user = start;
       start += variable.uses;
     }
 
     Vec<double> likelier(family_.size(), 1), expected(family_.size());  // P(j | i) / a_j; sum_j P(j | i) - sum_j a_j
-    Pile<uint32_t> overlapping;
-    overlapping.resize(family_.terms.size());
+    Vec<uint32_t> overlapping;
+    overlapping.resize_unset(family_.terms.size());
     const uint64_t end = budget_.work() + work;
     double sequential = 0, total = 0;
     uint32_t proof = 0;

@@ -3,6 +3,7 @@
 #include <ranges>
 
 #include "exact/bdd/walks.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -65,7 +66,7 @@ Bdd::Edge PrunedDiagrams::pruned(Edge root) {
 
   has_cut_ = true;
   budget_.spend(60 * inside_.size());
-  std::ranges::sort(inside_);
+  sort(inside_);
   for (Edge edge : inside_) {
     const auto [high, low] = chances_->weights(edge);
     visits_[edge].chance = high * visits_[bdd_->high(edge)].chance + low * visits_[bdd_->low(edge)].chance;
@@ -94,7 +95,7 @@ void PrunedDiagrams::load(Row literals, bool negated, bool more_often) {
   for (Literal literal : literals) operands_.push_back(under_[literal ^ negated ^ more_often] ^ more_often);
   if (operands_.empty()) operands_.push_back(1);
   budget_.spend(20 * operands_.size());
-  std::ranges::sort(operands_, {}, [&](Edge operand) { return std::pair(bdd_->level(operand), operand); });
+  sort_by(operands_, [&](Edge operand) { return key_of(bdd_->level(operand), operand); });
 }
 
 bool PrunedDiagrams::conjoin() {

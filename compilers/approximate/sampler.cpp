@@ -11,6 +11,7 @@
 #include <algorithm>
 
 #include "support/platform.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -31,11 +32,10 @@ std::optional<Family> joined_pairs(const Core& core, Budget& budget) {
   Vec<Literal> both;
   for (uint64_t pair = 0; pair < proofs * evidence; ++pair) {
     both.clear();
-    for (uint64_t side : {pair / evidence, proofs + pair % evidence})
-      std::ranges::copy(core.proofs[side], std::back_inserter(both));
+    for (uint64_t side : {pair / evidence, proofs + pair % evidence}) both.append(core.proofs[side]);
     budget.spend(15 * both.size());
-    std::ranges::sort(both, {}, [&](Literal l) { return std::tuple(core.variable(l), is_negated(l), l); });
-    both.erase(std::unique(both.begin(), both.end()), both.end());
+    sort_by(both, [&](Literal literal) { return key_of(core.variable(literal), std::rotr(literal, 1)); });
+    both.resize(std::unique(both.begin(), both.end()) - both.begin());
     bool possible = true;
     for (Literal literal : both) {  // an event that occurs comes first in its variable, and decides the rest
       const Row kept = pairs.open_row();

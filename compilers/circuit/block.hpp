@@ -30,7 +30,7 @@ class Block {
   Block(const Plan& plan, const Family& members, const Batch& batch, Progress* progress, Budget& budget)
       : plan_(plan), members_(members), batch_(batch), progress_(progress), budget_(budget) {
     constexpr size_t cache_line = 64;
-    memory_.resize(plan.slots * sizeof(Numbers) + cache_line);
+    memory_.resize_unset(plan.slots * sizeof(Numbers) + cache_line);
     cells_ = reinterpret_cast<Numbers*>(memory_.data() + -reinterpret_cast<uintptr_t>(memory_.data()) % cache_line);
     set_constant(Plan::zero, 0);
     set_constant(Plan::one, 1);
@@ -274,7 +274,7 @@ class Block {
   const Batch& batch_;
   Progress* progress_;  // by row
   Budget& budget_;
-  Pile<std::byte> memory_;
+  Vec<std::byte> memory_;
   Numbers* cells_;  // by slot
   ByLane<size_t> rows_;
   ByLane<bool> wants_values_, wants_gradient_;

@@ -32,25 +32,17 @@ class Circuit {
   static constexpr Ref literal(Literal literal) { return 2 + literal; }
   Ref end() const { return first_gate + static_cast<Ref>(gates.size()); }
 
-  Ref add(Gate gate) {
-    if (end() >= 1u << 31) throw OutOfMemory();
-    gates.push_back(gate);
-    return end() - 1;
-  }
-  Ref both(Ref a, Ref b) { return a == 0 || b == 1 ? a : b == 0 || a == 1 ? b : add({Op::both, a, b}); }
-  Ref either(Ref a, Ref b) { return a == 1 || b == 0 ? a : b == 1 || a == 0 ? b : add({Op::either, a, b}); }
-  Ref blend(Ref a, Ref b, Ref c, Ref d) {
-    return a == 0 || b == 0 ? both(c, d) : c == 0 || d == 0 ? both(a, b) : add({Op::blend, a, b, c, d});
-  }
-  Ref complement(Ref a) { return a < first_gate ? a ^ 1 : add({Op::complement, a}); }
-  Ref none_of(Row events) {
-    if (events.size() == 1) return literal(literal_of(events[0], true));
-    members.add(events);
-    return add({Op::none_of, members.size() - 1});
-  }
+  Ref add(Gate gate);
+
+  // These add no gate where a constant decides.
+  Ref both(Ref a, Ref b);
+  Ref either(Ref a, Ref b);
+  Ref blend(Ref a, Ref b, Ref c, Ref d);
+  Ref complement(Ref a);
+  Ref none_of(Row events);
 
   Ref first_gate;
-  Pile<Gate> gates;
+  Vec<Gate> gates;
   Family members;
 };
 

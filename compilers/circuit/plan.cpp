@@ -218,9 +218,9 @@ class Planner {
   Plan plan_;
   Vec<Readers> readers_;  // by ref
   Vec<Slot> slot_of_;     // by ref
-  Pile<Value> values_;    // by slot
-  Pile<Use> uses_;
-  Pile<Slot> order_;  // of the values that have a slope; each comes before its readers
+  Vec<Value> values_;     // by slot
+  Vec<Use> uses_;
+  Vec<Slot> order_;  // of the values that have a slope; each comes before its readers
   Vec<Term> terms_;
   Vec<std::pair<Ref, Ref>> products_;
 };

@@ -19,8 +19,8 @@ struct Step {
 };
 
 struct Program {
-  Pile<Step> steps;
-  Pile<Term> terms;
+  Vec<Step> steps;
+  Vec<Term> terms;
 };
 
 struct Plan {

@@ -2,25 +2,13 @@
 // numbers it does so where doubles would not be exact; over gates it records the circuit for later use.
 #pragma once
 
-#include <variant>
-
 #include "exact/solver.hpp"
 
 namespace proofunion {
 
 template <class T>
 struct Weights {
-  template <class Lift>
-  Weights(Task task, Lift lift) : core(task.core) {
-    Budget& budget = *Budget::in_scope();
-    occurs.reserve(core.events());
-    rest.reserve(core.variables());
-    for (uint32_t event = 0; event < core.events(); ++event, budget.spend(10)) {
-      if (event + items_ahead < core.events()) task.reduction.prefetch(core.occurs[event + items_ahead]);
-      occurs.push_back(lift(core.occurs[event]));
-      if (core.variable(literal_of(event)) == rest.size()) rest.push_back(lift(core.rest[rest.size()]));
-    }
-  }
+  explicit Weights(Task task);
   const T& weight(uint32_t variable, uint32_t outcome) const {
     return outcome == core.members(variable) ? rest[variable] : occurs[core.first_event[variable] + outcome];
   }
@@ -34,20 +22,20 @@ struct Numbers : Weights<T> {
   using Value = T;
   static constexpr uint64_t cost = std::is_same_v<T, double> ? 1 : 12;  // of one operation
 
-  explicit Numbers(Task task) : Weights<T>(task, [&](Ref ref) { return T(task.reduction.value_of(ref)); }) {}
+  explicit Numbers(Task task) : Weights<T>(task) {}
 
   static T both(const T& a, const T& b) { return a * b; }
   static T either(const T& a, const T& b) { return proofunion::either(a, b); }
   static T blend(const T& a, const T& b, const T& c, const T& d) { return a * b + c * d; }
   static T choice(const T& p, const T& then, const T& q, const T& otherwise) { return p * then + q * otherwise; }
   static bool is_zero(const T& value) { return !(T(0) < value); }
-  Answer answer(const T& value) { return {{value}}; }
-  Answer answer(const Vec<T>& values) { return {{values.begin(), values.end()}}; }
+  static Answer answer(const T& value);
+  static Answer answer(const Vec<T>& values);
 
   // A sum of products. In doubles it is compensated, so that it counts as one rounding however long it is.
   struct Sum {
     T high = 0;
-    [[no_unique_address]] std::conditional_t<std::is_same_v<T, double>, double, std::monostate> low = {};
+    [[no_unique_address]] std::conditional_t<std::is_same_v<T, double>, double, std::false_type> low = {};
   };
   static void add(Sum& sum, const T& a, const T& b) {
     const T term = a * b, total = sum.high + term;
@@ -82,7 +70,7 @@ struct Gates : Weights<Ref> {
   using Value = Ref;
   static constexpr uint64_t cost = 8;
 
-  explicit Gates(Task task) : Weights(task, [](Ref ref) { return ref; }), circuit(task.reduction.circuit.end()) {}
+  explicit Gates(Task task) : Weights(task), circuit(task.reduction.circuit.end()) {}
 
   Ref both(Ref a, Ref b) { return circuit.both(a, b); }
   Ref either(Ref a, Ref b) { return circuit.either(a, b); }
@@ -90,8 +78,8 @@ struct Gates : Weights<Ref> {
   // A blend whose weights add up to 1.
   Ref choice(Ref p, Ref then, Ref q, Ref otherwise) { return then == otherwise ? then : blend(p, then, q, otherwise); }
   static bool is_zero(Ref value) { return value == 0; }
-  Answer answer(Ref root) { return answer(Vec<Ref>{root}); }
-  Answer answer(const Vec<Ref>& roots) { return {{}, std::move(circuit), roots}; }
+  Answer answer(Ref root);
+  Answer answer(const Vec<Ref>& roots);
 
   // A sum of products. The first waits for the second, with which it shares a gate.
   struct Sum {
@@ -103,64 +91,59 @@ struct Gates : Weights<Ref> {
   Circuit circuit;
 };
 
-// Runs a computation in the cheapest algebra that is exact for it. A Run<Algebra> is built from an algebra and the
-// plan, and its advance(budget) returns the value once it has one.
-template <template <class> class Run, class Plan>
-class Evaluation {
+// Runs a computation in the cheapest algebra that is exact for it.
+class AnyEvaluation {
  public:
-  Evaluation(Task task, const Plan& plan, double roundings) : task_(task), plan_(plan) {
-    if (!task.reduction.weighted()) start<Gates>();
-    else if (roundings > most_roundings) start<Numbers<Wide>>();
-    else start<Numbers<double>>();
-  }
+  std::optional<Answer> advance(Budget& budget);
+  uint64_t cost() const;  // of one operation
 
-  std::optional<Answer> advance(Budget& budget) {
-    auto answer = std::visit([&](auto& state) { return state->advance(budget); }, state_);
-    if (!answer || state_.index() != 0 || !may_have_underflowed(*answer)) return answer;
-    start<Numbers<Wide>>();
-    return advance(budget);
-  }
+ protected:
+  enum class Kind { doubles, wide, gates };
+  struct State {
+    virtual ~State() = default;
+    virtual std::optional<Answer> advance(Budget& budget) = 0;
+  };
+  using Start = std::unique_ptr<State> (*)(Kind kind, Task task, const void* plan);
 
-  uint64_t cost() const {
-    return std::visit([](auto& state) { return state->algebra.cost; }, state_);
-  }
+  AnyEvaluation(Task task, const void* plan, double roundings, Start start);
+
+ private:
+  bool may_have_underflowed(const Answer& answer) const;
+
+  Task task_;
+  const void* plan_;
+  Start start_;
+  Kind kind_;
+  std::unique_ptr<State> state_;
+};
+
+enum class Records { gates, no_gates };
+
+// A Run<Algebra> is built from an algebra and the plan, and its advance(budget) returns the value once it has one.
+template <template <class> class Run, class Plan, Records records = Records::gates>
+class Evaluation : public AnyEvaluation {
+ public:
+  Evaluation(Task task, const Plan& plan, double roundings) : AnyEvaluation(task, &plan, roundings, start) {}
 
  private:
   template <class Algebra>
-  struct State {
-    State(Task task, const Plan& plan) : algebra(task), run(algebra, plan) {}
-    std::optional<Answer> advance(Budget& budget) {
+  struct Over : State {
+    Over(Task task, const Plan& plan) : algebra(task), run(algebra, plan) {}
+    std::optional<Answer> advance(Budget& budget) override {
       if (auto value = run.advance(budget)) return algebra.answer(*value);
       return {};
     }
     Algebra algebra;
     Run<Algebra> run;
   };
-  // Among the many results of a wiring some are truly zero, which is plain if even its rarest world is safe.
-  bool may_have_underflowed(const Answer& answer) const {
-    if (std::ranges::all_of(answer.values, [](const Wide& value) { return Wide(smallest_safe) < value; })) return false;
-    const Core& core = task_.core;
-    Wide rarest = 1;
-    for (uint32_t variable = 0; variable < core.variables() && core.wiring; ++variable) {
-      Wide least = task_.reduction.value_of(core.rest[variable]);
-      for (uint32_t event = core.first_event[variable]; event < core.first_event[variable + 1]; ++event)
-        if (const Wide chance = task_.reduction.value_of(core.occurs[event]); least.is_zero() || chance < least)
-          least = chance;
-      rarest = rarest * least;
-    }
-    return !core.wiring || rarest < Wide(smallest_safe);
-  }
 
-  template <class Algebra>
-  void start() {
-    state_ = std::make_unique<State<Algebra>>(task_, plan_);
+  static std::unique_ptr<State> start(Kind kind, Task task, const void* erased) {
+    const Plan& plan = *static_cast<const Plan*>(erased);
+    if (kind == Kind::doubles) return std::unique_ptr<State>(new Over<Numbers<double>>(task, plan));
+    if (kind == Kind::wide) return std::unique_ptr<State>(new Over<Numbers<Wide>>(task, plan));
+    if constexpr (records == Records::gates) return std::unique_ptr<State>(new Over<Gates>(task, plan));
+    throw Declined();
   }
-
-  Task task_;
-  const Plan& plan_;
-  std::variant<std::unique_ptr<State<Numbers<double>>>, std::unique_ptr<State<Numbers<Wide>>>,
-               std::unique_ptr<State<Gates>>>
-      state_;
 };
 
 }  // namespace proofunion

@@ -157,7 +157,7 @@ class Enumeration : public Solver {
  private:
   Task task_;
   const Plan plan_;
-  std::optional<Evaluation<Enumerator, Plan>> run_;
+  std::optional<Evaluation<Enumerator, Plan, Records::no_gates>> run_;
   double work_ = 0;
 };
 

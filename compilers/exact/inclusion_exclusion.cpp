@@ -11,6 +11,7 @@
 
 #include "exact/algebra.hpp"
 #include "support/platform.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -64,11 +65,10 @@ Plan::Plan(const Core& core) : core(core), proofs(core.proofs.size()), users(2 *
   }
 
   slots.reserve(4 + core.proofs.items.size());
-  slots.assign({0, 1, 2, 3});
+  slots.append({0, 1, 2, 3});
   for (Mask mask : users)
     for (; mask > 3; mask ^= std::bit_floor(mask)) slots.push_back(mask);
-  std::ranges::sort(slots);
-  slots.erase(std::unique(slots.begin(), slots.end()), slots.end());
+  sort_distinct(slots);
   merges_into.reserve(slots.size());
   for (Mask mask : slots) merges_into.push_back(slot_of(mask ^ std::bit_floor(mask)));
   for (uint32_t proof = 0; proof <= proofs; ++proof) first_slot[proof] = slot_of(Mask{1} << proof);

@@ -22,7 +22,7 @@ class NearCertain : public Solver {
     }
     if (expected < least_proofs_expected) throw Declined();
     for (uint32_t event = 0; event < core_.events(); ++event)
-      chance_.insert(chance_.end(), {weights.occurs[event], weights.rest[event]});
+      chance_.append({weights.occurs[event], weights.rest[event]});
     with_ = bucketed(2 * core_.events(), [&](auto put) {
       for (uint32_t proof = 0; proof < proofs_.size(); ++proof, Budget::in_scope()->spend(10))
         for (Literal literal : proofs_[proof]) put(literal, proof);

@@ -9,6 +9,7 @@
 #include "simplify/normalise.hpp"
 #include "simplify/redundancy.hpp"
 #include "support/copies.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -83,8 +84,7 @@ class Sum {
     masks_.assign(1, 0);
     for (Mask mask : users_)
       for (; mask; mask ^= std::bit_floor(mask)) masks_.push_back(mask);
-    std::ranges::sort(masks_);
-    masks_.erase(std::ranges::unique(masks_).begin(), masks_.end());
+    sort_distinct(masks_);
     for (Mask mask : masks_) slots_.push_back({.merges_into = slot_of(mask ^ std::bit_floor(mask))});
     for (uint32_t proof = 0; proof <= proofs_; ++proof) first_slot_.push_back(slot_of(Mask{1} << proof));
     for (Literal literal = 0; literal < users_.size(); ++literal, budget_.spend(30)) {

@@ -2,6 +2,8 @@
 
 #include <ranges>
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -41,7 +43,7 @@ Vec<uint32_t> turns(const Wiring& wiring, Budget& budget) {
     const Literal root = literal_of(last);
     auto is_near = [&](uint32_t node) { return node == last || wiring.share_cycle(last, node); };
     const Vec<uint32_t> component = spread(wiring, {&root, 1}, seen, is_near, budget);
-    order.insert(order.end(), component.rbegin(), component.rend());
+    for (size_t i = component.size(); i-- > 0;) order.push_back(component[i]);
   }
   return order;
 }
@@ -65,8 +67,7 @@ Vec<uint32_t> event_order(const Wiring& wiring, Row turns, EventOrder order, Bud
     for (Literal input : wiring.inputs[node])
       if (is_step(wiring, input)) take_events(wiring.inputs[event_of(input)]);
   }
-  if (order == EventOrder::written)
-    std::ranges::sort(events, {}, [&](uint32_t node) { return wiring.nodes[node].occurs; });
+  if (order == EventOrder::written) sort_by(events, [&](uint32_t node) { return wiring.nodes[node].occurs; });
   return events;
 }
 

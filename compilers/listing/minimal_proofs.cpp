@@ -8,6 +8,7 @@
 
 #include "listing/unrolling.hpp"
 #include "simplify/graph/passes.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -118,7 +119,7 @@ class Builder {
     for (Literal input : inputs)
       operands_.push_back(is_constant(input) ? (input ^ negated) == always : family_[input ^ negated]);
     budget_.spend(20 * operands_.size());
-    std::ranges::sort(operands_, std::greater(), [&](Zdd::Ref family) { return std::pair(zdd[family].level, family); });
+    sort_by(operands_, [&](Zdd::Ref family) { return ~key_of(zdd[family].level, family); });
     if (all)
       return std::accumulate(operands_.begin(), operands_.end(), Zdd::fact,
                              [&](Zdd::Ref a, Zdd::Ref b) { return zdd.both(a, b, most_cost_); });
@@ -172,8 +173,8 @@ class Builder {
   void unroll(Zdd& zdd, const Family& inner, const Family& readers) {
     Vec<Zdd::Ref> outer;
     for (uint32_t gate = gate_; gate < gate_ + inner.size(); ++gate) {
-      Vec<Literal> inputs(wiring_.inputs[gate].begin(), wiring_.inputs[gate].end());
-      std::erase_if(inputs, [&](Literal input) { return is_inner(input); });
+      Vec<Literal> inputs(wiring_.inputs[gate]);
+      inputs.erase_if([&](Literal input) { return is_inner(input); });
       outer.push_back(combined(zdd, inputs, false, wiring_.needs_all(gate)));
     }
     Unrolling unrolling(
@@ -236,7 +237,7 @@ Family MinimalProofs::all(Budget& budget) const {
     if (at == Zdd::fact) {
       budget.spend(20 + 20 * taken.size());
       for (Zdd::Ref step : taken) found.items.push_back(zdd.literal(step));
-      std::ranges::sort(found.open_row());
+      sort(found.open_row());
       found.end_row();
     }
     if (taken.empty()) break;
@@ -287,7 +288,7 @@ Family MinimalProofs::cheapest(uint32_t count, Budget& budget) const {
       at = takes ? zdd[at].high : zdd[at].low;
     }
     for (; step; step = steps[step].before) proofs.items.push_back(steps[step].literal);
-    std::ranges::sort(proofs.open_row());
+    sort(proofs.open_row());
   }
   return proofs;
 }

@@ -36,7 +36,7 @@ class Unrolling {
   }
 
  private:
-  using Region = Vec<bool>;  // the gates that may still be used
+  using Region = Flags;  // the gates that may still be used
 
   bool needs_all(uint32_t gate) const { return wiring_.needs_all(first_ + gate); }
 

@@ -60,7 +60,7 @@ class Zdd {
 
   Vec<Level> levels_;
   Budget& budget_;
-  Pile<Node> nodes_;
+  Vec<Node> nodes_;
   Vec<Ref> table_;
   Vec<Cached> cache_;
   size_t cache_writes_ = 0;

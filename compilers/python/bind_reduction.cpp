@@ -84,10 +84,8 @@ void bind_reduction(nb::module_& module) {
              run_kernel(budget, [&] { order = any_width_order(reduction.cores.at(index), budget); });
              return as_list(order);
            })
-      .def("settle",
-           [](Reduction& reduction, uint32_t core, const std::vector<Wide>& results) {
-             reduction.settle(core, {{results.begin(), results.end()}});
-           })
+      .def("settle", [](Reduction& reduction, uint32_t core,
+                        const std::vector<Wide>& results) { reduction.settle(core, {Vec<Wide>(results)}); })
       .def("settle_small",
            [](Reduction& reduction, uint32_t most_proofs, uint64_t work, Budget& budget) {
              std::pair<uint32_t, uint32_t> settled;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "python/event_table.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -79,7 +80,7 @@ class Reader {
       if (error.matches(PyExc_TypeError)) checks_.attr("reject_unhashable")(items, place(), index);
       throw;
     }
-    if (unordered) std::ranges::sort(into.open_row());
+    if (unordered) sort(into.open_row());
     into.end_row();
   }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -41,13 +43,13 @@ uint32_t CoreBuilder::guess_twins() {
   for (size_t use = 0; use < uses_.size();) {
     run_.clear();
     do {
-      if (!uses_[use].in_group && uses_[use].signs != both_signs) run_.emplace_back(uses_[use].kind, use);
+      if (!uses_[use].in_group && uses_[use].signs != both_signs) run_.push_back(key_of(uses_[use].kind, use));
     } while (++use < uses_.size() && !uses_[use].opens_run);
     budget_.spend(5 * run_.size());
-    if (run_.size() > 2) std::ranges::sort(run_);
+    if (run_.size() > 2) sort(run_);
     for (size_t i = 1; i < run_.size(); ++i) {
-      if (run_[i].first != run_[i - 1].first) continue;
-      Use &previous = uses_[run_[i - 1].second], &current = uses_[run_[i].second];
+      if (major_of(run_[i]) != major_of(run_[i - 1])) continue;
+      Use &previous = uses_[minor_of(run_[i - 1])], &current = uses_[minor_of(run_[i])];
       if (!previous.may_have_twin) previous.kind = classes++;
       current.kind = previous.kind;
       previous.may_have_twin = current.may_have_twin = true;
@@ -64,7 +66,7 @@ uint32_t CoreBuilder::find_twins(std::span<const std::span<Literal>> proofs) {
   Vec<Class> classes(guess_twins());
   if (classes.empty()) return 0;
   Vec<uint32_t> unused;
-  Vec<bool> suspect(uses_.size());  // small enough to stay in the processor's caches
+  Flags suspect(uses_.size());  // small enough to stay in the processor's caches
   for (size_t use = 0; use < uses_.size(); ++use)
     if (uses_[use].may_have_twin) {
       suspect[use] = true;
@@ -94,21 +96,21 @@ uint32_t CoreBuilder::find_twins(std::span<const std::span<Literal>> proofs) {
 
 // A group of which the core uses one member is left to count as a free event.
 void CoreBuilder::add_groups(Core& core) {
-  Vec<std::pair<uint32_t, uint32_t>> grouped;
+  Vec<uint64_t> grouped;
   for (uint32_t use = 0; use < uses_.size(); ++use)
-    if (uint32_t group = formula_.group_of(uses_[use].event); group != none) grouped.emplace_back(group, use);
-  std::ranges::sort(grouped);
+    if (uint32_t group = formula_.group_of(uses_[use].event); group != none) grouped.push_back(key_of(group, use));
+  sort(grouped);
 
   Vec<uint32_t> events;
   for (size_t begin = 0, end = 0; begin < grouped.size(); begin = end) {
-    while (end < grouped.size() && grouped[end].first == grouped[begin].first) ++end;
+    while (end < grouped.size() && major_of(grouped[end]) == major_of(grouped[begin])) ++end;
     if (end - begin == 1) continue;
     budget_.spend(100 * (end - begin));
     core.monotone = false;
     core.first_event.push_back(core.events());
     events.clear();
     for (size_t i = begin; i < end; ++i) {
-      Use& use = uses_[grouped[i].second];
+      Use& use = uses_[minor_of(grouped[i])];
       use.in_group = true;
       use.literal = literal_of(core.events());
       core.negates_members |= (use.signs & only_negated) != 0;
@@ -166,7 +168,7 @@ Core CoreBuilder::build(std::span<const std::span<Literal>> proofs, uint32_t evi
     for (Literal literal : proof)
       if (Literal local = uses_[event_of(literal)].literal; local != none)
         core.proofs.items.push_back(local ^ is_negated(literal));
-    if (core.negates_members) std::ranges::sort(core.proofs.open_row());
+    if (core.negates_members) sort(core.proofs.open_row());
     core.proofs.end_row();
   }
   return core;

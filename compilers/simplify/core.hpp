@@ -96,7 +96,7 @@ class CoreBuilder {
   Budget& budget_;
   Vec<uint32_t> use_of_;  // by event of the formula
   Vec<Use> uses_;
-  Vec<std::pair<uint32_t, uint32_t>> run_;  // sum and use
+  Vec<uint64_t> run_;  // sum and use
 };
 
 }  // namespace proofunion

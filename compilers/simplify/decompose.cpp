@@ -250,7 +250,7 @@ class Decomposer {
     Vec<uint32_t> ends(parts_);
     for (uint32_t label : label_) ++ends[label];
     std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), uint32_t{0});
-    unsorted_.assign(proofs.begin(), proofs.end());
+    unsorted_.assign(proofs);
     for (size_t proof = 0; proof < proofs.size(); ++proof) proofs[ends[label_[proof]]++] = unsorted_[proof];
     budget_.spend(10 * proofs.size());
     return ends;
@@ -274,7 +274,7 @@ class Decomposer {
   std::pair<Part, Part> move_linked_to_front(Proofs& proofs, Proofs& evidence) {
     if (!split_) return {proofs, evidence};
     Proofs all = proofs;
-    all.insert(all.end(), evidence.begin(), evidence.end());
+    all.append(evidence);
     Vec<uint8_t> sides(label_independent(all));
     for (size_t i = 0; i < all.size(); ++i) sides[label_[i]] |= i < proofs.size() ? 1 : 2;
     auto linked_first = [&](Proofs& side, size_t offset) {

@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "support/number.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 
@@ -49,8 +50,7 @@ bool Normaliser::resolve_groups(Family& into) {
   if (formula_.groups.size() == 0) return true;
   const auto proof = into.open_row();
   auto group = [&](Literal literal) { return formula_.group_of(event_of(literal)); };
-  std::ranges::sort(proof, {},
-                    [&](Literal literal) { return std::tuple(group(literal), is_negated(literal), literal); });
+  sort_by(proof, [&](Literal literal) { return key_of(group(literal), std::rotr(literal, 1)); });  // negations last
   budget_.spend(20 * proof.size());
 
   size_t kept = 0;
@@ -68,7 +68,7 @@ bool Normaliser::resolve_groups(Family& into) {
     }
     for (Literal literal : condition) proof[kept++] = literal;
   }
-  into.items.resize(into.items.size() - (proof.size() - kept));
+  into.items.resize_unset(into.items.size() - (proof.size() - kept));
   return true;
 }
 

@@ -94,7 +94,7 @@ void Redundancy::drop_subsumed(Proofs& proofs, uint32_t longest) {
       next_filed[proof] = std::exchange(first_filed[rarest], proof);
     }
   }
-  std::erase_if(proofs, [](Row proof) { return proof.empty(); });
+  proofs.erase_if([](Row proof) { return proof.empty(); });
 }
 
 void Redundancy::minimise(Proofs& proofs) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <future>
 #include <utility>
 
@@ -11,12 +12,14 @@ namespace proofunion {
 namespace {
 
 constexpr uint64_t work_between_looks = 200'000;
-constexpr auto time_between_polls = std::chrono::milliseconds(25);
-constexpr double longest_wait = 1e9;          // seconds; more would overflow the clock
+constexpr double time_between_polls = 0.025;
 constexpr size_t borrowed_stack = 20 * 1024;  // what even a host's smallest thread can spare
 constexpr size_t stack_margin = 512 * 1024;
 
 thread_local Budget* current = nullptr;
+
+using Seconds = std::chrono::duration<double>;
+double now() { return Seconds(std::chrono::steady_clock::now().time_since_epoch()).count(); }
 
 uintptr_t stack_floor(size_t bytes) { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) - bytes; }
 
@@ -28,10 +31,9 @@ Budget::Budget(double seconds, int64_t bytes, std::function<void()> poll)
 }
 
 void Budget::allow_seconds(double seconds) {
-  const auto now = Clock::now();
-  const std::chrono::duration<double> wait(std::min(seconds, longest_wait));
-  deadline_ = now + std::chrono::duration_cast<Clock::duration>(wait);
-  next_poll_ = now + time_between_polls;
+  const double start = now();
+  deadline_ = start + seconds;
+  next_poll_ = start + time_between_polls;
 }
 
 Budget Budget::branch() const {
@@ -42,11 +44,11 @@ Budget Budget::branch() const {
 
 void Budget::look_at_clock() {
   next_look_at_clock_ = work_ + work_between_looks;
-  const auto now = Clock::now();
-  if (now >= deadline_) throw OutOfTime();
-  if (now >= next_poll_) {
+  const double time = now();
+  if (time >= deadline_) throw OutOfTime();
+  if (time >= next_poll_) {
     poll_();
-    next_poll_ = Clock::now() + time_between_polls;
+    next_poll_ = now() + time_between_polls;
   }
 }
 
@@ -75,7 +77,7 @@ void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
   std::exception_ptr interruption;
   auto watch = [&] {
     try {
-      while (outcome.wait_for(time_between_polls) != std::future_status::ready) poll();
+      while (outcome.wait_for(Seconds(time_between_polls)) != std::future_status::ready) poll();
     } catch (...) {
       interruption = std::current_exception();
       abandoned = true;

@@ -2,7 +2,6 @@
 // slices, so the same input takes the same path on any machine. The clock only ever ends a call.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -66,15 +65,13 @@ class Budget {
   static Budget* in_scope();
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   void look_at_clock();
   void run_on_new_stack(size_t bytes, const std::function<void()>& task);
 
   uint64_t work_ = 0, next_look_at_clock_, slice_end_ = UINT64_MAX;
   int64_t bytes_ = 0, byte_limit_;
   uintptr_t stack_floor_ = 0;
-  Clock::time_point deadline_, next_poll_;
+  double deadline_, next_poll_;  // seconds of the steady clock
   std::function<void()> poll_;
 };
 

@@ -16,8 +16,8 @@ Family strong_components(uint32_t nodes, Row roots, Successors successors, Budge
   };
   constexpr uint32_t unseen = 0, placed = none;
   Vec<uint32_t> lowest = filled(nodes, unseen, budget);
-  Pile<uint32_t> open;
-  Pile<Visit> path;
+  Vec<uint32_t> open;
+  Vec<Visit> path;
   Family components;
   uint32_t count = 0;
   auto enter = [&](uint32_t node) {
@@ -42,9 +42,9 @@ Family strong_components(uint32_t nodes, Row roots, Successors successors, Budge
         enter(event_of(next[visit.next]));
         continue;
       }
-      path.resize(path.size() - 1);
+      path.pop_back();
       if (lowest[node] != visit.number) continue;
-      for (uint32_t member = none; member != node; open.resize(open.size() - 1)) {
+      for (uint32_t member = none; member != node; open.pop_back()) {
         member = open[open.size() - 1];
         lowest[member] = placed;
         components.items.push_back(member);

@@ -5,32 +5,26 @@
 
 namespace proofunion {
 
-inline Family copy_of(const Family& rows) {
-  Family copy;
-  for (uint32_t row = 0; row < rows.size(); ++row) copy.add(rows[row]);
-  return copy;
-}
-
 // With their groups, but no proofs or probabilities.
 inline Formula events_of(const Formula& formula) {
   Formula copy;
   copy.event_count = formula.event_count;
-  copy.groups = copy_of(formula.groups);
+  copy.groups = formula.groups;
   copy.group_of_event = formula.group_of_event;
   return copy;
 }
 
 inline Formula without_probabilities(const Formula& formula) {
   Formula copy = events_of(formula);
-  copy.proofs = copy_of(formula.proofs);
-  copy.evidence = copy_of(formula.evidence);
+  copy.proofs = formula.proofs;
+  copy.evidence = formula.evidence;
   copy.has_evidence = formula.has_evidence;
   return copy;
 }
 
 inline Formula evidence_alone(const Formula& formula) {
   Formula copy = events_of(formula);
-  copy.proofs = copy_of(formula.evidence);
+  copy.proofs = formula.evidence;
   copy.probability = formula.probability;
   copy.weighted = formula.weighted;
   return copy;

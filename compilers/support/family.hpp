@@ -5,7 +5,7 @@
 #include <span>
 
 #include "support/budget.hpp"
-#include "support/memory.hpp"
+#include "support/vec.hpp"
 
 namespace proofunion {
 
@@ -20,8 +20,8 @@ constexpr bool is_negated(Literal literal) { return literal & 1; }
 
 // Rows of numbers: proofs of literals, groups of events, or lists of proofs.
 struct Family {
-  Pile<uint32_t> items;
-  Pile<uint32_t> starts;
+  Vec<uint32_t> items;
+  Vec<uint32_t> starts;
 
   Family() { starts.push_back(0); }
   uint32_t size() const { return static_cast<uint32_t>(starts.size() - 1); }
@@ -36,15 +36,13 @@ struct Family {
 
   // A row is written item by item, then ended or dropped.
   std::span<uint32_t> open_row() { return {items.data() + starts[size()], items.data() + items.size()}; }
-  void drop_row() { items.resize(starts[size()]); }
+  void drop_row() { items.resize_unset(starts[size()]); }
   void end_row() {
     if (items.size() >= none / 2) throw OutOfMemory();
     starts.push_back(static_cast<uint32_t>(items.size()));
   }
   void add(Row row) {
-    const size_t start = items.size();
-    items.resize(start + row.size());
-    std::copy(row.begin(), row.end(), items.data() + start);
+    items.append(row);
     end_row();
   }
 };
@@ -53,14 +51,14 @@ struct Family {
 template <class Visit>
 Family bucketed(uint32_t rows, Visit visit) {
   Family family;
-  family.starts.resize(rows + 2);
+  family.starts.resize_unset(rows + 2);
   uint32_t* starts = family.starts.data();
   std::fill_n(starts, rows + 2, 0);
   visit([&](uint32_t row, uint32_t) { ++starts[row + 2]; });
   for (uint32_t row = 0; row < rows; ++row) starts[row + 2] += starts[row + 1];
-  family.items.resize(starts[rows + 1]);
+  family.items.resize_unset(starts[rows + 1]);
   visit([&](uint32_t row, uint32_t value) { family.items[starts[row + 1]++] = value; });
-  family.starts.resize(rows + 1);
+  family.starts.resize_unset(rows + 1);
   return family;
 }
 
@@ -80,7 +78,7 @@ Vec<T> filled(size_t size, T value, Budget& budget) {
   table.reserve(size);
   while (table.size() < size) {
     const size_t more = std::min<size_t>(size - table.size(), 1 << 18);
-    table.insert(table.end(), more, value);
+    table.resize(table.size() + more, value);
     budget.spend(more * sizeof(T) / 8);
   }
   return table;

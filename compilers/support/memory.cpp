@@ -1,9 +1,11 @@
 #include "support/memory.hpp"
 
 #include <cstdlib>
+#include <stdexcept>
 
 #include "support/budget.hpp"
 #include "support/platform.hpp"
+#include "support/vec.hpp"
 
 namespace proofunion {
 
@@ -25,5 +27,20 @@ void free_block(void* block, size_t bytes) noexcept {
   if (Budget* budget = Budget::in_scope()) budget->give_back(static_cast<int64_t>(bytes));
   std::free(block);
 }
+
+void fill_block(void* block, size_t count, const void* item, size_t item_bytes) {
+  constexpr size_t cached_bytes = 4096;
+  auto* out = static_cast<char*>(block);
+  const auto* bytes = static_cast<const char*>(item);
+  const size_t total = count * item_bytes;
+  if (std::equal(bytes + 1, bytes + item_bytes, bytes)) return void(std::memset(out, bytes[0], total));
+  std::memcpy(out, item, item_bytes);
+  for (size_t done = item_bytes, step = done; done < total; step = step < cached_bytes ? done : step) {
+    std::memcpy(out + done, out, std::min(step, total - done));
+    done += step;
+  }
+}
+
+void throw_out_of_range() { throw std::out_of_range("no such item"); }
 
 }  // namespace proofunion

@@ -60,12 +60,7 @@ class Wide {
   explicit operator double() const { return steps_ ? scaled(digits_.high) : digits_.high; }
   explicit operator Precise() const { return {scaled(digits_.high), scaled(digits_.low)}; }
   bool is_zero() const { return digits_.high == 0; }
-  double log() const {
-    if (is_zero()) return -INFINITY;
-    const double plain = double(*this), correction = digits_.low / digits_.high;
-    if (std::isnormal(plain)) return std::log(plain) + correction;
-    return std::log(digits_.high) + static_cast<double>(steps_ * step_bits) * std::numbers::ln2;
-  }
+  double log() const;
 
   friend Wide operator-(Wide a) { return a.digits_ = -a.digits_, a; }
   friend Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
@@ -74,11 +69,7 @@ class Wide {
   friend Wide operator+(const Wide& a, const Wide& b) {
     if (a.steps_ == b.steps_) [[likely]]
       return {a.digits_ + b.digits_, a.steps_};
-    if (a.is_zero() || b.is_zero()) return a.is_zero() ? b : a;
-    const Wide &large = a.steps_ > b.steps_ ? a : b, &small = a.steps_ > b.steps_ ? b : a;
-    const int64_t gap = large.steps_ - small.steps_;
-    if (gap > 2) return large;
-    return {large.digits_ + times(small.digits_, gap == 1 ? 1 / step : 1 / step / step), large.steps_};
+    return unaligned_sum(a, b);
   }
   friend bool operator<(const Wide& a, const Wide& b) { return (a - b).digits_.high < 0; }
 
@@ -88,17 +79,13 @@ class Wide {
 
   Wide(Precise digits, int64_t steps) : digits_(digits), steps_(steps) {
     const double size = std::abs(digits.high);
-    if (size < 1 / step || size >= step) [[unlikely]]
-      rescale();
-  }
-  void rescale() {
-    if (is_zero() || !std::isfinite(digits_.high)) {
-      steps_ = 0;
-      return;
+    if (size < 1 / step || size >= step) [[unlikely]] {
+      if (size == 0) steps_ = 0;
+      else *this = rescaled(digits, steps);
     }
-    for (; std::abs(digits_.high) < 1 / step; --steps_) digits_ = times(digits_, step);
-    for (; std::abs(digits_.high) >= step; ++steps_) digits_ = times(digits_, 1 / step);
   }
+  static Wide rescaled(Precise digits, int64_t steps);
+  static Wide unaligned_sum(Wide a, Wide b);
   static Precise times(Precise x, double power_of_two) { return {x.high * power_of_two, x.low * power_of_two}; }
   double scaled(double x) const {
     return std::ldexp(x, static_cast<int>(std::clamp<int64_t>(steps_, -9, 9)) * step_bits);

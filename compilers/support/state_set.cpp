@@ -17,14 +17,14 @@ uint32_t hash(const uint64_t* state, auto words) {
 void StateSet::reset(uint32_t words, size_t expected, Budget& budget) {
   words_ = words;
   size_ = 0;
-  states.resize(0);
+  states.clear();
   make_slots(std::bit_ceil(3 * expected + 4), budget);
 }
 
 void StateSet::make_slots(size_t count, Budget& budget) {
   constexpr size_t between_looks = 1 << 20;
   if (count > size_t{1} << 31) throw OutOfMemory();
-  slots_.resize(count);
+  slots_.resize_unset(count);
   for (size_t begin = 0; begin < count; begin += between_looks) {
     std::fill_n(slots_.data() + begin, std::min(count, between_looks), none);
     budget.spend(std::min(count, between_looks) / 4);
@@ -43,7 +43,7 @@ void StateSet::add(const uint64_t* fresh, uint32_t count, uint32_t* numbers, Bud
   const size_t mask = slots_.size() - 1;
   const bool is_large = mask >= 1 << 16;
   budget.spend(count * ((is_large ? 16 : 7) + words_));
-  states.resize((size_t{size_} + count) * words_);
+  states.resize_unset((size_t{size_} + count) * words_);
   with_words(words_, [&](auto words) {
     uint64_t* known = states.data();
     uint32_t *slots = slots_.data(), size = size_;
@@ -70,7 +70,7 @@ void StateSet::add(const uint64_t* fresh, uint32_t count, uint32_t* numbers, Bud
     }
     size_ = size;
   });
-  states.resize(size_t{size_} * words_);
+  states.resize_unset(size_t{size_} * words_);
 }
 
 }  // namespace proofunion

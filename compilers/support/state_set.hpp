@@ -28,13 +28,13 @@ class StateSet {
   // Takes up to `batch` states, and writes their numbers.
   void add(const uint64_t* states, uint32_t count, uint32_t* numbers, Budget& budget);
 
-  Pile<uint64_t> states;
+  Vec<uint64_t> states;
 
  private:
   void make_slots(size_t count, Budget& budget);
 
   uint32_t words_ = 1, size_ = 0;
-  Pile<uint32_t> slots_;
+  Vec<uint32_t> slots_;
 };
 
 }  // namespace proofunion

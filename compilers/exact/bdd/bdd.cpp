@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -38,8 +40,8 @@ Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
 std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
   if (!links_.size()) {
     if (const std::optional<Edge> result = depth_first(a, b); result || steps_ < most_steps_depth_first) return result;
-    calls_.resize(0);
-    links_.resize(2);
+    calls_.clear();
+    links_.resize_unset(2);
     request(a, b, 0);
   }
   const std::optional<Edge> result = breadth_first();
@@ -49,7 +51,7 @@ std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
 
 void Bdd::sort_operands(std::span<Edge> operands) {
   budget_.spend(20 + 15 * operands.size());
-  std::ranges::sort(operands, {}, [&](Edge operand) { return std::pair(level(operand), operand); });
+  sort_by(operands, [&](Edge operand) { return key_of(level(operand), operand); });
 }
 
 std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
@@ -91,7 +93,7 @@ std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
       __builtin_prefetch(&nodes_[b >> 1]);
       continue;
     }
-    for (;; calls_.resize(calls_.size() - 1)) {
+    for (;; calls_.pop_back()) {
       if (!calls_.size()) {
         budget_.spend(10 + steps * step_cost);
         if (cache_writes_ > cache_.size()) grow_cache();
@@ -153,7 +155,7 @@ void Bdd::keep_only(std::span<const std::span<Edge>> roots) {
     nodes_[kept] = {nodes_[id].level, renamed(nodes_[id].low), renamed(nodes_[id].high)};
     name[id] = kept++;
   }
-  nodes_.resize(kept);
+  nodes_.resize_unset(kept);
   for (std::span<Edge> edges : roots)
     for (Edge& edge : edges) edge = renamed(edge);
 

@@ -79,21 +79,21 @@ class Bdd {
   void grow_cache();
 
   Budget& budget_;
-  Pile<Node> nodes_;
+  Vec<Node> nodes_;
   Vec<Slot> table_;
   Vec<Cached> cache_;
   size_t cache_writes_ = 0;
-  Pile<Call> calls_;
+  Vec<Call> calls_;
   Edge paused_a_ = 0, paused_b_ = 0;
   uint64_t steps_ = 0;
 
   // A large conjunction, level by level.
-  Pile<Chunk> chunks_;
+  Vec<Chunk> chunks_;
   uint32_t spare_chunk_ = none;
   Vec<Queue> requests_;                          // by level
   Vec<uint32_t> waiting_;                        // a heap of the levels that have any
   Vec<std::pair<uint32_t, uint32_t>> expanded_;  // each such level, and its first distinct request
-  Pile<uint32_t> links_;                         // by distinct request: its two branches, and later its result
+  Vec<uint32_t> links_;                          // by distinct request: its two branches, and later its result
   uint32_t unreduced_ = 0;
   StateSet distinct_;
 };

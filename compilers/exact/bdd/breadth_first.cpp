@@ -71,7 +71,7 @@ void Bdd::expand(uint32_t top) {
         __builtin_prefetch(&nodes_[(branches[i][0][side] = splits ? low(edge) : edge) >> 1]);
         __builtin_prefetch(&nodes_[(branches[i][1][side] = splits ? high(edge) : edge) >> 1]);
       }
-    links_.resize(links_.size() + 2 * fresh);
+    links_.resize_unset(links_.size() + 2 * fresh);
     for (uint32_t i = 0; i < fresh; ++i)
       for (uint32_t branch : {0, 1})
         request(branches[i][branch][0], branches[i][branch][1], 2 * (first + known + i) + branch);
@@ -96,10 +96,10 @@ void Bdd::abandon() {
   for (uint32_t top : waiting_) requests_[top] = {};
   waiting_.clear();
   expanded_.clear();
-  chunks_.resize(0);
+  chunks_.clear();
   spare_chunk_ = none;
-  links_.resize(0);
-  calls_.resize(0);
+  links_.clear();
+  calls_.clear();
 }
 
 std::optional<Bdd::Edge> Bdd::breadth_first() {
@@ -118,7 +118,7 @@ std::optional<Bdd::Edge> Bdd::breadth_first() {
     if (budget_.slice_over()) return {};
   }
   const Edge result = links_[2];
-  links_.resize(0);
+  links_.clear();
   return result;
 }
 

@@ -52,7 +52,7 @@ class Builder {
   Levels levels;
   Bdd bdd;
   Vec<Edge> modules, results;
-  Pile<float> work_at;  // its own, when each of its conjunctions was done
+  Vec<float> work_at;  // its own, when each of its conjunctions was done
 
  private:
   Edge edge(Literal literal) const { return edges_[event_of(literal)] ^ is_negated(literal); }

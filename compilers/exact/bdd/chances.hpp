@@ -33,7 +33,7 @@ class Chances {
       if (is_module(bdd_.level(edge)))
         needed[modules_[bdd_.level(edge)]] = needed[modules_[bdd_.level(edge)] ^ 1] = true;
     }
-    values_.resize(needed.size());
+    values_.resize_unset(needed.size());
     values_[0] = Value(0);
     values_[1] = Value(1);
     for (Edge edge = 2; edge < needed.size(); ++edge, budget.spend(1))
@@ -68,7 +68,7 @@ class Chances {
   const Core& core_;
   std::span<const Edge> modules_;
   Vec<Value> later_;  // by event: the chance of the outcomes after it
-  Pile<Value> values_;
+  Vec<Value> values_;
 };
 
 }  // namespace proofunion

@@ -66,7 +66,7 @@ Levels::Levels(const Core& core, Row order, bool with_modules, Budget& budget)
     for (uint32_t node = 0; node < wiring.size(); ++node, budget.spend(5))
       if (wiring.is_event(node) || is_module[node]) put(earliest[node], node);
   });
-  node_at.assign(by_place.items.begin(), by_place.items.end());
+  node_at.assign(by_place.items);
   for (uint32_t level = 0; level < node_at.size(); ++level) level_of[node_at[level]] = level;
 }
 

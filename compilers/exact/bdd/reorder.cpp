@@ -16,10 +16,10 @@ class Layers {
   Layers(const Bdd& bdd, std::span<const Edge> roots, uint32_t levels, Budget& budget)
       : old_level(levels), budget_(budget), layers_(levels), deciding_(levels) {
     std::iota(old_level.begin(), old_level.end(), 0);
-    Pile<uint64_t> edges;
+    Vec<uint64_t> edges;
     for (Edge root : roots) edges.push_back(root);
     for (uint32_t level = 0; level < levels; ++level) {
-      layers_[level].resize(edges.size());
+      layers_[level].resize_unset(edges.size());
       split(level, [&](size_t node) -> Branches {
         const auto edge = static_cast<Edge>(edges[node]);
         return bdd.level(edge) == level ? Branches{bdd.low(edge), bdd.high(edge)} : Branches{edge, edge};
@@ -74,7 +74,7 @@ class Layers {
   template <class BranchesOf>
   void split(uint32_t level, BranchesOf branches_of) {
     constexpr size_t batch = StateSet::batch / 2;
-    Pile<uint64_t>& layer = layers_[level];
+    Vec<uint64_t>& layer = layers_[level];
     distinct_.reset(1, layer.size(), budget_);
     for (size_t first = 0; first < layer.size(); first += batch) {
       const size_t count = std::min(batch, layer.size() - first);
@@ -89,7 +89,7 @@ class Layers {
   }
 
   void swap_with_next(uint32_t level) {
-    Pile<uint64_t>&upper = layers_[level], &lower = layers_[level + 1];
+    Vec<uint64_t>&upper = layers_[level], &lower = layers_[level + 1];
     split(level, [&](size_t node) -> Branches {
       const uint64_t a = lower[low(upper[node])], b = lower[high(upper[node])];
       return {node_of(low(a), low(b)), node_of(high(a), high(b))};
@@ -100,9 +100,9 @@ class Layers {
   }
 
   Budget& budget_;
-  Vec<Pile<uint64_t>> layers_;  // the first has a node for each root
-  Vec<size_t> deciding_;        // by layer: the nodes that the diagrams themselves have
-  Pile<uint64_t> constants_;    // below the last layer
+  Vec<Vec<uint64_t>> layers_;  // the first has a node for each root
+  Vec<size_t> deciding_;       // by layer: the nodes that the diagrams themselves have
+  Vec<uint64_t> constants_;    // below the last layer
   StateSet distinct_;
 };
 

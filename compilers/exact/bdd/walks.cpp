@@ -1,6 +1,7 @@
 #include "exact/bdd/walks.hpp"
 
 #include "exact/sweep/layout.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -28,7 +29,7 @@ std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
     for (uint64_t seed = 0; seed < tries; ++seed)
       if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
         best = std::move(order);
-    std::erase_if(best.variables, [&](uint32_t variable) { return variable >= core.variables(); });
+    best.variables.erase_if([&](uint32_t variable) { return variable >= core.variables(); });
     return std::move(best.variables);
   } catch (const Declined&) {
     return {};
@@ -51,10 +52,9 @@ std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget&
     }
   };
   Vec<Literal> pending = wiring.roots();
-  std::ranges::stable_sort(pending, {}, [&](Literal root) { return sizes.height[event_of(root)]; });
+  sort_by(pending, [&](Literal root) { return key_of(sizes.height[event_of(root)]); });
   Vec<uint8_t> seen(wiring.size()), placed(core.variables());
   Vec<uint32_t> order;
-  Vec<std::pair<float, uint32_t>> ranked;
   while (!pending.empty()) {
     const uint32_t node = event_of(pending.back());
     pending.pop_back();
@@ -63,10 +63,8 @@ std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget&
     budget.spend(20 + 15 * inputs.size());
     if (wiring.is_event(node) && !std::exchange(placed[core.variable_of[node]], true))
       order.push_back(core.variable_of[node]);
-    ranked.clear();
-    for (uint32_t i = 0; i < inputs.size(); ++i) ranked.emplace_back(rank(inputs[i]), i);
-    std::ranges::sort(ranked, std::greater());
-    for (auto [_, i] : ranked) pending.push_back(inputs[i]);
+    for (size_t i = inputs.size(); i-- > 0;) pending.push_back(inputs[i]);
+    sort_by(std::span(pending).last(inputs.size()), [&](Literal input) { return ~key_of(rank(input)); });
   }
   return order;
 }

@@ -69,7 +69,7 @@ class Contender {
   Task task_;
   Trunk trunk_;
   std::optional<DescentPlan> plan_;
-  std::optional<Evaluation<Descent, DescentPlan>> descent_;
+  std::optional<Evaluation<Descent, DescentPlan, Records::no_gates>> descent_;
   size_t leaves_ = 0;
   double descended_ = 0;
 };

@@ -56,14 +56,14 @@ class Descent {
 
  private:
   struct Waiting {
-    Pile<uint64_t> states;
-    Pile<Value> weights;
+    Vec<uint64_t> states;
+    Vec<Value> weights;
   };
 
   void weigh_levels(const Trunk& trunk) {
     Chances<Algebra> chances(algebra_, trunk.bdd, trunk.levels, trunk.modules);
     Vec<Bdd::Edge> sides;
-    for (Bdd::Edge module : trunk.modules) sides.insert(sides.end(), {module, module ^ 1});
+    for (Bdd::Edge module : trunk.modules) sides.append({module, module ^ 1});
     chances.compute(sides, budget_);
     for (uint32_t level = 0; level < waiting_.size(); ++level) {
       const uint32_t node = trunk.levels.node_at[level];
@@ -76,7 +76,7 @@ class Descent {
     const size_t size = arrived.weights.size();
     plan_.waiting -= size;
     distinct_.reset(places_.words, size / 2, budget_);
-    sums_.resize(0);
+    sums_.clear();
     for (size_t first = 0; first < size; first += batch) {
       const auto count = static_cast<uint32_t>(std::min<size_t>(batch, size - first));
       uint32_t numbers[batch];
@@ -161,7 +161,7 @@ class Descent {
   Vec<std::array<Value, 2>> of_level_;  // the weights of the low and the high branch
   Vec<Waiting> waiting_;                // by level; equal states are merged only when it is their turn
   StateSet distinct_;
-  Pile<typename Algebra::Sum> sums_;
+  Vec<typename Algebra::Sum> sums_;
   typename Algebra::Sum ends_[2];  // the paths on which the top function fails, and holds
 };
 

@@ -51,7 +51,7 @@ struct Places {
     }
   }
 
-  Pile<Node> nodes;
+  Vec<Node> nodes;
   Vec<Field> fields;        // by leaf
   Vec<uint64_t> leaves_at;  // by level: those with a node there, as bits
   uint32_t words = 1;

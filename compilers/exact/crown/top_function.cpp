@@ -29,7 +29,7 @@ TopFunction::Edge TopFunction::noted(Edge result) {
   for (auto edge = static_cast<Edge>(2 * support_.size()); edge < 2 * bdd_.size(); edge += 2)
     support_.push_back(uint64_t{1} << bdd_.level(edge) | leaves_of(bdd_.low(edge)) | leaves_of(bdd_.high(edge)));
   const size_t known = given_.size();
-  given_.resize(2 * leaves_ * bdd_.size());
+  given_.resize_unset(2 * leaves_ * bdd_.size());
   std::fill(given_.data() + known, given_.data() + given_.size(), none);
   budget_.spend(given_.size() - known);
   return result;

@@ -33,7 +33,7 @@ class TopFunction {
   Bdd bdd_;
   Budget& budget_;
   Vec<uint64_t> support_ = {0};  // by node
-  Pile<Edge> given_;
+  Vec<Edge> given_;
 };
 
 }  // namespace proofunion

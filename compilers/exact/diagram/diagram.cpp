@@ -34,7 +34,7 @@ class Cofactors {
         waiting_(core.events(), none) {
     diagram_[0].note = 0;
     diagram_[1].note = 1;
-    states_.resize(2);
+    states_.resize_unset(2);
   }
 
   // Both throw SliceOver, and can then be called again.
@@ -51,8 +51,8 @@ class Cofactors {
   size_t size() const { return states_.size(); }
 
   uint32_t root = 0;
-  Pile<Decision> decisions;   // parents first
-  Pile<uint32_t> successors;  // of each decision, by outcome
+  Vec<Decision> decisions;   // parents first
+  Vec<uint32_t> successors;  // of each decision, by outcome
 
  private:
   static constexpr Literal pair = none - 1;  // marks a node that only names two families, both of which must hold
@@ -114,7 +114,7 @@ class Cofactors {
   Budget& budget_;
   FamilyDiagram diagram_;
   TrieFold proofs_, evidence_;
-  Pile<State> states_;
+  Vec<State> states_;
   Vec<uint32_t> waiting_;  // by level
   uint32_t level_ = 0;
   Vec<Id> proofs_given_, evidence_given_;
@@ -128,8 +128,8 @@ class Count {
   Count(Algebra& algebra, const Cofactors& cofactors) : algebra_(algebra), cofactors_(cofactors) {}
 
   std::optional<Value> advance(Budget& budget) {
-    Pile<Value> values;
-    values.resize(cofactors_.size());
+    Vec<Value> values;
+    values.resize_unset(cofactors_.size());
     values[0] = Value(0);
     values[1] = Value(1);
     const uint32_t* next = cofactors_.successors.end();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -34,7 +36,7 @@ class EntropyOrder {
   Vec<uint32_t> run() {
     Vec<uint32_t> left(frequency_.size()), order;
     std::iota(left.begin(), left.end(), 0);
-    std::ranges::stable_sort(left, std::greater(), [&](uint32_t variable) { return frequency_[variable]; });
+    sort_by(left, [&](uint32_t variable) { return ~key_of(frequency_[variable]); });
     while (!left.empty()) {
       budget_.spend(3 * left.size());
       const auto next = std::ranges::min_element(left, {}, [&](uint32_t variable) {

@@ -117,7 +117,7 @@ class FamilyDiagram {
   }
 
   Budget& budget_;
-  Pile<Node> nodes_;
+  Vec<Node> nodes_;
   Vec<Id> unique_;
   Vec<Cached> cache_;
   size_t cache_writes_ = 0;

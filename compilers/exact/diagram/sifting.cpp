@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -70,7 +72,7 @@ void Sifter::keep(std::span<const Id> roots) {
 
   auto width = static_cast<int64_t>(roots.size());
   for (Literal literal = 0; literal < nodes_of_.size(); ++literal) {
-    std::erase_if(nodes_of_[literal], [&](Id id) { return !nodes_[id].parents; });
+    nodes_of_[literal].erase_if([&](Id id) { return !nodes_[id].parents; });
     if (nodes_of_[literal].empty()) continue;
     order_.push_back(literal);
     width_.push_back(width);
@@ -89,7 +91,7 @@ void Sifter::keep(std::span<const Id> roots) {
 void Sifter::exchange(Literal upper, Literal lower, Budget& budget) {
   Vec<Id>& uppers = nodes_of_[upper];
   moved_.clear();
-  std::erase_if(uppers, [&](Id id) {
+  uppers.erase_if([&](Id id) {
     const bool affected = nodes_[nodes_[id].without].literal == lower || nodes_[nodes_[id].with].literal == lower;
     if (affected) moved_.push_back(id);
     return affected;
@@ -114,7 +116,7 @@ void Sifter::exchange(Literal upper, Literal lower, Budget& budget) {
     nodes_[id].without = without;
     nodes_[id].with = with;
   }
-  std::erase_if(nodes_of_[lower], [&](Id id) {
+  nodes_of_[lower].erase_if([&](Id id) {
     if (nodes_[id].parents) return false;
     --nodes_[nodes_[id].without].parents;
     --nodes_[nodes_[id].with].parents;
@@ -176,7 +178,7 @@ bool Sifter::sift(Budget& budget) {
       if (static_cast<double>(total_width_) >= (1 - least_gain) * static_cast<double>(width_before_pass_)) return true;
       width_before_pass_ = total_width_;
       to_sift_ = order_;
-      std::ranges::stable_sort(to_sift_, {}, [&](Literal literal) { return nodes_of_[literal].size(); });
+      sort_by(to_sift_, [&](Literal literal) { return nodes_of_[literal].size(); });
     }
     sift_one(to_sift_.back(), budget);
   }

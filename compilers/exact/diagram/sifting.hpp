@@ -41,7 +41,7 @@ class Sifter {
   void swap_with_next(size_t position, Budget& budget);
   void sift_one(Literal literal, Budget& budget);
 
-  Pile<Node> nodes_;
+  Vec<Node> nodes_;
   Vec<Id> unique_;  // of all nodes while building, then of one literal's during a swap
   Vec<Id> unused_, moved_;
   Vec<Vec<Id>> nodes_of_;  // by literal

@@ -1,5 +1,7 @@
 #include "exact/diagram/trie.hpp"
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -7,11 +9,11 @@ namespace {
 void add_sorted(Row proof, const Vec<uint32_t>& level_of, Family& into) {
   constexpr size_t words = 8;
   const size_t start = into.items.size();
-  into.items.resize(start + proof.size());
+  into.items.resize_unset(start + proof.size());
   Literal* out = into.items.data() + start;
   auto leveled = [&](Literal literal) { return literal_of(level_of[event_of(literal)], is_negated(literal)); };
   if (2 * level_of.size() > 64 * words) {
-    std::sort(out, std::ranges::transform(proof, out, leveled).out);
+    sort({out, std::transform(proof.begin(), proof.end(), out, leveled)});
   } else {
     uint64_t bits[words] = {};
     for (Literal literal : proof) bits[leveled(literal) / 64] |= uint64_t{1} << leveled(literal) % 64;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "simplify/core.hpp"
-#include "support/radix_sort.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 

@@ -87,7 +87,7 @@ class SparseGraph {
   }
 
   Vec<Vertex> vertices_;
-  Pile<Arc> arcs_;
+  Vec<Arc> arcs_;
 };
 
 class DenseGraph {

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "exact/elimination/elimination_order.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -45,7 +46,7 @@ Family sorted_proofs(const Core& core, const Vec<uint32_t>& number, uint32_t ste
       put(due[proof] + steps * (proof >= core.evidence_from), proof);
   });
 
-  const Pile<uint32_t>& order = by_step.items;
+  const Vec<uint32_t>& order = by_step.items;
   Family sorted;
   sorted.items.reserve(core.proofs.items.size());
   sorted.starts.reserve(order.size() + 1);
@@ -69,9 +70,9 @@ Core in_order(const Core& core, Row order, Budget& budget) {
            core.monotone,
            core.negates_members};
 
-  Pile<Literal>& literals = out.proofs.items;
+  Vec<Literal>& literals = out.proofs.items;
   variables.reserve(core.variables());
-  variables.assign(order.begin(), order.end());
+  variables.assign(order);
   for (size_t i = 0; i < literals.size(); ++i, budget.spend(3)) {
     if (i + items_ahead < literals.size()) __builtin_prefetch(&number[core.variable(literals[i + items_ahead])]);
     const uint32_t variable = core.variable(literals[i]);
@@ -132,7 +133,7 @@ EliminationPlan::EliminationPlan(const Core& original, Row order, Budget& budget
       ++inputs;
       ++passes;
     }
-    std::ranges::sort(neighbours.open_row());
+    sort(neighbours.open_row());
     neighbours.end_row();
     if (!neighbours[step].empty()) sibling[step] = std::exchange(first_child[neighbours[step][0]], step);
 

@@ -61,7 +61,7 @@ class Eliminator {
     std::ranges::sort(inputs_);
 
     scope_.clear();
-    table_.resize(1);
+    table_.resize_unset(1);
     table_[0] = Entries::empty();
     for (const Input& input : inputs_) {
       budget.spend(60);
@@ -74,7 +74,7 @@ class Eliminator {
   void widen(uint32_t step, Budget& budget) {
     const size_t size = table_.size();
     scope_.push_back(step);
-    table_.resize(size * plan_.outcomes(step));
+    table_.resize_unset(size * plan_.outcomes(step));
     for (size_t done = size; done < table_.size();) {
       const size_t count = std::min<size_t>(size - done % size, 1 << 16);
       std::copy_n(&table_[done % size], count, &table_[done]);
@@ -97,7 +97,7 @@ class Eliminator {
         stride *= plan_.outcomes(step);
       }
     }
-    const Pile<Entry> source = std::move(tables_[child]);
+    const Vec<Entry> source = std::move(tables_[child]);
     Entry* target = table_.data();
     for (uint32_t outer : walk_.outer) {
       budget.spend(walk_.inner.size() * entry_cost);
@@ -137,8 +137,8 @@ class Eliminator {
   void sum_out(Budget& budget) {
     const uint32_t variable = step_, outcomes = plan_.outcomes(step_);
     const Value occurs = algebra_.weight(variable, 0), rest = algebra_.weight(variable, outcomes - 1);
-    Pile<Entry>& out = tables_[step_];
-    out.resize(table_.size() / outcomes);
+    Vec<Entry>& out = tables_[step_];
+    out.resize_unset(table_.size() / outcomes);
     for (size_t begin = 0, end; begin < out.size(); begin = end) {
       end = std::min(out.size(), begin + 4096);
       budget.spend((end - begin) * outcomes * entry_cost / 2);
@@ -162,10 +162,10 @@ class Eliminator {
   const EliminationPlan& plan_;
   const Core& core_;
   uint32_t step_ = 0;
-  Vec<Pile<Entry>> tables_;  // by step, until its first neighbour takes it
+  Vec<Vec<Entry>> tables_;  // by step, until its first neighbour takes it
   Entry total_ = Entries::empty();
 
-  Pile<Entry> table_;  // over `scope_`, whose first variable changes fastest
+  Vec<Entry> table_;  // over `scope_`, whose first variable changes fastest
   Vec<uint32_t> scope_, dimension_;
   Vec<Input> inputs_;
   Vec<Row> conditions_;

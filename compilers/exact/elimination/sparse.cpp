@@ -7,6 +7,7 @@
 #include "exact/algebra.hpp"
 #include "exact/elimination/elimination_order.hpp"
 #include "support/components.hpp"
+#include "support/sort.hpp"
 #include "support/state_set.hpp"
 
 namespace proofunion {
@@ -47,12 +48,12 @@ class Tree {
     size_.assign(core.variables(), 1);
     for (uint32_t variable : order)
       if (parent_[variable] != none) size_[parent_[variable]] += size_[variable];
-    for (Vec<uint32_t> pending(roots().begin(), roots().end()); !pending.empty();) {
+    for (Vec<uint32_t> pending(roots()); !pending.empty();) {
       const uint32_t variable = pending.back();
       pending.pop_back();
       first_below_[variable] = static_cast<uint32_t>(visits.size());
       visits.push_back(variable);
-      pending.insert(pending.end(), children[variable].begin(), children[variable].end());
+      pending.append(children[variable]);
     }
     for (uint32_t root : roots()) tables_[root].states.push_back(0);
   }
@@ -61,8 +62,8 @@ class Tree {
   uint32_t size(uint32_t variable) const { return tables_[variable].size; }
 
   // Both by outcome and state of the variable: the state of the child that follows, unless a proof is then complete.
-  const Pile<uint32_t>& links(uint32_t child) const { return tables_[child].links; }
-  const Vec<bool>& completes(uint32_t variable) const { return tables_[variable].completes; }
+  const Vec<uint32_t>& links(uint32_t child) const { return tables_[child].links; }
+  const Flags& completes(uint32_t variable) const { return tables_[variable].completes; }
 
   bool advance(Budget& budget) {
     while (visited_ < visits.size()) {
@@ -78,10 +79,10 @@ class Tree {
  private:
   struct Table {
     Vec<uint32_t> open;  // the remainders that have a slot
-    Pile<uint64_t> states;
+    Vec<uint64_t> states;
     uint32_t words = 1, size = 1;
-    Pile<uint32_t> links;
-    Vec<bool> completes;
+    Vec<uint32_t> links;
+    Flags completes;
   };
   // If the state has slot `from` (or that is `none`) and the outcome fits the literal, it gains slot `to`.
   struct Move {
@@ -93,8 +94,8 @@ class Tree {
     distinct.reset(1, core_.proofs.size(), budget);
     Vec<Literal> literals;
     for (uint32_t proof = 0; proof < core_.proofs.size(); ++proof) {
-      literals.assign(core_.proofs[proof].begin(), core_.proofs[proof].end());
-      std::ranges::sort(literals, {}, [&](Literal literal) { return step[core_.variable(literal)]; });
+      literals.assign(core_.proofs[proof]);
+      sort_by(literals, [&](Literal literal) { return step[core_.variable(literal)]; });
       uint32_t rest = none;
       for (Literal literal : literals) {
         const uint64_t key = uint64_t{rest} << 32 | literal;
@@ -168,13 +169,13 @@ class Tree {
       budget.spend(300 + 5 * outcomes * starting_at_[variable].size() + 5 * table.open.size());
       const Vec<uint64_t> kept = pass_down(variable, child);
       Table& next = tables_[child];
-      next.links.resize(table.completes.size());
+      next.links.resize_unset(table.completes.size());
       distinct_.reset(next.words, table.size, budget);
       for (uint32_t outcome = 0; outcome < outcomes; ++outcome) {
         Vec<Move> conditional = moves(variable, outcome, child);
         uint64_t gained[most_words] = {}, buffer[batch * most_words];
         for (const Move& move : conditional) gained[move.to / 64] |= uint64_t{move.from == none} << move.to % 64;
-        std::erase_if(conditional, [](const Move& move) { return move.from == none; });
+        conditional.erase_if([](const Move& move) { return move.from == none; });
         for (size_t state = 0, first = size_t{outcome} * table.size; state < table.size;) {
           uint32_t count = 0, from[batch], to[batch];
           for (; state < table.size && count < batch; ++state) {
@@ -196,7 +197,7 @@ class Tree {
       if ((bytes_ += 4 * next.links.size()) + 40 * next.size > static_cast<size_t>(budget.byte_limit() / 4))
         throw OutOfMemory();
     }
-    table.states = Pile<uint64_t>();
+    table.states = Vec<uint64_t>();
     table.open = Vec<uint32_t>();
   }
 
@@ -227,7 +228,7 @@ class Ascent {
   void sum_out(uint32_t variable, Budget& budget) {
     const uint32_t size = tree_.size(variable), outcomes = algebra_.core.members(variable) + 1;
     const Row children = tree_.children[variable];
-    values_[variable].resize(size);
+    values_[variable].resize_unset(size);
     for (size_t state = 0; state < size; ++state) {
       budget.spend(outcomes * (3 + (1 + children.size()) * Algebra::cost));
       typename Algebra::Sum sum;
@@ -239,12 +240,12 @@ class Ascent {
       }
       values_[variable][state] = algebra_.total(sum);
     }
-    for (uint32_t child : children) values_[child] = Pile<Value>();
+    for (uint32_t child : children) values_[child] = Vec<Value>();
   }
 
   Algebra& algebra_;
   const Tree& tree_;
-  Vec<Pile<Value>> values_;  // by variable and state
+  Vec<Vec<Value>> values_;  // by variable and state
 };
 
 class SparseElimination : public Solver {

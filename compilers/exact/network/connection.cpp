@@ -52,13 +52,13 @@ class Joiner {
     uint32_t slots = 0;                             // in use, as bits
     uint32_t terminals_behind = 0;
     bool in_one = false;
-    Pile<uint64_t> states;
-    Pile<Value> weights;
+    Vec<uint64_t> states;
+    Vec<Value> weights;
 
     uint32_t words() const { return in_one ? 1 : 2; }
     Partition operator[](size_t state) const { return Partition::load(&states[state * words()], in_one); }
     void add(const Partition& state, const Value& weight) {
-      states.resize(states.size() + 2);
+      states.resize_unset(states.size() + 2);
       state.store(&states[states.size() - 2], false);
       weights.push_back(weight);
     }
@@ -102,8 +102,8 @@ class Joiner {
     spare_.pop_back();
     Table& table = tables_[index];
     table.slots = table.terminals_behind = table.in_one = 0;
-    table.states.resize(0);
-    table.weights.resize(0);
+    table.states.clear();
+    table.weights.clear();
     return index;
   }
 
@@ -227,7 +227,7 @@ class Joiner {
     const uint32_t words = frame.in_one ? 1 : 2;
     const size_t size = large.weights.size();
     next_.reset(words, size, *budget_);
-    sums_.resize(0);
+    sums_.clear();
     uint64_t buffer[2 * batch];
     uint32_t from[batch], factor[batch], to[batch], count = 0;
     auto flush = [&] {
@@ -253,7 +253,7 @@ class Joiner {
     flush();
     std::swap(large.states, next_.states);
     large.in_one = frame.in_one;
-    large.weights.resize(sums_.size());
+    large.weights.resize_unset(sums_.size());
     for (size_t state = 0; state < sums_.size(); ++state) large.weights[state] = algebra_.total(sums_[state]);
     budget_->spend(200 + 2 * sums_.size());
     spare_.push_back(second);
@@ -272,7 +272,7 @@ class Joiner {
   uint32_t terminals_ = 0;
   bool has_failures_ = false;
   StateSet next_;
-  Pile<typename Algebra::Sum> sums_;
+  Vec<typename Algebra::Sum> sums_;
 };
 
 class Connection : public Solver {

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "exact/network/network.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -93,7 +94,7 @@ class Planner {
     const double pairs = tables_[a].states * tables_[b].states;
     out_.cost += scope_.size() > Joins::widest ? INFINITY : pairs + 10;
     if (scope_.size() > Joins::widest) scope_.clear();
-    std::erase_if(scope_, [&](uint32_t vertex) { return vertices_[vertex].tables == 0; });
+    scope_.erase_if([&](uint32_t vertex) { return vertices_[vertex].tables == 0; });
     out_.pairs.emplace_back(a, b);
     return add_table(pairs);
   }
@@ -124,7 +125,8 @@ class Planner {
   uint32_t eliminate(uint32_t vertex) {
     bucket_.clear();
     for_each_table(vertex, [&](uint32_t table) { bucket_.push_back(table); });
-    std::ranges::sort(bucket_, {}, [&](uint32_t table) { return std::pair(-tables_[table].states, table); });
+    sort(bucket_);
+    sort_by(bucket_, [&](uint32_t table) { return ~key_of(tables_[table].states); });
     uint32_t whole = bucket_[0];
     for (size_t i = 1; i < bucket_.size(); ++i) whole = join(whole, bucket_[i]);
     return whole;
@@ -192,9 +194,9 @@ class Planner {
   Budget& budget_;
   Joins out_;
   Vec<Vertex> vertices_;
-  Pile<Table> tables_;
+  Vec<Table> tables_;
   Family scopes_;  // by table
-  Pile<Link> links_;
+  Vec<Link> links_;
   Vec<uint32_t> twin_, scope_, bucket_;
   uint32_t stamp_ = 0;
 };

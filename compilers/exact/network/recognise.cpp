@@ -26,7 +26,7 @@ class Recogniser {
     for (size_t next = 0; next < gates_.size(); ++next)
       if (!add_arcs(gates_[next])) return {};
     if (unpaired_ || !contract_certain_edges()) return {};
-    std::erase_if(out_.edges, [](const Network::Edge& edge) { return edge.a == edge.b; });
+    out_.edges.erase_if([](const Network::Edge& edge) { return edge.a == edge.b; });
     return std::move(out_);
   }
 

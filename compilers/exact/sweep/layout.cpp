@@ -1,5 +1,7 @@
 #include "exact/sweep/layout.hpp"
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -27,7 +29,7 @@ class Arranger {
       row_.clear();
       if (wiring_.is_cyclic(node)) arrange_cyclic(node);
       else if (!wiring_.is_event(node)) arrange_gate(node);
-      std::ranges::stable_partition(row_, [&](Literal input) { return !out.is(Role::event, event_of(input)); });
+      sort_by(row_, [&](Literal input) { return out.is(Role::event, event_of(input)); });
       rows_.add(row_);
     }
     for (uint32_t node = 0; node < wiring_.size(); ++node) out.inputs.add(inlined_[node] ? Row() : rows_[node]);
@@ -37,7 +39,7 @@ class Arranger {
  private:
   void append(Literal input) {
     if (!inlined_[event_of(input)]) return row_.push_back(input);
-    std::ranges::copy(rows_[event_of(input)], std::back_inserter(row_));
+    row_.append(rows_[event_of(input)]);
   }
 
   // A body that several rules share is written into each, so that it need not wait in the state.

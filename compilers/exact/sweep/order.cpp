@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "exact/sweep/layout.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -48,7 +49,7 @@ class Rehearsal {
         ++asked;
       }
     if (best_score_ == -INFINITY) return best_;
-    std::erase_if(open_, [&](uint32_t node) { return !is_open(node, nodes_[node].now); });
+    open_.erase_if([&](uint32_t node) { return !is_open(node, nodes_[node].now); });
     budget_.spend(2 * open_.size());
     for (size_t i = open_.size() - std::min(open_.size(), most_nodes_asked); i < open_.size(); ++i) ask(open_[i]);
     return best_;
@@ -192,11 +193,11 @@ SweepOrder plain_order(const Layout& layout, Budget& budget) {
   Vec<uint32_t> height(layout.size());
   for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(10))
     for (Literal input : wiring.inputs[gate]) height[gate] = std::max(height[gate], height[event_of(input)] + 1);
-  auto by_height = [&](Literal literal) { return std::pair(height[event_of(literal)], ~literal); };
+  auto by_height = [&](Literal literal) { return key_of(height[event_of(literal)], ~literal); };
 
   Rehearsal rehearsal(layout, budget);
   Vec<Literal> pending = wiring.roots();
-  std::ranges::sort(pending, std::greater(), by_height);
+  sort_by(pending, [&](Literal root) { return ~by_height(root); });
   Vec<uint8_t> seen(layout.size());
   for (size_t next_awaited = 0; !pending.empty();) {
     const uint32_t node = event_of(pending.back());
@@ -210,8 +211,8 @@ SweepOrder plain_order(const Layout& layout, Budget& budget) {
       if (const uint32_t variable = rehearsal.awaited[next_awaited]; !rehearsal.is_done(variable))
         rehearsal.commit(variable);
     if (layout.nodes[node].tail != none) pending.push_back(literal_of(layout.nodes[node].tail));
-    pending.insert(pending.end(), inputs.begin(), inputs.end());
-    std::ranges::sort(std::span(pending).last(inputs.size()), {}, by_height);
+    pending.append(inputs);
+    sort_by(std::span(pending).last(inputs.size()), by_height);
   }
   return std::move(rehearsal.order);
 }

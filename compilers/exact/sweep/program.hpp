@@ -53,9 +53,9 @@ struct Program {
                  const uint64_t* kept, uint64_t* out, uint32_t* positions) const;
   void absorb(uint32_t step, uint64_t* state) const;
 
-  Pile<Op> ops;
-  Pile<uint32_t> range_starts;
-  Pile<Step> steps;
+  Vec<Op> ops;
+  Vec<uint32_t> range_starts;
+  Vec<Step> steps;
   Family freed;         // by step: slots
   Family marks_at;      // by step: the outputs that can be read after it
   Vec<Mark> marks;      // by output

@@ -34,7 +34,7 @@ class SweepRun {
     Table& table = tables_[0];
     table.stride = program_.words();
     table.end = static_cast<uint32_t>(program_.steps.size());
-    table.states.resize(table.stride);
+    table.states.resize_unset(table.stride);
     std::fill_n(table.states.data(), table.stride, 0);
     table.weights.push_back(Value(1));
     tape(table);
@@ -63,8 +63,8 @@ class SweepRun {
     const uint64_t* operator[](size_t state) const { return states.data() + state * stride; }
     uint32_t origin(size_t state) const { return static_cast<uint32_t>((*this)[state][stride - 1]); }
 
-    Pile<uint64_t> states;
-    Pile<Value> weights;
+    Vec<uint64_t> states;
+    Vec<Value> weights;
     uint32_t stride = 0, end = 0, on_tape = 0;
     Vec<uint64_t> bits;
     Vec<uint32_t> origin_of;  // by state of the table around this one
@@ -93,7 +93,7 @@ class SweepRun {
 
   void begin_layer(const Table& table, std::span<const Value> factors, uint32_t on_tape, size_t expected) {
     next_.reset(table.stride, expected, *budget_);
-    sums_.resize(0);
+    sums_.clear();
     factors_ = factors;
     if (!taping_) return;
     const uint32_t results = on_tape == none ? 0 : static_cast<uint32_t>(factors.size());
@@ -118,7 +118,7 @@ class SweepRun {
   void end_layer(Table& table) {
     cursor_ = 0;
     std::swap(table.states, next_.states);
-    table.weights.resize(sums_.size());
+    table.weights.resize_unset(sums_.size());
     for (size_t state = 0; state < sums_.size(); ++state) table.weights[state] = algebra_.total(sums_[state]);
     budget_->spend(100 + 2 * sums_.size());
     tape(table);
@@ -250,12 +250,12 @@ class SweepRun {
   }
 
   void pass_backward() {
-    Pile<Value> onward;  // the chance to survive from each state on the tape
-    onward.resize(tape_.size());
+    Vec<Value> onward;  // the chance to survive from each state on the tape
+    onward.resize_unset(tape_.size());
     std::fill_n(onward.data() + tables_[0].on_tape, tables_[0].size(), Value(1));
     for (size_t index = layers_.size(), end = transitions_.size(); index-- > 0; end = layers_[index].first_transition) {
       const Layer& layer = layers_[index];
-      sums_.resize(layer.from_size + layer.results);
+      sums_.resize_unset(layer.from_size + layer.results);
       std::fill_n(sums_.data(), sums_.size(), Sum{});
       for (size_t i = layer.first_transition; i < end; ++i, budget_->spend(3 + 2 * Algebra::cost)) {
         const auto [from, factor, to] = transitions_[i];
@@ -287,12 +287,12 @@ class SweepRun {
   uint32_t cursor_ = 0;  // the state at which a layer was paused
   Family by_origin_;     // the results of the block that is being left
   StateSet next_;
-  Pile<Sum> sums_;
+  Vec<Sum> sums_;
   std::span<const Value> factors_;
 
-  Pile<Value> tape_;
-  Pile<Transition> transitions_;
-  Pile<Layer> layers_;
+  Vec<Value> tape_;
+  Vec<Transition> transitions_;
+  Vec<Layer> layers_;
   Family holding_;  // for each of `taped_outputs_`, the places of the states in which it holds
   Vec<uint32_t> taped_outputs_;
 };

@@ -34,8 +34,8 @@ class FamilyCache {
   void insert(Key key, uint32_t hash, const Value& value, Budget& budget) {
     const auto bytes = static_cast<int64_t>(keys_.size() * sizeof(Proof) + entries_.size() * (sizeof(Entry) + 32));
     if (bytes > std::min(most_cache_bytes, budget.byte_limit() / 6)) {
-      keys_.resize(0);
-      entries_.resize(0);
+      keys_.clear();
+      entries_.clear();
       std::ranges::fill(slots_, Slot{});
     }
     if (2 * entries_.size() >= slots_.size())
@@ -43,7 +43,7 @@ class FamilyCache {
            std::exchange(slots_, filled(slots_.size() * (slots_.size() < 1 << 16 ? 4 : 2), Slot{}, budget)))
         if (slot.entry != none) place(slot);
     const size_t start = keys_.size();
-    keys_.resize(start + key.size());
+    keys_.resize_unset(start + key.size());
     std::ranges::copy(key, &keys_[start]);
     entries_.push_back({static_cast<uint32_t>(start), static_cast<uint32_t>(key.size()), value});
     place({hash, static_cast<uint32_t>(entries_.size() - 1)});
@@ -65,8 +65,8 @@ class FamilyCache {
     slots_[slot] = item;
   }
 
-  Pile<Proof> keys_;
-  Pile<Entry> entries_;
+  Vec<Proof> keys_;
+  Vec<Entry> entries_;
   Vec<Slot> slots_ = Vec<Slot>(256);
 };
 

@@ -29,7 +29,7 @@ constexpr auto monotone_bytes = [] {
 
 double TruthTable::chance_of_union() {
   while (events_ < events_in_block) add_event(0, 1);
-  words_.resize(size_t{1} << (events_ - 6));
+  words_.resize_unset(size_t{1} << (events_ - 6));
   std::fill_n(words_.data(), words_.size(), 0);
   for (uint32_t proof : proofs_) words_[proof >> 6] |= worlds_with[proof & 63];
   weigh_bytes();

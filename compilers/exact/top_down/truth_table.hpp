@@ -19,7 +19,7 @@ class TruthTable {
   }
 
   // Events are added first, and get the numbers from 0. A proof is the set of its events' numbers, as bits.
-  void clear() { events_ = 0, proofs_.resize(0); }
+  void clear() { events_ = 0, proofs_.clear(); }
   uint32_t add_event(double occurs, double fails) {
     return occurs_[events_] = occurs, fails_[events_] = fails, events_++;
   }
@@ -36,8 +36,8 @@ class TruthTable {
 
   uint32_t events_ = 0;
   std::array<double, most_events> occurs_, fails_;
-  Pile<uint32_t> proofs_;
-  Pile<uint64_t> words_;
+  Vec<uint32_t> proofs_;
+  Vec<uint64_t> words_;
   // Events 0 to 2 choose a bit of a byte, 3 to 5 a byte of a word, and 6 to 8 a word of a block.
   std::array<double, 256> by_byte_;
   Eight by_place_in_word_, by_place_in_block_;

@@ -89,7 +89,7 @@ class Cone {
   const Formula& formula_;
   Budget& budget_;
   Vec<Literal> seen_;  // by node of the graph: its literal here plus 2, or 0
-  Pile<Wanted> wanted_;
+  Vec<Wanted> wanted_;
   Vec<Literal> row_;
   Wiring out_;
 };

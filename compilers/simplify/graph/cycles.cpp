@@ -87,7 +87,7 @@ bool merge_equivalent_lemmas(Wiring& wiring, Budget& budget) {
   for (uint32_t index = 0; index < classes.size(); ++index) {
     if (classes[index].size() < 2) continue;
     inputs.clear();
-    for (uint32_t gate : classes[index]) std::ranges::copy(wiring.inputs[gate], std::back_inserter(inputs));
+    for (uint32_t gate : classes[index]) inputs.append(wiring.inputs[gate]);
     budget.spend(10 * inputs.size());
     const Literal merged = wiring.add({Wiring::Kind::any}, inputs);
     for (uint32_t gate : classes[index]) std::ranges::fill(wiring.inputs.row(gate), merged);

@@ -1,6 +1,7 @@
 // Pushes evidence down as far as it goes: if all inputs of a gate must hold, each is evidence by itself. What is known
 // is then substituted in the gates that read it. A free event that is known cancels from the ratio, and goes.
 #include "simplify/graph/passes.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -54,21 +55,21 @@ class Evidence {
     changed_ = true;
     for (Literal input : wiring_.inputs[node]) pending.push_back(input ^ is_negated(literal));
     if (is_event) context_.witness = context_.circuit.both(context_.witness, wiring_.chance(literal));
-    if (member != none) chosen_.emplace_back(context_.formula.group_of(member), node);
+    if (member != none) chosen_.push_back(key_of(context_.formula.group_of(member), node));
   }
 
   void rule_out_other_members() {
     if (chosen_.empty()) return;
-    std::ranges::sort(chosen_);
+    sort(chosen_);
     auto is_ruled_out = [&](uint32_t node) {
       if (wiring_.nodes[node].member == none) return false;
       const uint32_t group = context_.formula.group_of(wiring_.nodes[node].member);
-      const auto choice = std::ranges::lower_bound(chosen_, std::pair(group, 0u));
-      return choice != chosen_.end() && choice->first == group && choice->second != node;
+      const auto choice = std::ranges::lower_bound(chosen_, key_of(group, 0));
+      return choice != chosen_.end() && major_of(*choice) == group && minor_of(*choice) != node;
     };
     for (uint32_t node = 0; node < wiring_.size(); ++node, context_.budget.spend(10))
       if (is_ruled_out(node)) assume(literal_of(node, true));
-    std::erase_if(wiring_.evidence, [&](Literal literal) { return is_ruled_out(event_of(literal)); });
+    wiring_.evidence.erase_if([&](Literal literal) { return is_ruled_out(event_of(literal)); });
   }
 
   bool could_support_itself(uint32_t node, uint32_t reader) const {
@@ -84,7 +85,7 @@ class Evidence {
   Wiring& wiring_;
   Context context_;
   Vec<Literal> known_;
-  Vec<std::pair<uint32_t, uint32_t>> chosen_;  // a group, and the node of its member that occurs
+  Vec<uint64_t> chosen_;  // a group, and the node of its member that occurs
   bool changed_ = false;
 };
 

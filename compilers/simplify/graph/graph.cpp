@@ -24,7 +24,7 @@ Vec<Literal> shortest_way(const Graph& graph, Literal first, uint32_t goal) {
 }  // namespace
 
 Vec<uint32_t> nodes_below(const Graph& graph, Row queries, Budget& budget) {
-  Vec<Literal> roots(queries.begin(), queries.end());
+  Vec<Literal> roots(queries);
   if (graph.has_evidence) roots.push_back(literal_of(graph.nodes() - 1));
   const Family components =
       strong_components(graph.nodes(), roots, [&](uint32_t node) { return graph.premises(node); }, budget);

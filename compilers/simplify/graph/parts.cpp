@@ -6,6 +6,7 @@
 #include "simplify/decompose.hpp"
 #include "simplify/graph/passes.hpp"
 #include "support/components.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -59,21 +60,20 @@ class Parts {
     auto is_top = [&](uint32_t node) { return !is_read[node] && !wiring_.is_event(node); };
     DisjointSets sets = linked(is_top);
     const size_t old_splits = splits_.size(), outputs = wiring_.outputs.size();
-    Vec<std::pair<uint32_t, Literal>> inputs;
-    Vec<Literal> row;
+    Vec<Literal> inputs, row;
+    auto part_of = [&](Literal input) { return sets.find(event_of(input)); };
     for (uint32_t output = 0; output < outputs; ++output) {
       const Literal top = wiring_.outputs[output];
       if (is_constant(top) || !is_top(event_of(top))) continue;
-      inputs.clear();
-      for (Literal input : wiring_.inputs[event_of(top)]) inputs.emplace_back(sets.find(event_of(input)), input);
+      inputs.assign(wiring_.inputs[event_of(top)]);
       budget_.spend(30 * inputs.size());
-      std::ranges::stable_sort(inputs, {}, [](auto input) { return input.first; });
-      if (inputs.front().first == inputs.back().first) continue;
+      sort_by(inputs, part_of);
+      if (part_of(inputs.front()) == part_of(inputs.back())) continue;
       const auto first_new = static_cast<uint32_t>(wiring_.outputs.size());
       for (size_t next = 0; next < inputs.size();) {
         row.clear();
-        for (const uint32_t part = inputs[next].first; next < inputs.size() && inputs[next].first == part; ++next)
-          row.push_back(inputs[next].second);
+        for (const uint32_t part = part_of(inputs[next]); next < inputs.size() && part_of(inputs[next]) == part; ++next)
+          row.push_back(inputs[next]);
         wiring_.outputs.push_back(wiring_.add({wiring_.nodes[event_of(top)].kind}, row) ^ is_negated(top));
       }
       const bool all = wiring_.needs_all(event_of(top)) != is_negated(top);
@@ -105,8 +105,7 @@ class Parts {
         for (Literal premise : wiring_.inputs[event_of(proof)]) events.push_back(event_of(premise));
       }
       budget_.spend(40 * events.size());
-      std::ranges::sort(events);
-      events.erase(std::ranges::unique(events).begin(), events.end());
+      sort_distinct(events);
       ratios_[output] = {add_list(events, output)};
       wiring_.outputs[output] = never;
       changed = true;
@@ -151,7 +150,7 @@ class Parts {
     Vec<uint32_t> events;
     std::ranges::copy_if(nodes, std::back_inserter(events), [&](uint32_t node) { return wiring_.is_event(node); });
     budget_.spend(30 * events.size());
-    if (formula_.groups.size()) std::ranges::stable_sort(events, {}, [&](uint32_t node) { return group_of(node); });
+    if (formula_.groups.size()) sort_by(events, [&](uint32_t node) { return group_of(node); });
     for (uint32_t count = 0; uint32_t node : events) number_[node] = count++;
     return events;
   }
@@ -247,7 +246,7 @@ class Parts {
   // Continues our circuit with that of a list, whose events are these nodes.
   Ref adopt(Decomposition list, Row events) {
     Vec<Ref> names{0, 1}, members;
-    for (uint32_t node : events) names.insert(names.end(), {wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
+    for (uint32_t node : events) names.append({wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
     for (const Gate& gate : list.circuit.gates) {
       budget_.spend(10);
       members.clear();

@@ -31,7 +31,7 @@ Wiring simplified(Wiring wiring, Context context) {
     if (static_cast<double>(weight(wiring)) >= worthwhile * before) break;
   }
   if (std::ranges::count(wiring.evidence, never)) context.witness = 0;
-  std::erase_if(wiring.evidence, is_constant);
+  wiring.evidence.erase_if(is_constant);
   return wiring;
 }
 

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "simplify/graph/passes.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -94,7 +95,8 @@ class Rewriter {
     row_.clear();
     inner_.clear();
     private_.clear();
-    pending_.assign(old_.inputs[gate].rbegin(), old_.inputs[gate].rend());
+    pending_.assign(old_.inputs[gate]);
+    std::reverse(pending_.begin(), pending_.end());
     while (!pending_.empty()) {
       const Literal input = pending_.back();
       const uint32_t node = event_of(input);
@@ -141,8 +143,7 @@ class Rewriter {
       row_[kept++] = input;
     }
     row_.resize(kept);
-    std::erase_if(row_,
-                  [&](Literal input) { return is_negated(input) == all && choice(input) && *choice(input) == stamp_; });
+    row_.erase_if([&](Literal input) { return is_negated(input) == all && choice(input) && *choice(input) == stamp_; });
     return true;
   }
 
@@ -177,10 +178,10 @@ class Rewriter {
 
   bool has_these_inputs(uint32_t gate) {
     if (out_.inputs[gate].size() != row_.size()) return false;
-    pending_.assign(out_.inputs[gate].begin(), out_.inputs[gate].end());
+    pending_.assign(out_.inputs[gate]);
     inner_ = row_;
-    std::ranges::sort(pending_);
-    std::ranges::sort(inner_);
+    sort(pending_);
+    sort(inner_);
     return pending_ == inner_;
   }
 
@@ -207,8 +208,7 @@ class Rewriter {
     for (uint32_t gate = first; gate < end; ++gate) {
       if (!facts_[gate].absorbed) {
         gather(gate);
-        std::ranges::sort(inner_);
-        inner_.erase(std::ranges::unique(inner_).begin(), inner_.end());
+        sort_distinct(inner_);
         for (Literal input : row_) outer.items.push_back(input);
         for (uint32_t node : inner_)
           if (!is_circular(gate, node)) inner.items.push_back(node - first);
@@ -226,7 +226,7 @@ class Rewriter {
       facts_[first + i].image = certain[i] ? always : possible[i] ? literal_of(next++) : never;
     for (uint32_t i = 0; i < end - first; ++i, budget_.spend(20)) {
       if (is_constant(facts_[first + i].image)) continue;
-      row_.assign(outer[i].begin(), outer[i].end());
+      row_.assign(outer[i]);
       for (uint32_t input : inner[i])
         if (const Literal open = facts_[first + input].image; !is_constant(open)) row_.push_back(open);
       out_.add({old_.nodes[first + i].kind}, row_);

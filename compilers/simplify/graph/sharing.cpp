@@ -1,6 +1,6 @@
 // Passes that make nodes less shared, so that more of a fault tree falls into modules.
 #include "simplify/graph/passes.hpp"
-#include "support/radix_sort.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
@@ -112,7 +112,7 @@ bool factor_out_common(Wiring& wiring, Budget& budget) {
     };
     if (is_changed[gate] || wiring.inputs[gate].size() < 2 || !std::ranges::all_of(wiring.inputs[gate], is_own_term))
       continue;
-    inputs.assign(wiring.inputs[gate].begin(), wiring.inputs[gate].end());
+    inputs.assign(wiring.inputs[gate]);
     // A factor is still common after so many terms. That counts a repeated one once.
     factors.clear();
     for (uint32_t terms = 0; Literal term : inputs) {

@@ -43,7 +43,7 @@ struct Wiring {
 
   Vec<Literal> roots() const {
     Vec<Literal> all = outputs;
-    all.insert(all.end(), evidence.begin(), evidence.end());
+    all.append(evidence);
     return all;
   }
 
@@ -57,7 +57,7 @@ struct Wiring {
     });
   }
 
-  Pile<Node> nodes;
+  Vec<Node> nodes;
   Family inputs;
   Vec<Literal> outputs;
   Vec<Literal> evidence;  // all of these are known to hold
