@@ -1,9 +1,12 @@
 # Each target builds the virtual environment it needs. To choose the interpreter: make PYTHON=python3.12 test
 
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
 PYTHON ?= python3
 VENV := .venv
 SANITIZED := .venv-sanitize
 TOOLS := .venv-tools
+SANITIZERS := address,undefined
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
@@ -13,7 +16,7 @@ demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
 
 test: $(VENV)/has-tests
-	$(VENV)/bin/pytest $(TEST_FLAGS)
+	$(VENV)/bin/pytest --numprocesses auto $(TEST_FLAGS)
 
 test-torch: $(VENV)/has-torch
 	$(VENV)/bin/pytest tests/learning
@@ -56,11 +59,21 @@ $(VENV)/bin/pip $(SANITIZED)/bin/pip $(TOOLS)/bin/pip: %/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: set PYTHON=")'
 	$(PYTHON) -m venv $*
 
-$(SANITIZED)/built: BUILD_FLAGS := --config-settings=cmake.define.PROOFUNION_SANITIZE=ON \
+$(SANITIZED)/built: BUILD_FLAGS := --config-settings=cmake.define.PROOFUNION_SANITIZE=$(SANITIZERS) \
 	--config-settings=cmake.build-type=RelWithDebInfo --config-settings=install.strip=false
 
-$(VENV)/built $(SANITIZED)/built: %/built: $(KERNEL_SOURCES) | %/bin/pip
-	$*/bin/pip install --quiet $(BUILD_FLAGS) --editable .
+# The build's tools and objects stay, so that a change compiles only what depends on it.
+$(VENV)/has-builders $(SANITIZED)/has-builders: %/has-builders: | %/bin/pip
+	@echo "Fetching the build tools"
+	@$*/bin/pip install --quiet --no-compile scikit-build-core nanobind cmake ninja
+	@touch $@
+
+$(VENV)/built $(SANITIZED)/built: %/built: $(KERNEL_SOURCES) %/has-builders
+	@echo "Compiling the kernels, which at first takes a minute or two; the whole log is $*/build.log"
+	@PATH="$(abspath $*)/bin:$$PATH" $*/bin/pip install --verbose --no-compile --no-build-isolation \
+		--config-settings=build-dir=$*/objects $(BUILD_FLAGS) --editable . 2>&1 | tee $*/build.log | \
+		while read -r line; do [[ ! $$line =~ ^(\[[0-9]+/[0-9]+\]|Installing\ collected) ]] || echo "  $${line//CMakeFiles\/*.dir\//}"; done \
+		|| { grep -A 5 -E 'error|FAILED' $*/build.log | head -n 60; false; }
 	@touch $@
 
 # pip finds proofunion installed, and adds its extras without compiling it again.
