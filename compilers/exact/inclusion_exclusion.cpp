@@ -8,6 +8,7 @@
 // in sign, so their absolute sum is carried too: if it shows that too much cancelled, the sum is redone in more digits.
 #include <algorithm>
 #include <array>
+#include <variant>
 
 #include "exact/algebra.hpp"
 #include "support/platform.hpp"
