@@ -18,7 +18,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import Any, TypeVar
 
-from .child_main import CALL, FIT_FOR_MORE, load_from, store_in
+from .child_main import CALL, FIT_FOR_MORE, STARTING, load_from, store_in
 from .errors import ChildFailed, LimitExceeded
 from .limits import Limits, cause_of
 from .native import kernel
@@ -40,14 +40,25 @@ class _Process:
     """
 
     def __init__(self) -> None:
+        if getattr(sys, "frozen", False) or STARTING in os.environ:  # the latter is a host that was started again
+            raise ChildFailed(
+                "this needs a child process of Python, which a frozen or embedding application cannot start: "
+                "its sys.executable is the application itself"
+            )
         with ExitStack() as parts:
             self.letters, self.errors = (parts.enter_context(tempfile.TemporaryFile(buffering=0)) for _ in range(2))
             self.bell, theirs = socket.socketpair()
             parts.enter_context(self.bell)
             with theirs:
+                theirs.setblocking(True)  # whatever default timeout the host has set
                 command = [sys.executable or "python3", "-P", "-c", _START, *map(str, sys.path)]
                 self.popen = subprocess.Popen(
-                    command, stdin=theirs.fileno(), stdout=self.letters, stderr=self.errors, start_new_session=True
+                    command,
+                    stdin=theirs.fileno(),
+                    stdout=self.letters,
+                    stderr=self.errors,
+                    start_new_session=True,
+                    env=os.environ | {STARTING: "1"},
                 )
             parts.callback(self.popen.wait)
             parts.callback(self.popen.kill)
@@ -92,7 +103,7 @@ class Child:
                 self._answer = self._process.bell.recv(1)
             except ConnectionError:
                 self._answer = b""
-            except TimeoutError:
+            except (TimeoutError, BlockingIOError):
                 return self._process.popen.poll() is not None
         if not self._answer:
             with suppress(subprocess.TimeoutExpired):
