@@ -14,7 +14,7 @@ from .dnf import HEADER_START, read_dnf
 from .queries import no_such_query
 from .reading import Reading, query_names
 from .table.sources import content_of
-from .text import File, display_name, is_file, is_open, is_standard_input, quote
+from .text import File, display_name, is_open, is_standard_input, quote
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -75,15 +75,7 @@ def read(
 
 def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     """`read`, telling `reading.warn` what it had to assume."""
-    problems = _read_any(path, reading)
-    for query in reading.queries:
-        if query not in problems:
-            raise no_such_query(display_name(path) if is_file(path) else "the table", query, problems)
-    return {query: problems[query] for query in reading.queries} or problems
-
-
-def _read_any(path: Any, reading: Reading) -> dict[str, Problem]:
-    format, probabilities, warn = reading.format, reading.probabilities, reading.warn
+    format, probabilities = reading.format, reading.probabilities
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
     if is_standard_input(path) and is_standard_input(probabilities):
@@ -94,7 +86,7 @@ def _read_any(path: Any, reading: Reading) -> dict[str, Problem]:
 
         if format not in (None, "csv", "tsv"):
             raise InputError(f"{text[0].name} is a table, and cannot be read as {format}")
-        return read_grids(text, reading)
+        return _asked(read_grids(text, reading), text[0].name, reading)
     name = display_name(path)
     if not text or text.isspace():
         hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
@@ -104,7 +96,18 @@ def _read_any(path: Any, reading: Reading) -> dict[str, Problem]:
     format = format or _recognise(text[:_HEAD], name, probabilities is not None)
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
         raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
+    problems = _read_text(text, name, format, reading)
+    return problems if format == "problog" else _asked(problems, name, reading)  # a goal may have many answers
 
+
+def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[str, Problem]:
+    for query in reading.queries:
+        if query not in problems:
+            raise no_such_query(name, query, problems)
+    return {query: problems[query] for query in reading.queries} or problems
+
+
+def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str, Problem]:
     if format in ("csv", "tsv"):
         from .table.proofs import read_table
 
@@ -113,11 +116,11 @@ def _read_any(path: Any, reading: Reading) -> dict[str, Problem]:
         from .open_psa import read_open_psa
 
         return read_open_psa(text, name, reading)
-    if probabilities is not None:
+    if reading.probabilities is not None:
         raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
     reading.mission_time_is_unused(name)
     if format == "dnf":
-        return read_dnf(text, name, warn)
+        return read_dnf(text, name, reading.warn)
     if format == "problog":
         from .problog import read_problog
 

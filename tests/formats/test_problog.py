@@ -1,4 +1,5 @@
 import io
+import os
 import random
 import sys
 
@@ -17,6 +18,7 @@ from problog.errors import InconsistentEvidenceError  # noqa: E402
 from problog.evaluator import SemiringProbability  # noqa: E402
 from problog.program import PrologString  # noqa: E402
 
+from proofunion._formats.problog import pruning  # noqa: E402
 from proofunion._formats.problog.grounding import ground  # noqa: E402
 
 
@@ -210,11 +212,87 @@ def test_only_what_is_asked_is_grounded(asked):
     assert values(read_here(text, asked)) == {asked: 0.5}
 
 
-@pytest.mark.parametrize("stated", ["query(a(_)).", "query(a(1)). query(a(2))."])
-@pytest.mark.parametrize("asked", ["a(3)", "b", "a(", "a(X)", ""])
-def test_an_unknown_query_is_refused_and_the_others_are_listed(stated, asked):
-    with pytest.raises(pu.InputError, match=r"^model\.pl has no query .*; it has 'a\(1\)', 'a\(2\)'$"):
-        read_here(f"0.5::a(1). 0.5::a(2). 0.5::b. {stated}", asked)
+FACTS = "0.5::a(1). 0.25::a(2). 0.5::b. 0.5::e(1,1). 0.5::e(1,2). c :- b, unknown."
+
+
+@pytest.mark.parametrize("asked", ["z", "unknown", "a", "a(", "b, b", "b), a(1", "X", "7", ""])
+def test_an_unknown_goal_is_refused_and_the_queries_are_listed(asked):
+    with pytest.raises(pu.InputError, match=r"^model\.pl has no query .*; it has 'a\(1\)', 'b'; any one goal"):
+        read_here(f"{FACTS} query(a(1)). query(b).", asked)
+
+
+@pytest.mark.parametrize("stated", ["", "query(a(_)).", "query(c)."])
+@pytest.mark.parametrize(
+    ("asked", "answers"),
+    [
+        (["b", "\\+a(2)"], {"b": 0.5, "\\+a(2)": 0.75}),
+        (["b", "a(X)"], {"b": 0.5, "a(1)": 0.5, "a(2)": 0.25}),
+        (["e(X,X)", "e(_,2)"], {"e(1,1)": 0.5, "e(1,2)": 0.5}),
+    ],
+)
+def test_any_goal_may_be_asked(stated, asked, answers):
+    assert list(values(read_here(f"{FACTS} {stated}", *asked)).items()) == list(answers.items())
+
+
+@pytest.mark.parametrize("asked", ["a(3)", "e(3,X)"])
+def test_a_goal_without_a_proof_is_a_warning(asked):
+    (warning,) = ground(FACTS, "model.pl", [asked]).warnings
+    assert "has no proof" in warning
+    assert values(read_here(FACTS, asked)) == {asked: 0}
+
+
+def test_a_goal_with_a_variable_gives_its_answers():
+    assert list(pu.read(io.StringIO(FACTS), format="problog", queries=["a(X)"])) == ["a(1)", "a(2)"]
+
+
+@pytest.mark.parametrize("spelling", ["../lib/facts", "./facts.pl", "link"])
+@pytest.mark.parametrize("start", [".", "lib"])
+def test_a_file_is_loaded_once_however_its_path_is_spelled(tmp_path, monkeypatch, spelling, start):
+    (folder := tmp_path / "lib").mkdir()
+    (folder / "facts.pl").write_text("0.3::a.")
+    (folder / "link.pl").symlink_to("facts.pl")
+    (folder / "rules.pl").write_text(f":- consult('{spelling}'). q :- a.")
+    (folder / "main.pl").write_text(":- use_module(facts). :- use_module(rules). query(q).")
+    monkeypatch.chdir(tmp_path / start)
+    program = ground((folder / "main.pl").read_text(), os.path.relpath(folder / "main.pl"))
+    assert list(program.events.values()) == [("a", 0.3)]
+
+
+def test_a_consulted_file_is_read_like_the_main_one(tmp_path):
+    (tmp_path / "facts.pl").write_text("0.3::'bé'.\n'bé':0.4.", encoding="utf-16")
+    program = ground(":- consult(facts). query('bé').", str(tmp_path / "model.pl"))
+    assert list(program.events.values()) == [("'bé'", 0.3)]
+    assert "facts.pl, line 2: ProbLog does not read the number" in program.warnings[0]
+
+
+def test_evidence_that_problog_ignores_is_a_warning():
+    (warning,) = ground("0.5::a. evidence(a, 1). query(a).", "model.pl").warnings
+    assert "ignores evidence(a,1)" in warning
+
+
+def test_a_uniform_draw_is_a_group():
+    text = "pick(X) :- sample_uniform1(key, [a,b,c], X). two :- pick(X), X = a, pick(Y), Y = b. query(two)."
+    assert values(read_here(text)) == {"two": 0}
+    assert ground(text, "model.pl").warnings == []
+    assert "where its result is bound" in ground(text, "model.pl", ["pick(a)"]).warnings[0]
+
+
+@pytest.mark.parametrize("rule", ["q :- nat(N), N < 0.", "q :- up(0). up(N) :- go, M is N + 1, up(M)."])
+def test_evidence_may_end_a_recursion(rule):
+    text = f"0.5::go. 0.25::q. nat(0). nat(N) :- go, nat(M), N is M+1. {rule} evidence(go, false). query(q)."
+    assert values(read_here(text)) == {"q": 0.25}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pruning_changes_no_value(seed, monkeypatch):
+    text = random_program(random.Random(seed)) + " evidence(die(2), false)."
+    try:
+        plain = values(read_here(text))
+    except pu.InputError:
+        pytest.skip("the evidence is impossible")
+    monkeypatch.setattr(pruning, "_FIRST_TRY", 1)
+    monkeypatch.setattr(pruning, "_SHARE", 1e-9)
+    assert dict.fromkeys(plain, 0) | values(read_here(text)) == pytest.approx(plain, abs=1e-12)
 
 
 def test_the_commands_time_limit_and_query_reach_the_grounding(tmp_path, capsys):

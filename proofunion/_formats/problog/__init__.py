@@ -43,23 +43,24 @@ def ground_program(text: str, name: str, reading: Reading) -> GroundProgram:
     seconds = TIME_LIMIT if reading.time_limit is None else max(_LEAST_TIME, reading.time_limit)
     limits = Limits(Options(seconds=seconds, bytes=MEMORY_LIMIT))
     try:
-        return run_isolated(_ground, (text, name, reading.queries), limits)
+        return run_isolated(_ground, (text, name, reading.queries, reading.encoding), limits)
     except LimitExceeded:
         cause = "runs out of memory" if limits.seconds_left else f"takes more than {seconds:g} s, which is the limit"
         raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}; {_FASTER}") from None
     except ChildFailed as failure:
         if failure.status is None:
             raise
-        raise InputError(f"{name}: ProbLog stopped before the program was grounded (status {failure.status})") from None
+        cause = f"(status {failure.status}): {str(failure).partition(': ')[2]}"
+        raise InputError(f"{name}: ProbLog stopped before the program was grounded {cause}") from None
 
 
-def _ground(text: str, name: str, asked: Sequence[str]) -> GroundProgram:
+def _ground(text: str, name: str, asked: Sequence[str], encoding: str | None) -> GroundProgram:
     """Runs in the child process, which alone may import ProbLog."""
     from .grounding import EXHAUSTION, ground
 
     sys.setrecursionlimit(200_000)
     try:
-        return ground(text, name, asked)
+        return ground(text, name, asked, encoding)
     except EXHAUSTION:
         pass  # leaving the handler frees what was built
     raise MemoryError

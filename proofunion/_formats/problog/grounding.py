@@ -4,36 +4,46 @@ from __future__ import annotations
 
 import contextlib
 import math
-import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from problog.engine import DefaultEngine
-from problog.engine_unify import UnifyError, subsumes
 from problog.errors import ProbLogError
-from problog.formula import LogicFormula
-from problog.logic import AnnotatedDisjunction, Clause, Constant, Or, Term
+from problog.logic import AnnotatedDisjunction, Clause, Constant, Not, Or, Term, Var
 from problog.program import PrologString
 
 from ..._base.errors import InputError
 from ..queries import no_such_query
+from ..text import Warn, quote
 from .digits import small_numbers_kept, unrounded
 from .ground_program import Goal, GroundProgram, Key
+from .loading import Loader
+from .pruning import ground_goals
 
+_UNIFORM = "_uniform_"  # starts the identifiers of the atoms that sample_uniform1 makes
 _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
 EXHAUSTION = (MemoryError, RecursionError, SystemError)  # Python can lose a MemoryError while it unwinds
 
 
-def ground(text: str, name: str, asked: Sequence[str] = ()) -> GroundProgram:
-    """The evidence and the queries that are `asked`; by default, all."""
+def ground(text: str, name: str, asked: Sequence[str] = (), encoding: str | None = None) -> GroundProgram:
+    """The evidence and the goals that are `asked`; by default, the program's queries."""
     warnings: list[str] = []
-    with small_numbers_kept(), _errors_explained(name, warnings):
-        program = PrologString(text, source_root=os.path.dirname(name) or ".")
+    loader = Loader(encoding, warnings.append)
+    with small_numbers_kept(), loader.installed(), _errors_explained(name, warnings):
+        engine, program = DefaultEngine(), loader.parse(text, name)
         warnings += _colon_warning(program, name)
-        formula, queries = _ground_queries(program, name, asked)
+        database = engine.prepare(program)
+        for file, consulted in loader.programs.items():
+            warnings += _colon_warning(consulted, file) if consulted is not program else []
+        formula, queries = _ground_queries(engine, database, name, asked, warnings.append, not loader.runs_python)
     atoms = {key: node for key, node, kind in formula if kind == "atom" and not node.is_extra}
-    names = _event_names({key: formula.origins[atom.identifier] for key, atom in atoms.items()})
+    names = _event_names({key: _origin(formula, atom.identifier) for key, atom in atoms.items()})
+    if checked := next((names[key] for key, atom in atoms.items() if isinstance(atom.identifier, str)), None):
+        warnings.append(
+            f"{name}: where its result is bound, ProbLog makes {checked} one event, whichever element that is, and "
+            "independent of the draw; call it with a variable, and compare that afterwards"
+        )
     p = {key: _probability(atom.probability, f"{name}: {names[key]}") for key, atom in atoms.items()}
     groups = _groups(atoms)
     for group in groups:
@@ -48,18 +58,6 @@ def ground(text: str, name: str, asked: Sequence[str] = ()) -> GroundProgram:
     evidence = [key for _, key in formula.evidence()]
     goals = _goals(formula, [*queries.values(), *evidence])
     return GroundProgram({key: (names[key], p[key]) for key in atoms}, groups, goals, evidence, queries, warnings)
-
-
-class _RecordingFormula(LogicFormula):  # type: ignore[misc]
-    """Remembers what each atom was first called. ProbLog renames it after any goal that turns out to be equivalent."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self.origins: dict[object, Any] = {}
-
-    def add_atom(self, identifier: object, probability: Any, *args: Any, **options: Any) -> Any:
-        self.origins.setdefault(identifier, (options.get("name"), options.get("group")))
-        return super().add_atom(identifier, probability, *args, **options)
 
 
 @contextlib.contextmanager
@@ -91,7 +89,7 @@ def _colon_warning(program: Any, name: str) -> list[str]:
                 heads += [part for part in head.args[:1] if isinstance(part, Term)]
             elif head.signature == ":/2" and _is_number(head.args[1]):
                 return [
-                    f"{name}, line {program.lineno(head.location)[1]}: ProbLog does not read the number after "
+                    f"{name}, line {program.lineno(head.location[1])[1]}: ProbLog does not read the number after "
                     f"'{head.args[0]}:' as a probability; write PROBABILITY::{head.args[0]}, here and in like clauses"
                 ]
     return []
@@ -103,48 +101,76 @@ def _is_number(term: Any) -> bool:
     return isinstance(term, Term) and term.arity > 0 and term.signature[0] in "+-*/" and all(map(_is_number, term.args))
 
 
-def _ground_queries(program: Any, name: str, asked: Sequence[str]) -> tuple[Any, dict[str, Key]]:
-    engine = DefaultEngine()
-    database = engine.prepare(program)
-    stated = [query for (query,) in engine.query(database, Term("query", None))]
-    if not stated:
-        raise InputError(f"{name} asks nothing; add a line such as query(goal).")
-
-    def attempt(goals: list[Any]) -> tuple[Any, dict[str, Key]]:
-        formula = engine.ground_all(database, target=_RecordingFormula(), queries=goals)
-        return formula, {str(query): key for query, key in formula.queries()}
-
+def _ground_queries(
+    engine: Any, database: Any, name: str, asked: Sequence[str], warn: Warn, may_repeat: bool
+) -> tuple[Any, dict[str, Key]]:
+    stated = {str(query): query for (query,) in engine.query(database, Term("query", None))}
+    if not stated and not asked:
+        raise InputError(f"{name} asks nothing; add a line such as query(goal), or pass --query")
+    goals = {query: stated.get(query) or _goal(query, database) for query in asked} or stated
+    for query, goal in goals.items():
+        if goal is None:
+            raise _unknown_goal(name, query, stated)
+    evidence = _evidence(engine, database, name, warn)
+    formula = ground_goals(engine, database, list(goals.values()), evidence, may_repeat=may_repeat)
+    answers = dict(formula.queries())
+    keys = {str(answer): key for answer, key in answers.items()}
     if not asked:
-        return attempt(stated)
-    by_name = {str(query): query for query in stated}
-    goals = {query: by_name.get(query) or _instance(query, stated) for query in asked}
-    if all(goal is not None for goal in goals.values()):
-        formula, keys = attempt(list(goals.values()))
-        # An instance without a proof is no answer to an open query, and most likely a slip of the pen.
-        if all(str(goal) in keys and (keys[str(goal)] is not None or str(goal) in by_name) for goal in goals.values()):
-            return formula, {query: keys[str(goal)] for query, goal in goals.items()}
-    elif all(isinstance(query, Term) and query.is_ground() for query in stated):
-        raise no_such_query(name, next(query for query, goal in goals.items() if goal is None), by_name)
-    formula, keys = attempt(stated)
-    for query in asked:
-        if query not in keys:
-            raise no_such_query(name, query, keys)
-    return formula, {query: keys[query] for query in asked}
+        return formula, keys
+    queries = {}
+    for query, goal in goals.items():
+        if goal.is_ground():
+            own = {query: keys[str(goal)]}
+        else:
+            own = {str(answer): key for answer, key in answers.items() if _is_instance(answer, goal)} or {query: None}
+        if str(goal) not in stated and all(key is None for key in own.values()):  # perhaps a slip of the pen
+            warn(f"{name}: the goal {quote(query)} has no proof, so its probability is 0")
+        queries |= own
+    return formula, queries
 
 
-def _instance(text: str, stated: Iterable[Any]) -> Any:
-    """The goal that `text` spells, if it is a ground instance of a stated query."""
+def _goal(text: str, database: Any) -> Any:
+    """The goal that `text` spells, if the program has its predicate."""
     try:
-        goal = Term.from_string(text)
+        (statement,) = PrologString(f"query({text.strip().removesuffix('.')}).")
+        (goal,) = statement.args
+        node = database.find(goal.child if isinstance(goal, Not) else goal)
     except EXHAUSTION:
         raise
     except Exception:  # ProbLog's parser fails in many ways
         return None
-    for query in stated if goal.is_ground() else ():
-        with contextlib.suppress(UnifyError):
-            if subsumes(query, goal):
-                return goal
-    return None
+    return goal if node is not None and (node < 0 or database.get_node(node)) else None
+
+
+def _unknown_goal(name: str, query: str, stated: Collection[str]) -> InputError:
+    advice = "any one goal that it defines may be asked"
+    return InputError(
+        f"{no_such_query(name, query, stated)}; {advice}" if stated else f"{name} has no goal {quote(query)}"
+    )
+
+
+def _is_instance(answer: Any, goal: Any) -> bool:
+    values: dict[str, Any] = {}
+    pairs = [(goal, answer)]
+    while pairs:
+        pattern, term = pairs.pop()
+        if isinstance(pattern, Var):
+            if pattern.name != "_" and values.setdefault(pattern.name, term) != term:
+                return False
+        elif isinstance(pattern, Term) and isinstance(term, Term):
+            if pattern.signature != term.signature:
+                return False
+            pairs += zip(pattern.args, term.args, strict=True)
+    return True
+
+
+def _evidence(engine: Any, database: Any, name: str, warn: Warn) -> list[Any]:
+    valued = engine.query(database, Term("evidence", None, None))
+    for goal, value in valued:
+        if str(value) not in ("true", "false", "none"):
+            warn(f"{name}: ProbLog ignores evidence({goal},{value}), and any like it; the value must be true or false")
+            break
+    return [*valued, *engine.query(database, Term("evidence", None))]
 
 
 def _goals(formula: Any, roots: list[Key]) -> dict[int, Goal]:
@@ -159,14 +185,21 @@ def _goals(formula: Any, roots: list[Key]) -> dict[int, Goal]:
     return dict(sorted(goals.items()))
 
 
-def _event_names(origins: dict[int, tuple[Any, Any]]) -> dict[int, str]:
-    """The fact or the chosen head. Where several share it, the values of the rule's variables, then a number."""
-    heads = {key: str(term if group is None else term.args[2]) for key, (term, group) in origins.items()}
-    sharing, namesakes, names = Counter(heads.values()), Counter[str](), {}
-    for key, (_, group) in origins.items():
-        name = heads[key]
-        if sharing[name] > 1 and group is not None and group[1]:
-            name += f" for {','.join(map(str, group[1]))}"
+def _origin(formula: Any, identifier: Any) -> tuple[str, Sequence[Any]]:
+    """The fact or the chosen head, and the values of its rule's variables."""
+    term, group = formula.origins[identifier]
+    if term is None:  # a built-in made it
+        draw, *position = identifier if isinstance(identifier, tuple) else [identifier]
+        return f"sample_uniform1({str(draw).removeprefix(_UNIFORM)})" + "".join(f"[{i}]" for i in position), ()
+    return (str(term), ()) if group is None else (str(term.args[2]), group[1])
+
+
+def _event_names(origins: dict[int, tuple[str, Sequence[Any]]]) -> dict[int, str]:
+    """Where several share a head, it is followed by the values of the rule's variables, then by a number."""
+    sharing, namesakes, names = Counter(head for head, _ in origins.values()), Counter[str](), {}
+    for key, (name, values) in origins.items():
+        if sharing[name] > 1 and values:
+            name += f" for {','.join(map(str, values))}"
         namesakes[name] += 1
         names[key] = name if namesakes[name] == 1 else f"{name} #{namesakes[name]}"
     return names

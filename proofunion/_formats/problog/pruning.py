@@ -1,0 +1,74 @@
+"""Grounds goals, and lets the evidence prune the grounding where that saves nearly all of the work.
+
+Pruning may be all that ends a recursion. But it hides the answers and the proofs that the evidence rules out, so it is
+only tried now and then, with a small share of the steps taken so far. Steps are counted, so a run repeats.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+from problog.engine import DefaultEngine
+from problog.errors import ProbLogError
+from problog.formula import LogicFormula
+
+_FIRST_TRY = 4000  # steps
+_GROWTH = 4
+_SHARE = 16
+
+
+class RecordingFormula(LogicFormula):  # type: ignore[misc]
+    """Remembers what each atom was first called. ProbLog renames it after any goal that turns out to be equivalent."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.origins: dict[object, Any] = {}
+
+    def add_atom(self, identifier: object, probability: Any, *args: Any, **options: Any) -> Any:
+        self.origins.setdefault(identifier, (options.get("name"), options.get("group")))
+        return super().add_atom(identifier, probability, *args, **options)
+
+
+class _Stop(BaseException):
+    """Passes the handlers in ProbLog's built-ins."""
+
+    formula: Any = None
+
+
+class _CountingEngine(DefaultEngine):  # type: ignore[misc]
+    """A step is a result of a goal, which is where evidence can prune."""
+
+    def __init__(self, steps: int, on_reaching: Callable[[int], None]) -> None:
+        super().__init__()
+        self._taken, self._next, self._on_reaching = 0, steps, on_reaching
+
+    def propagate_evidence(self, *args: Any) -> Any:
+        self._taken += 1
+        if self._taken == self._next:
+            self._next *= _GROWTH
+            self._on_reaching(self._taken)
+        return super().propagate_evidence(*args)
+
+
+def ground_goals(engine: Any, database: Any, goals: list[Any], evidence: list[Any], *, may_repeat: bool) -> Any:
+    """`may_repeat` says that grounding has no effects on which its outcome depends."""
+
+    def ground(engine: Any, **options: Any) -> Any:
+        return engine.ground_all(database, RecordingFormula(), queries=goals, evidence=evidence, **options)
+
+    def give_up(steps: int) -> None:
+        raise _Stop
+
+    def try_pruning(steps: int) -> None:
+        done = _Stop()
+        with contextlib.suppress(_Stop, ProbLogError):
+            done.formula = ground(_CountingEngine(steps // _SHARE, give_up), propagate_evidence=True)
+        if done.formula is not None:
+            raise done
+
+    try:
+        return ground(_CountingEngine(_FIRST_TRY, try_pruning) if evidence and may_repeat else engine)
+    except _Stop as stop:
+        return stop.formula
