@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import secrets
 import weakref
+from contextvars import ContextVar
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,6 +21,9 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("proofunion.torch needs PyTorch: pip install 'proofunion[torch]'", name="torch") from None
 
 __all__ = ["ProofLayer"]
+
+_HALVES = (torch.float16, torch.bfloat16)
+_has_forward_mode = ContextVar("has_forward_mode", default=False)
 
 
 class ProofLayer(torch.nn.Module):
@@ -47,15 +51,15 @@ class ProofLayer(torch.nn.Module):
         self._query_axis = () if circuit.queries is None else (len(circuit.queries),)
 
     def forward(self, p: torch.Tensor) -> torch.Tensor:
-        if not isinstance(p, torch.Tensor) or p.dtype not in (torch.float32, torch.float64):
+        if not isinstance(p, torch.Tensor) or p.dtype not in (*_HALVES, torch.float32, torch.float64):
             kind = p.dtype if isinstance(p, torch.Tensor) else type(p).__name__
-            raise InputError(f"the probabilities must be a tensor of float32 or float64, not {kind}")
+            raise InputError(f"the probabilities must be a tensor of float16, bfloat16, float32 or float64, not {kind}")
         if p.shape[-1:] != (self._events,):
             raise InputError(
                 f"the probabilities have shape {tuple(p.shape)}; it must be (..., {self._events}), "
                 "in the order of `circuit.events`"
             )
-        return _probability(p, self._ticket, self._query_axis, self.log)
+        return _apply(p, self._ticket, self._query_axis, self.log)
 
     def extra_repr(self) -> str:
         return f"{self._circuit!r}, log={self.log}"
@@ -84,7 +88,7 @@ def _ticket_for(circuit: Circuit) -> torch.Tensor:
 
 
 def _as_rows(tensor: torch.Tensor, leading: int) -> Any:
-    array = tensor.numpy(force=True)
+    array = (tensor.float() if tensor.dtype in _HALVES else tensor).numpy(force=True)
     return array.reshape(math.prod(array.shape[:leading]), *array.shape[leading:]) if leading else array
 
 
@@ -92,7 +96,15 @@ def _evaluate(p: torch.Tensor, ticket: torch.Tensor, **options: Any) -> tuple[An
     if (circuit := _circuits.get(int(ticket))) is None:
         raise InputError("this traced graph has outlived its ProofLayer; keep or save the module itself")
     rows = _as_rows(p, p.ndim - 1)
-    return circuit._evaluate(rows, threads=torch.get_num_threads(), dtype=rows.dtype, **options)
+    options |= {"threads": torch.get_num_threads(), "dtype": rows.dtype}
+    try:
+        return circuit._evaluate(rows, **options)
+    except InputError:  # perhaps for a softmax that was rounded to half precision; a later cast keeps its values
+        fitting = [half for half in _HALVES if torch.equal(p.to(half).to(p.dtype), p)]
+        if not fitting:
+            raise
+    rounding = 4 * torch.finfo(p.dtype).eps if p.dtype in _HALVES else 2 * torch.finfo(fitting[-1]).eps
+    return circuit._evaluate(circuit._checker.with_groups_shrunk(rows, rounding), **options)
 
 
 def _like(p: torch.Tensor, result: Any, shape: tuple[int, ...]) -> torch.Tensor:
@@ -101,6 +113,8 @@ def _like(p: torch.Tensor, result: Any, shape: tuple[int, ...]) -> torch.Tensor:
 
 @torch.library.custom_op("proofunion::probability", mutates_args=())
 def _probability(p: torch.Tensor, ticket: torch.Tensor, query_axis: list[int], log: bool) -> torch.Tensor:
+    if torch.autograd.forward_ad._current_level >= 0 and not _has_forward_mode.get():
+        raise NotImplementedError("a compiled or exported ProofLayer has no forward mode; call the layer itself")
     return _like(p, _evaluate(p, ticket, log=log, with_gradient=False)[0], (*p.shape[:-1], *query_axis))
 
 
@@ -118,14 +132,91 @@ def _remember(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
 
 
 def _backward(ctx: Any, cotangent: torch.Tensor) -> tuple[torch.Tensor, None, None, None]:
-    return _gradient(ctx.saved_tensors[0], ctx.ticket, cotangent, ctx.log), None, None, None
+    return _Gradient.apply(ctx.saved_tensors[0], ctx.ticket, cotangent, ctx.log), None, None, None
 
 
-def _refuse_second_derivative(ctx: Any, cotangent: torch.Tensor) -> NoReturn:
+def _refuse_second_derivative(ctx: Any, *derivatives: torch.Tensor) -> NoReturn:
     raise NotImplementedError("ProofLayer has no second derivative: its gradient cannot be differentiated again")
+
+
+def _batched_probability(info: Any, axes: tuple[Any, ...], p: torch.Tensor, *rest: Any) -> tuple[torch.Tensor, int]:
+    return _probability(p.movedim(axes[0], 0), *rest), 0
+
+
+def _batched_gradient(
+    info: Any, axes: tuple[Any, ...], p: torch.Tensor, ticket: torch.Tensor, cotangent: torch.Tensor, log: bool
+) -> tuple[torch.Tensor, int]:
+    p, cotangent = (
+        tensor.expand(info.batch_size, *tensor.shape) if axis is None else tensor.movedim(axis, 0)
+        for tensor, axis in ((p, axes[0]), (cotangent, axes[2]))
+    )
+    return _gradient(p, ticket, cotangent, log), 0
 
 
 _probability.register_fake(lambda p, ticket, query_axis, log: p.new_empty((*p.shape[:-1], *query_axis)))
 _gradient.register_fake(lambda p, ticket, cotangent, log: p.new_empty(p.shape))
 _probability.register_autograd(_backward, setup_context=_remember)
 _gradient.register_autograd(_refuse_second_derivative)
+_probability.register_vmap(_batched_probability)
+_gradient.register_vmap(_batched_gradient)
+
+
+# An operator's own rule serves plain reverse mode alone: `torch.func` refuses it, and forward mode takes it for a
+# constant. So the layer calls the operators through these two functions.
+
+
+class _Probability(torch.autograd.Function):
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(p: torch.Tensor, ticket: torch.Tensor, queries: int | None, log: bool) -> torch.Tensor:
+        earlier = _has_forward_mode.set(True)
+        try:
+            return _probability(p, ticket, [] if queries is None else [queries], log)
+        finally:
+            _has_forward_mode.reset(earlier)
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
+        _remember(ctx, inputs, output)
+        ctx.save_for_forward(inputs[0])
+        ctx.queries = inputs[2]
+
+    backward = staticmethod(_backward)
+
+    @staticmethod
+    def jvp(ctx: Any, tangent: torch.Tensor, *constants: Any) -> torch.Tensor:
+        """A circuit has only a backward pass, so this takes one for each query."""
+        (p,) = ctx.saved_tensors
+
+        def along(cotangent: torch.Tensor) -> torch.Tensor:
+            return (_Gradient.apply(p, ctx.ticket, cotangent, ctx.log) * tangent).sum(-1)
+
+        if ctx.queries is None:
+            return along(p.new_ones(p.shape[:-1]))
+        units = torch.eye(ctx.queries, dtype=p.dtype, device=p.device)
+        return torch.stack([along(unit.expand(*p.shape[:-1], -1)) for unit in units], -1)
+
+
+class _Gradient(torch.autograd.Function):
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(p: torch.Tensor, ticket: torch.Tensor, cotangent: torch.Tensor, log: bool) -> torch.Tensor:
+        return _gradient(p, ticket, cotangent, log)
+
+    @staticmethod
+    def setup_context(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
+        """Nothing is needed to refuse."""
+
+    backward = jvp = staticmethod(_refuse_second_derivative)
+
+
+@torch.compiler.allow_in_graph  # whose tracer would stop at a function that has a forward mode
+def _apply(p: torch.Tensor, ticket: torch.Tensor, query_axis: tuple[int, ...], log: bool) -> torch.Tensor:
+    try:
+        return _Probability.apply(p, ticket, query_axis[0] if query_axis else None, log)
+    except RuntimeError as error:
+        if "Functionalize rule" not in str(error):  # `torch.func.functionalize` takes only the operator
+            raise
+    return _probability(p, ticket, query_axis, log)

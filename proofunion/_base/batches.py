@@ -127,6 +127,15 @@ class Checker:
             self._check_groups(rows, *allowance, array)
         return rows
 
+    def with_groups_shrunk(self, array: NDArray[Any], rounding: float) -> NDArray[Any]:
+        """A copy, in which each group that sums to more than 1 by at most `rounding` is brought down to 1."""
+        shrunk = array.copy()
+        for group in self._groups:
+            totals = array[..., group].sum(axis=-1, keepdims=True, dtype=np.float64)
+            is_rounded = (totals > 1) & (totals <= 1 + rounding) & (array[..., group] <= 1).all(axis=-1, keepdims=True)
+            shrunk[..., group] = array[..., group] / np.where(is_rounded, totals, 1)
+        return shrunk
+
     def _check_range(self, rows: NDArray[Any], array: NDArray[Any]) -> None:
         if rows.dtype.kind == "O":
             suspects: Any = np.ndindex(rows.shape)

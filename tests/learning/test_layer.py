@@ -70,6 +70,54 @@ def test_gradcheck(circuit, log):
     assert torch.autograd.gradcheck(layer, (0.9 * dice(logits(3))).detach().requires_grad_())
 
 
+@pytest.mark.parametrize("log", [False, True])
+def test_every_mode_of_torch_func_gives_the_same_derivatives(circuit, log):
+    layer, p = ProofLayer(circuit, log=log), 0.9 * dice(logits(3)).detach()
+    expected = torch.autograd.functional.jacobian(layer, p)
+    for transform in torch.func.jacrev, torch.func.jacfwd:
+        torch.testing.assert_close(transform(layer)(p), expected)
+    by_row = torch.func.vmap(torch.func.grad(lambda row: layer(row).sum()), in_dims=1)(p.T)
+    torch.testing.assert_close(by_row, expected.reshape(-1, 3, 6).sum(0))
+    torch.testing.assert_close(torch.func.functionalize(layer)(p), layer(p))
+    assert torch.autograd.gradcheck(layer, p.requires_grad_(), check_forward_ad=True, check_batched_grad=True)
+
+
+@pytest.mark.parametrize("outer", ["jacfwd", "jacrev"])
+@pytest.mark.parametrize("inner", ["jacfwd", "jacrev"])
+def test_no_mode_gives_a_second_derivative_of_zero(outer, inner):
+    second = getattr(torch.func, outer)(getattr(torch.func, inner)(ProofLayer(CIRCUITS["union"])))
+    with pytest.raises(NotImplementedError, match="no second derivative"):
+        second(dice(logits()).detach())
+
+
+def test_a_traced_layer_refuses_forward_mode():
+    layer, p = ProofLayer(CIRCUITS["union"]), dice(logits()).detach()
+    with pytest.raises(NotImplementedError, match="no forward mode"):
+        torch.func.jacfwd(torch.export.export(layer, (p,)).module())(p)
+
+
+@pytest.mark.parametrize("dtype", [torch.float16, torch.bfloat16])
+@pytest.mark.parametrize("classes", [3, 10, 1000])
+def test_a_softmax_in_half_precision_is_a_group(dtype, classes):
+    layer = ProofLayer(pu.ProofGraph({"q": [[0], [1]]}, exclusive=[range(classes)]).compile(["q", Not("q")]))
+    x = torch.randn(200, classes, generator=torch.Generator().manual_seed(0)).to(dtype).requires_grad_()
+    for p in x.softmax(-1), x.softmax(-1).float(), x.log_softmax(-1).exp():
+        value = layer(p)[:, 0]
+        (gradient,) = torch.autograd.grad(value.sum(), p)
+        assert (value.dtype, gradient.dtype) == (p.dtype, p.dtype)
+        assert torch.allclose(value.float(), p[:, :2].float().sum(-1), rtol=4 * torch.finfo(dtype).eps)
+        assert gradient[0].tolist() == pytest.approx([1, 1] + [0] * (classes - 2), abs=1e-6)
+
+
+def test_it_runs_under_autocast():
+    layer, network = ProofLayer(CIRCUITS["queries"]), torch.nn.Linear(3, 3)
+    with torch.autocast("cpu"):
+        values = layer(dice(network(logits(32, dtype=torch.float32))))
+    values[:, 0].sum().backward()
+    assert torch.allclose(values[:, :5].float().sum(-1), torch.ones(32), atol=0.02)
+    assert network.weight.grad.abs().sum() > 0
+
+
 def test_a_view_is_read_as_it_is_meant(circuit):
     layer, p = ProofLayer(circuit), dice(logits(4, 5))
     assert torch.equal(layer(p.transpose(0, 1)), layer(p).transpose(0, 1))
@@ -186,6 +234,8 @@ def test_the_result_is_on_the_device_of_the_input():
         (torch.zeros(6, dtype=torch.int64), "float32 or float64, not torch.int64"),
         (np.zeros(6), "must be a tensor .* not ndarray"),
         (torch.tensor([[0.0] * 6, [0.0] * 5 + [2.0]]), r"row 1: event \('b', 2\) has probability 2"),
+        (torch.full((6,), 0.34, dtype=torch.float16), r"^the group .* sums to 1\.02"),
+        (torch.full((6,), 0.334), r"^the group .* sums to 1\.001"),
         (torch.full((6,), 0.5), r"^the group .* sums to 1\.5"),
     ],
 )
