@@ -293,6 +293,33 @@ def test_a_proof_that_may_use_two_instances_that_print_alike_is_not_sure():
     assert (result.lower, result.upper, result.exact) == pytest.approx((0, 0.5, False))
 
 
+def two_proofs(first, second):
+    """Each uses the instance of one uncertain fact that a number and a term of it give."""
+    return [
+        numbered(
+            entered("n", 1, ["n", number]),
+            entered("q", 1, ["-n", X], ["-ok", term]),
+            entered("ok", 0.5, ["ok", X]),
+            derived("mp", [2, 1, 3]),
+        )
+        for number, term in (first, second)
+    ]
+
+
+def test_instances_that_an_entered_reals_lost_digits_may_have_parted_widen_the_bounds():
+    product = 0.000244, ["$product", X, 4096]
+    result = problem_of(*two_proofs(product, (1.0, X))).solve()
+    assert result.lower <= 0.5
+    assert (result.value, result.upper >= 0.75, result.exact) == (0.75, True, False)
+    assert "may be the same instance as another" in result.notes[0]
+    assert problem_of(*two_proofs(product, (1.01, X))).solve().exact
+
+
+def test_computed_reals_that_differ_only_in_unprinted_digits_are_not_surely_one():
+    result = problem_of(*two_proofs((1.0, ["$sum", X, ["$quotient", X, 10**8]]), (1.0, X))).solve()
+    assert (result.lower, result.upper, result.exact) == pytest.approx((0.5, 0.75, False))
+
+
 def test_answers_that_print_alike_are_not_sure():
     def listed(name):
         found = ["$ans", 0.123457]

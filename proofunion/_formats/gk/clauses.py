@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
 from ..text import quote
-from .predicates import PREDICATES
+from .predicates import PREDICATES, is_unsettled
 from .terms import Bindings, Term, compound, numeral, substitute, subterms, variable
 
 _MOST_ORDERS = 720
@@ -33,6 +33,8 @@ class Literal(NamedTuple):
     def evaluates_to_false(self) -> bool:
         """Whether GK drops this literal without a premise, as it does with 3 < 2 or a != a."""
         _, atom = self
+        if is_unsettled(atom):
+            return True
         return self.is_built_in and PREDICATES[atom.head, len(atom.args)](*atom.args) is (not self.positive)
 
 

@@ -71,7 +71,7 @@ def problem_of(
     notes += _caveats(supports) + _on_decimals(supports, confidences, shared, merged)
     if not notes:
         return Problem(proofs, p)
-    sure = [s.events for s in supports if not (s.blocked or s.unreplayed or s.conflates or merged)]
+    sure = [s.events for s in supports if not (s.blocked or s.unreplayed or s.conflates or s.rough or merged)]
     sure_sets = set(map(frozenset, sure))
     settled = all(s.needed in sure_sets or any(proof <= s.needed for proof in sure_sets) for s in supports)
     problem = DoubtfulProblem(proofs, p)
@@ -121,6 +121,11 @@ def _on_decimals(
         notes.append(
             f"GK prints six decimals, so '{blurred[0]}'{_more(blurred)} may be several instances that print alike; "
             "the value counts one, and the bounds allow for more"
+        )
+    if rough := sorted(frozenset[str]().union(*(support.rough for support in supports))):
+        notes.append(
+            f"GK prints six decimals of the numbers from which '{rough[0]}'{_more(rough)} was computed, so it may be "
+            "the same instance as another; the value counts them apart, and the bounds allow for one"
         )
     if merged:
         notes.append("GK prints six decimals, so these may be the proofs of several answers that print alike")

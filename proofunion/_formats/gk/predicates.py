@@ -41,6 +41,14 @@ def _ordered(order: Callable[[float, float], bool]) -> _Test:
     return test
 
 
+def is_unsettled(atom: Term) -> bool:
+    """GK takes 2.0 <= 2 for false. How it decides each such tie is not known, so its proof is trusted either way."""
+    if atom.head not in ("<=", "=<", "$lesseq", ">=", "$greatereq") or len(atom.args) != 2:
+        return False
+    left, right = (arg.number for arg in atom.args)
+    return left == right and type(left) is not type(right)
+
+
 def _of_values(kind: Callable[[Term], bool]) -> _Test:
     return lambda term: True if kind(term) else False if _is_value(term) else None
 

@@ -8,13 +8,15 @@ from __future__ import annotations
 
 import functools
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import LimitExceeded
-from .clauses import Clause, canonical, instantiate, show, variables_of
-from .decimals import lookalikes
+from .clauses import canonical, instantiate, show, variables_of
+from .decimals import lookalikes, reals_in
+from .digits import RealInstance, digits_of, hidden_differences, possible_twins, restored
 from .history import History, Inference, Input
-from .replay import distinct, replay
+from .replay import Use, distinct, replay
 from .terms import Bindings, Term, substitute, variable
 
 MAX_INSTANCES = 200_000
@@ -33,6 +35,8 @@ class Support(NamedTuple):
     blocked: bool
     blurred: frozenset[str]  # events whose instance has a real that may stand for several
     conflates: bool  # it may do so within this very proof, which then needs more events than it shows
+    with_reals: tuple[RealInstance, ...]
+    rough: frozenset[str] = frozenset()  # events that may be the same as others, for all that the digits tell
 
 
 class _Plan(NamedTuple):
@@ -47,10 +51,13 @@ class Tracer:
 
     def __init__(self) -> None:
         self.probabilities: dict[str, float] = {}
-        self._names: dict[tuple[str, float, Clause, tuple[Term, ...]], str] = {}
+        self._names: dict[tuple[object, tuple[Term, ...]], str] = {}
         self._namesakes = Counter[str]()
-        self._replay = functools.cache(replay)  # the proofs of a document have many steps in common
+        self._replays: dict[object, list[Use] | None] = {}  # the proofs of a document have many steps in common
         self._canonical = functools.cache(canonical)
+
+    def with_digits(self, history: History) -> History:
+        return restored(history, self._replay)
 
     def support(self, history: History, constant: Term, alike: frozenset[float]) -> Support:
         """The support of the last step. `constant` grounds what the proof leaves free; `alike` are lookalikes."""
@@ -65,7 +72,12 @@ class Tracer:
         blurred = self._events_with(alike, instances)
         conflates = bool(blurred and self._events_with(lookalikes([history]), instances))
         unique = tuple(dict.fromkeys(events))
-        return Support(unique, frozenset(needed), non_ground, unreplayed, blocked, blurred, conflates)
+        with_reals = tuple(
+            RealInstance(self._event(step, values), self._identity(step), values)
+            for step, values in instances
+            if _is_ground(values) and any(value.reals for value in values)
+        )
+        return Support(unique, frozenset(needed), non_ground, unreplayed, blocked, blurred, conflates, with_reals)
 
     def _events_with(self, reals: frozenset[float], instances: list[tuple[Input, tuple[Term, ...]]]) -> frozenset[str]:
         return frozenset(
@@ -83,9 +95,8 @@ class Tracer:
                 if step.confidence < 1:
                     plans[number] = _Plan(tuple(self._canonical(step.clause)[1]))
                 continue
-            sources, positions = zip(*distinct(step), strict=True)
-            premises = tuple(history[source].clause for source in sources)
-            found = self._replay(step.rule, premises, positions, step.clause, step.guesses)
+            sources = [premise.step for premise in distinct(step)]
+            found = self._replay(step, history)
             if found is None:
                 unreplayed.append(number)
                 found = [(place, {}) for place in range(len(sources))]
@@ -99,13 +110,24 @@ class Tracer:
                 plans[number] = _Plan(tuple(name for name in variables_of(step.clause) if name in mentioned), uses)
         return plans, tuple(unreplayed)
 
+    def _replay(self, step: Inference, history: History) -> list[Use] | None:
+        sources, positions = zip(*distinct(step), strict=True)
+        premises = tuple(history[source].clause for source in sources)
+        digits = tuple((real.number, real.error) for real in reals_in(sum(premises, step.clause)))  # terms hide them
+        if (key := (step.rule, premises, positions, step.clause, step.guesses, digits)) not in self._replays:
+            self._replays[key] = replay(*key[:-1])
+        return self._replays[key]
+
     def _describe(self, step: Input, values: tuple[Term, ...]) -> str:
         _, names = self._canonical(step.clause)
         return f"{step.name}: {show(instantiate(step.clause, dict(zip(names, values, strict=True))))}"
 
+    def _identity(self, step: Input) -> object:
+        """Names need not be unique in GK, so a clause is also known by its confidence and its literals."""
+        return step.name, step.confidence, self._canonical(step.clause)[0]
+
     def _event(self, step: Input, values: tuple[Term, ...]) -> str:
-        # Names need not be unique in GK, so a clause is also known by its confidence and its literals.
-        key = (step.name, step.confidence, self._canonical(step.clause)[0], values)
+        key = self._identity(step), values
         if key not in self._names:
             name = self._describe(step, values)
             self._namesakes[name] += 1
@@ -114,6 +136,21 @@ class Tracer:
             self._names[key] = name
             self.probabilities[name] = step.confidence
         return self._names[key]
+
+
+def with_doubts_on_digits(supports: Sequence[Support]) -> list[Support]:
+    """These are the supports of one answer."""
+    instances = [instance for support in supports for instance in support.with_reals]
+    twins, several = possible_twins(instances), hidden_differences(instances)
+    return [
+        support._replace(
+            needed=support.needed - twins,
+            rough=frozenset(twins.intersection(support.events)),
+            blurred=support.blurred | several.intersection(support.events),
+            conflates=support.conflates or bool(hidden_differences(support.with_reals)),
+        )
+        for support in supports
+    ]
 
 
 def _ancestry(history: History) -> History:
@@ -128,12 +165,13 @@ def _ancestry(history: History) -> History:
 def _input_instances(history: History, plans: dict[int, _Plan], filler: Term) -> list[tuple[Input, tuple[Term, ...]]]:
     last = next(reversed(history))
     instances: list[_Instance] = [(last, (filler,) * len(plans[last].variables))] if last in plans else []
-    seen = set(instances)
+    seen: set[object] = set(instances)
     for number, values in instances:  # grows on the way
         known = dict(zip(plans[number].variables, values, strict=True))
         for premise, terms in plans[number].uses:
-            if (instance := (premise, tuple(_fill(term, known, filler) for term in terms))) not in seen:
-                seen.add(instance)
+            instance = premise, tuple(_fill(term, known, filler) for term in terms)
+            if (key := (instance, digits_of(instance[1]))) not in seen:
+                seen.add(key)
                 instances.append(instance)
         if len(instances) > MAX_INSTANCES + len(history):
             raise LimitExceeded(f"the proof unfolds into more than {MAX_INSTANCES:,} ground instances of its steps")

@@ -7,6 +7,8 @@ carries a text of bounded length that identifies it: comparing, hashing and nami
 from __future__ import annotations
 
 import hashlib
+import itertools
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -32,6 +34,7 @@ class Term:
     number: float | None = field(default=None, compare=False)
     reals: frozenset[float] = field(default=frozenset(), compare=False)  # within it, as printed
     waits: bool = field(default=False, compare=False)  # some part may be computed once its variables are bound
+    error: float = field(default=0.0, compare=False)  # the most by which a real within it may differ from GK's
 
     @property
     def is_symbol(self) -> bool:
@@ -60,13 +63,13 @@ def variable(name: str) -> Term:
     return Term(name, None, variables=frozenset([name]))
 
 
-def numeral(value: float) -> Term:
+def numeral(value: float, error: float = 0.0) -> Term:
     """A real is known by the decimals that GK prints, so 0.1 + 0.2 is the 0.3 of the next step. 2.0 is not 2."""
     if isinstance(value, int):
         return Term(str(value), f"number {value}", number=value)
     printed = round(value, DECIMALS) + 0.0
     text = f"{printed:.1f}" if printed.is_integer() else str(printed)
-    return Term(text, f"number {text}", number=value, reals=frozenset([printed]))
+    return Term(text, f"number {text}", number=value, reals=frozenset([printed]), error=error)
 
 
 def compound(head: str, args: tuple[Term, ...] = ()) -> Term:
@@ -83,7 +86,7 @@ def compound(head: str, args: tuple[Term, ...] = ()) -> Term:
     for arg in args:
         variables, reals = variables | arg.variables, reals | arg.reals
     waits = bool(variables) and (is_built_in or any(arg.waits for arg in args))
-    return Term(text, head, args, variables, None, reals, waits)
+    return Term(text, head, args, variables, None, reals, waits, max(arg.error for arg in args) if reals else 0.0)
 
 
 def _value(function: str, args: tuple[Term, ...]) -> Term | None:
@@ -94,7 +97,11 @@ def _value(function: str, args: tuple[Term, ...]) -> Term | None:
         return numeral(len(args[0].spelling.encode(errors="replace"))) if is_string else None
     numbers = [arg.number for arg in args if arg.number is not None]
     value = computed(function, numbers) if len(numbers) == len(args) else None
-    return None if value is None else numeral(value)
+    if value is None or not any(arg.error for arg in args):
+        return None if value is None else numeral(value)
+    ends = [(x - arg.error, x + arg.error) if arg.error else (x,) for x, arg in zip(numbers, args, strict=True)]
+    others = (computed(function, list(corner)) for corner in itertools.product(*ends))
+    return numeral(value, max(abs(other - value) if other is not None else math.inf for other in others))
 
 
 def substitute(term: Term, bindings: Bindings, done: dict[str, Term] | None = None) -> Term:
