@@ -5,23 +5,23 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 from .._base.errors import InputError
 from .._problem import Problem
 from .dnf import HEADER_START, read_dnf
 from .queries import no_such_query
-from .reading import Reading, query_names
+from .reading import Reading, column_names, query_names
 from .table.sources import content_of
-from .text import File, display_name, is_open, is_standard_input, quote
+from .text import File, display_name, is_open, is_path, is_standard_input, quote
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
 _SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv"}
 _SUFFIXES |= {".pl": "problog", ".lp": "clingo", ".xml": "open-psa"}
-_XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef)")
+_XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef|open-psa\b)")
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
 _PROBLOG = re.compile(r"^\s*+(?:[\d./e-]++\s*+::|query\(.*\)\.)", re.MULTILINE)
@@ -32,7 +32,8 @@ def read(
     path: File | Any,
     *,
     format: Format | None = None,
-    probabilities: File | Mapping[str, Any] | Any | None = None,
+    probabilities: File | Mapping[str, Any] | Sequence[Any] | Any | None = None,
+    columns: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     mission_time: float | None = None,
     queries: str | Iterable[str] | None = None,
@@ -44,7 +45,9 @@ def read(
 
     `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
     `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
-    For an Open-PSA model, it is a second file of that model.
+    For an Open-PSA model, it may also be a further file of that model. A list gives several of these.
+    `columns` says which column of either table has a role, as in {"event": "Name", "probability": "Calc. Prob"}. The
+    roles are proof, event, probability, rate, mttf, query and group. A list gives several headings, and None no column.
     `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
     `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
     `queries` names the only ones to read, in order. They may be any gates of a fault tree, or goals of a program.
@@ -56,6 +59,7 @@ def read(
     reading = Reading(
         format=format,
         probabilities=probabilities,
+        columns=column_names(columns),
         encoding=encoding,
         mission_time=mission_time,
         queries=query_names(queries),
@@ -75,10 +79,10 @@ def read(
 
 def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     """`read`, telling `reading.warn` what it had to assume."""
-    format, probabilities = reading.format, reading.probabilities
+    format, supplies = reading.format, reading.supplies
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
-    if is_standard_input(path) and is_standard_input(probabilities):
+    if sum(map(is_standard_input, [path, *supplies])) > 1:
         raise InputError("the proofs and their probabilities cannot both come from standard input")
     text = content_of(path, reading)
     if not isinstance(text, str):
@@ -90,13 +94,13 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     name = display_name(path)
     if not text or text.isspace():
         hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
-        is_unknown = format is None and probabilities is None
+        is_unknown = format is None and not supplies
         from_gk = format == "gk" or (is_unknown and suffix_of(name) in ("", ".json"))
         raise InputError(f"{name} is empty{hint * from_gk}")
-    format = format or _recognise(text[:_HEAD], name, probabilities is not None)
+    format = format or _recognise(text[:_HEAD], name, bool(supplies or reading.columns))
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
         raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
-    problems = _read_text(text, name, format, reading)
+    problems = _read_text(text, name, format, reading, is_path(path))
     return problems if format == "problog" else _asked(problems, name, reading)  # a goal may have many answers
 
 
@@ -107,7 +111,7 @@ def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[st
     return {query: problems[query] for query in reading.queries} or problems
 
 
-def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str, Problem]:
+def _read_text(text: str, name: str, format: str, reading: Reading, by_path: bool) -> dict[str, Problem]:
     if format in ("csv", "tsv"):
         from .table.proofs import read_table
 
@@ -115,8 +119,10 @@ def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str,
     if format == "open-psa":
         from .open_psa import read_open_psa
 
-        return read_open_psa(text, name, reading)
-    if reading.probabilities is not None:
+        return read_open_psa(text, name, reading, by_path=by_path)
+    if reading.columns:
+        raise InputError(f"{name} is read as {format}, which has no columns to name; only tables do")
+    if reading.supplies:
         raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
     reading.mission_time_is_unused(name)
     if format == "dnf":
@@ -137,19 +143,19 @@ def suffix_of(name: str) -> str:
     return os.path.splitext(name.lower().removesuffix(".gz").removesuffix(".xz"))[1]
 
 
-def _recognise(head: str, name: str, has_probabilities: bool) -> str:
+def _recognise(head: str, name: str, has_table_options: bool) -> str:
     if _XML.match(head) or (suffix_of(name) == ".xml" and head.lstrip().startswith("<")):
         return "open-psa"
     if HEADER_START.search(head):
         return "dnf"
     by_suffix = _SUFFIXES.get(suffix_of(name))
-    if _JSON.match(head) and not (by_suffix == "csv" and has_probabilities):
+    if _JSON.match(head) and not (by_suffix == "csv" and has_table_options):
         return "gk" if _GK.match(head.lstrip()) else "json"
     if by_suffix in ("csv", "problog", "clingo"):
         return by_suffix
     if _GK.search(head):
         return "gk"
-    if has_probabilities or _is_table(head):
+    if has_table_options or _is_table(head):
         return "csv"
     if suffix_of(name) == ".gkp":
         raise InputError(
@@ -162,7 +168,7 @@ def _recognise(head: str, name: str, has_probabilities: bool) -> str:
         return by_suffix or "dnf"
     raise InputError(
         f"cannot tell the format of {name}: weighted DNF has a line 'p dnf EVENTS PROOFS', a table has the columns "
-        "proof, event and probability or comes with --probabilities; for another, pass --format"
+        "proof, event and probability or comes with --probabilities or --column; for another, pass --format"
     )
 
 

@@ -50,7 +50,9 @@ def _one_of(literals: Collection[int]) -> str:
 
 def _read_tidy(text: str) -> _Reading:
     header = _TIDY_HEADER.match(text)
-    if not header or (events := int(header[1])) > len(text):  # a header alone cannot make us allocate
+    if (
+        not header or "c ind " in text or (events := int(header[1])) > len(text)
+    ):  # a header alone cannot make us allocate
         raise ValueError
     lines = text[header.end() :].encode()
     weights, proofs = kernel.scan_tidy_dnf(lines, events)
@@ -112,6 +114,8 @@ class _Reader:
                 self._weight(words[3:])
             elif words[2].lower() == "show":
                 self.shown = {*(self.shown or ()), *map(_integer, words[3:])}
+        elif kind == "c" and words[1:2] == ["ind"] and words[-1] == "0":  # the older spelling of "c p show"
+            self.shown = {*(self.shown or ()), *map(_integer, words[2:])}
         elif kind == "p":
             self._header(" ".join(words).lower())
         elif kind != "c" and self.header_line:
@@ -168,7 +172,9 @@ class _Reader:
         literals = set(chain.from_iterable(self.proofs))
         p = {event: self._probability(event) for event in map(abs, literals)}
         if self.shown is not None and (hidden := p.keys() - self.shown):
-            raise InputError(f"{self.name}: 'c p show' leaves out event {min(hidden)}; projection is not supported")
+            raise InputError(
+                f"{self.name}: 'c p show' or 'c ind' leaves out event {min(hidden)}; projection is not supported"
+            )
         if min(literals, default=0) >= 0:
             return Problem(self.proofs, p)
         rare = self._rare_negations(literals, p)

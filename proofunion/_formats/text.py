@@ -68,6 +68,10 @@ def is_open(source: object) -> bool:
     return not hasattr(type(source), "columns") and callable(getattr(source, "read", None))
 
 
+def is_path(source: object) -> bool:
+    return isinstance(source, _PATHS) and not is_standard_input(source)
+
+
 def is_file(source: object) -> bool:
     return isinstance(source, _PATHS) or is_open(source)
 

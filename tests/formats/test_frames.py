@@ -121,6 +121,92 @@ def test_a_series_of_probabilities_goes_by_its_index_and_name():
         pu.read(frame, probabilities=pd.Series(P, name="rate"))
 
 
+def test_a_series_of_several_levels_is_a_table():
+    series = pd.DataFrame(LONG).set_index(["proof", "event"])["probability"]
+    assert pu.read(series)["query"].proofs == PROOFS
+
+
+def test_a_range_that_parquet_keeps_in_its_metadata_is_a_column():
+    frame = pd.DataFrame(LONG, index=pd.RangeIndex(4, name="query"))
+    assert list(pu.read(io.BytesIO(frame.to_parquet()))) == list("0123")
+
+
+@pytest.mark.parametrize("pick", [lambda frame: frame, lambda frame: frame["event"]], ids=["frame", "series"])
+def test_an_index_that_repeats_may_label_the_proofs(pick):
+    rows = pick(pd.DataFrame({"event": [["a", "b"], ["a", "~c"]]}).explode("event"))
+    with pytest.raises(pu.InputError, match=r"columns=\{'proof': '#1'\}"):
+        pu.read(rows, probabilities=P)
+    assert pu.read(rows, probabilities=P, columns={"proof": "#1"})["query"].proofs == PROOFS
+    assert len(pu.read(rows, probabilities=P, columns={"proof": None})["query"].proofs) == 4
+
+
+def test_a_dask_frame():
+    dask_frames = pytest.importorskip("dask.dataframe")
+    assert pu.read(dask_frames.from_pandas(pd.DataFrame(LONG), npartitions=2))["query"].proofs == PROOFS
+
+
+def test_a_result_of_sqlalchemy():
+    sqlalchemy = pytest.importorskip("sqlalchemy")
+    query, engine = sqlalchemy.text("SELECT 1 proof, 7 event, 0.5 p"), sqlalchemy.create_engine("sqlite://")
+    with engine.connect() as connection:
+        for result in connection.execute(query), connection.execute(query).mappings():
+            assert pu.read(result)["query"].probabilities == {"7": 0.5}
+        with pytest.raises(pu.InputError, match="cannot be read"):
+            pu.read(connection.execute(query).scalars())
+    engine.dispose()
+
+
+@pytest.mark.filterwarnings("ignore:Accessing the database")
+def test_a_cursor_of_django():
+    pytest.importorskip("django")
+    from django.conf import settings
+    from django.db import connection
+
+    settings.configure(DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}})
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1 proof, 7 event, 0.5 p")
+        assert pu.read(cursor)["query"].probabilities == {"7": 0.5}
+
+
+def test_a_whole_number_is_one_name_whatever_its_type():
+    decimals = duckdb.sql("SELECT 1 AS proof, 7.0 AS event")
+    for source in decimals, pd.DataFrame({"proof": [1], "event": [7.0]}):
+        for key in 7, 7.0, "7":
+            assert pu.read(source, probabilities={key: 0.5})["query"].probabilities == {"7": 0.5}
+    assert pu.read(io.StringIO("7.0\n"), probabilities={7.0: 0.5})["query"].probabilities == {"7.0": 0.5}
+
+
+@pytest.mark.parametrize("make", [pl.from_arrow, pa.Table.to_pandas, lambda table: table])
+@pytest.mark.parametrize("zone", [None, "UTC"])
+def test_moments_keep_their_nanoseconds(make, zone):
+    moments = pa.array([0, 1, -1, 1000], pa.timestamp("ns", zone))
+    problem = pu.read(make(pa.table({"proof": range(4), "event": moments, "p": [0.5] * 4})))["query"]
+    assert problem.events == tuple(map(str, moments.to_pandas()))
+
+
+@pytest.mark.parametrize("make", [KINDS[kind] for kind in ("pandas", "polars", "parquet")])
+def test_an_unused_column_may_have_any_type(make):
+    others = {"tags": [["x"], [], ["y"], ["x"]], "blob": [b"\0", b"1", b"2", b"3"], "meta": [{"k": 1}] * 4}
+    with warnings.catch_warnings(action="error"):
+        assert pu.read(make(LONG | others), columns={role: role for role in LONG})["query"].proofs == PROOFS
+
+
+def test_a_fault_in_a_sheet_matters_only_in_a_column_that_is_used():
+    rows = rows_of(LONG | {"note": ["#DIV/0!", "=A1", None, None]})
+    with pytest.warns(UserWarning, match="ignored the columns 'note'"):
+        assert pu.read(workbook(data=rows))["query"].proofs == PROOFS
+
+
+def test_what_a_sheet_shows():
+    def edit(sheet):
+        sheet["C2"].number_format, sheet["C3"].number_format = '0.0"E-3"', "0.0\\%"
+        sheet.row_dimensions[3].hidden = True
+
+    with pytest.warns(UserWarning, match="rows that are hidden"):
+        problem = pu.read(workbook(edit, data=[["proof", "event", "p"], [1, "a", 0.5], [1, "b", 0.5]]))["query"]
+    assert problem.probabilities == {"a": 0.0005, "b": 0.005}
+
+
 def test_column_names_are_never_data():
     events = pd.DataFrame([[1, 0.5], [2, 0.5], [3, 0.5]])
     assert pu.read(pd.DataFrame([[1, 2], [3, None]]), probabilities=events)["query"].proofs == (("1", "2"), ("3",))
@@ -142,6 +228,15 @@ def test_column_names_are_never_data():
         (lambda: io.BytesIO(parquet(LONG).read()[:-20]), {}, "truncated"),
         (lambda: io.BytesIO(workbook(data=[["a"]]).read()[:-20]), {}, "truncated"),
         (lambda: workbook(), {}, "is empty"),
+        (lambda: pl.LazyFrame(LONG).select(pl.col("event").cast(int)), {}, "cannot be read"),
+        (lambda: pl.DataFrame(LONG).cast({"proof": pl.Duration("ns")}), {}, "less than a microsecond"),
+        (lambda: pl.DataFrame(LONG | {"proof": [2**24] * 4}).cast({"proof": pl.Float32}), {}, "lost its last digits"),
+        (lambda: workbook(lambda s: s.merge_cells("C2:C3"), data=rows_of(LONG)), {}, "row 3: .*share a merged cell"),
+        (
+            lambda: workbook(lambda s: s.merge_cells("A2:A3"), data=[["p", "cut set"], [0.1, "a"], [0.1, "b"]]),
+            {"probabilities": P},
+            "row 3: .*went on with the proof above",
+        ),
         (lambda: workbook(data=[["a", "#N/A"]]), {"probabilities": P}, "cell B1: the error #N/A"),
         (lambda: workbook(data=[["a", "=A1"]]), {"probabilities": P}, "cell B1: a formula that has no stored value"),
     ],

@@ -37,6 +37,10 @@ class Table:
     def name(self) -> str:
         return self.grid.name
 
+    def below(self) -> Iterator[Row]:
+        """The rows below the header, as wide as they come."""
+        return (row for row in self.grid.rows(self.delimiter) if row[0] > self.line and row[1] != self.header)
+
     def __iter__(self) -> Iterator[Row]:
         width = len(self.header)
         for line, cells in self.grid.rows(self.delimiter):

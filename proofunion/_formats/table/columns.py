@@ -1,16 +1,18 @@
-"""What each column of a table is for, and which of the others can be ignored without changing the answer."""
+"""What each column of a table is for: what the caller says, and otherwise what its heading does."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
+from ..._base.errors import InputError
 from ..text import Warn, quote
-from .cells import Table, heading, is_number
+from .cells import Table, find_header, heading
 from .grids import Grid
+from .naming import Naming, advice, name_of
 
 NO_PROOF = "(none)"  # in the proof column: the row only states an event
+MEASURES = ("probability", "rate", "mttf")
 
 
 def _labelled(*nouns: str) -> set[str]:
@@ -25,77 +27,104 @@ SPELLINGS = {
     "query": _labelled("query", "top event", "top gate", "answer", "sequence") | {"queries", "topevent"},
     "group": {"group id", "group name", "groups", "exclusive", "exclusive group"},
 }
-_NEGATING_HEADINGS = {"not", "negated", "negation", "negative", "sign", "polarity", "complement", "given", "evidence"}
-# Headings of what belongs to an event or a row, and so may differ within a proof.
-_DESCRIBING = re.compile(
-    r"^(?:basic )?event |^$|\b(?:desc|description|note|comment|remark|text|detail|label|type|kind|category|component"
-    r"|source|reference|mode|position|pos|index|row|step|unnamed|importance|rate|lambda|mt[bt][fr])s?\b"
-)
+_ROLES = (*SPELLINGS, "rate", "mttf")
 
 
-def has_columns(cells: Iterable[str], *columns: str) -> bool:
-    headings = set(map(heading, cells))
-    return all(column in headings or not headings.isdisjoint(SPELLINGS[column]) for column in columns)
+def is_spelled(cell: str, role: str) -> bool:
+    return (text := heading(cell)) == role or text in SPELLINGS.get(role, ())
 
 
-def find_columns(table: Table, wanted: Collection[str]) -> dict[str, int]:
-    return table.columns({column: SPELLINGS[column] for column in wanted})
+def has_columns(cells: Sequence[str], naming: Naming, *roles: str) -> bool:
+    named = naming.places(cells, _ROLES)
+    taken = {index for places in named.values() for index in places}
+    free = [cell for index, cell in enumerate(cells) if index not in taken]
+    return all(named[role] if role in named else any(is_spelled(cell, role) for cell in free) for role in roles)
 
 
-def ignore_others(table: Table, columns: dict[str, int], warn: Warn) -> None:
-    """Report the columns that are not in use, unless they look as if they would change the answer."""
-    ignored = [cell for index, cell in enumerate(table.header) if cell and index not in columns.values()]
-    ignore_columns(table.grid, table.line, ignored, {"query", "group"} - columns.keys(), warn)
+def missing_column(grid: Grid, naming: Naming, roles: Sequence[str]) -> str:
+    """How to name the column that the likeliest header lacks."""
+    table = find_header(grid, lambda cells: any(has_columns(cells, naming, role) for role in roles))
+    if table is None:
+        return "to name the columns, pass " + " ".join(f"--column {role}=HEADING" for role in roles)
+    header = table.header
+    role = next((role for role in roles if not has_columns(header, naming, role)), roles[0])
+    names = (name_of(header, index) for index in range(len(header)))
+    others = [name for name in names if not any(has_columns([name], naming, known) for known in _ROLES)] or ["HEADING"]
+    return f"no heading is known for the {role}; if it is {quote(others[0])}, {advice(role, others[0])}"
 
 
-def ignore_columns(grid: Grid, line: int, ignored: list[str], absent: Collection[str], warn: Warn) -> None:
-    """Report these headings, or refuse one that negates or may stand for one of the `absent` columns."""
-    if not ignored:
-        return
-    from difflib import get_close_matches
+class Columns:
+    """The columns of one table, which has these `roles`.
 
-    for cell in ignored:
-        if heading(cell) in _NEGATING_HEADINGS:
-            cause = "negate an event with a leading ~, and use JSON for evidence"
-            raise grid.error(line, f"column {quote(cell)} would be ignored; {cause}")
-        if meant := get_close_matches(heading(cell), absent, cutoff=0.75):
-            hint = "; remove it" if meant[0] == heading(cell) else f"; is it {quote(meant[0])}?"
-            raise grid.error(line, f"column {quote(cell)} cannot be used{hint}")
-    warn(f"{grid.place(line)}: ignored the columns {', '.join(map(quote, ignored))}")
-
-
-def check_collisions(table: Table, columns: dict[str, int]) -> None:
-    """Refuse a column, not in use, that tells apart rows with one label: each of its values may number its own proofs.
-
-    It is harmless if its heading describes, if it holds measurements, or if each value belongs to a single event.
+    Once the caller has named one role from each of the `needs`, the other columns are no longer looked at.
     """
-    unknown = [
-        index
-        for index, cell in enumerate(table.header)
-        if index not in columns.values() and not _DESCRIBING.search(heading(cell))
-    ]
-    proof_at, event_at, query_at = columns["proof"], columns["event"], columns.get("query")
-    for index in unknown:
-        first: dict[tuple[str, str], str] = {}
-        events: dict[str, set[str]] = defaultdict(set)
-        clash = None
-        for line, cells in table:
-            if (value := cells[index]) and (label := cells[proof_at]) != NO_PROOF:
-                events[value].add(cells[event_at].lstrip("~/\\+¬ "))
-                earlier = first.setdefault(("" if query_at is None else cells[query_at], label), value)
-                if earlier != value and not clash:
-                    clash = line, label, earlier, value
-        names_events = len(first) > 1 and all(len(names) == 1 for names in events.values())
-        if clash and not names_events and not _are_measurements(list(events)):
-            raise table.grid.error(clash[0], collision(table.header[index], *clash[1:]))
 
+    def __init__(
+        self, table: Table, naming: Naming, roles: Sequence[str], needs: Collection[Collection[str]], warn: Warn
+    ) -> None:
+        self.table, self.naming, self.warn = table, naming, warn
+        self.named = naming.places(table.header, roles)
+        self.has_names = any(self.named.values())
+        self.is_complete = self.has_names and all(not self.named.keys().isdisjoint(need) for need in needs)
+        self.at: dict[str, int] = {}  # by role
+        self._doubted: set[int] = set()
+        naming.note_use(table.header, roles)
+        self._taken: dict[int, str] = {}
+        for role, places in self.named.items():
+            for index in places:
+                if (other := self._taken.setdefault(index, role)) != role and {other, role} != {"proof", "event"}:
+                    raise self.error(f"column {self.quoted(index)} is named as both the {other} and the {role}")
 
-def collision(column: str, label: str, earlier: str, value: str) -> str:
-    return (
-        f"proof {quote(label)} stands beside both {quote(earlier)} and {quote(value)} in column {quote(column)}; "
-        "if that column tells queries apart, head it 'query', and otherwise remove it"
-    )
+    def free(self) -> list[int]:
+        """The columns that have no role so far."""
+        taken = {*self._taken, *self.at.values()}
+        return [index for index in range(len(self.table.header)) if index not in taken]
 
+    def find(self, role: str) -> int | None:
+        """A role's own name beats its other spellings."""
+        header, places = self.table.header, self.named.get(role)
+        if places is None:
+            spelled = [index for index in self.free() if is_spelled(header[index], role)]
+            places = [index for index in spelled if heading(header[index]) == role]
+            if spelled and not places and self.is_complete and role not in MEASURES:
+                cause = f"ignored the column {self.quoted(spelled[0])}; to use it, {self.advice(role, spelled[0])}"
+                self.warn(f"{self.table.grid.place(self.table.line)}: {cause}")
+            places = places or ([] if self.is_complete else spelled)
+        return self.take(role, places)
 
-def _are_measurements(values: Sequence[str]) -> bool:
-    return all(map(is_number, values)) and any(re.match(r"-?0?[.,]\d|.*\d[eE]-", value) for value in values)
+    def take(self, role: str, places: Sequence[int]) -> int | None:
+        """Gives the role to the only one of these columns."""
+        if len(places) > 1:
+            raise self.either(role, places[0], places[1])
+        self.table.grid.require(places)
+        self.at.update((role, index) for index in places)
+        return self.at.get(role)
+
+    def either(self, role: str, first: int, second: int, reason: str = "") -> InputError:
+        is_twice = self.table.header[first] == self.table.header[second]
+        mend = "rename one" if is_twice else f"to choose, {self.advice(role, second)} or the like"
+        return self.error(
+            f"two columns give the {role}: {self.quoted(first)} and {self.quoted(second)}{reason}; {mend}"
+        )
+
+    def doubt(self, line: int, column: int, cause: str) -> None:
+        """About a column that is not in use. A caller who has named others has looked at the table, and is warned."""
+        if not self.has_names:
+            raise self.table.grid.error(line, cause)
+        if not self.is_complete and column not in self._doubted:
+            self._doubted.add(column)
+            self.warn(f"{self.table.grid.place(line)}: {cause}")
+
+    def line_of(self, role: str, cell: str) -> int:
+        """Slow: for messages."""
+        signed = re.compile(rf"[~\\+¬/' ]*{re.escape(cell)}")
+        return next((line for line, cells in self.table if signed.fullmatch(cells[self.at[role]])), self.table.line)
+
+    def quoted(self, index: int) -> str:
+        return quote(name_of(self.table.header, index))
+
+    def advice(self, role: str, index: int) -> str:
+        return advice(role, name_of(self.table.header, index))
+
+    def error(self, cause: str) -> InputError:
+        return self.table.grid.error(self.table.line, cause)

@@ -6,7 +6,8 @@ import csv
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
 from typing import TypeAlias
 
 from ..._base.errors import InputError
@@ -24,10 +25,22 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip().strip(_INVISIBLE).strip()
 
 
+class Merged(str):
+    """A cell of a sheet that is merged with the one above it."""
+
+    __slots__ = ()
+
+
 class Grid(ABC):
     """Cells that are already apart have one way to read them, under the delimiter ""."""
 
     name: str
+    faults: Mapping[int, InputError] = MappingProxyType({})  # by column; they matter only if it is used
+    assumptions: tuple[str, ...] = ()  # to report if the grid is used
+
+    def require(self, columns: Iterable[int]) -> None:
+        for column in filter(self.faults.__contains__, columns):
+            raise self.faults[column]
 
     def delimiters(self, candidates: str) -> list[str]:
         return [""]

@@ -6,27 +6,41 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
 from ..reading import Reading
 from ..text import ONLY_QUERY, quote
 from .cells import Table, heading
-from .columns import CUT_SET, NO_PROOF, check_collisions, find_columns, ignore_others
-from .events import Events, check_decimal_commas
-from .measures import find_measure
+from .columns import CUT_SET, MEASURES, NO_PROOF, Columns, missing_column
+from .event_tables import check_decimal_commas
+from .events import Events
+from .ignored import check_collisions, report_ignored
+from .labels import check_groups, check_labels
+from .measures import check_rivals, find_measure
 from .names import SIGNS, ambiguous_slash, split_negation, unmark
+from .naming import Naming, option
 from .products import Splitter, doubtful_names
 from .tidy import Labelled, read_tidy
 
+_LABELS = ("proof", "event", "query", "group")
+
 
 class LongForm:
-    def __init__(self, table: Table, events: Events, reading: Reading) -> None:
+    def __init__(self, table: Table, events: Events, naming: Naming, reading: Reading) -> None:
         self.table, self.grid, self.events, self.warn = table, table.grid, events, reading.warn
-        self.columns = find_columns(table, ("proof", "event", "query", "group"))
-        self.measure = find_measure(table, self.columns.values(), reading, only_source=not events.source)
+        needs = [("proof",), ("event",), *([] if events.source else [MEASURES])]
+        self.columns = Columns(table, naming, (*_LABELS, *MEASURES), needs, self.warn)
+        for role in _LABELS:
+            self.columns.find(role)
+        self.at = self.columns.at
+        self.measure = find_measure(self.columns, reading, only_source=not events.source)
         if not self.measure and not events.source:
-            raise self.grid.error(table.line, "no probability column; add one, or pass --probabilities")
+            mend = missing_column(self.grid, naming, ("proof", "event", "probability"))
+            raise self.columns.error(f"no probability column; add one, or pass --probabilities; {mend}")
+        if not events.source:
+            check_rivals(self.columns)
         self.listed = set(events.p)  # in the table of events
         self.names: set[str] | None = None  # all that the event column holds, once a slash makes us look
         self.paths: set[str] = set()  # "docs", for /docs/a
@@ -34,25 +48,27 @@ class LongForm:
         self.signed: dict[str, tuple[str, Event]] = {}  # cell -> event, literal
 
     def read(self) -> tuple[dict[str, list[Sequence[Event]]], Events]:
-        table, columns = self.table, self.columns
+        table, columns, at = self.table, self.columns, self.at
         queries = None
-        used = columns | (self.measure.used() if self.measure else {})
         with suppress(ValueError):
-            queries, self.events = read_tidy(table, used, self.events)
+            queries, self.events = read_tidy(table, at, self.events)
         has_products = queries is None and self._has_products()
-        if has_products:
-            self.measure, used = None, columns  # those numbers are the proofs', not the events'
-        ignore_others(table, used, self.warn)
-        table.skip_title((columns["proof"], columns["event"]), used.get("probability"), self.warn)
+        if has_products:  # those numbers are the proofs', not the events'
+            self.measure = None
+            for role in at.keys() & MEASURES:
+                del at[role]
+        report_ignored(columns, columns.free(), {"query", "group"} - at.keys())
+        table.skip_title((at["proof"], at["event"]), at.get("probability"), self.warn)
         if queries is None:
-            queries = self._products_by_rows(used) if has_products else self._by_rows()
+            queries = self._products_by_rows() if has_products else self._by_rows()
 
         declared = [literal for proofs in queries.values() for literal in proofs.pop(NO_PROOF, ())]
+        self._check_labels(queries)
         if self.measure:
             self.events.from_rates |= self.measure.rate_at is not None
             check_decimal_commas(table, self.measure, self.events)
             self._check_names(queries, declared)
-        check_collisions(table, used)
+        check_collisions(columns, columns.free())
         self._check_positions(queries)
         if table.repeats:
             self._check_joined()
@@ -60,7 +76,7 @@ class LongForm:
 
     def _by_rows(self) -> Labelled:
         grid, events, measure = self.grid, self.events, self.measure
-        event_at, group_at = self.columns["event"], self.columns.get("group")
+        event_at, group_at = self.at["event"], self.at.get("group")
         queries: dict[str, dict[str, list[Event]]] = defaultdict(lambda: defaultdict(list))
         for line, cells in self.table:
             query, proof, cell = *self._labels(line, cells), cells[event_at]
@@ -82,9 +98,9 @@ class LongForm:
 
     def _labels(self, line: int, cells: list[str]) -> tuple[str, str]:
         """The query and the proof of a row that has an event."""
-        columns = self.columns
-        query = cells[columns["query"]] if "query" in columns else ONLY_QUERY
-        proof, cell = cells[columns["proof"]], cells[columns["event"]]
+        at = self.at
+        query = cells[at["query"]] if "query" in at else ONLY_QUERY
+        proof, cell = cells[at["proof"]], cells[at["event"]]
         if not (query and proof and cell):
             raise self.grid.error(line, f"the {'query' if not query else 'proof' if cell else 'event'} is empty")
         return query, proof
@@ -93,38 +109,44 @@ class LongForm:
         if not self.listed:
             return False
         splitter = Splitter(self.events)
-        cells = {cells[self.columns["event"]] for _, cells in self.table}
+        cells = {cells[self.at["event"]] for _, cells in self.table}
         return any(not self.events.knows(cell) and splitter.count(cell) for cell in cells)
 
-    def _products_by_rows(self, used: dict[str, int]) -> Labelled:
-        if "group" in used:
+    def _products_by_rows(self) -> Labelled:
+        if "group" in self.at:
             raise self.grid.error(self.table.line, "a cell holds several events, so groups belong with the events")
         splitter = Splitter(self.events)
         queries: Labelled = defaultdict(dict)
         for line, cells in self.table:
             query, proof = self._labels(line, cells)
             if proof in queries[query]:
-                check_collisions(self.table, used)
+                check_collisions(self.columns, self.columns.free())
                 cause = "where a cell holds a whole proof, each row needs a label of its own"
                 raise self.grid.error(line, f"proof {quote(proof)} has a second row; {cause}")
             try:
-                queries[query][proof] = splitter.literals(cells[used["event"]])
+                queries[query][proof] = splitter.literals(cells[self.at["event"]])
             except ValueError as error:
                 raise self.grid.error(line, error) from None
         return queries
 
+    def _check_labels(self, queries: Labelled) -> None:
+        check_labels(self.columns, "proof", list(chain.from_iterable(queries.values())))
+        if "query" in self.at:
+            check_labels(self.columns, "query", queries)
+        if self.measure:
+            check_labels(self.columns, "event", self.events.p.keys() - self.listed if self.listed else self.events.p)
+        check_groups(self.columns, self.events.members(self.grid))
+
     def _check_names(self, queries: Labelled, declared: Collection[Event]) -> None:
         """No table of events has vouched for these names, which may be products."""
         one_row_each = all(len(proof) == 1 for proofs in queries.values() for proof in proofs.values())
-        cut_sets = heading(self.table.header[self.columns["proof"]]) in CUT_SET
+        cut_sets = heading(self.table.header[self.at["proof"]]) in CUT_SET
         doubts = doubtful_names(self.events.p, one_row_each=one_row_each, cut_sets=cut_sets)
         vouched = self.listed.union(declared)
         if not (doubts := [doubt for doubt in doubts if doubt.name not in vouched]):
             return
         name, likely = max(doubts, key=lambda doubt: doubt.likely)
-        line = next(
-            (line for line, cells in self.table if cells[self.columns["event"]].endswith(name)), self.table.line
-        )
+        line = self.columns.line_of("event", name)
         mend = f"list each in {self.events.source}" if self.listed else "pass their table (--probabilities)"
         if likely:
             raise self.grid.error(
@@ -136,11 +158,12 @@ class LongForm:
 
     def _check_positions(self, queries: Labelled) -> None:
         """A column "sequence" may number the events of each proof, and then holds no queries."""
-        cell = self.table.header[self.columns["query"]] if "query" in self.columns else ""
+        cell = self.table.header[self.at["query"]] if "query" in self.at and "query" not in self.columns.named else ""
         if heading(cell).startswith("sequence") and len(queries) > 1 and all(map(str.isdigit, queries)):
             proofs = [proof for labelled in queries.values() for proof in labelled.items()]
             if all(len(literals) == 1 for _, literals in proofs) and len(dict(proofs)) < len(proofs):
-                cause = "if it tells queries apart, head it 'query'; if it orders a proof's events, remove it"
+                cause = f"if it tells queries apart, {self.columns.advice('query', self.at['query'])}"
+                cause += f"; if it orders a proof's events, pass {option('query')}"
                 raise self.grid.error(self.table.line, f"column {quote(cell)} is ambiguous; {cause}")
 
     def _check_joined(self) -> None:
@@ -170,7 +193,7 @@ class LongForm:
     def _slash_negates(self, cell: str, line: int) -> bool:
         """Cut sets negate with a slash, and paths start with one. The file's other events tell which this is."""
         if self.names is None:
-            self.names = {split_negation(cells[self.columns["event"]])[0] for _, cells in self.table}
+            self.names = {split_negation(cells[self.at["event"]])[0] for _, cells in self.table}
             self.paths = {name.split("/")[1] for name in self.names if name.startswith("/") and "/" in name[1:]}
         rest = cell[1:].lstrip()
         if "/" in rest or rest in self.paths:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import suppress
 
+from ..._base.errors import InputError
 from ..numerals import parse_number, parse_probability
 from ..reading import Reading
 from ..text import quote
 from .cells import Table, heading, unit_of, with_unit
-from .columns import SPELLINGS
+from .columns import MEASURES, Columns, is_spelled
+from .grids import Merged
+from .naming import option
 
 _TIME = r"(?:h|hrs?|hours?|d|days?|y|yrs?|years?|a|annum|s|sec|seconds?|months?)\b"
 _KINDS = {  # the first that matches a heading, in lower case and with spaces for underscores
@@ -21,18 +25,24 @@ _KINDS = {  # the first that matches a heading, in lower case and with spaces fo
     "frequency": r"\bfreq",
 }
 _SCALED = re.compile(r"\d\d|\de|\be-?\d|[2-9]|million|billion|thousand|demand")
+_MULTIPLE = re.compile(r"[‰‱]|\b(?:pp[mb]|per ?mille|per 10+|1?e[-−]\d+)\b|(?:\bx|[×*/]) ?10|\b10 ?\^")
 _NOT_HOURS = re.compile(r"\b(?:days?|yrs?|years?|annum|annual|months?|sec|seconds?)\b|/ ?[dyas]\b")
-_MORE_MODEL = re.compile(r"\b(?:time|repair|mttr|interval|duration|exposure|mu|μ)\b")
+_MORE_MODEL = re.compile(r"\b(?:time|repair|mttr|mission|interval|duration|exposure|mu|μ)\b")
 _FAILURE = re.compile(r"unavailability|unreliability|failure prob(?:ability)?|prob(?:ability)? of failure")
-_RENAME = "if they are the events' probabilities, head the column 'probability'"
+_ANY_PROBABILITY = re.compile(r"prob(?!le|e)|unavailab|unreliab|^p$")
+_NOT_THE_EVENTS = re.compile(  # a proof's probability, or the spread of an event's
+    r"\b(?:cut ?set|cs|mcs|proof|product|total|top|sequence|answer|query|cum\w*|log\w*|dist\w*|low\w*|high|upper"
+    r"|min|max|std|sd|error|\d+th|percentile|quantile)\b"
+)
 
 
 def kind_of(cell: str) -> str | None:
     """What the numbers under this heading are: "probability", a key of `_KINDS`, or None if it does not say."""
-    if (plain := heading(cell)) == "probability" or plain in SPELLINGS["probability"] or _FAILURE.fullmatch(plain):
-        return "probability"
+    if is_spelled(cell, "probability") or _FAILURE.fullmatch(heading(cell)):
+        return "other" if "‰" in cell or "‱" in cell else "probability"
     text = _words(cell)
-    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, text)), None)
+    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, text)), None)
+    return kind or ("other" if _MULTIPLE.search(text) else None)
 
 
 def _words(cell: str) -> str:
@@ -42,22 +52,32 @@ def _words(cell: str) -> str:
 class Measure:
     """Turns a row into its event's probability: that which it states, or that of a failure within the mission time."""
 
-    def __init__(self, table: Table, reading: Reading, probability_at: int | None, rate_at: int | None) -> None:
-        self.probability_at, self.rate_at, self.time = probability_at, rate_at, reading.mission_time
-        self.columns = {"probability": probability_at, "rate": rate_at}
-        self._unit = "" if probability_at is None else unit_of(table.header[probability_at])
-        self._is_life = rate_at is not None and kind_of(table.header[rate_at]) == "life"
+    def __init__(self, columns: Columns, reading: Reading) -> None:
+        at, header = columns.at, columns.table.header
+        self.probability_at, self.rate_at = at.get("probability"), at.get("rate", at.get("mttf"))
+        self.time = reading.mission_time
+        self._unit = "" if self.probability_at is None else unit_of(header[self.probability_at])
+        self._is_life = "mttf" in at
         self._parsed: dict[str, float] = {}  # most files spell few numbers
+        self._above = ""  # the event of the row above
 
-    def used(self) -> dict[str, int]:
-        return {name: index for name, index in self.columns.items() if index is not None}
+    def used(self) -> list[int]:
+        return [index for index in (self.probability_at, self.rate_at) if index is not None]
 
     def of(self, cells: list[str], event: str) -> float:
         stated = "" if self.probability_at is None else cells[self.probability_at]
-        if self.rate_at is not None and (cells[self.rate_at] or self.probability_at is None):
+        rate = "" if self.rate_at is None else cells[self.rate_at]
+        if isinstance(stated or rate, Merged) and event != self._above:
+            raise ValueError(
+                f"events {quote(self._above)} and {quote(event)} share a merged cell, whose number may be their "
+                "proof's; give each event its own"
+            )
+        self._above = event
+        if rate or self.probability_at is None:
             if stated:
-                raise ValueError(f"event {quote(event)} has both a probability and a rate; leave one empty")
-            return self._from_rate(cells[self.rate_at], event)
+                mend = f"leave one empty, or pass {option('probability')} or {option('rate')} to do without a column"
+                raise ValueError(f"event {quote(event)} has both a probability and a rate; {mend}")
+            return self._from_rate(rate, event)
         if (probability := self._parsed.get(stated)) is None:
             probability = self._parsed[stated] = parse_probability(with_unit(stated, self._unit), event)
         return probability
@@ -74,39 +94,41 @@ class Measure:
         return -math.expm1(-(time / number if self._is_life else time * number)) + 0.0
 
 
-def find_measure(table: Table, others: Iterable[int], reading: Reading, *, only_source: bool) -> Measure | None:
-    """The columns, besides `others`, that give the events' probabilities.
+def find_measure(columns: Columns, reading: Reading, *, only_source: bool) -> Measure | None:
+    """The columns that give the events' probabilities.
 
     A column of other numbers is passed over if the probabilities can come from elsewhere, and else refused.
     """
-    taken = set(others)
-    kinds = {index: kind_of(cell) for index, cell in enumerate(table.header) if index not in taken}
+    header, named = columns.table.header, columns.named
+    kinds = {index: kind_of(header[index]) for index in columns.free()} if only_source else {}
+    if columns.is_complete:
+        kinds = {index: kind for index, kind in kinds.items() if heading(header[index]) in MEASURES}
 
-    def only(*wanted: str) -> int | None:
-        places = [index for index, kind in kinds.items() if kind in wanted]
-        if len(places) > 1:
-            first, second = (quote(table.header[index]) for index in places[:2])
-            raise table.grid.error(table.line, f"two columns give the {wanted[0]}: {first} and {second}")
-        return places[0] if places else None
+    def of_kind(*wanted: str) -> list[int]:
+        return [index for index, kind in kinds.items() if kind in wanted]
 
-    probability_at = table.columns({"probability": SPELLINGS["probability"]}).get("probability")
-    if probability_at is None and only_source:
-        probability_at = only("probability")
-    rate_at = None
-    if only_source and (probability_at is None or reading.mission_time is not None):
-        rate_at = only("rate", "life")
-    if rate_at is not None:
-        _check_rates(table, rate_at, reading)
-    elif probability_at is None:
-        for index, kind in kinds.items():
-            if kind and only_source:
-                raise table.grid.error(table.line, f"{_not_probabilities(table.header[index])}; {_RENAME}")
+    if columns.find("probability") is None and "probability" not in named:
+        columns.take("probability", of_kind("probability"))
+    elif not named.get("probability") and "probability" in columns.at:
+        _check_probabilities(columns, columns.at["probability"])
+    if "rate" in named or "mttf" in named:
+        rates = [*named.get("rate", ()), *named.get("mttf", ())]
+        columns.take("mttf" if named.get("mttf") else "rate", rates)
+    else:
+        rates = of_kind("rate", "life") if "probability" not in columns.at or reading.mission_time is not None else []
+        columns.take("mttf" if len(rates) == 1 and kinds[rates[0]] == "life" else "rate", rates)
+    if rates:
+        _check_rates(columns, rates[0], reading)
+    elif "probability" not in columns.at:
+        for index in filter(kinds.get, kinds):
+            _check_probabilities(columns, index)
         return None
-    return Measure(table, reading, probability_at, rate_at)
+    return Measure(columns, reading)
 
 
-def second_column(table: Table, reading: Reading) -> Measure:
+def second_column(columns: Columns, reading: Reading) -> Measure:
     """The measure of a table of two columns, whose heading may be anything."""
+    table = columns.table
     cell = table.header[1]
     kind = kind_of(cell)
     if kind == "success":
@@ -116,27 +138,72 @@ def second_column(table: Table, reading: Reading) -> Measure:
         )
     elif kind == "frequency" and "prob" in cell.casefold():
         reading.warn(f"{table.grid.place(table.line)}: read all under {quote(cell)} as probabilities, not frequencies")
-    elif kind and (measure := find_measure(table, [0], reading, only_source=True)):
+    elif kind and (measure := find_measure(columns, reading, only_source=True)):
         return measure
-    return Measure(table, reading, 1, None)
+    columns.take("probability", [1])
+    return Measure(columns, reading)
 
 
-def _not_probabilities(cell: str) -> str:
-    return f"by its heading, the numbers in column {quote(cell)} are not the probabilities that the events occur"
+def check_rivals(columns: Columns) -> None:
+    """Refuse a second column that may give the probabilities, and gives others; and a rate that stands beside a 0."""
+    table, chosen = columns.table, columns.at.get("probability")
+    if chosen is None or "probability" in columns.named or columns.is_complete:
+        return
+    texts = {index: heading(_words(table.header[index])) for index in columns.free()}
+    for index, text in texts.items():
+        if _ANY_PROBABILITY.search(text) and not _NOT_THE_EVENTS.search(text):
+            for line, own, other in _numbers(table, chosen, index):
+                if not math.isclose(own, other):
+                    raise columns.either("probability", chosen, index, f", which differ on {table.grid.position(line)}")
+    for index in texts if columns.named.keys().isdisjoint(MEASURES) else ():
+        if kind_of(table.header[index]) in ("rate", "life"):
+            for line, own, other in _numbers(table, chosen, index):
+                if other and not own:
+                    raise table.grid.error(
+                        line,
+                        f"the probability is 0 beside a number in column {columns.quoted(index)}; to use that, leave "
+                        "the probability empty and pass --mission-time; "
+                        f"if not, {columns.advice('probability', chosen)}",
+                    )
 
 
-def _check_rates(table: Table, column: int, reading: Reading) -> None:
+def _numbers(table: Table, first: int, second: int) -> Iterator[tuple[int, float, float]]:
+    """With its line, each row's numbers in two columns, if it has both."""
+    for row in table:
+        with suppress(InputError):
+            yield row[0], table.number(row, first), table.number(row, second)
+
+
+def _check_probabilities(columns: Columns, index: int) -> None:
+    if kind_of(columns.table.header[index]) != "probability":
+        raise columns.error(f"{_not_probabilities(columns, index)}; {_if_they_are(columns, index)}")
+
+
+def _not_probabilities(columns: Columns, index: int) -> str:
+    return (
+        f"by its heading, the numbers in column {columns.quoted(index)} are not the probabilities that the events occur"
+    )
+
+
+def _if_they_are(columns: Columns, index: int) -> str:
+    return f"if they are the events' probabilities, {columns.advice('probability', index)}"
+
+
+def _check_rates(columns: Columns, column: int, reading: Reading) -> None:
+    table = columns.table
     cell, text = table.header[column], _words(table.header[column])
-    if unit_of(cell) or _SCALED.search(text):
+    is_named = column in (*columns.named.get("rate", ()), *columns.named.get("mttf", ()))
+    if unit_of(cell) or _MULTIPLE.search(text) or (_SCALED.search(text) and not is_named):
         cause = f"column {quote(cell)} is not a plain rate per unit of time; convert it, and head it 'rate'"
-        raise table.grid.error(table.line, f"{cause}; {_RENAME}")
+        raise columns.error(f"{cause}; {_if_they_are(columns, column)}")
     if reading.mission_time is None:
-        cause = f"{_not_probabilities(cell)}; pass a mission time (--mission-time), in the column's unit of time"
-        raise table.grid.error(table.line, f"{cause}; {_RENAME}")
-    for index, other in enumerate(table.header):
-        if index != column and _MORE_MODEL.search(_words(other)):
+        cause = f"column {quote(cell)} needs a time" if is_named else _not_probabilities(columns, column)
+        mend = "pass a mission time (--mission-time), in the column's unit of time"
+        raise columns.error(f"{cause}; {mend}; {_if_they_are(columns, column)}")
+    for index in columns.free():
+        if _MORE_MODEL.search(_words(table.header[index])):
             cause = "rates are taken over one mission time, with no repair; remove it, or give probabilities"
-            raise table.grid.error(table.line, f"column {quote(other)} would be ignored: {cause}")
+            columns.doubt(table.line, index, f"column {columns.quoted(index)} would be ignored: {cause}")
     if _NOT_HOURS.search(text):
         time = f"{float(reading.mission_time):g}"
         reading.warn(f"{table.grid.place(table.line)}: took the mission time, {time}, in the unit of {quote(cell)}")

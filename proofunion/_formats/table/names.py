@@ -36,6 +36,12 @@ def ambiguous_slash(cell: str) -> str:
     return f"{quote(cell)} may be a name or a negation; write {name} for the name, or {negation} for the negation"
 
 
+def foreign_negation(cell: str, names: Collection[str]) -> str:
+    """A hint for an unknown name that may be meant to negate one of the `names`."""
+    match = _FOREIGN_NEGATION.fullmatch(f"\n{cell}")
+    return f"; to negate {quote(match[2])}, write {quote('~' + match[2])}" if match and match[2] in names else ""
+
+
 def check_foreign_negations(names: Collection[str], file: str, warn: Warn) -> None:
     """Beside `a`, the names `not a`, `!a` and `-a` may be meant to negate it."""
     for sign, rest in _FOREIGN_NEGATION.findall("\n" + "\n".join(names)):

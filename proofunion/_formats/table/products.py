@@ -15,13 +15,15 @@ from ..._base.events import Event, Not
 from ..text import quote
 from .cells import is_number
 from .events import Events
-from .names import split_negation
+from .names import foreign_negation, split_negation
 
 OPERATOR = re.compile(r"\s*[*·⋅×∧]\s*")
+_OPEN_END = re.compile(r"[*·⋅×∧][^\S\n]*+$", re.MULTILINE)
 _JOINS = (OPERATOR, *map(re.compile, (r"\s*,\s*", r"\s*;\s*", r"\s*&&?\s*", r"\s+(?:AND|and)\s+", r"\s+", r"\.")))
 _ANY_JOIN = re.compile(r"[*·⋅×∧,;&. \t\r\u00a0]")
 _WRAPPED = re.compile(r"\{(.*)\}|\[(.*)\]|\((.*)\)", re.DOTALL)
 _BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]|\{[^{}]*+\}")
+_MOMENT = re.compile(r"(?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+][\d:]+| UTC)?")
 _WORD = re.compile(r"[^\W\d_][a-zß-ÿа-я]{2,}")
 
 _Way: TypeAlias = "tuple[_Way, str] | None"  # all parts but the last, and the last
@@ -64,11 +66,20 @@ class Splitter:
         parts = factors(cell)
         return 2 * sum(map(self.events.knows, parts)) >= len(parts) or self.count(cell) > 0
 
+    def goes_on(self, line: str) -> bool:
+        """Whether the line ends in a known event and an operator."""
+        if not _OPEN_END.search(line):
+            return False
+        tail = line.rstrip()[-self._longest - 2 :]
+        ends = [tail[start:] for start in range(len(tail)) if not start or not tail[start - 1].isalnum()]
+        return not any(map(self.events.knows, ends)) and any(self.events.knows(end[:-1].rstrip()) for end in ends)
+
     def _refuse_unknown_factor(self, cell: str) -> None:
         if not self.events.knows(cell) and self.mentions_events(cell) and not is_number(cell):
             for part in factors(cell):
                 if not self.events.knows(part):
-                    raise ValueError(f"event {quote(part)} of {quote(cell)} has no probability in {self.events.source}")
+                    cause = f"has no probability in {self.events.source}{foreign_negation(part, self.events.p)}"
+                    raise ValueError(f"event {quote(part)} of {quote(cell)} {cause}")
 
     def _ways(self, cell: str) -> list[tuple[str, ...]]:
         """Up to two ways for each kind of join. Among numbered events, 0.5 is still a number."""
@@ -93,6 +104,20 @@ class Splitter:
                 if self.events.knows(part := text[start : ends[last]]):
                     ways[last + 1] = (ways[last + 1] + [(way, part) for way in ways[first]])[:2]
         return list(map(_parts_of, ways[-1]))
+
+
+def joined_lines(text: str, splitter: Splitter) -> str:
+    """A line that ends in an event and an operator goes on in the next. Blank lines keep the count of lines."""
+    if not _OPEN_END.search(text):
+        return text
+    lines: list[str] = []
+    pending: list[str] = []
+    for line in text.split("\n"):
+        pending.append(line)
+        if not (splitter.goes_on(line) or (len(pending) > 1 and not line.strip())):
+            lines += [" ".join(pending)] + [""] * (len(pending) - 1)
+            pending = []
+    return "\n".join(lines + pending)
 
 
 def _parts_of(way: _Way) -> tuple[str, ...]:
@@ -143,7 +168,7 @@ def doubtful_names(names: Collection[str], *, one_row_each: bool, cut_sets: bool
     uses = Counter(part for own in parts.values() for part in own)
     doubts = []
     for name, own in parts.items():
-        if len(own - {"not", "NOT", "Not"}) < 2:
+        if len(own - {"not", "NOT", "Not"}) < 2 or _MOMENT.fullmatch(name):
             continue
         shares = any(uses[part] > 1 for part in own)
         join = _join_of(name)

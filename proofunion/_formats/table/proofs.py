@@ -9,23 +9,19 @@ from ..._base.events import Event
 from ..._problem import Problem
 from ..queries import groups_for
 from ..reading import Reading
-from ..text import Warn, display_name
 from .cells import Table, find_header
-from .columns import has_columns
-from .events import Events, events_in_mapping, is_table_of_events, read_events
+from .columns import has_columns, missing_column
+from .event_tables import first_of, grids_of, is_table_of_events, read_events, supply_in
 from .grids import Grid, Text
 from .long_form import LongForm
 from .names import check_foreign_negations
+from .naming import Naming
 from .ragged import read_ragged
-from .sources import grids_in
-
-
-def find_long_table(grid: Grid) -> Table | None:
-    return find_header(grid, lambda cells: has_columns(cells, "proof", "event"))
+from .spelling import cell_of
 
 
 def is_long_table(text: str) -> bool:
-    return find_long_table(Text(text, "")) is not None
+    return _find_long_table(Text(text, ""), Naming({})) is not None
 
 
 def read_table(text: str, name: str, reading: Reading) -> dict[str, Problem]:
@@ -34,22 +30,26 @@ def read_table(text: str, name: str, reading: Reading) -> dict[str, Problem]:
 
 def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     """Only a workbook has several."""
-    events = _events(reading)
+    naming, supplies = Naming(reading.columns), [supply_in(source, reading) for source in reading.supplies]
+    naming.check_spelling([*grids, *grids_of(supplies)])
+    events, read = read_events(supplies, naming, reading, str if isinstance(grids[0], Text) else cell_of)
     if len(grids) > 1:
-        grids = sorted((grid for grid in grids if grid.name != events.source), key=is_table_of_events)
-    grid = _first(grids, reading.warn)
-    table = find_long_table(grid)
+        grids = [grid for grid in grids if all(grid.name != other.name for other in read)]
+        grids.sort(key=lambda grid: is_table_of_events(grid, naming))
+    grid = first_of(grids, reading.warn)
+    table = _find_long_table(grid, naming)
     queries: Mapping[str, Sequence[Sequence[Event]]]
-    # "cut set, events" may head ragged rows, whose last heading stands for all the cells that follow.
-    if table and not (events.source and [cell for cell in table.header if cell][-1].casefold().endswith("events")):
-        queries, events = LongForm(table, events, reading).read()
+    if table and not (events.source and _has_a_proof_a_row(table.header, naming)):
+        queries, events = LongForm(table, events, naming, reading).read()
     elif events.source:
-        queries = read_ragged(grid, events, reading.warn)
+        queries = read_ragged(grid, events, naming, reading.warn)
     else:
         raise InputError(
             f"{grid.name} has no header with the columns proof, event and probability; "
+            f"{missing_column(grid, naming, ('proof', 'event', 'probability'))}; "
             "if each row is a proof, name the file of probabilities (--probabilities)"
         )
+    naming.check_use([grid, *read])
     if not queries:
         raise InputError(f"{grid.name} has a header but no proofs")
     if not events.from_rates:
@@ -62,19 +62,13 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     }
 
 
-def _events(reading: Reading) -> Events:
-    source = reading.probabilities
-    if source is None:
-        return Events()
-    if isinstance(source, Mapping):
-        return events_in_mapping(source)
-    grids = grids_in(source, reading)
-    if len(grids) > 1 and not (grids := list(filter(is_table_of_events, grids))):
-        raise InputError(f"no sheet of {display_name(source)} has the columns event and probability, and no proofs")
-    return read_events(_first(grids, reading.warn), reading)
+def _find_long_table(grid: Grid, naming: Naming) -> Table | None:
+    return find_header(grid, lambda cells: has_columns(cells, naming, "proof", "event"))
 
 
-def _first(grids: Sequence[Grid], warn: Warn) -> Grid:
-    if len(grids) > 1:
-        warn(f"read {grids[0].name}, and not {'; '.join(grid.name for grid in grids[1:])}")
-    return grids[0]
+def _has_a_proof_a_row(header: list[str], naming: Naming) -> bool:
+    """In "cut set, events", the last heading stands for all the cells that follow."""
+    named = naming.places(header, ("proof", "event"))
+    if "event" in named:
+        return len(named["event"]) > 1 or named["event"] == named.get("proof")
+    return "proof" not in named and [cell for cell in header if cell][-1].casefold().endswith("events")

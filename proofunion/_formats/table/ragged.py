@@ -4,133 +4,120 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, takewhile
 
 from ..._base.checks import is_unlabelled
 from ..._base.errors import InputError
 from ..._base.events import Event
-from ..text import ONLY_QUERY, Warn, quote
-from .cells import MAX_TITLE_ROWS, Table, heading, is_number, skipped_title
-from .columns import SPELLINGS, collision, find_columns, has_columns, ignore_columns
+from ..text import ONLY_QUERY, Warn
+from .cells import MAX_TITLE_ROWS, Table, find_header, heading, is_number, skipped_title
+from .columns import SPELLINGS
 from .events import Events
 from .grids import DELIMITERS, Frame, Grid, Row, Text
-from .names import split_negation, unmark
-from .products import OPERATOR, Splitter
+from .ignored import index_columns
+from .names import split_negation
+from .naming import Naming
+from .products import OPERATOR, Splitter, joined_lines
+from .refusals import columns_to_remove, unread_layout
+from .side_columns import HARMLESS_HEADINGS, PROOF_HEADINGS, SideColumns
 
 _EVENT_HEADING = re.compile(r"(?:(?:basic )?events?|premises?|members?|elements?|components?) ?\d*")
-_PROOF_HEADINGS = {"proof", "product", "products", "minimal cut sets", "minimal cutsets"} | SPELLINGS["proof"]
-_LABEL_HEADINGS = {"id", "no", "nr", "number"} | _PROOF_HEADINGS
-_OTHER_HEADINGS = {"", "order", "size", "probability"} | _LABEL_HEADINGS | SPELLINGS["probability"] | SPELLINGS["query"]
+_OTHER_HEADINGS = HARMLESS_HEADINGS | SPELLINGS["query"]
 _BRACED_LINE = re.compile(r"^[{\[(][^,;\n]*+[,;].*+", re.MULTILINE)
 _SAMPLE_ROWS = 100
 
 
-def read_ragged(grid: Grid, events: Events, warn: Warn) -> dict[str, list[list[Event]]]:
+def read_ragged(grid: Grid, events: Events, naming: Naming, warn: Warn) -> dict[str, list[list[Event]]]:
     splitter = Splitter(events)
-    words_only = not any(" " in event for event in events.p)
+    if isinstance(grid, Text):
+        grid = Text(joined_lines(grid.text, splitter), grid.name)
+    table, other_columns = _layout(grid, splitter, naming, warn)
+    grid.require(grid.faults.keys() - other_columns)
+    sides = SideColumns(table, other_columns, naming, splitter, warn) if other_columns else None
+    naming.note_use(table.header, ("proof", "event"))
+
+    queries: dict[str, list[list[Event]]] = defaultdict(list)
+    query, sums = ONLY_QUERY, _SumOfProducts(grid, splitter)
+    for line, row in grid.rows(table.delimiter):
+        if line <= table.line:
+            continue
+        try:
+            query, cells = sides.take_apart(line, row) if sides else (query, row)
+            if not (proof := splitter.proof(cells)):
+                raise ValueError("the proof has no events")
+        except InputError:
+            raise
+        except ValueError as error:
+            if splitter.goes_on(row[-1]):
+                raise grid.error(line, "the proof ends in an operator; the file may be truncated") from None
+            hint = "" if sides else columns_to_remove(row, splitter, is_first=not queries)
+            raise grid.error(line, unread_layout(grid, row, splitter) or f"{error}{hint}") from None
+        queries[query].append(proof)
+        sums.note(line, query, cells[-1])
+    sums.check()
+    if sides:
+        sides.check(queries)
+    elif _counts_rows(queries.get(ONLY_QUERY, [])) and not table.header:
+        warn(f"{grid.name}: read the first column as events; if it numbers the rows, remove it")
+    return queries
+
+
+class _SumOfProducts:
+    """Where proofs end in +, all but the last must: a row that does not may go on in the next, or end another sum."""
+
+    def __init__(self, grid: Grid, splitter: Splitter) -> None:
+        self._grid, self._knows = grid, splitter.events.knows
+        self._last_plus = self._line = 0
+        self._ends: dict[str, int] = {}  # by query, its first row without a +
+        self._early_end = 0
+
+    def note(self, line: int, query: str, cell: str) -> None:
+        self._line, self._early_end = line, self._early_end or self._ends.get(query, 0)
+        if cell.endswith("+") and not self._knows(cell):
+            self._last_plus = line
+        elif not self._early_end:
+            self._ends[query] = line
+
+    def check(self) -> None:
+        if self._last_plus and self._last_plus == self._line:
+            raise self._grid.error(self._line, "the last proof ends in +; the file may be truncated")
+        if self._last_plus and self._early_end:
+            cause = "end it in + if it is a whole proof, or in * if it goes on; give each sum a file of its own"
+            raise self._grid.error(self._early_end, f"other proofs end in +, and this line does not; {cause}")
+
+
+def _layout(grid: Grid, splitter: Splitter, naming: Naming, warn: Warn) -> tuple[Table, set[int]]:
+    """The table below any title, perhaps with no header; and its columns that hold no events."""
+    if table := find_header(grid, lambda cells: bool(naming.places(cells, ["event"]).get("event"))):
+        table.skip_title((), None, warn)
+        return table, set(range(len(table.header))).difference(naming.places(table.header, ["event"])["event"])
+    words_only = not any(" " in event for event in splitter.events.p)
     delimiter = ""
     if isinstance(grid, Text):
         delimiter = max(DELIMITERS + " " * words_only, key=lambda delimiter: _fit(grid.text, delimiter, splitter))
         if (braced := _BRACED_LINE.search(grid.text)) and splitter.count(braced[0]) > 1:
             delimiter = "\0"  # no text holds it, so each line is one cell
     head = list(islice(grid.rows(delimiter), MAX_TITLE_ROWS + 2))
-    last_skipped, other_columns = _preamble(head, splitter, words_only)
-    if isinstance(grid, Frame) and (other_columns is None or last_skipped > 1):
-        if not is_unlabelled(grid.header):
-            raise grid.error(1, "name the columns proof and event; or, with a proof a row, event 1, event 2 and so on")
-        last_skipped, other_columns = 1, set()
+    last_skipped, other_columns = _preamble([_renamed(row, naming) for row in head], splitter, words_only)
+    first = head[0][1] if head else []
+    levels = len(list(takewhile(lambda cell: not cell, first)))
+    if (isinstance(grid, Frame) or (levels and len(first) > levels + 1)) and is_unlabelled(first[levels:]):
+        last_skipped, other_columns = head[0][0], set(range(levels))
+    elif isinstance(grid, Frame) and (other_columns is None or last_skipped > 1):
+        mend = "name the columns proof and event; or, with a proof a row, event 1, event 2 and so on"
+        raise grid.error(1, f"{mend}; or pass their names, as in columns={{'proof': HEADING, 'event': HEADING}}")
     skipped = [row for row in head if row[0] <= last_skipped]
-    table = Table(grid, delimiter, *skipped.pop()) if other_columns is not None else None
-    sides = _SideColumns(table, other_columns, splitter, warn) if table and other_columns else None
+    header = [] if other_columns is None else skipped.pop()[1]
     if title := [line for line, cells in skipped if not cells[0].startswith("sep=")]:
         warn(skipped_title(grid, title[-1]))
-
-    queries: dict[str, list[list[Event]]] = defaultdict(list)
-    query, cells, line = ONLY_QUERY, [""], 0
-    for line, cells in grid.rows(delimiter):
-        if line <= last_skipped:
-            continue
-        try:
-            if sides:
-                query, cells = sides.take_apart(line, cells)
-            proof = splitter.proof(cells)
-        except ValueError as error:
-            raise grid.error(line, f"{error}{'' if sides else _columns_to_remove(cells, splitter)}") from None
-        if not proof:
-            raise grid.error(line, "the proof has no events")
-        queries[query].append(proof)
-    if cells[-1].endswith("+") and not events.knows(cells[-1]):
-        raise grid.error(line, "the last proof ends in +; the file may be truncated")
-    if sides:
-        sides.check_labels(proof for proofs in queries.values() for proof in proofs)
-    elif _counts_rows(queries.get(ONLY_QUERY, [])) and not table:
-        warn(f"{grid.name}: read the first column as events; if it numbers the rows, remove it")
-    return queries
+    return Table(grid, delimiter, last_skipped, header), other_columns or set()
 
 
-class _SideColumns:
-    """The columns that a header says hold no events: a query, a label, and whatever else was exported."""
-
-    def __init__(self, table: Table, columns: set[int], splitter: Splitter, warn: Warn) -> None:
-        self.table, self.columns, self.splitter = table, columns, splitter
-        self.query_at = find_columns(table, ["query"]).get("query")
-        cells = {index: table.header[index] for index in sorted(columns) if index != self.query_at}
-        self.label_at = next((i for i, cell in cells.items() if cell == "#" or heading(cell) in _LABEL_HEADINGS), None)
-        self.unknown = [i for i, cell in cells.items() if heading(cell) not in _OTHER_HEADINGS - SPELLINGS["query"]]
-        for index in self.unknown:
-            if has_columns([cells[index]], "group"):
-                cause = "it needs the long form, an event a row"
-                raise table.grid.error(table.line, f"column {quote(cells[index])} would be ignored; {cause}")
-        ignore_columns(table.grid, table.line, [cells[index] for index in self.unknown], (), warn)
-        self.labelled: dict[tuple[str, str], list[str]] = {}
-        self.repeat: tuple[int, str] | None = None
-        self.numeric: list[int] | None = None  # the columns where the first row has numbers
-
-    def take_apart(self, line: int, cells: list[str]) -> tuple[str, list[str]]:
-        """The row's query, and its cells of events. Raises `ValueError`."""
-        cells = cells + [""] * (len(self.table.header) - len(cells))
-        query = ONLY_QUERY if self.query_at is None else cells[self.query_at]
-        if not query:
-            raise ValueError("the query is empty")
-        for index in self.columns:
-            if index != self.query_at and not cells[index].isdigit() and self.splitter.events.knows(cells[index]):
-                raise ValueError(
-                    f"event {quote(cells[index])} stands in a column whose heading is not that of an event"
-                )
-        own = [cell for index, cell in enumerate(cells) if index not in self.columns]
-        if self.numeric is None:
-            self.numeric = [index for index in self.columns if is_number(cells[index]) and index != self.query_at]
-        if self.numeric and not any(cells[index] for index in self.numeric) and sum(map(bool, own)) == 1:
-            raise ValueError(
-                f"column {quote(self.table.header[min(self.numeric)])} is empty, as if the row went on with the proof "
-                "above; give each proof one row, or each row its proof's label under the headings proof and event"
-            )
-        if self.label_at is not None and (label := cells[self.label_at]):
-            first = self.labelled.setdefault((query, label), cells)
-            if first is not cells:
-                self.repeat = self.repeat or (line, label)
-                for index in self.unknown:
-                    if first[index] != cells[index] and not is_number(cells[index]):
-                        raise ValueError(collision(self.table.header[index], label, first[index], cells[index]))
-        return unmark(query), own
-
-    def check_labels(self, proofs: Iterable[list[Event]]) -> None:
-        """Rows of one event each, whose labels repeat, are the long form under other headings."""
-        if self.repeat and all(len(proof) == 1 for proof in proofs):
-            line, label = self.repeat
-            cause = "if rows with one label are one proof, head the columns proof and event"
-            raise self.table.grid.error(line, f"the label {quote(label)} has a second row; {cause}")
-
-
-def _columns_to_remove(cells: list[str], splitter: Splitter) -> str:
-    """For a row without a header that has numbers beside its events."""
-    others = {index: cell for index, cell in enumerate(cells, 1) if cell and not splitter.mentions_events(cell)}
-    if len(others) == sum(map(bool, cells)) or not any(map(is_number, others.values())):
-        return ""
-    listed = ", ".join(f"{index} ({quote(cell)})" for index, cell in islice(others.items(), 8))
-    return f"; remove the columns that hold no events, on this row {listed}, or name them in a header"
+def _renamed(row: Row, naming: Naming) -> Row:
+    """With each named heading replaced by its role."""
+    roles = {index: role for role, places in naming.places(row[1], ("proof", "query")).items() for index in places}
+    return row[0], [roles.get(index, cell) for index, cell in enumerate(row[1])]
 
 
 def _counts_rows(proofs: list[list[Event]]) -> bool:
@@ -183,7 +170,7 @@ def _as_header(cells: list[str], below: list[str], splitter: Splitter) -> set[in
     """The columns that hold no events, if the row is a header."""
     headings = {index: heading(cell) for index, cell in enumerate(cells) if cell}
     others = {index for index, text in headings.items() if not _EVENT_HEADING.fullmatch(text)}
-    has_proofs = [index for index, text in headings.items() if text in _PROOF_HEADINGS]
+    has_proofs = [index for index, text in headings.items() if text in PROOF_HEADINGS]
     if not headings or any(map(splitter.count, cells)):
         return None
     if len(others) == len(headings):
@@ -200,7 +187,7 @@ def _as_header(cells: list[str], below: list[str], splitter: Splitter) -> set[in
             return None
         if any(_EVENT_HEADING.fullmatch(heading(event)) for event in splitter.events.p):  # event3 may be one of them
             return None
-    return others if cells[0] else others | {0}  # a data frame's index has no heading
+    return others.union(index_columns(cells, min(headings.keys() - others)))
 
 
 def _is_phrase(cell: str, splitter: Splitter) -> bool:

@@ -24,7 +24,7 @@ Labelled: TypeAlias = dict[str, dict[str, Sequence[Event]]]  # query -> label ->
 def read_tidy(table: Table, columns: dict[str, int], listed: Events) -> tuple[Labelled, Events]:
     """The proofs, and their events: those `listed` apart, or else those that the rows state."""
     states_events = not columns.keys().isdisjoint(("probability", "group"))
-    if "rate" in columns or not table.header[-1] or (states_events and listed.source):
+    if "rate" in columns or "mttf" in columns or not table.header[-1] or (states_events and listed.source):
         raise ValueError
     lines, delimiter = table.grid.lines_below(table.line, table.delimiter)
     cells = _Cells(unit_of(table.header[columns["probability"]]) if states_events else "", listed)
