@@ -13,7 +13,7 @@ import pytest
 
 import proofunion as pu
 from proofunion._cli import main
-from proofunion._formats.open_psa import event_trees, read_open_psa
+from proofunion._formats.open_psa import event_trees, includes, read_open_psa
 from proofunion._formats.reading import Reading
 
 DATA = Path(__file__).parents[1] / "data/open-psa"
@@ -148,6 +148,11 @@ EXPRESSIONS = [
     (tag("uniform-deviate", 0.1, 0.3), 0.2),
     (tag("normal-deviate", 0.3, 0.01), 0.3),
     (tag("lognormal-deviate", 0.01, 3, 0.95), 0.01),
+    (tag("lognormal-deviate", -5, 0.5), math.exp(-4.875)),
+    (tag("periodic-test", 1e-4, 720, 720, TIME), 1 - math.exp(-0.028)),
+    (tag("periodic-test", 1e-4, 400, 200, TIME), 1 - math.exp(-0.04)),
+    (tag("periodic-test", 1e-4, 0.1, 400, 1000, TIME), 1 - math.exp(-0.1)),
+    (tag("periodic-test", 1e-3, 0, 100, 50, TIME), 1 - math.exp(-1)),
     (tag("gamma-deviate", 2, 0.01), 0.02),
     (tag("beta-deviate", 2, 38), 0.05),
 ]
@@ -160,6 +165,7 @@ EXPRESSIONS = [
         (tag("exponential", 1e-20, TIME), 1e-17),
         (tag("sub", 1, tag("exp", tag("mul", tag("neg", 1e-20), TIME))), 1e-17),
         (tag("GLM", 0, 1e-20, 0, TIME), 1e-17),
+        (tag("periodic-test", 1e-20, 10, 400, 100, TIME), 1e-18),
         (tag("GLM", 0.2, 0, 0, TIME), 0.2),
     ],
 )
@@ -171,6 +177,17 @@ def test_the_value_of_an_expression(expression, value):
 @pytest.mark.parametrize(("expression", "value"), EXPRESSIONS)
 def test_scram_agrees_on_an_expression(expression, value, tmp_path):
     assert scrams_value(one_event(expression), tmp_path) == pytest.approx(value, rel=SCRAMS_DIGITS)
+
+
+@needs_scram
+@pytest.mark.parametrize("seed", range(20))
+def test_scram_agrees_on_a_periodic_test(seed, tmp_path):
+    pick = random.Random(seed).choice
+    rate, repair_rate, interval, first = pick([1e-5, 2e-3]), pick([1e-4, 2e-3, 0.3]), pick([70, 330]), pick([10, 325])
+    test = [pick([0, 0.02]), pick([8, 50]), tag("bool", value=pick(["true", "false"])), pick([0.7, 1]), pick([0, 0.1])]
+    arguments = [rate, 3e-3, repair_rate, interval, first, *test] if seed % 4 else [rate, repair_rate, interval, first]
+    text = one_event(tag("periodic-test", *arguments, TIME))
+    assert values(read(text))["top"] == pytest.approx(scrams_value(text, tmp_path), rel=SCRAMS_DIGITS)
 
 
 def group(kind, factors, first_level, size=4):
@@ -223,7 +240,7 @@ def test_a_query_may_name_any_gate_and_only_its_events_are_read(capsys):
 
 
 def test_a_gate_that_no_sequence_uses_is_not_read():
-    unused = define("gate", "unused", use("b")) + define("basic-event", "b", tag("periodic-test", 1, 1, 1, 1))
+    unused = define("gate", "unused", use("b")) + define("basic-event", "b", tag("histogram", 1))
     assert values(read(PLANT.replace("</define-component>", f"</define-component>{unused}"))) == values(read(PLANT))
 
 
@@ -275,8 +292,13 @@ LOOP = define("gate", "x", use("y")) + define("gate", "y", tag("or", use("a"), u
 FAULTS = [
     (top(use("a"), "\n", tag("define-substitution")), "<define-substitution> is not supported"),
     (model(outside="\n" + tag("define-alignment")), "<define-alignment> is not supported"),
-    (model(outside="\n" + tag("include", file="more.xml")), "<include> is not supported"),
-    (one_event("\n" + tag("periodic-test", 1, 1, 1, 1)), "<periodic-test> is not supported"),
+    (model(outside="\n" + tag("include", file="more.xml")), "only a model that is given by its path may include"),
+    (one_event("\n" + tag("periodic-test", 1, 1, 1)), "must hold 4 or 5 or 11 elements, not 3"),
+    (one_event("\n" + tag("periodic-test", 1, 0, 1, 2)), "<periodic-test> has no value"),
+    (one_event("\n" + tag("periodic-test", 1, 1, 1, 5, 1, 0, 6, 1, 1, 0, 9)), "<periodic-test> has no value"),
+    (top("\n" + tag("or", use("a"), min=2)), "unknown attribute 'min'"),
+    (top("\n" + tag("atleast", use("a"), min=1, max=1)), "unknown attribute 'max'"),
+    (top("\n" + tag("event", name="a", value="false")), "unknown attribute 'value'"),
     (one_event("\n" + tag("histogram", 0, tag("bin", 1, 1))), "<histogram> is not supported"),
     (one_event("\n" + use("f", "extern-function")), "<extern-function> is not supported"),
     (one_event("\n" + use("i", "test-initiating-event")), "not supported in the probability"),
@@ -345,8 +367,104 @@ def test_a_model_in_two_files(tmp_path):
     tree.write_text(model(define("gate", "top", use("a"))))
     data.write_text(tag("opsa-mef", "\n", tag("model-data", define("basic-event", "a", 0.25))))
     assert values(pu.read(tree, probabilities=data)) == {"top": 0.25}
-    with pytest.raises(pu.InputError, match="only a second Open-PSA file"):
-        pu.read(tree, probabilities={"a": 0.25})
+    assert values(pu.read(tree, probabilities={"a": 0.25})) == {"top": 0.25}
     tree.write_text(top(use("a")))
     with pytest.raises(pu.InputError, match=r"data\.xml, line 2: 'a' is defined twice \(also on line 1 of .*tree\.xml"):
         pu.read(tree, probabilities=data)
+
+
+def test_a_table_of_events_may_have_rates_groups_and_its_own_headings():
+    text = model(define("gate", "top", tag("or", use("a"), use("b", "basic-event"))), define("basic-event", "a"))
+    events = io.StringIO("Name,p,rate,group\na,0.25,,g\nb,,0.001,g\nc,0.125,,g\n")
+    problems = pu.read(io.StringIO(text), probabilities=events, columns={"event": "Name"}, mission_time=100)
+    assert values(problems) == pytest.approx({"top": 1.25 - math.exp(-0.1)})
+
+
+@pytest.mark.parametrize(
+    ("text", "p", "message"),
+    [
+        (top(use("a")), {"a": 0.25}, "basic event 'a' has 0.5 here, and the probability 0.25"),
+        (top(use("a")), {"top": 0.25}, "gate 'top' has its formula here"),
+        (top(use("h"), define("house-event", "h")), {"h": 1}, "house event 'h' has false here"),
+        (GROUPS[0][0], {"m1": 0.2}, "basic event 'm1' has the causes of group 'g' here"),
+        (top(use("b", "gate")), {"b": 0.5}, "gate 'b' is not defined"),
+    ],
+    ids=range(5),
+)
+def test_a_table_never_overrides_the_model(text, p, message):
+    with pytest.raises(pu.InputError, match=message):
+        pu.read(io.StringIO(text), probabilities=p)
+
+
+def xinclude(href, **attributes):
+    return tag("x:include", href=href, **attributes, **{"xmlns:x": "http://www.w3.org/2001/XInclude"})
+
+
+EVENT = define("basic-event", "b", 0.25)
+
+
+@pytest.mark.parametrize(
+    ("include", "content"),
+    [
+        (xinclude("sub/a%20b.xml", xpointer="xpointer(/opsa-mef/*)"), tag("opsa-mef", tag("model-data", EVENT))),
+        (
+            xinclude("sub/a b.xml", xpointer="xpointer(/*/model-data/*)"),
+            tag("opsa-mef", tag("x"), tag("model-data", EVENT)),
+        ),
+        (xinclude("file://FOLDER/sub/a%20b.xml"), EVENT),
+        (tag("include", file="sub/a b.xml"), tag("open-psa", EVENT)),
+        (xinclude("sub/a b.xml"), tag("opsa-mef", xinclude("neighbour.xml"))),
+    ],
+    ids=range(5),
+)
+def test_an_included_file(tmp_path, include, content):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub/a b.xml").write_text(content)
+    (tmp_path / "sub/neighbour.xml").write_text(EVENT)
+    (tmp_path / "top.xml").write_text(model(define("gate", "top", use("b")), include.replace("FOLDER", str(tmp_path))))
+    assert values(pu.read(tmp_path / "top.xml")) == {"top": 0.25}
+
+
+@pytest.mark.parametrize(
+    ("include", "message"),
+    [
+        (xinclude("absent.xml"), "there is no such file"),
+        (xinclude("."), "there is no such file"),
+        (xinclude("top.xml"), "includes itself"),
+        (xinclude("https://models.invalid/b.xml"), "is not a local file"),
+        (xinclude("file://models.invalid/b.xml"), "is not a local file"),
+        (xinclude("b.xml", parse="text"), "for anything but XML"),
+        (xinclude("b.xml", xpointer="element(/1/2)"), "other than a path of tags"),
+        (xinclude("b.xml", xpointer="xpointer(/opsa-mef/*)"), "points at nothing"),
+    ],
+    ids=range(8),
+)
+def test_what_cannot_be_included_is_refused(tmp_path, include, message):
+    (tmp_path / "b.xml").write_text(EVENT)
+    (tmp_path / "top.xml").write_text(top(use("a"), "\n", include))
+    with pytest.raises(pu.InputError, match=rf"top\.xml, line 2: .*{message}"):
+        pu.read(tmp_path / "top.xml")
+
+
+def test_includes_that_multiply_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(includes, "MAX_REPEATED", 2**20)
+    for number in range(40):
+        (tmp_path / f"{number}.xml").write_text(tag("opsa-mef", xinclude(f"{number + 1}.xml") * 2 * (number < 39)))
+    with pytest.raises(pu.InputError, match="included again for more than 1 MiB"):
+        pu.read(tmp_path / "0.xml")
+
+
+@pytest.mark.parametrize(
+    ("text", "assumption"),
+    [
+        (tree(COLLECT, fork(END, END)), "the fork on 'f' collects nothing"),
+        (tree(fork(COLLECT + END, END)), "a path to sequence 'end' collects nothing"),
+        (one_event(tag("div", tag("lognormal-deviate", 0.001, 3), 100)), "are the logarithm's mean and deviation"),
+        (one_event(tag("periodic-test", 0, 0, 1, 9, 1, 0, 1, 1, 1, 0.1, 20)), "follow repairs only"),
+        (one_event(tag("float", value=0.5, unit="fit")), "units are not converted"),
+    ],
+    ids=range(5),
+)
+def test_what_may_not_be_meant_is_a_warning(text, assumption):
+    read(text, warn=(warnings := []).append)
+    assert any(assumption in warning for warning in warnings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 
 from ..._base.errors import InputError
@@ -12,34 +12,56 @@ from ..._graph import ProofGraph
 from ..._problem import Problem
 from ..queries import no_such_query
 from ..reading import Reading
-from ..text import display_name, is_file, quote, read_text
-from .document import Element, parse
+from ..table.event_tables import grids_of, read_events, supply_in
+from ..table.events import Events
+from ..table.grids import Text
+from ..table.naming import Naming
+from ..text import is_path, quote
+from .document import Element
 from .event_trees import EventTrees, Path
 from .expressions import Expressions
 from .gates import Gates, Settings
+from .includes import Includer
 from .model import Model
 
 _ROUNDING = 1e-9
 
 
-def read_open_psa(text: str, name: str, reading: Reading) -> dict[str, Problem]:
-    roots = [parse(text, name)]
-    if (second := reading.probabilities) is not None:
-        if not is_file(second):
-            raise InputError(f"{name} is an Open-PSA model; only a second Open-PSA file can supply its probabilities")
-        roots.append(parse(read_text(second, encoding=reading.encoding, warn=reading.warn), display_name(second)))
-    model = Model(roots)
+def read_open_psa(text: str, name: str, reading: Reading, *, by_path: bool = False) -> dict[str, Problem]:
+    includer = Includer(reading)
+    root = includer.model_in(text, name, by_path=by_path)
+    further, listed = _supplied(includer, reading)
+    model = Model([root, *further], listed.p)
     expressions = Expressions(model, reading.mission_time)
-    gates = Gates(model, expressions)
+    gates = Gates(model, expressions, listed)
     try:
         queries = _queries(model, gates, EventTrees(model, expressions).sequences(), name, reading.queries)
     except RecursionError:  # formulas and expressions that are both nested almost to the limit
         raise InputError(f"{name} is nested too deep") from None
     for assumption in expressions.assumptions.values():
         reading.warn(assumption)
-    if reading.mission_time is not None and not expressions.uses_mission_time:
+    if reading.mission_time is not None and not (expressions.uses_mission_time or listed.from_rates):
         reading.warn(f"{name}: no query depends on <system-mission-time>, so the mission time changes nothing")
-    return dict(zip(queries, ProofGraph(gates.lemmas)._problems(queries.values(), gates.p), strict=True))
+    listed.group_of()  # checks their sums
+    groups = [used for group in listed.members().values() if (used := [event for event in group if event in gates.p])]
+    return dict(zip(queries, ProofGraph(gates.lemmas, groups)._problems(queries.values(), gates.p), strict=True))
+
+
+def _supplied(includer: Includer, reading: Reading) -> tuple[list[Element], Events]:
+    """The further files of the model, and the events of any tables."""
+    roots, tables = [], []
+    for source in reading.supplies:
+        supply = supply_in(source, reading)
+        grid = None if isinstance(supply, Mapping) else supply[0]
+        if isinstance(grid, Text) and grid.text.lstrip().startswith("<"):
+            roots.append(includer.model_in(grid.text, grid.name, by_path=is_path(source)))
+        else:
+            tables.append(supply)
+    naming = Naming(reading.columns)
+    naming.check_spelling(grids_of(tables))
+    events, grids = read_events(tables, naming, reading)
+    naming.check_use(grids)
+    return roots, events
 
 
 def _queries(

@@ -22,13 +22,19 @@ def causes_of(group: Element, scope: str, expressions: Expressions) -> dict[tupl
     size, owner = len(members_of(group)), f"common-cause group {quote(group['name'])}"
     total = expressions.probability(section_of(group, "distribution").only_part(), scope, owner)
     listed = section_of(group, "factors", "factor")
-    factors = listed.parts(1) if listed.tag == "factors" else [listed]
+    factors = _by_level(listed.parts(1) if listed.tag == "factors" else [listed])
     values = [expressions.probability(factor.only_part(), scope, f"a factor of {owner}") for factor in factors]
     _check_levels(group, factors, size)
     shares = {level: share for level, share in _shares(group, values, size).items() if share}
     if sum(math.comb(size, level) for level in shares) > MAX_CAUSES:
         raise group.fault(f"{owner} has more than {MAX_CAUSES:,} combinations of members, which is the limit")
     return {struck: share * total for level, share in shares.items() for struck in combinations(range(size), level)}
+
+
+def _by_level(factors: list[Element]) -> list[Element]:
+    """Unless each states its level, their order does."""
+    is_stated = all(factor.get("level") for factor in factors)
+    return sorted(factors, key=lambda factor: factor.count("level")) if is_stated else factors
 
 
 def _check_levels(group: Element, factors: list[Element], size: int) -> None:

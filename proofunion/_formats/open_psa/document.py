@@ -11,10 +11,16 @@ from ..numerals import parse_number
 from ..text import error_at, line_of, quote
 
 MAX_DEPTH = 200
+ROOTS = ("opsa-mef", "open-psa")  # the standard's, and that of models written for XFTA
 
 _DOCUMENTATION = ("label", "attributes")
-_ATTRIBUTES = {"name", "role", "type", "value", "unit", "min", "max", "model", "level", "state", "direction"}
-_ATTRIBUTES |= {"event-tree", "functional-event"}
+_ATTRIBUTES = {"name", "role", "type", "unit", "model", "level", "direction", "event-tree", "functional-event"}
+_OWN_ATTRIBUTES = {  # on any other element, these would seem to say something that is not read
+    **dict.fromkeys(("float", "int", "bool", "constant"), ("value",)),
+    **dict.fromkeys(("path", "test-functional-event"), ("state",)),
+    "atleast": ("min",),
+    "cardinality": ("min", "max"),
+}
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]++;")
 _NO_ENTITIES = "entities and other declarations in a DOCTYPE are not read; write them out, as `xmllint --noent` does"
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -38,8 +44,9 @@ class Element:
     def parts(self, least: int = 0, most: int | None = None) -> list[Element]:
         """The children of an element that is put to use, so that nothing in it may be passed over."""
         if not _ATTRIBUTES.issuperset(self.attributes):
+            own = _OWN_ATTRIBUTES.get(self.tag, ())
             for attribute in self.attributes:
-                if attribute not in _ATTRIBUTES and ":" not in attribute:
+                if not (attribute in own or attribute in _ATTRIBUTES or ":" in attribute):
                     raise self.fault(f"<{self.tag}> has the unknown attribute {quote(attribute)}")
         count = len(self.children)
         if count < least or (most is not None and count > most):
@@ -86,8 +93,11 @@ class Element:
         return self.fault(f"<{self.tag}> is not supported {role}, and to pass over it could change the answer")
 
 
-def parse(text: str, file: str) -> Element:
-    """The root element. Expat, unlike ElementTree on top of it, tells the lines and the declarations."""
+def parse(text: str, file: str, *, is_whole: bool = True) -> Element:
+    """The root element. Expat, unlike ElementTree on top of it, tells the lines and the declarations.
+
+    A file that is not a whole model may have any root.
+    """
     body = text.lstrip()
     lines_before = line_of(text, len(text) - len(body)) - 1
     parser = expat.ParserCreate()
@@ -111,7 +121,7 @@ def parse(text: str, file: str) -> Element:
         unclosed.pop()
 
     def characters(data: str) -> None:
-        if not documentation_depth and not data.isspace() and unclosed[1].tag == "opsa-mef":
+        if not documentation_depth and not data.isspace() and (unclosed[1].tag in ROOTS or not is_whole):
             raise unclosed[-1].fault(f"<{unclosed[-1].tag}> holds the text {quote(data.strip())}; only <label> may")
 
     def doctype(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
@@ -130,6 +140,6 @@ def parse(text: str, file: str) -> Element:
         if len(unclosed) > 1 and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
             cause = "the text ends too soon; the file may be truncated"
         raise error_at(file, lines_before + error.lineno, f"not valid XML: {cause}") from None
-    if not unclosed[0].children or unclosed[0].children[0].tag != "opsa-mef":
+    if not unclosed[0].children or (is_whole and unclosed[0].children[0].tag not in ROOTS):
         raise error_at(file, lines_before + 1, "this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
     return unclosed[0].children[0]

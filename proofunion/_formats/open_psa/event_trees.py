@@ -10,7 +10,7 @@ from ..text import quote
 from .document import Element
 from .expressions import Expressions, Situation
 from .gates import Settings, house_value
-from .model import Definition, Model, section_of
+from .model import REFERENCES, Definition, Model, section_of
 
 MAX_STEPS = 2_000_000  # branches and rules that are used many times can multiply without bound
 
@@ -33,6 +33,7 @@ class EventTrees:
     def __init__(self, model: Model, expressions: Expressions) -> None:
         self._model, self._expressions = model, expressions
         self._steps = 0
+        self._tested: set[str] = set()  # functional events whose state an instruction asks for
         self._parts: dict[tuple[str, str], dict[Definition, Element]] = defaultdict(dict)  # by tag and name, and tree
         for tree in model.all["event-tree"]:
             for part in tree.element.parts():
@@ -63,10 +64,11 @@ class EventTrees:
         for test in parts:
             if test.tag == "test-functional-event" and not self._parts["define-functional-event", test["name"]]:
                 raise test.fault(f"functional event {quote(test['name'])} is not defined")
+        self._tested = {test["name"] for test in parts if test.tag == "test-functional-event"}
         entered = {part["name"] for part in parts if part.tag == "event-tree"}
         starts = []
         for event in self._model.all["initiating-event"]:
-            instructions = event.element.parts()
+            instructions = list(map(_as_instruction, event.element.parts()))
             if name := event.element.get("event-tree"):
                 if (tree := self._model.find(("event-tree",), name)) is None:
                     raise event.element.fault(f"event tree {quote(name)} is not defined")
@@ -92,6 +94,9 @@ class EventTrees:
                 owner, sequence = self._part_named(end, end["name"], "sequence", path.tree)
                 path = self._run(sequence.parts(), path)
                 if path.link is None:
+                    if not (path.formulas or path.factors):
+                        cause = f"a path to sequence {quote(end['name'])} collects nothing, so it is always taken"
+                        self._expressions.assume("bare path", end, cause)
                     yield owner, end["name"], path
                 else:
                     tree = self._model.referred_to(path.link)
@@ -112,6 +117,10 @@ class EventTrees:
                 raise branch.fault(f"the fork has two paths for the state {quote(state)}")
             situation = path.situation._replace(states={**path.situation.states, event: state})
             alternatives[state] = branch, path._replace(situation=situation)
+        are_bare = all(len(branch.children) == 1 and branch.children[0].tag != "branch" for branch in fork.children)
+        if are_bare and len(alternatives) > 1 and event not in self._tested:
+            cause = f"the fork on {quote(event)} collects nothing, so its paths do not exclude each other"
+            self._expressions.assume("bare fork", fork, f"{cause}; give each a <collect-formula>")
         return list(alternatives.values())
 
     def _part_named(self, reference: Element, name: str, kind: str, tree: Definition) -> tuple[Definition, Element]:
@@ -171,6 +180,15 @@ class EventTrees:
         self._steps += 1 + (len(path.formulas) + len(path.factors) + len(path.within)) // 8  # these are copied
         if self._steps > MAX_STEPS:
             raise element.fault(f"the event trees take more than {MAX_STEPS:,} steps to walk, which is the limit")
+
+
+def _as_instruction(part: Element) -> Element:
+    """An initiating event may name the event, or the parameter, that says how likely it is."""
+    if part.tag not in (*REFERENCES, "parameter"):
+        return part
+    collect = Element("collect-expression" if part.tag == "parameter" else "collect-formula", {}, part.file, part.line)
+    collect.children = [part]
+    return collect
 
 
 def _entering(definition: Element, reference: Element, path: Path) -> Path:

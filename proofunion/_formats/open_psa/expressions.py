@@ -9,34 +9,19 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from ..text import quote
+from .distributions import exponential, periodic_test, repairable, weibull
 from .document import MAX_DEPTH, Element
 from .model import Definition, Model
-
-
-def _not_negative(*values: float) -> None:
-    if min(values) < 0:
-        raise ValueError
-
-
-def _exponential(rate: float, time: float) -> float:
-    _not_negative(rate, time)
-    return -math.expm1(-rate * time)
-
-
-def _repairable(on_demand: float, rate: float, repair_rate: float, time: float) -> float:
-    _not_negative(on_demand, 1 - on_demand, rate, repair_rate, time)
-    both = rate + repair_rate
-    return on_demand * math.exp(-both * time) + (rate and rate / both * _exponential(both, time))
-
-
-def _weibull(scale: float, shape: float, shift: float, time: float) -> float:
-    _not_negative(scale, shape, shift, time)
-    return -math.expm1(-math.pow((time - shift) / scale, shape)) if time > shift else 0.0
 
 
 def _less_exp(first: float, exponent: float) -> float:
     """Models spell out 1 - exp(-rate * time), which taken step by step would lose its digits."""
     return -math.expm1(exponent) if first == 1 else first - math.exp(exponent)
+
+
+def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
+    """Of a mean, an error factor and its level; or of the logarithm's mean and deviation."""
+    return math.exp(first + second**2 / 2) if level is None else first
 
 
 def _remainder(dividend: float, divisor: float) -> float:
@@ -46,7 +31,9 @@ def _remainder(dividend: float, divisor: float) -> float:
 
 
 _MATH = "acos asin atan ceil cos cosh exp floor log log10 sin sinh sqrt tan tanh"
-_OPERATIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {  # by tag: how many arguments, if that is fixed
+_OPERATIONS: dict[
+    str, tuple[int | tuple[int, ...] | None, Callable[..., Any]]
+] = {  # by tag; None is any number of arguments
     **{name: (1, getattr(math, name)) for name in _MATH.split()},
     "pi": (0, lambda: math.pi),
     "neg": (1, operator.neg),
@@ -69,13 +56,14 @@ _OPERATIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {  # by tag: how
     "gt": (2, operator.gt),
     "leq": (2, operator.le),
     "geq": (2, operator.ge),
-    "exponential": (2, _exponential),
-    "GLM": (4, _repairable),
-    "Weibull": (4, _weibull),
+    "exponential": (2, exponential),
+    "GLM": (4, repairable),
+    "Weibull": (4, weibull),
+    "periodic-test": ((4, 5, 11), periodic_test),
     # A deviate stands for its mean.
     "uniform-deviate": (2, lambda lower, upper: (lower + upper) / 2),
     "normal-deviate": (2, lambda mean, deviation: mean),
-    "lognormal-deviate": (3, lambda mean, error_factor, level: mean),
+    "lognormal-deviate": ((2, 3), _lognormal_mean),
     "gamma-deviate": (2, operator.mul),
     "beta-deviate": (2, lambda alpha, beta: alpha / (alpha + beta)),
 }
@@ -116,6 +104,7 @@ class Expressions:
         match element.tag:
             case "float" | "int":
                 element.parts(0, 0)
+                self._note_unit(element)
                 return element.number("value")
             case "bool":
                 return float(element.truth("bool"))
@@ -134,18 +123,25 @@ class Expressions:
 
     def _operation(self, element: Element, scope: str, depth: int) -> float:
         count, function = _OPERATIONS[element.tag]
-        parts = element.parts(1 if count is None else count, count)
+        parts = element.parts(count, count) if isinstance(count, int) else element.parts(1)
+        if isinstance(count, tuple) and len(parts) not in count:
+            raise element.fault(f"<{element.tag}> must hold {' or '.join(map(str, count))} elements, not {len(parts)}")
         if element.tag == "sub" and len(parts) == 2 and parts[1].tag == "exp":
             function, parts = _less_exp, [parts[0], parts[1].only_part()]
         elif element.tag.endswith("-deviate"):
-            self._assume("deviate", element, f"<{element.tag}> is taken at its mean, as is every other deviate")
+            self.assume("deviate", element, f"<{element.tag}> is taken at its mean, as is every other deviate")
         arguments = [self._value(part, scope, depth) for part in parts]
+        if element.tag == "lognormal-deviate" and len(parts) == 2 and arguments[0] >= 0:
+            cause = "are the logarithm's mean and deviation; after a mean and an error factor, add their level"
+            self.assume("lognormal", element, f"two arguments of <{element.tag}> {cause}")
+        elif element.tag == "periodic-test" and len(parts) == 11 and arguments[9]:
+            self.assume("restart", element, "a bad restart is taken to follow repairs only, as in SCRAM, not tests")
         try:
             if math.isfinite(value := float(function(*arguments))):
                 return value
         except (ArithmeticError, ValueError):
             pass
-        raise element.fault(f"<{element.tag}> has no value for {', '.join(f'{x:g}' for x in arguments[:5])}")
+        raise element.fault(f"<{element.tag}> has no value for {', '.join(f'{x:g}' for x in arguments[:11])}")
 
     def _chosen_case(self, switch: Element, scope: str, depth: int) -> Element:
         *cases, default = switch.parts(1)
@@ -191,7 +187,7 @@ class Expressions:
 
     def _note_unit(self, element: Element) -> None:
         if (unit := element.get("unit")) in _NOT_HOURS:
-            self._assume("unit", element, f"a value in {unit} is taken as it stands; units are not converted")
+            self.assume("unit", element, f"a value in {unit} is taken as it stands; units are not converted")
 
-    def _assume(self, sort: str, element: Element, assumption: str) -> None:
+    def assume(self, sort: str, element: Element, assumption: str) -> None:
         self.assumptions.setdefault(sort, f"{element.file}, line {element.line}: {assumption}")

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeAlias
 
+from ..._base.errors import InputError
 from ..._base.events import AtLeast, Event, Not
+from ..table.events import Events
+from ..text import quote
 from .common_cause import causes_of
 from .document import Element
 from .expressions import Expressions
@@ -32,11 +36,11 @@ def house_value(house: Definition) -> bool:
 class Gates:
     """Collects `lemmas`, and the probabilities `p` of the events in them."""
 
-    def __init__(self, model: Model, expressions: Expressions) -> None:
+    def __init__(self, model: Model, expressions: Expressions, listed: Events) -> None:
         self.lemmas: dict[str, Body] = {}
         self.p: dict[str, float] = {}
-        self._model, self._expressions = model, expressions
-        self._taken = {definition.name for kind in EVENT_KINDS for definition in model.all[kind]}
+        self._model, self._expressions, self._listed = model, expressions, listed
+        self._taken = {definition.name for kind in EVENT_KINDS for definition in model.all[kind]} | listed.p.keys()
         self._uses = Counter[str]()
         self._inputs: dict[Definition, list[Definition]] = {}  # of the gates that are known to be free of loops
         self._houses: dict[Definition, Settings] = {}  # those that each of these gates depends on
@@ -100,6 +104,8 @@ class Gates:
         """A gate has a lemma for each setting of the house events below it."""
         if gate not in self._inputs:
             self._survey([gate])
+        if gate.name in self._listed.p:
+            raise self._clash(gate, "its formula")
         key = (gate, settings := settings & self._houses[gate])
         if key not in self._names:
             changes = ", ".join(sorted(f"{'not ' * house_value(house)}{house.name}" for house in settings))
@@ -168,18 +174,36 @@ class Gates:
         if event.kind == "gate":
             return self._gate(event, settings)
         if event.name not in self.p and event.name not in self.lemmas:
-            if event.kind == "house-event":
-                self.lemmas[event.name] = [[]] if house_value(event) else []
-            elif event.element.tag == "define-CCF-group":
-                self._add_group(event.element, event.scope)
-            elif event.element.children:
-                self.p[event.name] = self._expressions.probability(event.element.only_part(), event.scope, event)
-            else:
-                raise event.element.fault(f"{event} has no probability")
+            self._add_leaf(event)
         return Not(event.name) if event in settings else event.name
 
+    def _add_leaf(self, event: Definition) -> None:
+        listed = self._listed.p.get(event.name)
+        if event.kind == "house-event":
+            self.lemmas[event.name] = [[]] if house_value(event) else []
+            if listed not in (None, house_value(event)):
+                raise self._clash(event, str(house_value(event)).lower())
+        elif event.element.tag == "define-CCF-group":
+            self._add_group(event.element, event.scope)
+        elif event.element.children:
+            own = self.p[event.name] = self._expressions.probability(event.element.only_part(), event.scope, event)
+            if listed is not None and not math.isclose(own, listed, rel_tol=1e-12):
+                raise self._clash(event, own)
+        elif listed is None:
+            raise event.element.fault(f"{event} has no probability; a table may give it (--probabilities)")
+        else:
+            self.p[event.name] = listed
+
+    def _clash(self, event: Definition, own: object) -> InputError:
+        listed = f"the probability {self._listed.p[event.name]} in {self._listed.source}"
+        return event.element.fault(f"{event} has {own} here, and {listed}; keep one")
+
     def _add_group(self, group: Element, scope: str) -> None:
-        members = [self._model.referred_to(member, scope).name for member in members_of(group)]
+        definitions = [self._model.referred_to(member, scope) for member in members_of(group)]
+        members = [member.name for member in definitions]
+        for member in definitions:
+            if member.name in self._listed.p:
+                raise self._clash(member, f"the causes of group {quote(group['name'])}")
         proofs: dict[str, list[list[Event]]] = {member: [] for member in members}
         for struck, probability in causes_of(group, scope, self._expressions).items():
             cause = self.add_event(f"[{' '.join(members[index] for index in struck)}]", probability)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..text import quote
@@ -13,6 +14,7 @@ REFERENCES = ("event", *EVENT_KINDS)
 
 _IN_CONTAINERS = {f"define-{kind}": kind for kind in (*EVENT_KINDS, "parameter")}
 _OUTERMOST = {f"define-{kind}": kind for kind in ("initiating-event", "event-tree", "rule")}
+_BINS = ("define-consequence", "define-consequence-group")  # they only sort the sequences
 
 
 @dataclass(eq=False, slots=True)
@@ -27,7 +29,10 @@ class Definition:
 
 
 class Model:
-    def __init__(self, roots: list[Element]) -> None:
+    """The names that a table has `listed` are basic events, unless the model defines them."""
+
+    def __init__(self, roots: list[Element], listed: Collection[str]) -> None:
+        self._listed = listed
         self.all: dict[str, list[Definition]] = defaultdict(list)  # by kind
         self._named: dict[tuple[str, str], Definition] = {}  # by name space, and public name or full path
         self._groups: list[tuple[Element, str, bool]] = []
@@ -49,11 +54,16 @@ class Model:
         name = reference["name"]
         if found := self.find(EVENT_KINDS if kind == "event" else (kind,), name, scope):
             return found
+        if kind in ("event", "basic-event") and name in self._listed and not self.find(EVENT_KINDS, name, scope):
+            self._define(
+                "basic-event", name, Element("define-basic-event", {}, reference.file, reference.line), "", False
+            )
+            return self.all["basic-event"][-1]
         namesakes = [other for (_, path), other in self._named.items() if f".{path}".endswith(f".{name}")]
         if namesakes:
             hint = f"; {namesakes[0].element.line_from(reference)} defines the {namesakes[0]}"
         else:
-            hint = "; if another file defines it, pass that with --probabilities"
+            hint = "; if another file defines it, or a table lists it, pass that with --probabilities"
         raise reference.fault(f"{kind.replace('-', ' ')} {quote(name)} is not defined{hint}")
 
     def _collect(self, elements: list[Element], scope: str, private: bool) -> None:
@@ -66,7 +76,7 @@ class Model:
                 self._collect(element.parts(), scope, private)
             elif element.tag == "define-CCF-group":
                 self._groups.append((element, scope, _is_private(element, private)))
-            else:
+            elif element.tag not in _BINS:
                 raise element.unsupported("as a definition")
 
     def _define(self, kind: str, name: str, element: Element, scope: str, private: bool) -> None:

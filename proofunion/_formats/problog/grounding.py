@@ -117,7 +117,7 @@ def _ground_queries(
     keys = {str(answer): key for answer, key in answers.items()}
     if not asked:
         return formula, keys
-    queries = {}
+    queries: dict[str, Key] = {}
     for query, goal in goals.items():
         if goal.is_ground():
             own = {query: keys[str(goal)]}
