@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from .._formats import FORMATS, read_problems
@@ -11,13 +12,19 @@ from .._problem import Problem
 from .terminal import warn
 
 
-class _Once(argparse.Action):
-    """By default the last of two values would win, in silence."""
+class _Values:
+    """An option's type, which sees each of its values. Of a repeated option, argparse keeps only the last."""
 
-    def __call__(self, parser: Any, namespace: argparse.Namespace, value: Any, option: str | None = None) -> None:
-        if (earlier := getattr(namespace, self.dest)) not in (None, value):
-            raise argparse.ArgumentError(self, f"it is given twice, as {earlier} and as {value}; keep one")
-        setattr(namespace, self.dest, value)
+    def __init__(self, convert: Callable[[str], Any] = str, *, may_differ: bool = False) -> None:
+        self.seen: list[Any] = []
+        self._convert, self._may_differ = convert, may_differ
+        self.__name__ = convert.__name__  # for argparse's messages
+
+    def __call__(self, text: str) -> Any:
+        self.seen.append(value := self._convert(text))
+        if not self._may_differ and len(set(self.seen)) > 1:
+            raise argparse.ArgumentTypeError(f"it is given twice, as {self.seen[0]} and as {value}; keep one")
+        return value
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,13 +34,12 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), Open-PSA XML, GK output or a ProbLog program; "
         "plain, .gz or .xz; - is standard input",
     )
-    group = parser.add_argument_group("input")
-    group.add_argument(
-        "--format", action=_Once, choices=FORMATS, type=str.lower, help="default: by content, then by suffix"
-    )
+    group, supplies = parser.add_argument_group("input"), _Values(may_differ=True)
+    parser.set_defaults(supplies=supplies.seen)
+    group.add_argument("--format", choices=FORMATS, type=_Values(str.lower), help="default: by content, then by suffix")
     group.add_argument(
         "--probabilities",
-        action="append",
+        type=supplies,
         metavar="FILE",
         help="a table of events' probabilities or rates, or a further Open-PSA file; may be repeated",
     )
@@ -47,10 +53,10 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "ROLE= says that none does; may be repeated",
     )
     group.add_argument(
-        "--encoding", action=_Once, metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16"
+        "--encoding", type=_Values(), metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16"
     )
     group.add_argument(
-        "--mission-time", action=_Once, type=float, metavar="TIME", help="for failure rates, in their unit of time"
+        "--mission-time", type=_Values(float), metavar="TIME", help="for failure rates, in their unit of time"
     )
     group.add_argument(
         "--query", action="append", metavar="NAME", help="only this query, gate or goal; may be repeated"
@@ -61,7 +67,7 @@ def read_input(args: argparse.Namespace) -> dict[str, Problem]:
     """The queries that were asked for, by name. What the reader had to assume goes to standard error."""
     reading = Reading(
         format=args.format,
-        probabilities=args.probabilities,
+        probabilities=args.supplies,
         columns=column_names({role: [name for own, name in args.column if own == role] for role, _ in args.column}),
         encoding=args.encoding,
         mission_time=args.mission_time,

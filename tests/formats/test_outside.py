@@ -136,9 +136,5 @@ def test_nanoseconds_need_no_pandas():
 
 @pytest.mark.parametrize("option", ["--mission-time 1 --mission-time 2", "--format csv --format json", "--column x"])
 def test_an_option_is_never_dropped(option, capsys):
-    try:
-        status = main(["solve", "any.csv", *option.split()])
-    except SystemExit as stop:
-        status = stop.code
-    assert status == 2
+    assert main(["solve", "any.csv", *option.split()]) == 2
     assert f"argument {option.split()[0]}" in capsys.readouterr().err
