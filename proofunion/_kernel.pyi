@@ -336,3 +336,20 @@ def scan_tidy_table(
 
     Without a column of probabilities, all are 0. `reader` is asked about unusual cells: see `_formats.table.tidy`.
     """
+
+def draw_worlds(
+    graph: Graph,
+    formula: Formula,
+    literals: list[int],
+    flags: NDArray[np.bool_],
+    seed: int,
+    budget: Budget,
+    required: int | None = None,
+    most_drawn: int | None = None,
+    condition: tuple[Evaluator, Formula, list[int]] | None = None,
+) -> int:
+    """Fills a row of `flags` for each literal, whatever the graph's evidence, and returns how many worlds were kept.
+
+    Those in which `required` fails are dropped. With a `condition`, all are drawn given its circuit's first output;
+    the formula and the graph's numbers are of that circuit's events. Raises ImpossibleEvidence if it is 0.
+    """

@@ -47,5 +47,6 @@ void bind_reduction(nb::module_& module);
 void bind_solvers(nb::module_& module);
 void bind_approximation(nb::module_& module);
 void bind_evaluator(nb::module_& module);
+void bind_draw(nb::module_& module);
 
 }  // namespace proofunion

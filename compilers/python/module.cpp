@@ -155,6 +155,7 @@ NB_MODULE(_kernel, module) {
   bind_solvers(module);
   bind_approximation(module);
   bind_evaluator(module);
+  bind_draw(module);
   bind_listing(module);
   bind_sum_gradient(module);
   module.def("scan_tidy_dnf", scan_tidy_dnf);

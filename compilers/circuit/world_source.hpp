@@ -1,0 +1,54 @@
+// Draws whole worlds of a graph, 256 at a time: which events occur, and which lemmas then hold.
+#pragma once
+
+#include <optional>
+
+#include "circuit/draw.hpp"
+#include "simplify/graph/graph.hpp"
+#include "simplify/graph/worlds.hpp"
+
+namespace proofunion {
+
+// Each variable has a random stream of its own, so a seed gives the same worlds whichever literals are asked for,
+// though only what those depend on is drawn.
+class WorldSource {
+ public:
+  // Worlds in which the literal `required` fails are dropped. The formula has the probabilities, and must outlive this.
+  WorldSource(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required, uint64_t seed,
+              Budget& budget);
+
+  // From now on each world takes what this draw fixes. `events` has our number for each of its own.
+  void follow(Draw& draw, Row events);
+
+  // Fills a row of `count` flags for each literal, from at most `most_drawn` worlds. Returns how many were kept.
+  size_t fill(bool* flags, size_t count, uint64_t most_drawn, Budget& budget);
+
+ private:
+  struct Variable {
+    uint32_t begin, end;  // its events, as nodes
+    Random random;
+    Worlds fixed = {};
+  };
+
+  Wiring events_first(const Wiring& cone, Budget& budget);
+  void add_variable(Row events, Wiring& wiring);
+  void take_fixed(Budget& budget);
+  void draw_events(Budget& budget);
+
+  const Formula& formula_;
+  const uint64_t seed_;
+  const size_t outputs_;
+  Vec<uint32_t> node_of_;  // by event, or `none`
+  Vec<Variable> variables_;
+  Vec<uint32_t> variable_of_;  // by node of an event, like the next two
+  Vec<uint64_t> threshold_;    // its chance if no earlier member of its group occurs, in units of 2^-64
+  Vec<Worlds> forced_;
+  const Wiring wiring_;
+  WiringWorlds worlds_;
+
+  Draw* draw_ = nullptr;
+  Vec<uint32_t> drawn_nodes_;  // by event of the draw
+  Random random_;
+};
+
+}  // namespace proofunion
