@@ -43,7 +43,7 @@ _HOMES = {
     "Explanation": "._analysis.explanation",
     "ProofGraph": "._graph",
     "compare": "._analysis.comparison",
-    "compile": "._circuit",
+    "compile": "._analysis.compiling",
     "connection_problem": "._formats.network",
     "explain": "._analysis.explanation",
     "inclusion_exclusion": "._analysis.plain_sum",
@@ -54,9 +54,10 @@ _HOMES = {
 if _typing.TYPE_CHECKING:
     from . import pooling as pooling
     from ._analysis.comparison import Comparison, compare
+    from ._analysis.compiling import compile
     from ._analysis.explanation import Explanation, explain
     from ._analysis.plain_sum import inclusion_exclusion
-    from ._circuit import Circuit, compile
+    from ._circuit import Circuit
     from ._formats import read
     from ._formats.network import connection_problem
     from ._graph import ProofGraph

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -16,38 +15,18 @@ from ._base.errors import InputError, LimitExceeded
 from ._base.events import Event, Groups, Proofs
 from ._base.limits import Limits
 from ._base.native import kernel
-from ._base.options import Options, checked_options
+from ._base.options import Options
 from ._base.variables import sorted_if_possible
 from ._engine.compiling import compiled
 from ._engine.task import GraphTask
-from ._problem import Problem, as_problem
 
 Floats = NDArray[np.float64]
 
 _PICKLE_VERSION = 2  # adds the queries; a circuit of one union is still written as 1
 _SORTED_AT_ONCE = 50_000
-
-
-def compile(
-    proofs: Proofs | Problem,
-    exclusive: Groups = (),
-    given: Proofs | None = None,
-    *,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-) -> Circuit:
-    """A circuit for P(proofs | given) that is valid for every probability vector, 0 and 1 included.
-
-    The arguments are those of `union_probability`, or a `Problem` alone. A circuit is always exact, so past a limit,
-    60 s and 4 GiB by default, this raises `LimitExceeded`, whose `result` is None.
-    """
-    options = checked_options(time_limit=time_limit, memory_limit=memory_limit)
-    if not isinstance(proofs, Problem):
-        return build_circuit(proofs, exclusive, given, options, shrink=True)
-    limits, problem = Limits(options), as_problem(proofs, None, exclusive, given)
-    for note in problem._notes:
-        warnings.warn(f"the circuit takes the proofs as they stand: {note}", stacklevel=2)
-    return circuit_of(*problem._structure(), limits)
+_GATES_AT_ONCE = 30_000_000  # times rows
+_CELLS_AT_ONCE = 500_000
+_LEAST_ROWS = 32  # two blocks of the evaluator
 
 
 def build_circuit(
@@ -82,9 +61,11 @@ def circuit_of(
     return Circuit(evaluator, columns, [[places[member] for member in group] for group in _groups(task)], queries)
 
 
-def circuit_by_number(task: kernel.Formula | GraphTask, events: int, limits: Limits) -> Circuit:
-    """For a few passes, over events that need no names."""
-    return Circuit(compiled(task, events, limits, shrink=False), tuple(range(events)), _groups(task))
+def circuit_by_number(
+    task: kernel.Formula | GraphTask, events: int, limits: Limits, *, shrink: bool = False
+) -> Circuit:
+    """Over events that need no names."""
+    return Circuit(compiled(task, events, limits, shrink=shrink), tuple(range(events)), _groups(task))
 
 
 def _sorted_in_time(events: Sequence[Any], limits: Limits) -> list[Any]:
@@ -202,6 +183,14 @@ class Circuit:
         if is_batch:
             return values[:, 0] if values is not None and self._queries is None else values, gradients
         return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
+
+    def _paced(self, rows: int, limits: Limits) -> Iterator[slice]:
+        """A long batch in parts, each small enough to build at once and to end soon after the time limit."""
+        most = min(_GATES_AT_ONCE // (self._evaluator.gate_count + 1), _CELLS_AT_ONCE // (len(self._events) + 1))
+        step = max(1, most // _LEAST_ROWS) * _LEAST_ROWS
+        for start in range(0, rows, step):
+            limits.check()
+            yield slice(start, start + step)
 
     def _weights(self, cotangent: Any, p: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
         if cotangent is None:

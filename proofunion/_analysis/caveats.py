@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Mapping
+
+from .._base.checks import show
 from .._base.limits import Limits
 from .._problem import Problem
 
@@ -14,3 +18,12 @@ def caveats(problem: Problem, limits: Limits) -> tuple[str, ...]:
         return ()
     result = problem.solve(time_limit=limits.seconds_left, memory_limit=limits.options.bytes)
     return problem._notes if result.exact else (*problem._notes, NOT_EXACT)
+
+
+def warn_of_caveats(problems: object, subject: str) -> None:
+    """For a public function whose result has no notes. It is given a problem, or problems by name."""
+    named = problems.items() if isinstance(problems, Mapping) else [(None, problems)]
+    for name, problem in named:
+        proofs = "the proofs" if problem is problems else f"the proofs of {show(name)}"
+        for note in problem._notes if isinstance(problem, Problem) else ():
+            warnings.warn(f"{subject} takes {proofs} as they stand: {note}", stacklevel=3)
