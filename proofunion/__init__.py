@@ -32,6 +32,7 @@ __all__ = [
     "explain",
     "inclusion_exclusion",
     "read",
+    "shapley",
     "solve_many",
     "union_probability",
 ]
@@ -48,6 +49,7 @@ _HOMES = {
     "explain": "._analysis.explanation",
     "inclusion_exclusion": "._analysis.plain_sum",
     "read": "._formats",
+    "shapley": "._analysis.shares",
     "solve_many": "._many",
 }
 
@@ -57,6 +59,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.compiling import compile
     from ._analysis.explanation import Explanation, explain
     from ._analysis.plain_sum import inclusion_exclusion
+    from ._analysis.shares import shapley
     from ._circuit import Circuit
     from ._formats import read
     from ._formats.network import connection_problem

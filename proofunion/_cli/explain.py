@@ -33,9 +33,10 @@ premises that are likeliest to fail together and leave no proof.
   criticality   1 - P(C | not event) / P(C)
   posterior     P(event | C)
   RAW           P(C | event) / P(C), the risk achievement worth
-  RRW           P(C) / P(C | not event), the risk reduction worth"""
+  RRW           P(C) / P(C | not event), the risk reduction worth
+  Shapley       with --shapley: the event's share of P(C)"""
 
-_MEASURES = ("birnbaum", "criticality", "posterior", "raw", "rrw")
+_MEASURES = ("birnbaum", "criticality", "posterior", "raw", "rrw", "shapley")
 _PICTURES = ("png", "svg", "pdf")
 _MOST_PLOTTED = 8
 
@@ -45,6 +46,7 @@ class _Outcome(NamedTuple):
     explanation: Explanation | None
     exact: bool = False
     error: str | None = None
+    shares: dict[Event, float] | None = None
 
 
 def register(commands: Commands) -> None:
@@ -55,11 +57,13 @@ def register(commands: Commands) -> None:
         "proofs.dnf",
         "cut-sets.csv --probabilities events.csv --sort criticality --top 5",
         "queries.json --query alarm --plot alarm.png",
+        "lineage.json --shapley --sort shapley",
         "proofs.dnf --json --time-limit 5",
         description=DESCRIPTION,
     )
     add_input_arguments(parser)
     add_json_option(parser)
+    parser.add_argument("--shapley", action="store_true", help="add Shapley values; not with groups or evidence")
     parser.add_argument("--sort", choices=_MEASURES, type=str.lower, default="birnbaum", help="(default birnbaum)")
     parser.add_argument("--top", type=int, default=20, metavar="N", help="events in a table (default 20); JSON has all")
     parser.add_argument(
@@ -74,9 +78,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--top is {args.top}; it must be at least 1")
     problems = read_input(args)
     picture = None if args.plot is None else _picture_format(args.plot, len(problems))
+    args.shapley |= args.sort == "shapley"
+    if args.shapley:
+        _check_are_games(problems)
     outcomes = [_explain(query, problem, args) for query, problem in problems.items()]
     if args.json:
-        print_json([_as_json(outcome) for outcome in outcomes])
+        print_json([_as_json(outcome, args.shapley) for outcome in outcomes])
     else:
         for position, outcome in enumerate(outcomes):
             if position:
@@ -91,25 +98,44 @@ def run(args: argparse.Namespace) -> int:
     return Exit.LIMIT if any(outcome.error for outcome in outcomes) else Exit.DONE
 
 
+def _check_are_games(problems: dict[str, Problem]) -> None:
+    """Before the work, which may be long."""
+    from .._analysis.shares import check_is_game
+
+    for query, problem in problems.items():
+        try:
+            check_is_game(problem)
+        except InputError as error:
+            raise InputError(f"{query}: {error}") from None
+
+
 def _explain(query: str, problem: Problem, args: argparse.Namespace) -> _Outcome:
     from .._analysis.caveats import NOT_EXACT
     from .._analysis.explanation import explain_problem
+    from .._analysis.shares import shares_of
     from .._base.limits import Limits
 
     limits = Limits(checked_options(time_limit=args.time_limit, memory_limit=args.memory_limit))
+    shares, errors = None, []
+    try:  # first, since the search for a refutation may take all the time that is left
+        if args.shapley:
+            shares = shares_of(problem, Limits(limits.options._replace(seconds=limits.options.seconds / 2)))
+    except LimitExceeded as error:
+        errors.append(f"no Shapley values, which get half the time: {error}")
     try:
         explanation = explain_problem(problem, limits)
     except LimitExceeded as error:
         return _Outcome(query, None, error=f"{error}; `proofunion solve --time-limit` can still estimate the value")
     exact = NOT_EXACT not in explanation.notes
     # As with `solve`, who sets a time limit takes what there is by then.
-    unfinished = explanation.refutation_status == "unfinished" and args.time_limit is None
-    return _Outcome(query, _sorted(explanation, args.sort), exact, "no refutation was reached" if unfinished else None)
+    if explanation.refutation_status == "unfinished" and args.time_limit is None:
+        errors.append("no refutation was reached")
+    return _Outcome(query, _sorted(explanation, args.sort, shares), exact, "; ".join(errors) or None, shares)
 
 
-def _sorted(explanation: Explanation, measure: str) -> Explanation:
+def _sorted(explanation: Explanation, measure: str, shares: dict[Event, float] | None) -> Explanation:
     def rank(item: tuple[Event, object]) -> float:
-        size: float = abs(getattr(item[1], measure))
+        size: float = abs((shares or {}).get(item[0], 0) if measure == "shapley" else getattr(item[1], measure))
         return math.inf if math.isnan(size) else -size
 
     return replace(explanation, events=dict(sorted(explanation.events.items(), key=rank)))
@@ -125,12 +151,12 @@ def _print(outcome: _Outcome, top: int) -> None:
     say(f"{outcome.query}: probability {'' if outcome.exact else '~'}{value}", style="bold")
     for note in explanation.notes:
         say(f"note: {note}", style="yellow")
-    for table in tables(explanation, top):
+    for table in tables(explanation, top, outcome.shares):
         say()
         print_table(table.headers, table.rows, title=table.title)
 
 
-def _as_json(outcome: _Outcome) -> dict[str, Any]:
+def _as_json(outcome: _Outcome, with_shares: bool) -> dict[str, Any]:
     from .._analysis.explanation import Explanation, Importance
     from .._analysis.explanation.tables import failed_premises
 
@@ -143,6 +169,7 @@ def _as_json(outcome: _Outcome) -> dict[str, Any]:
         "log_value": found.log_value,
         "events": [
             {"event": _name(event), **{measure: _number(getattr(importance, measure)) for measure in measures}}
+            | ({"shapley": outcome.shares and outcome.shares[event]} if with_shares else {})
             for event, importance in found.events.items()
         ],
         "proofs": [

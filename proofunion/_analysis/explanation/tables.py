@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import astuple
 from itertools import islice
 from typing import NamedTuple
@@ -22,12 +22,16 @@ class Table(NamedTuple):
     title: str
 
 
-def tables(explanation: Findings, most: int = ROWS) -> Iterator[Table]:
+def tables(explanation: Findings, most: int = ROWS, shares: Mapping[Event, float] | None = None) -> Iterator[Table]:
     """`most` limits the rows of events; above `ROWS`, it also lengthens the lists of premises."""
     if events := explanation.events:
+        headers = ["event", "probability", "Birnbaum", "criticality", "posterior", "RAW", "RRW"]
         rows = [[str(event), *map(_number, astuple(of))] for event, of in islice(events.items(), most)]
+        if shares is not None:
+            headers.append("Shapley")
+            rows = [[*row, _number(shares[event])] for row, event in zip(rows, events, strict=False)]
         title = "Events" if len(events) <= most else f"Events: the first {most:,} of {len(events):,}"
-        yield Table(["event", "probability", "Birnbaum", "criticality", "posterior", "RAW", "RRW"], rows, title)
+        yield Table(headers, rows, title)
     if explanation.proofs:
         rows = [[_listed(proof.premises, most), _chance(proof.log_availability)] for proof in explanation.proofs]
         yield Table(["premises", "availability"], rows, "Likeliest proofs")
