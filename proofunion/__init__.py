@@ -32,6 +32,7 @@ __all__ = [
     "explain",
     "inclusion_exclusion",
     "read",
+    "sample",
     "shapley",
     "solve_many",
     "union_probability",
@@ -49,6 +50,7 @@ _HOMES = {
     "explain": "._analysis.explanation",
     "inclusion_exclusion": "._analysis.plain_sum",
     "read": "._formats",
+    "sample": "._analysis.sampling",
     "shapley": "._analysis.shares",
     "solve_many": "._many",
 }
@@ -59,6 +61,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.compiling import compile
     from ._analysis.explanation import Explanation, explain
     from ._analysis.plain_sum import inclusion_exclusion
+    from ._analysis.sampling import sample
     from ._analysis.shares import shapley
     from ._circuit import Circuit
     from ._formats import read
