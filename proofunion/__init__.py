@@ -19,6 +19,7 @@ __all__ = [
     "Circuit",
     "Comparison",
     "Explanation",
+    "Fit",
     "InputError",
     "LimitExceeded",
     "Not",
@@ -30,6 +31,7 @@ __all__ = [
     "compile",
     "connection_problem",
     "explain",
+    "fit",
     "inclusion_exclusion",
     "read",
     "sample",
@@ -43,11 +45,13 @@ _HOMES = {
     "Circuit": "._circuit",
     "Comparison": "._analysis.comparison",
     "Explanation": "._analysis.explanation",
+    "Fit": "._analysis.fitting",
     "ProofGraph": "._graph",
     "compare": "._analysis.comparison",
     "compile": "._analysis.compiling",
     "connection_problem": "._formats.network",
     "explain": "._analysis.explanation",
+    "fit": "._analysis.fitting",
     "inclusion_exclusion": "._analysis.plain_sum",
     "read": "._formats",
     "sample": "._analysis.sampling",
@@ -60,6 +64,7 @@ if _typing.TYPE_CHECKING:
     from ._analysis.comparison import Comparison, compare
     from ._analysis.compiling import compile
     from ._analysis.explanation import Explanation, explain
+    from ._analysis.fitting import Fit, fit
     from ._analysis.plain_sum import inclusion_exclusion
     from ._analysis.sampling import sample
     from ._analysis.shares import shapley
