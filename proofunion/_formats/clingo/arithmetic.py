@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from .syntax import ONLY_DATALOG, Compound, Refusal, Term, Variable, is_number
+from .syntax import MOST_DIGITS, ONLY_DATALOG, Compound, Refusal, Term, Variable, is_number
 
 _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
 _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
@@ -51,6 +51,8 @@ def value_of(term: Term, values: Mapping[Variable, str], line: int) -> int | flo
         value = _FUNCTIONS[term.functor, len(arguments)](*arguments)
     except (ArithmeticError, ValueError):
         value = None
+    if isinstance(value, int) and value.bit_length() > 3 * MOST_DIGITS:
+        raise Refusal("an integer grows to thousands of digits", line)
     if isinstance(value, int | float):
         return value
     raise Refusal(f"{term.functor} has no value for {' and '.join(map(str, arguments))}", line)

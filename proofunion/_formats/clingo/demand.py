@@ -64,13 +64,14 @@ class Demand:
             predicate, pattern = self._pending.popleft()
             for rule in predicate.rules:
                 self._rewrite(rule, pattern)
-        return "\n".join(self.lines)
+        return "\n".join(dict.fromkeys(self.lines))  # rules that start alike make the same calls
 
     def use(self, predicate: Predicate) -> None:
-        if predicate not in self._used:
+        if predicate.facts and predicate not in self._used:
             self._used.add(predicate)
             name, code = f"p{predicate.number}", self.codes.__getitem__
-            self.lines += [f"{atom_text(name, map(code, fact))}." for fact in predicate.facts]
+            rows = [",".join(map(code, fact)) for fact in predicate.facts]
+            self.lines.append(f"{name}({f').{name}('.join(rows)}).")
 
     def called(self, predicate: Predicate, pattern: str) -> str:
         """The name of the relation that holds the calls with this pattern of bound and free arguments."""

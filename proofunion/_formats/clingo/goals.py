@@ -49,9 +49,9 @@ class Goals:
             yield from [case.condition, *case.atoms] if case.condition else case.atoms
 
     def found(self, instances: Instances, lemmas: Lemmas) -> Iterator[Goal]:
-        goal, spelling, value, _, _ = self._statement
+        goal, spelling, value, _, _, variable_count = self._statement
         # ProbLog's names for the variables
-        names = {variable: f"X{number}" for number, variable in enumerate(self._free, len(self._free) + 1)}
+        names = {variable: f"X{number}" for number, variable in enumerate(self._free, variable_count + 1)}
         for condition, values, atoms in self._cases(instances):
             if condition and not lemmas.is_possible(condition):
                 continue

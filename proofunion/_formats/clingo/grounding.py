@@ -19,7 +19,6 @@ from .program import Argument, Atom, Program, Rule, atom_text
 from .syntax import Refusal, Variable, variables_of
 
 _SHOWN = re.compile(r"^4 \d+ ([if])(\d+)\(?([^) ]*)", re.MULTILINE)  # an output statement of the aspif format
-_MOST_DIGITS = 4000  # Python refuses to print much longer integers
 
 
 def ground(text: str, asked: Sequence[str]) -> GroundGraph:
@@ -80,14 +79,12 @@ class _Context:
                 results = range(integer_of(terms[0], values, line), integer_of(terms[1], values, line) + 1)
             else:
                 results = [1] if holds(sign, terms[0], terms[1], values, line) else []
-            return [self._symbol(result, line) for result in results]
+            return [self._symbol(result) for result in results]
         except Refusal as refusal:
             self.refusal = refusal  # clingo raises a copy, without the line
             raise
 
-    def _symbol(self, integer: int, line: int) -> clingo.Symbol:
-        if integer.bit_length() > 3 * _MOST_DIGITS:
-            raise Refusal("an integer grows to thousands of digits", line)
+    def _symbol(self, integer: int) -> clingo.Symbol:
         if (code := self._demand.codes[str(integer)]).startswith("k"):
             self.constants[code] = str(integer)
             return clingo.Function(code)

@@ -42,6 +42,7 @@ class _Propagation:
 
     def __init__(self, proofs: Mapping[str, list[Proof]], roots: Iterable[str]) -> None:
         self.truth: dict[str, bool] = {}
+        self.touched: set[str] = set()  # the atoms that have a premise in `truth`
         self._proofs = proofs
         self._heads: list[str] = []  # by proof, as the next
         self._open: list[int] = []  # premises and choices that are not known to hold; negative once one fails
@@ -56,7 +57,7 @@ class _Propagation:
                 self._find_unfounded()
 
     def _index(self, pending: list[str]) -> None:
-        heads, alive, readers = self._heads, self._alive, self._readers
+        heads, unknown, alive, readers = self._heads, self._open, self._alive, self._readers
         while pending:
             if (atom := pending.pop()) in alive:
                 continue
@@ -66,12 +67,15 @@ class _Propagation:
                 self._news.append((atom, False))
             for premises, choice, _ in proofs:
                 for premise in premises:
-                    other, sign = _atom_and_sign(premise)
-                    readers[other].append(len(heads) if sign else ~len(heads))
-                    pending.append(other)
+                    if isinstance(premise, str):
+                        readers[premise].append(len(heads))
+                        pending.append(premise)
+                    else:
+                        readers[negated := str(premise.event)].append(~len(heads))
+                        pending.append(negated)
                 heads.append(atom)
-                self._open.append(len(premises) + (choice is not None))
-                if not self._open[-1]:
+                unknown.append(len(premises) + (choice is not None))
+                if not premises and choice is None:
                     self._news.append((atom, True))
 
     def _propagate(self) -> None:
@@ -83,7 +87,7 @@ class _Propagation:
             for reader in self._readers.get(atom, ()):
                 if self._open[proof := max(reader, ~reader)] < 0:
                     continue
-                head = self._heads[proof]
+                self.touched.add(head := self._heads[proof])
                 if (reader >= 0) == holds:
                     self._open[proof] -= 1
                     if not self._open[proof]:
@@ -115,9 +119,10 @@ class Lemmas:
 
     def __init__(self, proofs: Mapping[str, list[Proof]], roots: Iterable[str]) -> None:
         self._proofs = proofs
-        self._truth = _Propagation(proofs, roots).truth
+        propagation = _Propagation(proofs, roots)
+        self._truth, self._touched = propagation.truth, propagation.touched
         self._names: dict[str, str] = {}  # by atom
-        self._pending: list[tuple[str, list[Proof], list[str]]] = []  # lemmas, with their proofs and events
+        self._pending: list[tuple[str, list[Proof], list[str]]] = []  # lemmas, their proofs, and any event of each
         self._p: dict[str, float] = {}
         self._groups: dict[tuple[int, tuple[str, ...], int], list[str]] = defaultdict(list)
 
@@ -138,14 +143,19 @@ class Lemmas:
             if not known:
                 raise Refusal(IMPOSSIBLE, line)
         negations = []
+        row: list[Premise]
         while self._pending:
             lemma, proofs, events = self._pending.pop()
-            rows, event = [], iter(events)
-            for premises, choice, line in proofs:
-                row = [*map(self._literal, premises), next(event)] if choice else list(map(self._literal, premises))
-                negations += [(lemma, str(literal.event), line) for literal in row if isinstance(literal, Not)]
-                rows.append(tuple(row))
-            lemmas[lemma] = rows
+            lemmas[lemma] = rows = []
+            for (premises, _, line), event in zip(proofs, events, strict=True):
+                row = []
+                for premise in premises:
+                    if isinstance(premise, str):
+                        row.append(self._names.get(premise) or self._name(premise))
+                    else:
+                        negations.append((lemma, negated := self._name(str(premise.event)), line))
+                        row.append(Not(negated))
+                rows.append((*row, event) if event else tuple(row))
         return GroundGraph(lemmas, self._p, self._checked_groups(), list(observed), asked, negations, warnings)
 
     def _query(self, query: str, premise: Premise, lemmas: dict[str, list[tuple[Premise, ...]]]) -> Premise:
@@ -165,49 +175,50 @@ class Lemmas:
         return None if truth is None else truth == sign
 
     def _literal(self, premise: Premise) -> Premise:
-        if isinstance(premise, str):
-            return self._names.get(premise) or self._name(premise)
-        return Not(self._literal(str(premise.event)))
+        return self._name(premise) if isinstance(premise, str) else Not(self._name(str(premise.event)))
 
     def _name(self, atom: str) -> str:
-        synonyms = [atom]
+        synonyms = []
         while (name := self._names.get(atom)) is None:  # it ends, since no atom is unfounded
-            match self._open_proofs(atom):
-                case [((str(atom),), None, _)]:
-                    synonyms.append(atom)
-                case proofs:
-                    self._names[atom] = self._define(atom, proofs)
+            synonyms.append(atom)
+            proofs = self._open_proofs(atom)
+            premises, choice, line = proofs[0]
+            if len(proofs) == 1 and choice and not premises:
+                name = self._add_event(atom, choice, line)
+                break
+            if len(proofs) > 1 or choice or len(premises) > 1 or not isinstance(premises[0], str):
+                name = self._add_lemma(atom, proofs)
+                break
+            atom = premises[0]
         for synonym in synonyms:
             self._names[synonym] = name
         return name
 
     def _open_proofs(self, atom: str) -> list[Proof]:
-        """Without the proofs that fail, the premises that hold, and repeats."""
-        proofs, truth = self._proofs[atom], self._truth
-        if len(proofs) == 1 and not proofs[0][0]:
+        """Without the proofs that fail and the premises that hold."""
+        proofs = self._proofs[atom]
+        if atom not in self._touched:
             return proofs
-        kept: dict[object, Proof] = {}
-        for number, (premises, choice, line) in enumerate(proofs):
-            if any(isinstance(premise, Not) or premise in truth for premise in premises):
-                if not all(map(self.is_possible, premises)):
-                    continue
-                premises = tuple([premise for premise in premises if self._known(premise) is None])
-            kept[number if choice else premises] = premises, choice, line
-        return list(kept.values())
+        return [
+            (tuple([premise for premise in premises if self._known(premise) is None]), choice, line)
+            for premises, choice, line in proofs
+            if all(map(self.is_possible, premises))
+        ]
 
-    def _define(self, atom: str, proofs: list[Proof]) -> str:
-        choices = [(choice, line) for _, choice, line in proofs if choice]
-        events: list[str] = []
+    def _add_event(self, name: str, choice: Choice, line: int) -> str:
+        self._p[name], disjunction, values = choice
+        if disjunction is not None:
+            self._groups[disjunction, values, line].append(name)
+        return name
+
+    def _add_lemma(self, atom: str, proofs: list[Proof]) -> str:
+        events = [""] * len(proofs)
+        choices = [(place, choice, line) for place, (_, choice, line) in enumerate(proofs) if choice]
         namesakes: dict[str, int] = {}
-        for (probability, disjunction, values), line in choices:
-            event = f"{atom} for {','.join(values)}" if values and len(choices) > 1 else atom
+        for place, choice, line in choices:
+            event = f"{atom} for {','.join(choice[2])}" if choice[2] and len(choices) > 1 else atom
             namesakes[event] = number = namesakes.get(event, 0) + 1
-            events.append(event if number == 1 else f"{event} #{number}")
-            self._p[events[-1]] = probability
-            if disjunction is not None:
-                self._groups[disjunction, values, line].append(events[-1])
-        if len(proofs) == 1 and not proofs[0][0]:
-            return atom
+            events[place] = self._add_event(event if number == 1 else f"{event} #{number}", choice, line)
         lemma = f"{atom} holds" if atom in namesakes else atom
         self._pending.append((lemma, proofs, events))
         return lemma

@@ -30,7 +30,7 @@ from .syntax import (
 Argument: TypeAlias = str | Variable
 
 # Most of a large program is facts that are spelled as we would spell them. They need no parser.
-_CONSTANT = r"[a-z]\w*+|'[^'\\]*+'|0|-?[1-9][0-9]*+"
+_CONSTANT = r"[a-z]\w*+|'[^'\\]*+'|0|-?[1-9][0-9]{0,99}+"
 _FACT = re.compile(
     rf"{GAP}(?:({NUMBER}) *+:: *+)?(?!(?:query|evidence|not|between|is)\()([a-z]\w*+)"
     rf"\(((?:{_CONSTANT})(?:, *+(?:{_CONSTANT}))*+)\){END}"
@@ -87,6 +87,7 @@ class Statement(NamedTuple):
     value: Argument | None
     condition: Rule | None
     line: int
+    variable_count: int
 
 
 def atom_text(name: str, arguments: Iterable[str]) -> str:
@@ -175,7 +176,8 @@ class Program:
             raise Refusal(f"the value {value.name} of this evidence is not bound", self._line)
         shared = [variable for variable in variables_of(*goal.arguments, value or "") if variable in known]
         condition = self.new_rule(list(dict.fromkeys(shared)), body, self._line) if body else None
-        return Statement(goal, term if isinstance(term, str) else term[0], value, condition, self._line)
+        spelling = term if isinstance(term, str) else term[0]
+        return Statement(goal, spelling, value, condition, self._line, len(set(self._variables)))
 
     def _add_heads(self, heads: list[tuple[Atom, Term | None]], body: list[Atom | Test]) -> None:
         disjunction = next(self._disjunctions) if len(heads) > 1 else None

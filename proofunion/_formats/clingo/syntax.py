@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from ..text import quote
 
 ONLY_DATALOG = "format 'clingo' reads the Datalog part of ProbLog's syntax, and format 'problog' all of it"
+MOST_DIGITS = 3000  # Python refuses to read and print much longer integers
 GAP = r"(?:[\0- ]++|%[^\n]*+|/\*(?s:.*?)\*/)*+"
 END = r"\.(?=[\0- %/]|\Z)"
 NUMBER = r"[0-9]*\.?[0-9]++(?:[eE][-+]?[0-9]++)?"
@@ -171,6 +172,8 @@ class Parser:
         return term
 
     def _number(self) -> str:
+        if len(self._token) > MOST_DIGITS:
+            raise Refusal(f"the number {quote(self._token)} is too large", self._current_line())
         if self._token.startswith("0x"):
             return str(int(self._token, 16))
         if self._token.isdigit():
