@@ -1,0 +1,24 @@
+"""A back end for ProbLog. It needs an extra: pip install 'proofunion[problog]'.
+
+Backend.create_from(model).evaluate()    # or, after install(), whatever uses ProbLog's default back end
+"""
+
+from __future__ import annotations
+
+try:
+    import problog
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        "proofunion.problog needs an extra: pip install 'proofunion[problog]'", name=error.name
+    ) from error
+
+from ._backend import Backend
+from ._evaluator import Estimate
+
+__all__ = ["Backend", "Estimate", "install"]
+
+
+def install() -> None:
+    """Makes `Backend` ProbLog's default in this process, and gives it the name "proofunion"."""
+    Backend.transform_preference = 0  # the lowest wins, and ProbLog's own start at 10
+    problog._evaluatables["proofunion"] = Backend

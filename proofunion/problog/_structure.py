@@ -1,0 +1,106 @@
+"""A ground formula as a proof graph, whose events and lemmas are the formula's keys."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from time import perf_counter
+from typing import Any, NamedTuple, TypeAlias
+
+from .._base.errors import InputError, LimitExceeded
+from .._base.events import Event, Not
+from .._base.result import Result
+from .._circuit import Circuit
+from .._graph import ProofGraph
+
+Key: TypeAlias = int | None  # ProbLog's: 0 is true, None is false, and a negative key is a negation
+Conjunction: TypeAlias = tuple[Key, ...]
+
+_QUESTIONS_KEPT = 16
+_FIRST_TRY = 0.1  # seconds that compiling may take before anything is known of its worth
+_PATIENCE = 3  # later tries may take so many times what solving has cost so far
+
+
+class Unserved(Exception):
+    """What was asked is no matter of probabilities on a proof graph. ProbLog's own compilers get it."""
+
+
+class Answer(NamedTuple):
+    value: float  # or its logarithm, if that was asked for
+    inexact: Result | None = None
+
+
+class Structure:
+    """The part of a formula that the roots depend on."""
+
+    def __init__(self, formula: Any, roots: Iterable[Key]) -> None:
+        self.atoms: dict[int, Any] = {}
+        self.lemmas: dict[int, list[list[Event]]] = {}
+        members = defaultdict(list)
+        pending = list(roots)
+        while pending:
+            if not (key := abs(pending.pop() or 0)) or key in self:
+                continue
+            node = formula.get_node(key)
+            if (kind := type(node).__name__) == "atom":
+                self.atoms[key] = node
+                members[node.group].append(key)
+            else:
+                self.lemmas[key] = _proofs([node.children] if kind == "conj" else zip(node.children))
+                pending += node.children
+        self.groups = [sorted(keys) for group, keys in members.items() if group is not None and len(keys) > 1]
+        self._questions: dict[tuple[tuple[Conjunction, ...], Conjunction], Question] = {}
+
+    def __contains__(self, key: Key) -> bool:
+        return not key or abs(key) in self.atoms or abs(key) in self.lemmas
+
+    def question(self, goals: tuple[Conjunction, ...], evidence: Conjunction) -> Question:
+        question = self._questions.pop((goals, evidence), None) or Question(self, goals, evidence)
+        self._questions[goals, evidence] = question
+        if len(self._questions) > _QUESTIONS_KEPT:
+            del self._questions[next(iter(self._questions))]
+        return question
+
+
+def _proofs(conjunctions: Iterable[Iterable[Key]]) -> list[list[Event]]:
+    return [[key if key > 0 else Not(-key) for key in keys if key] for keys in conjunctions if None not in keys]
+
+
+class Question:
+    """Some goals under some evidence. It is solved anew for each set of weights, until a circuit pays."""
+
+    def __init__(self, structure: Structure, goals: tuple[Conjunction, ...], evidence: Conjunction) -> None:
+        self._goals = goals
+        lemmas: dict[Any, Any] = structure.lemmas | {goal: _proofs([goal]) for goal in goals}
+        try:
+            self._graph = ProofGraph(lemmas, structure.groups, _proofs([evidence]) if evidence else None)
+        except InputError as error:  # a cycle through negation
+            raise Unserved from error
+        self._circuit: Circuit | None = None
+        self._seconds_solving = self._seconds_tried = 0.0
+
+    def answers(self, p: Mapping[int, float], options: Mapping[str, Any], *, log: bool, recurs: bool) -> list[Answer]:
+        """`recurs` says that other weights are likely to follow. Impossible evidence is an `InputError`."""
+        if self._circuit is None and (recurs or self._seconds_solving):
+            self._try_to_compile(options)
+        if self._circuit is not None:
+            row = [p[event] for event in self._circuit.events]  # type: ignore[index]
+            return list(map(Answer, self._circuit.probability(row, log=log).tolist()))
+        start = perf_counter()
+        results = self._graph.solve(p, list(self._goals), **options)
+        self._seconds_solving += perf_counter() - start
+        return [
+            Answer(result.log_value if log else result.value, None if result.exact else result)
+            for result in map(results.__getitem__, self._goals)
+        ]
+
+    def _try_to_compile(self, options: Mapping[str, Any]) -> None:
+        """Each try gets at least twice the time of the last, so those that fail cost a fixed share of the whole."""
+        seconds = min(_FIRST_TRY + _PATIENCE * self._seconds_solving, options.get("time_limit", math.inf) / 2)
+        if seconds > 2 * self._seconds_tried:
+            self._seconds_tried = seconds
+            with contextlib.suppress(LimitExceeded):
+                limit = options.get("memory_limit")
+                self._circuit = self._graph.compile(list(self._goals), time_limit=seconds, memory_limit=limit)

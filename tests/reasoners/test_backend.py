@@ -1,0 +1,268 @@
+import itertools
+import math
+import pickle
+import random
+import subprocess
+import sys
+
+import pytest
+from datalog import random_program
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+RECURSION_LIMIT = sys.getrecursionlimit()
+problog = pytest.importorskip("problog")
+sys.setrecursionlimit(RECURSION_LIMIT)  # ProbLog raises it, which would hide overflows in other tests
+
+from problog.engine import DefaultEngine  # noqa: E402
+from problog.errors import CompilationError, GroundingError, InconsistentEvidenceError, InvalidValue  # noqa: E402
+from problog.evaluator import SemiringLogProbability, SemiringProbability, SemiringSymbolic  # noqa: E402
+from problog.formula import LogicFormula  # noqa: E402
+from problog.learning.lfi import run_lfi  # noqa: E402
+from problog.logic import Term  # noqa: E402
+from problog.program import PrologString  # noqa: E402
+from problog.sdd_formula import SDD  # noqa: E402
+from problog.tasks import dtproblog  # noqa: E402
+from problog.tasks import map as map_task  # noqa: E402
+
+from proofunion.problog import Backend, Estimate, _fallback, install  # noqa: E402
+
+term = Term.from_string
+MODEL = """
+    0.3::a. 0.6::b. 0.2::c; 0.5::d.
+    e :- a, f.  e :- c.  f :- b, e.  f :- d.  g :- \\+ e, b.
+    evidence(g, false). query(a). query(e). query(f).
+"""
+
+
+@pytest.fixture
+def installed(monkeypatch):
+    monkeypatch.setattr(Backend, "transform_preference", Backend.transform_preference)
+    monkeypatch.setattr(problog, "_evaluatables", dict(problog._evaluatables))
+    return install
+
+
+@pytest.fixture
+def no_fallback(monkeypatch):
+    monkeypatch.setattr(_fallback, "SDD", None)
+
+
+def outcome(formula, **options):
+    try:
+        return formula.evaluate(**options)
+    except InconsistentEvidenceError:
+        return {"inconsistent": 1}
+
+
+def ground(text, **options):
+    try:
+        return LogicFormula.create_from(PrologString(text), **options)
+    except (GroundingError, InconsistentEvidenceError):
+        assume(False)
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 2**32), st.booleans())
+def test_random_programs_agree_with_sdd_under_new_weights_and_evidence(seed, propagate):
+    rng = random.Random(seed)
+    formula = ground(random_program(rng), propagate_evidence=propagate)
+    assume(len(formula) < 60)  # ProbLog can take minutes to break the cycles of larger ones
+    ours, theirs = Backend.create_from(formula), SDD.create_from(formula)
+    assert outcome(ours) == pytest.approx(outcome(theirs), abs=1e-9)
+    facts = [node.name for _, node, kind in theirs if kind == "atom" and node.group is None]
+    for semiring in SemiringProbability(), SemiringLogProbability(), None:
+        options = {
+            "semiring": semiring,
+            "weights": {name: rng.choice([0, 1, 0.45, 0.9]) for name in facts if rng.random() < 0.5},
+            "evidence": {name: rng.choice([True, False, None]) for name, key, _ in formula.evidence_all() if key},
+        }
+        if not propagate:  # which builds the evidence into the ground program
+            assert outcome(ours, **options) == pytest.approx(outcome(theirs, **options), abs=1e-9)
+
+
+@given(st.lists(st.sampled_from([0, 1e-12, 0.25, 0.5]), min_size=4, max_size=4), st.booleans())
+def test_values_and_the_likelihood_agree_with_enumeration(chances, seen):
+    pa, pb, pc, pd = chances
+    totals = dict.fromkeys(["", "a", "e", "f"], 0.0)
+    for a, b, (die, weight) in itertools.product(
+        [0, 1], [0, 1], [("c", pc), ("d", pd), ("", math.fsum([1, -pc, -pd]))]
+    ):
+        e = die == "c" or (a and die == "d")
+        if bool(b and not e) == seen:
+            for name, holds in {"": True, "a": a, "e": e, "f": die == "d" or (b and e)}.items():
+                totals[name] += holds * weight * (pa if a else 1 - pa) * (pb if b else 1 - pb)
+    formula = Backend.create_from(PrologString(MODEL))
+    atoms = {str(node.probability): key for key, node, kind in formula if kind == "atom"}
+    weights = {atoms[stated]: chance for stated, chance in zip(["0.3", "0.6", "0.2", "0.5"], chances, strict=True)}
+    options = {"weights": weights, "evidence": {term("g"): seen}}
+    if not (likelihood := totals.pop("")):
+        for call in formula.evaluate, formula.get_evaluator:
+            with pytest.raises(InconsistentEvidenceError):
+                call(**options)
+        return
+    expected = {term(name): total / likelihood for name, total in totals.items()}
+    assert formula.evaluate(**options) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert formula.get_evaluator(**options).evaluate_evidence() == pytest.approx(likelihood, rel=1e-12, abs=0)
+
+
+def test_importing_changes_no_default_and_installing_does(installed):
+    assert type(problog.get_evaluatable().create_from(PrologString(MODEL))) is SDD
+    assert "proofunion" not in problog.get_evaluatables()
+    installed()
+    assert type(problog.get_evaluatable().create_from(PrologString(MODEL))) is Backend
+    assert problog.get_evaluatable("proofunion") is Backend
+    assert problog.get_evaluatable("sdd") is SDD
+
+
+def test_a_circuit_takes_over_and_changes_no_value(no_fallback):
+    formula = Backend.create_from(PrologString(MODEL))
+    first = formula.evaluate()
+    (question,) = formula._memory._structure._questions.values()
+    assert question._circuit is None
+    assert formula.evaluate() == pytest.approx(first, rel=1e-14)
+    assert question._circuit is not None
+    assert pickle.loads(pickle.dumps(formula)).evaluate() == pytest.approx(first, rel=1e-14)
+
+
+def test_any_node_may_be_asked_and_the_formula_may_grow(no_fallback):
+    engine = DefaultEngine()
+    database = engine.prepare(PrologString("0.3::a. 0.5::b. c :- a, b. query(a)."))
+    source = engine.ground_all(database)
+    formula = Backend.create_from(source)
+    engine.ground(database, term("b"), source, label="query")
+    assert formula.evaluate() == pytest.approx({term("a"): 0.3})
+    engine.ground(database, term("c"), formula, label="named")
+    key = formula.get_node_by_name(term("c"))
+    assert formula.evaluate(index=key) == pytest.approx(0.15)
+    assert formula.get_evaluator().evaluate(-key) == pytest.approx(0.85)
+    formula.add_evidence(term("c"), key, True)
+    assert formula.evaluate() == pytest.approx({term("a"): 1})
+
+
+class Likeliest(SemiringProbability):
+    def plus(self, a, b):
+        return max(a, b)
+
+
+class Odds(SemiringProbability):
+    def neg_value(self, a, key=None):
+        return 1.0
+
+
+@pytest.mark.parametrize("semiring", [Likeliest(), Odds(), SemiringSymbolic()], ids=lambda each: type(each).__name__)
+def test_other_semirings_go_to_problog(semiring):
+    ours, theirs = (kind.create_from(PrologString(MODEL)) for kind in (Backend, SDD))
+    expected = theirs.evaluate(semiring=semiring)
+    assert expected != pytest.approx(theirs.evaluate())
+    assert ours.evaluate(semiring=semiring) == expected
+    assert {name: ours.evaluate(index=key, semiring=semiring) for name, key in ours.queries()} == expected
+    by_key = {ours.get_node_by_name(term("b")): 0.1}
+    assert ours.evaluate(semiring=semiring, weights=by_key) == theirs.evaluate(None, semiring, None, {term("b"): 0.1})
+
+
+def test_weights_that_are_no_probabilities_go_to_problog():
+    ours, theirs = (kind.create_from(PrologString(MODEL)) for kind in (Backend, SDD))
+    assert ours.evaluate(weights={term("a"): True}) == pytest.approx(theirs.evaluate(weights={term("a"): True}))
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("1.5::a. query(a).", InvalidValue),
+        ("0.6::a; 0.6::b. query(a). query(b).", InvalidValue),
+        ("x::a. query(a).", problog.logic.ArithmeticError),
+        ("0.5::a. b :- a. evidence(a). evidence(b, false).", InconsistentEvidenceError),
+        ("0.1::a; 0.2::b; 0.7::c. d :- a; b; c. evidence(d, false). query(a).", InconsistentEvidenceError),
+    ],
+)
+def test_errors_are_problogs_own(text, error, no_fallback):
+    for kind in Backend, SDD:
+        with pytest.raises(error):
+            kind.create_from(PrologString(text)).evaluate()
+
+
+def tangle():
+    rng = random.Random(0)
+    rules = "".join(f"q :- {', '.join(f'a({i})' for i in rng.sample(range(200), 5))}.\n" for _ in range(400))
+    return PrologString(f"0.3::a(_).\n{rules}query(q). query(a(1)).")
+
+
+def test_a_value_is_exact_unless_the_caller_says_otherwise():
+    formula = Backend.create_from(tangle())
+    for options in {"epsilon": 0.1}, {"time_limit": 0.2}:
+        results = formula.evaluate(**options)
+        value = results[term("q")]
+        assert isinstance(value, Estimate)
+        assert value.result.lower <= value <= value.result.upper
+        assert repr(value).startswith("Estimate(")
+    with pytest.raises(CompilationError, match=r"q: .*memory limit"):
+        formula.evaluate(memory_limit=1)
+    with pytest.raises(CompilationError, match="No exact answer"):
+        formula.evaluate(timeout=0.1)
+    with pytest.raises(InvalidValue, match="epsilon"):
+        formula.evaluate(epsilon=2)
+    assert type(Backend.create_from(PrologString(MODEL), epsilon=0.1).evaluate()[term("e")]) is float
+
+
+LEARNER = """
+    t(0.4)::stress(X) :- person(X).  t(0.2)::sways(X,Y) :- friend(X,Y).
+    t(0.3)::mood(X,low); t(0.5)::mood(X,high) :- smokes(X).
+    smokes(X) :- stress(X).  smokes(X) :- sways(Y,X), smokes(Y).
+    person(1). person(2). person(3). friend(1,2). friend(2,1). friend(2,3).
+"""
+EXAMPLES = [
+    {"smokes(1)": True, "smokes(3)": False, "mood(1,low)": True},
+    {"smokes(2)": True, "smokes(3)": True, "stress(3)": False, "mood(2,high)": True},
+    {"smokes(1)": False, "stress(2)": True},
+]
+
+
+@pytest.mark.parametrize("options", [{}, {"logspace": True}, {"normalize": True, "propagate_evidence": True}], ids=str)
+def test_lfi_learns_the_weights_of_sdd_and_has_the_score_of_ddnnf(options, no_fallback):
+    def learn(kind):
+        examples = [[(term(name), value) for name, value in example.items()] for example in EXAMPLES]
+        return run_lfi(PrologString(LEARNER), examples, knowledge=kind, max_iter=6, **options)
+
+    score, weights, *_ = learn(Backend)
+    assert weights == pytest.approx(learn(SDD)[1], abs=1e-9)
+    if problog.system_info.get("dsharp"):
+        assert score == pytest.approx(learn(problog.get_evaluatable("ddnnf"))[0])
+
+
+DECISIONS = """
+    ?::mail(1). ?::mail(2). ?::mail(3). 0.4::sways(1,2). 0.3::sways(2,1). 0.6::sways(2,3).
+    0.5::buys(X) :- mail(X).  buys(X) :- sways(Y,X), buys(Y).
+    utility(buys(1), 5). utility(buys(2), 4). utility(buys(3), 3).
+    utility(mail(1), -2). utility(mail(2), -1.5). utility(mail(3), -2).
+"""
+
+
+@pytest.mark.parametrize(
+    ("task", "text", "arguments"),
+    [
+        (dtproblog, DECISIONS, []),
+        (dtproblog, DECISIONS, ["--search", "local"]),
+        (dtproblog, "?::a; ?::b. 0.4::c. w :- a, c. w :- b, \\+ c. utility(w, 5). utility(b, -0.5).", []),
+        (map_task, "0.3::a. 0.6::b. 0.1::c. d :- a. d :- b, c. evidence(d). query(a). query(b). query(c).", []),
+    ],
+)
+def test_dt_and_map_decide_as_with_sdd(task, text, arguments, tmp_path, installed, request):
+    (path := tmp_path / "model.pl").write_text(text)
+    succeeded, expected = task.main([str(path), *arguments])
+    assert succeeded
+    installed()
+    request.getfixturevalue("no_fallback")
+    _, (choices, score, _) = task.main([str(path), *arguments])
+    assert (choices, score) == (expected[0], pytest.approx(expected[1]))
+
+
+def test_the_command_is_problogs_own(tmp_path):
+    def run(text, *arguments):
+        (path := tmp_path / "model.pl").write_text(text)
+        command = [sys.executable, "-m", "proofunion.problog", path, *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    assert run("1e-12::a. query(a).").stdout.split() == ["a:", "1e-12"]  # ProbLog's own default gives 0
+    failed = run("1.5::a. query(a).", "-k", "proofunion")
+    assert failed.returncode == 1
+    assert "InvalidValue" in failed.stdout
