@@ -1,32 +1,22 @@
-"""Learns how reliable five links are from whether messages arrived, by gradient descent through a circuit.
+"""Learns how reliable five links are from whether messages arrived.
 
-The links form a bridge network. In each trial some links are switched off, and all that is seen is whether a message
-got from one end to the other. A trial is a row of the batch, in which a link that is off has probability 0.
+The links form a bridge network. In each trial some links are switched off. All that is seen is which, and whether a
+message got from one end to the other: never which link failed.
 """
-
-import numpy as np
 
 import proofunion as pu
 
-routes = [{"a", "d"}, {"b", "e"}, {"a", "c", "e"}, {"b", "c", "d"}]
-circuit = pu.compile(routes)
-truth = np.array([0.9, 0.6, 0.75, 0.5, 0.8])  # in the order of circuit.events
+links = ["a", "b", "c", "d", "e"]
+routes = [["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]]
+graph = pu.ProofGraph({"arrived": [[*route, *(f"{link} on" for link in route)] for route in routes]})
+switches = {f"{link} on": 0.7 for link in links}
 
-rng = np.random.default_rng(0)
-switched_on = rng.random((100_000, 5)) < 0.7
-switched_on = switched_on[circuit.probability(switched_on) > 0]  # a trial with no route teaches nothing
-arrived = rng.random(len(switched_on)) < circuit.probability(switched_on * truth)
+truth = [0.9, 0.6, 0.75, 0.5, 0.8]
+trials = pu.sample(graph, switches | dict(zip(links, truth, strict=True)), 100_000, ["arrived", *switches])
 
-logits = np.zeros(5)
-for step in range(101):
-    p = 1 / (1 + np.exp(-logits))
-    value, gradient = circuit.value_and_gradient(switched_on * p)
-    likelihood = np.where(arrived, value, 1 - value)
-    by_value = np.where(arrived, -1, 1) / likelihood  # the derivative of each trial's loss
-    logits -= 10 * (by_value @ (gradient * switched_on)) / len(arrived) * p * (1 - p)
-    if step % 25 == 0:
-        print(f"step {step:>3}  loss {-np.log(likelihood).mean():.4f}")
-
+fit = pu.fit(graph, switches | dict.fromkeys(links, 0.5), trials, learn=links)
+p = [fit.probabilities[link] for link in links]
+print(fit)
 print("\nlink  true  learnt")
-for link, true, learnt in zip(circuit.events, truth, p, strict=True):
+for link, true, learnt in zip(links, truth, p, strict=True):
     print(f"{link:<4}  {true:.2f}  {learnt:.2f}")

@@ -28,12 +28,14 @@ print(f"noisy-or, as if the chains were independent: {comparison.estimates['nois
 print(f"the chance that some chain holds:            {comparison.exact:.3f}\n")
 
 explanation = pu.explain(chains, passages)
-print(f"{'passage':<14} {'trust':>5} {'if true':>8} {'if false':>9}")
+credit = pu.shapley(chains, passages)  # sums to the chance that some chain holds
+print(f"{'passage':<14} {'trust':>5} {'if true':>8} {'if false':>9} {'credit':>7}")
 for name, event in explanation.events.items():
-    print(
-        f"{name:<14} {passages[name]:>5.2f} {explanation.value * event.raw:>8.3f} {explanation.value / event.rrw:>9.3f}"
-    )
+    if_true, if_false = explanation.value * event.raw, explanation.value / event.rrw
+    print(f"{name:<14} {passages[name]:>5.2f} {if_true:>8.3f} {if_false:>9.3f} {credit[name]:>7.3f}")
 
 print(f"\nCheck first: {next(iter(explanation.events))}. The answer swings most with it.")
+cited = next(iter(credit))
+print(f"Cite first: {cited}. It earns {credit[cited] / explanation.value:.0%} of the confidence.")
 failed = " and ".join(sorted(explanation.refutation))
 print(f"The likeliest way to lose every chain: {failed} both fail ({explanation.refutation_probability:.2f}).")
