@@ -61,11 +61,18 @@ def circuit_of(
     return Circuit(evaluator, columns, [[places[member] for member in group] for group in _groups(task)], queries)
 
 
-def circuit_by_number(
-    task: kernel.Formula | GraphTask, events: int, limits: Limits, *, shrink: bool = False
-) -> Circuit:
-    """Over events that need no names."""
-    return Circuit(compiled(task, events, limits, shrink=shrink), tuple(range(events)), _groups(task))
+def circuit_by_number(task: kernel.Formula | GraphTask, events: int, limits: Limits) -> Circuit:
+    """For a few passes, over events that need no names."""
+    return Circuit(compiled(task, events, limits, shrink=False), tuple(range(events)), _groups(task))
+
+
+def paced_rows(rows: int, evaluator: kernel.Evaluator, events: int, limits: Limits) -> Iterator[slice]:
+    """A long batch in parts, each small enough to build at once and to end soon after the time limit."""
+    most = min(_GATES_AT_ONCE // (evaluator.gate_count + 1), _CELLS_AT_ONCE // (events + 1))
+    step = max(1, most // _LEAST_ROWS) * _LEAST_ROWS
+    for start in range(0, rows, step):
+        limits.check()
+        yield slice(start, min(rows, start + step))
 
 
 def _sorted_in_time(events: Sequence[Any], limits: Limits) -> list[Any]:
@@ -183,14 +190,6 @@ class Circuit:
         if is_batch:
             return values[:, 0] if values is not None and self._queries is None else values, gradients
         return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
-
-    def _paced(self, rows: int, limits: Limits) -> Iterator[slice]:
-        """A long batch in parts, each small enough to build at once and to end soon after the time limit."""
-        most = min(_GATES_AT_ONCE // (self._evaluator.gate_count + 1), _CELLS_AT_ONCE // (len(self._events) + 1))
-        step = max(1, most // _LEAST_ROWS) * _LEAST_ROWS
-        for start in range(0, rows, step):
-            limits.check()
-            yield slice(start, start + step)
 
     def _weights(self, cotangent: Any, p: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
         if cotangent is None:

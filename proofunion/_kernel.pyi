@@ -353,3 +353,9 @@ def draw_worlds(
     Those in which `required` fails are dropped. With a `condition`, all are drawn given its circuit's first output;
     the formula and the graph's numbers are of that circuit's events. Raises ImpossibleEvidence if it is 0.
     """
+
+def given_last_lemma(graph: Graph, /) -> Graph:
+    """A copy of a graph without evidence, in which that lemma is the evidence."""
+
+def chance_of_evidence(evaluator: Evaluator, /) -> Evaluator:
+    """Of a graph's circuit: one whose only output is its witness, the probability of its evidence."""

@@ -1,4 +1,4 @@
-// The binding that draws worlds.
+// Bindings that draw worlds, and that give a circuit to draw them from.
 #include <nanobind/ndarray.h>
 
 #include "circuit/evaluator.hpp"
@@ -37,6 +37,14 @@ size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const std::ve
 void bind_draw(nb::module_& module) {
   module.def("draw_worlds", draw_worlds, "graph"_a, "formula"_a, "literals"_a, "flags"_a.noconvert(), "seed"_a,
              "budget"_a, "required"_a = nb::none(), "most_drawn"_a = nb::none(), "condition"_a = nb::none());
+  module.def("given_last_lemma", [](ReadGraph graph) {
+    graph.has_evidence = true;
+    return graph;
+  });
+  module.def("chance_of_evidence", [](const Evaluator& evaluator) {
+    const auto& [circuit, roots] = evaluator.compiled();
+    return Evaluator({circuit, {{Ratio{roots.witness}}}});
+  });
 }
 
 }  // namespace proofunion

@@ -14,18 +14,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base import checks
 from .._base.checks import show
 from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Probabilities
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
 from .._base.options import checked_options
-from .._engine.compiling import compiled
-from .._engine.task import GraphTask
 from .._graph import ProofGraph
 from .._problem import Problem
 from .arguments import checked_count, within
 from .caveats import warn_of_caveats
+from .goals import compiled_goal
 from .model import Model, part_of, weighted_model
 
 _TRIAL = 16_384  # worlds
@@ -120,17 +120,12 @@ def _fill(
 
 
 def _compiled_evidence(graph: ProofGraph, formula: kernel.Formula, limits: Limits) -> Condition:
-    """As the query of a graph without evidence: given, it would lose the events that cancel from a ratio."""
     p = dict(zip(graph._events, formula.probabilities(), strict=True))
     lemmas, exclusive, given, _ = part_of(graph, (), limits).settled(p)
-    part = ProofGraph(lemmas | {(goal := object()): given}, exclusive)
-    task = GraphTask(part._native, part._native.unweighted, [part._literal(goal)])
     try:
-        evaluator = compiled(task, len(part._events), limits, shrink=False)
+        evaluator, part, events = compiled_goal(
+            ProofGraph(lemmas | {(goal := object()): given}, exclusive), goal, limits
+        )
     except LimitExceeded as limit:
         raise LimitExceeded(f"the evidence is too rare to wait for, and {limit}") from None
-    return (
-        evaluator,
-        part._weighted({event: p[event] for event in part._events}),
-        [graph._literal(event) >> 1 for event in part._events],
-    )
+    return evaluator, part.weighted(p, events, checks), [graph._literal(event) >> 1 for event in events]

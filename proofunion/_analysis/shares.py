@@ -14,7 +14,7 @@ from .._base.errors import InputError
 from .._base.events import Event, Probabilities, Proofs
 from .._base.limits import Limits
 from .._base.options import checked_options
-from .._circuit import Floats, circuit_by_number
+from .._circuit import Floats, circuit_by_number, paced_rows
 from .._engine.task import GraphTask
 from .._problem import Problem, as_problem
 from .caveats import warn_of_caveats
@@ -49,7 +49,7 @@ def shares_of(problem: Problem, limits: Limits) -> dict[Event, float]:
     p = np.array([stated[event] for event in events])
     times, weights = _gauss_legendre(_enough_nodes(int(np.count_nonzero(p))))
     integrals = np.zeros(len(p))
-    for rows in circuit._paced(len(times), limits):
+    for rows in paced_rows(len(times), circuit._evaluator, len(p), limits):
         integrals += weights[rows] @ circuit.gradient(np.outer(times[rows], p))
     shares = p * integrals + 0.0  # which turns -0 into 0
     return {events[event]: shares.item(event) for event in np.argsort(-abs(shares), kind="stable").tolist()}

@@ -6,7 +6,7 @@ import pickle
 import random
 import signal
 import threading
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from oracle import holds, worlds
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._analysis.fitting import likelihood
+from proofunion._analysis.fitting import circuits, likelihood
 from proofunion._base import options
 
 LAWN = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "tiles"]]})
@@ -64,7 +64,7 @@ def log_likelihoods(case, rows):
 def test_it_ends_on_a_maximum_of_the_enumerated_likelihood(case, seed, way):
     rng, graph = random.Random(seed), case.graph()
     case = case._replace(p={event: 0.3 if 0 < min(x, 1 - x) < 1e-3 else x for event, x in case.p.items()})
-    assume(graph.events and rng.random() < 0.5)
+    assume(graph.events)
     try:
         drawn = pu.sample(graph, case.p, 12, seed=seed)
     except pu.InputError:
@@ -74,8 +74,7 @@ def test_it_ends_on_a_maximum_of_the_enumerated_likelihood(case, seed, way):
     learn = rng.sample(graph.events, rng.randint(1, len(graph.events)))
     with pytest.MonkeyPatch.context() as patch:
         if way == "one by one":
-            patch.setattr(likelihood, "_GATES_FOR_A_CALL", -(10**9))
-            patch.setattr(likelihood, "_BYTES_PER_GATE", -1)
+            patch.setattr(circuits, "_ROWS_TRIED", 100)
         if way == "many parameters":
             patch.setattr(likelihood, "_MOST_CROSSED", 0)
         fit = pu.fit(graph, case.p, rows, learn)
@@ -85,13 +84,13 @@ def test_it_ends_on_a_maximum_of_the_enumerated_likelihood(case, seed, way):
     assert fit.log_likelihood >= under({}) - 1e-9
     assert all(fit.probabilities[event] == case.p[event] for event in graph.events if event not in learn)
 
-    if case.given is None:  # with evidence the maximum may lie where that is impossible
-        for _ in range(5):
-            other = {e: x * rng.random() if e in learn and x < 1 else x for e, x in case.p.items()}
-            other |= {e: case.p[e] for g in case.exclusive if sum(case.p[e] for e in g) == 1 for e in g}
-            other = rng.choice([other, case.p])
-            near = {e: x + 1e-4 * (other[e] - x) for e, x in fit.probabilities.items()}
-            assert under(near) <= fit.log_likelihood + 1e-7
+    for variable in [*case.exclusive, *([e] for e in learn if not any(e in group for group in case.exclusive))]:
+        start, reached = ({e: p[e] for e in variable} for p in (case.p, fit.probabilities))
+        movable = [e for e in variable if e in learn and start[e] > 0] + [None] * (sum(start.values()) < 1)
+        for giver, taker in permutations(movable, 2):
+            moved = min(1e-4, (1 - sum(reached.values()) if giver is None else reached[giver]) / 2)
+            near = {e: x + moved * ((e == taker) - (e == giver)) for e, x in reached.items()}
+            assert under(fit.probabilities | near) <= fit.log_likelihood + 1e-6
 
 
 def test_it_recovers_the_parameters_of_sampled_data():
@@ -341,3 +340,11 @@ def test_ctrl_c_stops_it():
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         pu.fit(graph, start, drawn)
+
+
+def test_the_circuits_of_all_observations_count_towards_the_memory_limit(monkeypatch):
+    graph, start, drawn, learn, _ = sampled_smokers(4, 50)
+    monkeypatch.setattr(circuits, "_ROWS_TRIED", 100)
+    monkeypatch.setattr(circuits, "_KEPT_BYTES", 1 << 20)
+    with pytest.raises(pu.LimitExceeded, match="memory limit of 100,000,000 bytes"):
+        pu.fit(graph, start, drawn, learn, memory_limit=1e8)

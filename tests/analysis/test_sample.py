@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from graph_oracle import GraphCase, derived, graph_cases, layered_case
+from graph_oracle import GraphCase, derived, enumerated, graph_cases, layered_case
 from graphs import chain, grid
 from hypothesis import given
 from oracle import cases, holds, worlds
@@ -19,7 +19,10 @@ from scipy.stats import binom
 import proofunion as pu
 from proofunion import AtLeast, Not
 from proofunion._analysis import sampling
+from proofunion._analysis.goals import compiled_goal
+from proofunion._base.limits import Limits
 from proofunion._base.native import kernel
+from proofunion._base.options import Options
 from proofunion._engine import race
 
 COUNT = 6000
@@ -258,3 +261,12 @@ def test_ctrl_c_stops_it():
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         pu.sample(graph, p, 10**9, [corner])
+
+
+@given(graph_cases())
+def test_the_circuit_that_worlds_are_drawn_from_has_the_chance_of_the_evidence(case):
+    """A conjunction is compiled as evidence, whose witness must then be its very probability."""
+    case = case._replace(given=None, strata=[*case.strata, {"seen": [[*case.queries[-2:], *(case.given or [[]])[0]]]}])
+    evaluator, _, events = compiled_goal(case.graph(), "seen", Limits(Options()))
+    value = pu.Circuit(evaluator, tuple(events), []).probability(case.p)
+    assert value == pytest.approx(float(enumerated(case._replace(queries=["seen"]))["seen"]), rel=1e-12, abs=1e-300)

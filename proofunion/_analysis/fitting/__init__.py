@@ -71,7 +71,7 @@ def fit(
             events. All others stay fixed. By default every event has its own parameter.
         max_iterations: After which to return what has been reached.
         time_limit: Seconds after which to do so. Without one it does after 60 s, with a warning.
-        memory_limit: Bytes for compiling; 4 GiB by default.
+        memory_limit: Bytes for the circuits; 4 GiB by default.
         threads: As for a `Circuit`.
 
     Raises:

@@ -70,10 +70,10 @@ class Ascent:
         added = 2 * abs(point.excess) / self._parameters.lengths(point.place) ** 2 + _LEAST_CURVATURE * self._complete
         if information.ndim == 2:
             self._inverse = np.linalg.inv(information + np.diag(added))
-            self._history.clear()
         else:
             self._inverse = 1 / (np.clip(information, 0, 4 * self._complete) + added)
         self._estimated_at = point.place
+        self._history.clear()
 
     def _direction(self) -> Floats:
         direction, amounts = self.point.gradient.copy(), []
