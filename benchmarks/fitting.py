@@ -154,7 +154,8 @@ def sampling(args: Any, report: Report) -> None:
 
 
 def sharing(path: Path, report: Report) -> None:
-    problems, rows = pu.read(path), []
+    problems = pu.read(path)
+    rows: list[Row] = []
     for name, problem in problems.items():
         try:
             compiling, circuit = timed(partial(pu.compile, problem, time_limit=1))
