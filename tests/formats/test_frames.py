@@ -227,6 +227,7 @@ def test_column_names_are_never_data():
         (lambda: [["a"]], {}, "expected the path"),
         (lambda: io.BytesIO(parquet(LONG).read()[:-20]), {}, "truncated"),
         (lambda: io.BytesIO(workbook(data=[["a"]]).read()[:-20]), {}, "truncated"),
+        (pd.DataFrame, {"probabilities": P}, "has no columns"),
         (lambda: workbook(), {}, "is empty"),
         (lambda: pl.LazyFrame(LONG).select(pl.col("event").cast(int)), {}, "cannot be read"),
         (lambda: pl.DataFrame(LONG).cast({"proof": pl.Duration("ns")}), {}, "less than a microsecond"),

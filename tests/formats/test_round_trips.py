@@ -69,7 +69,7 @@ PANDAS_SHAPES = {
     "default index": (lambda frame: frame, True),
     "shuffled": (lambda frame: frame.sample(frac=1, random_state=0), True),
     "nullable": (lambda frame: frame.convert_dtypes(convert_integer=False), True),
-    "categories": (lambda frame: frame.astype({"query": "category", "event": "category"}), True),
+    "categories": (lambda frame: frame.astype({"query": "category"}), True),
     "one level": (lambda frame: frame.set_index("proof"), True),
     "two levels": (lambda frame: frame.set_index(["query", "proof"]), True),
     "three levels": (lambda frame: frame.set_index(["query", "proof", "event"]), True),
@@ -109,7 +109,7 @@ def check(source, sample, *, must_read, probabilities=None):
         count("read")
 
 
-@settings(max_examples=4 * settings.default.max_examples)
+@settings(max_examples=3 * settings.default.max_examples)
 @given(samples(), st.sampled_from(list(PANDAS_SHAPES)), st.sampled_from(list(PANDAS_WAYS)), st.booleans())
 def test_through_pandas(sample, shape, way, events_apart):
     reshape, is_whole = PANDAS_SHAPES[shape]

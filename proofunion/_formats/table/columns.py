@@ -49,7 +49,9 @@ def missing_column(grid: Grid, naming: Naming, roles: Sequence[str]) -> str:
     header = table.header
     role = next((role for role in roles if not has_columns(header, naming, role)), roles[0])
     names = (name_of(header, index) for index in range(len(header)))
-    others = [name for name in names if not any(has_columns([name], naming, known) for known in _ROLES)] or ["HEADING"]
+    others = [name for name in names if not any(has_columns([name], naming, known) for known in _ROLES)]
+    if not others:
+        return f"no column is left for the {role}"
     return f"no heading is known for the {role}; if it is {quote(others[0])}, {advice(role, others[0])}"
 
 

@@ -15,7 +15,7 @@ from .cells import MAX_TITLE_ROWS, Table, find_header, is_number
 from .columns import MEASURES, Columns, has_columns, is_spelled, missing_column
 from .events import Events
 from .grids import DELIMITERS, Frame, Grid, Text, clean
-from .ignored import report_ignored
+from .ignored import check_namesakes, report_ignored
 from .labels import check_groups, check_labels
 from .measures import Measure, check_rivals, find_measure, kind_of, second_column
 from .names import split_negation, unmark
@@ -133,6 +133,7 @@ def _layout(grid: Grid, naming: Naming, reading: Reading) -> tuple[Columns, Meas
             columns.find("group")
             if measure := find_measure(columns, reading, only_source=True):
                 check_rivals(columns)
+                check_namesakes(columns)
                 report_ignored(columns, columns.free(), {"query", "group"} - columns.at.keys())
                 table.skip_title((), None, reading.warn)  # a skipped event that a proof needs is missed later, loudly
                 return columns, measure
@@ -157,12 +158,14 @@ def _two_columns(grid: Grid, naming: Naming) -> Table:
         header_line = 0
         try:
             for line, cells in islice(grid.rows(delimiter), MAX_TITLE_ROWS + 1):
-                is_data = line > 1 or not isinstance(grid, Frame)  # a frame's columns may be named 0 and 1
+                is_data = line > 1 or (cells[0] and not isinstance(grid, Frame))  # pandas heads columns 0 and 1
                 if is_data and len(cells) > 1 and not any(cells[2:]) and is_number(cells[1]):
-                    if above and delimiter != " " and any(above[-1][2:]) and is_number(above[-1][1]):
-                        break  # a wider table, whose other columns happen to be empty here
-                    return Table(grid, delimiter, header_line, ["event", _second_heading(above, delimiter)])
-                above.append(cells)
+                    table = Table(grid, delimiter, header_line, ["event", _second_heading(above, delimiter)])
+                    if above and any(above[-1][2:]) and any(any(row[2:]) for _, row in table.below()):
+                        break  # a wider table, under unknown headings
+                    return table
+                if not (is_data and any(cells[2:]) and is_number(cells[1])):  # an event with a remark is no heading
+                    above.append(cells)
                 header_line = line
         except InputError:
             continue

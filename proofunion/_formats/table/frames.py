@@ -43,6 +43,8 @@ def read_frame(source: Any, name: str = _NAME, *, of_events: bool = False) -> Fr
         raise
     except Exception as error:  # from a lazy plan, a database or a frame's library, with no common root
         raise InputError(f"{name} cannot be read ({type(error).__name__}: {error})") from error
+    if not columns:
+        raise InputError(f"{name} has no columns")
     return _grid(columns, name)
 
 
@@ -137,9 +139,10 @@ def _of_narwhals(frame: Any, of_events: bool) -> list[_Column]:
             is_counter = is_unnamed and len(stored) == 1 and frame[level].dtype.is_integer()
             if not is_counter or _counter_matters(len(columns), frame[level].n_unique() == len(frame), of_events):
                 levels.append(("" if is_unnamed else level, spell))
-        elif isinstance(level, dict) and level["name"] is not None and str(level["name"]) not in columns:
+        elif isinstance(level, dict) and (title := cell_of(level["name"])) not in columns:
             numbers = range(level["start"], level["stop"], level["step"])
-            levels += [(str(level["name"]), partial(_cells, numbers))] * (len(numbers) == len(frame))  # unless filtered
+            if len(numbers) == len(frame) and (title or _counter_matters(len(columns), True, of_events)):
+                levels.append((title, partial(_cells, numbers)))
     return levels + list(columns.items())
 
 

@@ -56,6 +56,20 @@ def report_ignored(columns: Columns, ignored: Iterable[int], absent: Collection[
         columns.warn(f"{table.grid.place(table.line)}: ignored the columns {', '.join(map(columns.quoted, headed))}")
 
 
+def check_namesakes(columns: Columns) -> None:
+    """Refuse a second column of events or of groups that tells apart what the one in use does not."""
+    table = columns.table
+    for role in () if columns.is_complete else sorted({"event", "group"} & columns.at.keys() - columns.named.keys()):
+        for index in (index for index in columns.free() if is_spelled(table.header[index], role)):
+            first = {"": ""}
+            for line, cells in table:
+                own, other = cells[columns.at[role]], cells[index]
+                if other and first.setdefault(own, other) != other:
+                    raise columns.either(
+                        role, columns.at[role], index, f", which differ on {table.grid.position(line)}"
+                    )
+
+
 def index_columns(header: Sequence[str], first_event: int) -> list[int]:
     """The levels of a data frame's index that have no name, as it is or as it was saved."""
     return [i for i, cell in enumerate(header[:first_event]) if cell != "#" and _UNNAMED.fullmatch(heading(cell))]
@@ -67,9 +81,10 @@ def check_collisions(columns: Columns, ignored: Iterable[int]) -> None:
         return
     header = columns.table.header
     levels = index_columns(header, columns.at["event"])
+    innermost = {header[index].rstrip("0123456789"): index for index in levels}  # a frame saved twice has two indices
     for index in ignored:
         if index in levels:
-            _check_level(columns, index, is_innermost=index == levels[-1])
+            _check_level(columns, index, is_innermost=index in innermost.values())
         elif "proof" in columns.at and not _OF_A_ROW.search(heading(header[index])):
             _check_column(columns, index)
 
@@ -78,15 +93,23 @@ def _check_level(columns: Columns, index: int, *, is_innermost: bool) -> None:
     """It is harmless if it numbers or names the rows, repeats another column, or has one value for each query."""
     if is_innermost and _numbers_rows(_cells(columns, index)):
         return
-    cells = list(_cells(columns, index))
+    cells, place = list(_cells(columns, index)), columns.table.grid.place(columns.table.line)
     if is_innermost and all(cell.value.isdigit() for cell in cells) and not _starts_again(cells):
+        if (
+            len({(cell.query, cell.value) for cell in cells}) < len(cells)
+            and _clash(cells, by_label=True)
+            and _comes_back(cells)
+        ):
+            cause = (
+                "the index and the labels both start again, as in joined tables; read each label's rows as one proof"
+            )
+            columns.warn(f"{place}: {cause}")
         return
     if not (clash := _clash(cells, by_label=False)):
         return
     if is_innermost and (all(x.value == x.label for x in cells) or all(x.value == x.event for x in cells)):
         return
     if is_innermost and len({cell.value for cell in cells}) == len(cells):
-        place = columns.table.grid.place(columns.table.line)
         columns.warn(f"{place}: took column {columns.quoted(index)} for names of rows; {_mend(columns, index)}")
         return
     cause = f"column {columns.quoted(index)} has no name, and holds both {quote(clash[0].value)} and "
@@ -164,8 +187,12 @@ def _starts_again(cells: Iterable[_Cell]) -> bool:
 
 def _repeats(cells: Sequence[_Cell]) -> bool:
     """Whether a label comes back after another, or a proof lists an event twice."""
+    return _comes_back(cells) or len({(cell.query, cell.label, cell.event) for cell in cells}) < len(cells)
+
+
+def _comes_back(cells: Sequence[_Cell]) -> bool:
     runs = [label for label, _ in groupby(cells, lambda cell: (cell.query, cell.label))]
-    return len(set(runs)) < len(runs) or len({(x.query, x.label, x.event) for x in cells}) < len(cells)
+    return len(set(runs)) < len(runs)
 
 
 def _are_measurements(values: Sequence[str]) -> bool:

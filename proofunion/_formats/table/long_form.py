@@ -12,11 +12,12 @@ from ..._base.errors import InputError
 from ..._base.events import Event, Not
 from ..reading import Reading
 from ..text import ONLY_QUERY, quote
-from .cells import Table, heading
+from .cells import Table, heading, is_number
 from .columns import CUT_SET, MEASURES, NO_PROOF, Columns, missing_column
 from .event_tables import check_decimal_commas
 from .events import Events
-from .ignored import check_collisions, report_ignored
+from .grids import Frame
+from .ignored import check_collisions, check_namesakes, report_ignored
 from .labels import check_groups, check_labels
 from .measures import check_rivals, find_measure
 from .names import SIGNS, ambiguous_slash, split_negation, unmark
@@ -39,6 +40,7 @@ class LongForm:
         if not self.measure and not events.source:
             mend = missing_column(self.grid, naming, ("proof", "event", "probability"))
             raise self.columns.error(f"no probability column; add one, or pass --probabilities; {mend}")
+        check_namesakes(self.columns)
         if not events.source:
             check_rivals(self.columns)
         self.listed = set(events.p)  # in the table of events
@@ -143,6 +145,8 @@ class LongForm:
         cut_sets = heading(self.table.header[self.at["proof"]]) in CUT_SET
         doubts = doubtful_names(self.events.p, one_row_each=one_row_each, cut_sets=cut_sets)
         vouched = self.listed.union(declared)
+        if isinstance(self.grid, Frame):  # where 1.5 is a float
+            vouched.update(doubt.name for doubt in doubts if is_number(doubt.name))
         if not (doubts := [doubt for doubt in doubts if doubt.name not in vouched]):
             return
         name, likely = max(doubts, key=lambda doubt: doubt.likely)

@@ -115,7 +115,8 @@ def joined_lines(text: str, splitter: Splitter) -> str:
     for line in text.split("\n"):
         pending.append(line)
         if not (splitter.goes_on(line) or (len(pending) > 1 and not line.strip())):
-            lines += [" ".join(pending)] + [""] * (len(pending) - 1)
+            space = " " * pending[0].rstrip()[-2:-1].isspace()  # on both sides of the operator, or on neither
+            lines += [space.join(map(str.strip, pending)) if pending[1:] else line] + [""] * (len(pending) - 1)
             pending = []
     return "\n".join(lines + pending)
 

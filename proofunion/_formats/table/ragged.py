@@ -102,7 +102,7 @@ def _layout(grid: Grid, splitter: Splitter, naming: Naming, warn: Warn) -> tuple
     last_skipped, other_columns = _preamble([_renamed(row, naming) for row in head], splitter, words_only)
     first = head[0][1] if head else []
     levels = len(list(takewhile(lambda cell: not cell, first)))
-    if (isinstance(grid, Frame) or (levels and len(first) > levels + 1)) and is_unlabelled(first[levels:]):
+    if first and (isinstance(grid, Frame) or 0 < levels < len(first) - 1) and is_unlabelled(first[levels:]):
         last_skipped, other_columns = head[0][0], set(range(levels))
     elif isinstance(grid, Frame) and (other_columns is None or last_skipped > 1):
         mend = "name the columns proof and event; or, with a proof a row, event 1, event 2 and so on"
@@ -175,7 +175,8 @@ def _as_header(cells: list[str], below: list[str], splitter: Splitter) -> set[in
         return None
     if len(others) == len(headings):
         if len(others) == 1:  # "Cut set" alone heads all the cells, or is the title above a header
-            return set() if has_proofs and _as_header(below, [], splitter) is None else None
+            is_header = has_proofs and _as_header(below, [], splitter) is None
+            return set(index_columns(cells, has_proofs[0])) if is_header else None
         holding = [i for i in has_proofs if i < len(below) and not is_number(below[i])] or has_proofs
         if not holding:
             return None

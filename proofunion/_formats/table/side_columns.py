@@ -31,7 +31,7 @@ class SideColumns:
         self.ignored = [index for index in sorted(sides) if index in columns.free()]
         self.rows_are_proofs = naming.denies("proof")
         self.label_at = None if self.rows_are_proofs else self._label_column()
-        levels = index_columns(header, self.event_places[0])
+        self.levels = levels = index_columns(header, self.event_places[0])
         self.index_at = levels[-1] if levels and self.label_at is None and not self.rows_are_proofs else None
         self.unknown = [i for i in self.ignored if heading(header[i]) not in HARMLESS_HEADINGS and i not in levels]
         for index in self.unknown:
@@ -52,7 +52,10 @@ class SideColumns:
 
     def take_apart(self, line: int, cells: list[str]) -> tuple[str, list[str]]:
         """The row's query, and its cells of events. Raises `ValueError`."""
-        cells = cells + [""] * (len(self.table.header) - len(cells))
+        width = len(self.table.header)
+        if "event" in self.columns.named and width - 1 in self.sides and any(cells[width:]):
+            raise ValueError("more cells than the header has names")
+        cells = cells + [""] * (width - len(cells))
         query = ONLY_QUERY if self.query_at is None else cells[self.query_at]
         if not query:
             raise ValueError("the query is empty")
@@ -93,18 +96,19 @@ class SideColumns:
         columns, grid = self.columns, self.table.grid
         if self.query_at is not None:
             check_labels(columns, "query", queries)
+        check_collisions(columns, self.levels[:-1])
         are_single = all(len(proof) == 1 for proofs in queries.values() for proof in proofs)
         at = self.index_at if self.label_at is None else self.label_at
         each_row = f"if each row is a proof, pass {option('proof')}"
         if self.repeat and at is not None:
             line, label = self.repeat
             second = f"the label {quote(label)} has a second row"
-            if are_single and (self.label_at is not None or label.isdigit()):
+            if are_single:
                 mend = f"head the columns proof and event, or {columns.advice('proof', at)}"
                 raise grid.error(line, f"{second}; if rows with one label are one proof, {mend}; {each_row}")
             if self.label_at is not None and not columns.is_complete:
                 columns.warn(f"{grid.place(line)}: {second}, which was read as a proof of its own")
-        check_collisions(columns, index_columns(self.table.header, self.event_places[0]))
+        check_collisions(columns, self.levels[-1:])
         if not are_single or self.rows_are_proofs or len(self.event_places) > 1:
             return
         if heading(self.table.header[self.event_places[0]]) in PROOF_HEADINGS and "event" not in columns.named:
