@@ -113,7 +113,7 @@ def _like(p: torch.Tensor, result: Any, shape: tuple[int, ...]) -> torch.Tensor:
 
 @torch.library.custom_op("proofunion::probability", mutates_args=())
 def _probability(p: torch.Tensor, ticket: torch.Tensor, query_axis: list[int], log: bool) -> torch.Tensor:
-    if torch.autograd.forward_ad._current_level >= 0 and not _has_forward_mode.get():
+    if _is_forward_mode() and not _has_forward_mode.get():
         raise NotImplementedError("a compiled or exported ProofLayer has no forward mode; call the layer itself")
     return _like(p, _evaluate(p, ticket, log=log, with_gradient=False)[0], (*p.shape[:-1], *query_axis))
 
@@ -131,8 +131,17 @@ def _remember(ctx: Any, inputs: tuple[Any, ...], output: torch.Tensor) -> None:
     ctx.ticket = ticket  # saved tensors may be copied away by hooks, and a copy would not keep the circuit
 
 
+def _is_forward_mode() -> bool:
+    return bool(torch.autograd.forward_ad._current_level >= 0)
+
+
+def _is_transformed() -> bool:
+    return _is_forward_mode() or torch._C._are_functorch_transforms_active()
+
+
 def _backward(ctx: Any, cotangent: torch.Tensor) -> tuple[torch.Tensor, None, None, None]:
-    return _Gradient.apply(ctx.saved_tensors[0], ctx.ticket, cotangent, ctx.log), None, None, None
+    gradient = _Gradient.apply if _is_transformed() else _gradient
+    return gradient(ctx.saved_tensors[0], ctx.ticket, cotangent, ctx.log), None, None, None
 
 
 def _refuse_second_derivative(ctx: Any, *derivatives: torch.Tensor) -> NoReturn:
@@ -162,7 +171,7 @@ _gradient.register_vmap(_batched_gradient)
 
 
 # An operator's own rule serves plain reverse mode alone: `torch.func` refuses it, and forward mode takes it for a
-# constant. So the layer calls the operators through these two functions.
+# constant. There the layer calls the operators through these two functions, which cost more.
 
 
 class _Probability(torch.autograd.Function):
@@ -215,7 +224,8 @@ class _Gradient(torch.autograd.Function):
 @torch.compiler.allow_in_graph  # whose tracer would stop at a function that has a forward mode
 def _apply(p: torch.Tensor, ticket: torch.Tensor, query_axis: tuple[int, ...], log: bool) -> torch.Tensor:
     try:
-        return _Probability.apply(p, ticket, query_axis[0] if query_axis else None, log)
+        if _is_transformed():
+            return _Probability.apply(p, ticket, query_axis[0] if query_axis else None, log)
     except RuntimeError as error:
         if "Functionalize rule" not in str(error):  # `torch.func.functionalize` takes only the operator
             raise

@@ -264,6 +264,8 @@ def test_proofs_and_events_on_sheets_of_one_workbook(tmp_path, capsys):
     assert ("0.453125" in out, err) == (True, "")
     with pytest.warns(UserWarning, match="sheet 'one', and not .*sheet 'two'"):
         pu.read(workbook(one=rows_of(LONG), two=rows_of(LONG)))
+    with pytest.warns(UserWarning, match="sheet 'data', and not .*sheet 'notes'"):
+        pu.read(workbook(notes=[["Read me"]], data=rows_of(LONG)))
 
 
 @pytest.mark.parametrize(("module", "make"), [("openpyxl", KINDS["workbook"]), ("pyarrow", parquet)])

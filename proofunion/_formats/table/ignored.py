@@ -94,7 +94,7 @@ def _check_level(columns: Columns, index: int, *, is_innermost: bool) -> None:
     if is_innermost and _numbers_rows(_cells(columns, index)):
         return
     cells, place = list(_cells(columns, index)), columns.table.grid.place(columns.table.line)
-    if is_innermost and all(cell.value.isdigit() for cell in cells) and not _starts_again(cells):
+    if is_innermost and all(cell.value.isdigit() for cell in cells) and not _starts_again(columns, index):
         if (
             len({(cell.query, cell.value) for cell in cells}) < len(cells)
             and _clash(cells, by_label=True)
@@ -119,7 +119,7 @@ def _check_level(columns: Columns, index: int, *, is_innermost: bool) -> None:
 def _check_column(columns: Columns, index: int) -> None:
     """It may differ within a proof if each value belongs to one event, or if it describes or measures the events."""
     describes = _OF_AN_EVENT.search(heading(columns.table.header[index]))
-    if describes and not _starts_again(_cells(columns, index)):
+    if describes and not _starts_again(columns, index):
         return
     cells = list(_cells(columns, index))
     if not (clash := _clash(cells, by_label=True)):
@@ -130,7 +130,9 @@ def _check_column(columns: Columns, index: int) -> None:
         values[cell.event].add(cell.value)
     if len({(cell.query, cell.label) for cell in cells}) > 1 and all(len(names) == 1 for names in events.values()):
         return
-    is_harmless = all(len(own) == 1 for own in values.values()) or not (_starts_again(cells) and _repeats(cells))
+    is_harmless = all(len(own) == 1 for own in values.values()) or not (
+        _starts_again(columns, index) and _repeats(cells)
+    )
     if not (is_harmless and (describes or _are_measurements(list(events)))):
         columns.doubt(clash[1].line, index, collision(columns, index, clash[0].label, clash[0].value, clash[1].value))
 
@@ -173,15 +175,22 @@ def _numbers_rows(cells: Iterable[_Cell]) -> bool:
     return len(start) == _MOST_SINGLE_ROWS
 
 
-def _starts_again(cells: Iterable[_Cell]) -> bool:
+def _starts_again(columns: Columns, index: int) -> bool:
     """Whether each value has one block of rows, and two blocks start with the same label, as in joined tables."""
+    query_at, label_at = columns.at.get("query"), columns.at.get("proof")
+    if label_at is None:
+        return False
     blocks: dict[tuple[str, str], tuple[str, str]] = {}  # by query and value: the query and the first label
-    has_several_rows = False
-    for block, (first, *rest) in groupby(cells, lambda cell: (cell.query, cell.value)):
-        has_several_rows |= bool(rest)
-        if block in blocks or (len(blocks) == _MOST_SINGLE_ROWS and not has_several_rows):
+    above, has_several_rows, width = ("", ""), False, max(index, label_at, query_at or 0)
+    for _, cells in columns.table.below():
+        if len(cells) <= width or not cells[index] or cells[label_at] == NO_PROOF:
+            continue
+        if (block := ("" if query_at is None else cells[query_at], cells[index])) == above:
+            has_several_rows = True
+        elif block in blocks or (len(blocks) == _MOST_SINGLE_ROWS and not has_several_rows):
             return False
-        blocks[block] = first.query, first.label
+        else:
+            blocks[above := block] = block[0], cells[label_at]
     return has_several_rows and len(set(blocks.values())) < len(blocks)
 
 

@@ -19,19 +19,20 @@ _NO_GROUP = {"na", "none", "nil", "no", "false", "missing", "--", "–", "—", 
 _ROUNDED = re.compile(
     r"^-?(?:\d(?:[.,]\d+[eE]\+?|[eE]\+)(?:1[1-9]|[2-9]\d)|\d\.\d{16}e\+\d+|(?:9\d{15}|\d{17,})\.0)$", re.MULTILINE
 )
-_ROUNDED_SIGNS = re.compile(r"[+.,]")
 
 
 def check_labels(columns: Columns, role: str, labels: Collection[str]) -> None:
     """A missing proof is refused. An event or a query may really have such a name, and shows in the result."""
     grid = columns.table.grid
-    if _ROUNDED_SIGNS.search(joined := "\n".join(labels)) and (rounded := _ROUNDED.search(joined)):
+    joined = "\n".join(labels)
+    if any(sign in joined for sign in "+.,") and (rounded := _ROUNDED.search(joined)):
         raise grid.error(
             columns.line_of(role, rounded[0]),
             f"the {role} {quote(rounded[0])} is a number that may have lost its last digits, which would make one "
             f"{role} of several; export the column as text or as integers, or start its cells with a letter",
         )
-    if role != "group" and (marks := _MISSING.intersection(labels)):
+    may_miss = role != "group" and any(mark[0] in joined for mark in _MISSING)  # far quicker, for numbered proofs
+    if may_miss and (marks := _MISSING.intersection(labels)):
         line, mark = min((columns.line_of(role, mark), mark) for mark in marks)
         if role == "proof":
             raise grid.error(line, f"the proof {quote(mark)} may be a missing value; give each proof a label")

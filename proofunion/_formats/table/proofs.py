@@ -35,7 +35,9 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     events, read = read_events(supplies, naming, reading, str if isinstance(grids[0], Text) else cell_of)
     if len(grids) > 1:
         grids = [grid for grid in grids if all(grid.name != other.name for other in read)]
-        grids.sort(key=lambda grid: is_table_of_events(grid, naming))
+        grids.sort(
+            key=lambda grid: (is_table_of_events(grid, naming), not (supplies or _find_long_table(grid, naming)))
+        )
     grid = first_of(grids, reading.warn)
     table = _find_long_table(grid, naming)
     queries: Mapping[str, Sequence[Sequence[Event]]]
