@@ -110,6 +110,14 @@ def test_observations_are_taken_to_be_selected_by_the_evidence():
     assert fit.parameters == pytest.approx(truth, abs=0.01)
 
 
+@pytest.mark.parametrize("start", [1e-5, 1e-30, 1e-200])
+def test_rare_events_that_cancel_against_the_evidence_keep_their_start(start):
+    graph = pu.ProofGraph({}, given=[["a", "b", "c"], ["a", "b", "d"]])
+    rows = [{"c": True, "d": True}, {"c": False}, {"d": False}, {"d": False}]
+    fit = pu.fit(graph, {"a": start, "b": start, "c": start, "d": 0.5}, rows)
+    assert fit.parameters == pytest.approx({"a": start, "b": start, "c": 1 / 2, "d": 1 / 3}, rel=1e-5, abs=0)
+
+
 def test_the_likelihood_never_falls_and_an_early_stop_says_so():
     graph, start, drawn, _, _ = sampled_smokers(4, 50)
     whole = pu.fit(graph, start, drawn)

@@ -21,6 +21,7 @@ _TOLERANCE = 1e-13  # a gain below this share of the log-likelihood, or of the n
 _FAR = 0.1  # a coordinate's move after which the curvature is estimated anew
 _MEMORY = 30  # steps that correct it
 _LEAST_CURVATURE = 1e-7  # of what it would be if everything were observed
+_ROUNDING = 1e-12  # of the diagonal, so that the matrix is never singular
 _TRIALS = 60  # along one direction
 _LEAST_GAIN, _LEAST_FLATTENING = 1e-4, 0.9  # Wolfe's conditions
 
@@ -69,7 +70,7 @@ class Ascent:
         information = self._parameters.information(point.place, point.information)
         added = 2 * abs(point.excess) / self._parameters.lengths(point.place) ** 2 + _LEAST_CURVATURE * self._complete
         if information.ndim == 2:
-            self._inverse = np.linalg.inv(information + np.diag(added))
+            self._inverse = np.linalg.inv(information + np.diag(added + _ROUNDING * abs(information.diagonal())))
         else:
             self._inverse = 1 / (np.clip(information, 0, 4 * self._complete) + added)
         self._estimated_at = point.place

@@ -81,6 +81,7 @@ class Circuits:
         self._columns: dict[tuple[Any, ...], Columns] = {}  # observations often have the same
 
     def batches(self) -> list[Batch]:
+        """The first starts at the first row."""
         rows = range(len(self._cells))
         tried = rows[:: -(-len(rows) // _ROWS_TRIED)]
         batches = self._one_by_one(tried)

@@ -18,6 +18,7 @@ from .parameters import Parameters
 _MOST_CROSSED = (
     300  # parameters; inverting their matrix takes longer than it saves, so of more only the diagonal is kept
 )
+_NOISE = 1e-12  # of the evidence's slope; a rare event that cancels from the ratio leaves less
 
 
 class Evaluation(NamedTuple):
@@ -27,7 +28,7 @@ class Evaluation(NamedTuple):
 
 
 class Likelihood:
-    """Evidence is part of every observation, and one more by itself, which counts against all the others."""
+    """Evidence is part of every observation, and by itself a first row, by which the others are divided."""
 
     def __init__(
         self, graph: ProofGraph, seen: Observations, parameters: Parameters, limits: Limits, threads: int
@@ -36,8 +37,8 @@ class Likelihood:
         self.count, self._places = int(seen.counts.sum()), seen.places
         self._weights, cells = seen.counts.astype(float), seen.cells
         if graph._native.has_evidence:
-            self._weights = np.append(self._weights, -self.count)
-            cells = np.vstack([cells, np.full(len(seen.literals), UNSEEN, np.uint8)])
+            self._weights, self._places = np.append(0, self._weights), np.append(-1, self._places)
+            cells = np.vstack([np.full(len(seen.literals), UNSEEN, np.uint8), cells])
         self._batches = Circuits(graph, seen.literals, cells, parameters, limits).batches()
         self._logs = np.empty(len(cells))  # of the last call
 
@@ -48,6 +49,11 @@ class Likelihood:
         for batch in self._batches:
             for rows, logs, slopes in batch.run(p, self._limits, self._threads):
                 self._logs[rows], keys = logs, batch.columns.parameters
+                if self._graph._native.has_evidence:
+                    if rows.start == 0:
+                        of_evidence[keys] = slopes[0]
+                    slopes = slopes - of_evidence[keys]
+                    slopes[abs(slopes) < _NOISE * abs(of_evidence[keys])] = 0
                 if len(logs) == 1:  # one observation bears on few parameters
                     keys, slopes = keys[bears := slopes[0] != 0], slopes[:, bears]
                 weights, scores = self._weights[rows], slopes * roots[keys]
@@ -56,18 +62,15 @@ class Likelihood:
                     information[keys[:, None], keys] += scores.T @ (weights[:, None] * scores)
                 else:
                     information[keys] += weights @ scores**2
-                if weights[-1] < 0:
-                    of_evidence[keys] = scores[-1]
-        if of_evidence.any():  # which is to be taken from each observation's gradient
-            shift = (np.outer if is_crossed else np.multiply)(gradient * roots, of_evidence)
-            information -= shift + shift.T
-        value = math.fsum((self._logs * self._weights).tolist()) if np.isfinite(self._logs).all() else -math.inf
-        return Evaluation(value, gradient, information)
+        if not np.isfinite(self._logs).all():
+            return Evaluation(-math.inf, gradient, information)
+        conditional = np.minimum(self._logs - self._logs[0] * self._graph._native.has_evidence, 0)
+        return Evaluation(math.fsum((conditional * self._weights).tolist()), gradient, information)
 
     def impossible(self) -> InputError:
         """After a value of -inf."""
         rows = np.flatnonzero(~np.isfinite(self._logs))
-        if rows[-1] == len(self._places):
+        if self._places[rows[0]] < 0:
             return self._graph._impossible_evidence()
         others = int(self._weights[rows].sum()) - 1
         return InputError(
