@@ -101,7 +101,8 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
         raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
     problems = _read_text(text, name, format, reading, is_path(path))
-    return problems if format == "problog" else _asked(problems, name, reading)  # a goal may have many answers
+    is_program = format in ("problog", "clingo")  # whose reader picks the goals, each of which may have many answers
+    return problems if is_program else _asked(problems, name, reading)
 
 
 def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[str, Problem]:

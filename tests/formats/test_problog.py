@@ -241,8 +241,12 @@ def test_a_goal_without_a_proof_is_a_warning(asked):
     assert values(read_here(FACTS, asked)) == {asked: 0}
 
 
-def test_a_goal_with_a_variable_gives_its_answers():
-    assert list(pu.read(io.StringIO(FACTS), format="problog", queries=["a(X)"])) == ["a(1)", "a(2)"]
+@pytest.mark.parametrize("format", ["problog", "clingo"])
+def test_a_goal_with_a_variable_gives_its_answers(format):
+    if format == "clingo":
+        pytest.importorskip("clingo")
+    program = io.StringIO("0.5::a(1). 0.25::a(2). 0.5::b.")
+    assert list(pu.read(program, format=format, queries=["a(X)", "b"])) == ["a(1)", "a(2)", "b"]
 
 
 @pytest.mark.parametrize("spelling", ["../lib/facts", "./facts.pl", "link"])
