@@ -42,6 +42,7 @@ class Recorder:
             raise InputError("this Control has grounded already; make the Recorder before control.ground(...)")
         self._control, self._program = control, _GroundProgram()
         control.register_observer(self._program)
+        control.enable_cleanup = False  # it would forget the names of atoms that solving finds false
 
     def graph(self, chances: Mapping[Any, float]) -> tuple[ProofGraph, dict[clingo.Symbol, float]]:
         """The graph of what has been grounded so far, and the probabilities of its events.
@@ -54,7 +55,9 @@ class Recorder:
         """
         if not isinstance(chances, Mapping):
             raise InputError(f"chances must be a mapping from choice atoms to probabilities, not {show(chances)}")
-        symbols = {atom.literal: atom.symbol for atom in self._control.symbolic_atoms}
+        atoms = [(atom.literal, atom.symbol) for atom in self._control.symbolic_atoms]
+        # An atom that turned out to have no rule may have the literal 0. It gets a number that no other has.
+        symbols = {literal or -number: symbol for number, (literal, symbol) in enumerate(atoms, 1)}
         return _Translation(self._program, symbols, {_symbol(key): p for key, p in chances.items()}).graph()
 
 
@@ -148,7 +151,7 @@ class _Translation:
         rules = _without_facts(program.rules)
         self._read = {abs(literal) for rule in rules for literal in rule.body}
         heads = {atom for rule in rules for atom in rule.head}
-        self._atoms = sorted({*self._read, *symbols} - {0})  # a helper that nothing reads needs no lemma
+        self._atoms = sorted({*self._read, *symbols})  # a helper that nothing reads needs no lemma
         self._spare = count(max([0, *self._atoms, *heads, *program.externals]) + 1)
         for rule in rules:
             self._add_rule(rule)

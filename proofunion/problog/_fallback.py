@@ -26,9 +26,9 @@ class Compiled:
 
     def evaluator(self, semiring: Any, weights: Mapping[Any, Any], evidence: Iterable[Key]) -> Any:
         renumbered = {
-            self._translated(name, self._atoms) if isinstance(name, int) else name: weight
+            self.node(name) if isinstance(name, int) else name: weight
             for name, weight in weights.items()
-            if not isinstance(name, int) or abs(name) in self._atoms
+            if not isinstance(name, int) or name == 0 or name in self._queries or -name in self._queries
         }
         evaluator = self._formula._create_evaluator(semiring, renumbered)
         for key in evidence:

@@ -160,6 +160,19 @@ def test_other_semirings_go_to_problog(semiring):
     assert ours.evaluate(semiring=semiring, weights=by_key) == theirs.evaluate(None, semiring, None, {term("b"): 0.1})
 
 
+def test_a_weight_on_truth_reaches_problog():
+    class Unnormalised(SemiringProbability):
+        def is_nsp(self):
+            return True
+
+        def normalize(self, a, z):
+            return a
+
+    options = {"semiring": Unnormalised(), "weights": {0: 0.3}}
+    ours, theirs = (kind.create_from(PrologString("0.5::a. query(a).")) for kind in (Backend, SDD))
+    assert ours.evaluate(**options) == theirs.evaluate(**options) != theirs.evaluate()
+
+
 def test_weights_that_are_no_probabilities_go_to_problog():
     ours, theirs = (kind.create_from(PrologString(MODEL)) for kind in (Backend, SDD))
     assert ours.evaluate(weights={term("a"): True}) == pytest.approx(theirs.evaluate(weights={term("a"): True}))

@@ -81,6 +81,7 @@ SAME_AS_PROBLOG = [
     "0.5::a(X). b :- a(1), a(2). query(b). query(a(3)).",
     "c(1). c(2). 0.5::a(X); 0.5::b(Y) :- c(X), c(Y). query(a(1)). query(b(_)).",
     "0.5::a; 0.3::a. query(a).",
+    "c(1). c(2). 0.5::a :- c(X), c(Y), X == Y. 0.5::b :- c(X), \\+ X \\== 1, Y = X, \\+ Y = 2. query(a). query(b).",
     "0.5::a. b :- a, c. c :- b. query(b).",
     "c(0.3). n(4). P::a :- c(P). 1/N::b :- n(N). 1-0.2::d. 1e-20::e. query(a). query(b). query(d). query(e).",
     "0.5::'a b'('it\\'s', \"x, y\", é, '{0}', '%'). 0.5::'c'. query('a b'(_,_,_,_,_)). query(c).",
@@ -104,6 +105,7 @@ SAME_AS_PROBLOG = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:The use of")  # ProbLog, on ==
 @pytest.mark.parametrize("text", SAME_AS_PROBLOG)
 def test_each_construct_means_what_it_does_to_problog(through_problog, text):
     assert values(text) == pytest.approx(outcome(through_problog, text), rel=1e-12, abs=0)
@@ -168,6 +170,9 @@ def test_only_what_is_asked_is_grounded():
         ("q :- X > 1, a(X).", "X is not bound before >"),
         ("q :- X \\= 2, a(X).", "X is not bound"),
         ("q :- \\+ a(X), a(X).", "X is not bound before it is negated"),
+        ("q :- a(X), X == Y, a(Y).", "Y is not bound"),
+        ("q :- a(X), \\+ X \\= Y, a(Y).", "Y is not bound"),
+        ("q :- a(東京).", "stands in quotes"),
         ("q :- r(_). r(X).", "X is not bound by the call"),
         ("q :- a(X), Y is X / 2, a(Y).", "an integer is needed"),
         ("q :- a(X), Y is X // 0, a(Y).", "// has no value for 1 and 0"),

@@ -127,6 +127,21 @@ def test_externals_and_later_steps():
     assert graph.solve(p)[atom("e")].value == 0
 
 
+def test_solving_between_steps_loses_no_names():
+    control, recorder = recorded("{a; b}. :- a. c :- a. c :- b. #program more. d :- c.")
+    control.solve()
+    control.ground([("more", [])])
+    graph, p = recorder.graph({"a": 0.3, "b": 0.5})
+    assert graph.solve(p)[atom("d")].value == pytest.approx(0.5)
+
+
+def test_an_atom_that_clingo_knows_without_a_rule_is_false():
+    control, recorder = recorded("a :- not b, c. b :- not a. c :- a, b.")
+    graph, p = recorder.graph({})
+    results = graph.solve(p, [each.symbol for each in control.symbolic_atoms])
+    assert {str(name): result.value for name, result in results.items()} == {"a": 0, "b": 1}
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -25,6 +25,7 @@ from .lemmas import IMPOSSIBLE, GroundGraph
 from .syntax import Refusal
 
 _LEAST_TIME = 2  # seconds; the child must start and import clingo, however soon an answer is wanted
+_ADVICE = "look for a recursion that no comparison or fact ends, ask a narrower query, or allow more time"
 
 
 def read_clingo(text: str, name: str, reading: Reading) -> dict[str, Problem]:
@@ -36,9 +37,7 @@ def read_clingo(text: str, name: str, reading: Reading) -> dict[str, Problem]:
         ground = run_isolated(_ground_in_child, (text, name, reading.queries), limits)
     except LimitExceeded:
         cause = "runs out of memory" if limits.seconds_left else f"takes more than {seconds:g} s, which is the limit"
-        raise LimitExceeded(
-            f"{name}: grounding {cause}; look for a recursion that no comparison or fact ends, or ask a narrower query"
-        ) from None
+        raise LimitExceeded(f"{name}: grounding {cause}; {_ADVICE}") from None
     for warning in ground.warnings:
         reading.warn(f"{name}: {warning}")
     return problems_of(ground, name)

@@ -29,7 +29,7 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
 }
 _ORDERS = {"<": operator.lt, "=<": operator.le, ">": operator.gt, ">=": operator.ge}
 COMPARISONS = _ORDERS | {"=:=": operator.eq, "=\\=": operator.ne}
-TERM_ORDERS = {f"@{sign}": order for sign, order in _ORDERS.items()}
+_TERM_ORDERS = {f"@{sign}": order for sign, order in _ORDERS.items()}
 
 
 def check_expression(term: Term, line: int) -> None:
@@ -80,4 +80,4 @@ def holds(sign: str, left: Term, right: Term, values: Mapping[Variable, str], li
     first, second = (values[term] if isinstance(term, Variable) else str(term) for term in (left, right))
     if is_number(first) and is_number(second) and first != second:  # ProbLog has 10 before 9, and Prolog after it
         raise Refusal(f"{first} {sign} {second} orders numbers as terms; compare them with {sign[1:]}", line)
-    return bool(TERM_ORDERS[sign]((not is_number(first), first), (not is_number(second), second)))
+    return bool(_TERM_ORDERS[sign]((not is_number(first), first), (not is_number(second), second)))

@@ -21,14 +21,14 @@ from .program import Argument, Atom, Predicate, Program, Rule, Test, atom_text
 from .syntax import ONLY_DATALOG, Compound, Refusal, Term, Variable, variables_of
 
 LARGEST = 2**31 - 1  # beyond it, clingo's integers wrap round in silence
-_SIGNS = {"=<": "<=", "=:=": "=", "=\\=": "!=", "\\=": "!="}
+_SIGNS = {"=<": "<=", "=:=": "=", "==": "=", "=\\=": "!=", "\\=": "!="}
 
 
 class Codes(dict[str, str]):
     """What clingo calls each constant."""
 
     def __missing__(self, constant: str) -> str:
-        is_small = len(constant) <= 11 and constant.lstrip("-").isdigit() and abs(int(constant)) <= LARGEST
+        is_small = constant.lstrip("-").isdigit() and abs(int(constant)) <= LARGEST
         code = self[constant] = constant if is_small else f"k{len(self)}"
         return code
 
@@ -179,7 +179,7 @@ class _Body:
             inputs, outputs = {"is": (terms[1:], terms[:1]), "between": (terms[:2], terms[2:])}.get(sign, (terms, ()))
         if not self.has_bound(inputs, f"before {sign} is reached"):
             return False
-        literal = self._comparison(test) if sign in ("=", "\\=") else self._computed(test, inputs, outputs)
+        literal = self._comparison(test) if sign in ("=", "==", "\\=") else self._computed(test, inputs, outputs)
         self._literals.append(literal)
         self._bound |= dict.fromkeys(variables_of(*outputs))
         return True
@@ -227,6 +227,6 @@ def _size(term: Term, limit: int) -> int:
     if isinstance(term, Variable):
         return limit
     if isinstance(term, str):
-        return max(1, abs(int(term))) if len(term) <= 11 and term.lstrip("-").isdigit() else LARGEST + 1
+        return max(1, abs(int(term))) if term.lstrip("-").isdigit() else LARGEST + 1
     sizes = [_size(argument, limit) for argument in term.arguments]
     return {"+": sum(sizes), "-": sum(sizes), "*": sizes[0] * sizes[-1]}.get(term.functor, LARGEST + 1)

@@ -18,7 +18,7 @@ from .lemmas import Choice, GroundGraph, Lemmas, Premise, Proof, opposite
 from .program import Argument, Atom, Program, Rule, atom_text
 from .syntax import Refusal, Variable, variables_of
 
-_SHOWN = re.compile(r"^4 \d+ ([if])(\d+)\(?([^) ]*)", re.MULTILINE)  # an output statement of the aspif format
+_SHOWN = re.compile(r"\n4 \d+ ([if])(\d+)\(?([^) ]*)")  # an output statement of the aspif format
 
 
 def ground(text: str, asked: Sequence[str]) -> GroundGraph:

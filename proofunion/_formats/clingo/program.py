@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from ..text import line_of, quote
-from .arithmetic import COMPARISONS, TERM_ORDERS, check_expression, probability_of
+from .arithmetic import COMPARISONS, check_expression, probability_of
 from .lemmas import Choice, Proof
 from .syntax import (
     END,
@@ -39,10 +39,9 @@ _constants_in = re.compile(_CONSTANT).findall
 _CERTAIN: Proof = ((), None, 0)
 _SMALL, _DECIMALS = 1e-3, 15  # ProbLog rounds the numbers in terms; its reader here spares the small ones
 
-_SYNONYMS = {"==": "=", "\\==": "\\="}
-_OPPOSITES = {"=": "\\=", "<": ">=", ">": "=<", "=:=": "=\\=", "@<": "@>=", "@>": "@=<"}
-_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
-_BUILT_IN = {(sign, 2) for sign in [*_OPPOSITES, *_SYNONYMS, "is"]} | {("between", 3)}
+_OPPOSITES = {"==": "\\=", "<": ">=", ">": "=<", "=:=": "=\\=", "@<": "@>=", "@>": "@=<"}
+_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()} | {"=": "\\="}
+_BUILT_IN = {(sign, 2) for sign in [*_OPPOSITES, "\\==", "is"]} | {("between", 3)}
 _TRUTHS = ("true", "fail", "false")
 
 
@@ -139,15 +138,15 @@ class Program:
         text, predicates, proofs = self._text, self.predicates, self.proofs
         while fact := _FACT.match(text, offset):
             number, name, inside = fact.groups()
-            if number and float(number) > 1:
+            if (chance := float(number or 1)) > 1:
                 break
-            arguments = _constants_in(inside)
+            arguments = _constants_in(inside) if "'" in inside or " " in inside else inside.split(",")
             predicate = predicates.get((name, len(arguments))) or self._predicate(name, len(arguments))
             predicate.facts.append(arguments)
             atom = f"{predicate.name}({','.join(arguments)})"
             if number:
                 predicate.has_uncertain_facts = True
-            proofs[atom].append(((), (float(number), None, ()), 0) if number else _CERTAIN)
+            proofs[atom].append(((), (chance, None, ()), 0) if number else _CERTAIN)
             offset = fact.end()
         return offset
 
@@ -227,7 +226,7 @@ class Program:
             case Compound("\\+", (goal,)):
                 return self._negation(goal)
             case Compound(sign, terms) if (sign, len(terms)) in _BUILT_IN:
-                return self._test(_SYNONYMS.get(sign, sign), terms)
+                return self._test("\\=" if sign == "\\==" else sign, terms)
         return self._atom(term)
 
     def _negation(self, goal: Term) -> Atom | Test:
@@ -258,7 +257,6 @@ class Program:
             for term in terms[sign == "is" :]:
                 check_expression(term, self._line)
             return Test(sign, (self._argument(terms[0]), terms[1]) if sign == "is" else terms)
-        assert sign in ("=", "\\=", "between", *TERM_ORDERS)
         return Test(sign, tuple(map(self._argument, terms)))
 
     def _atom(self, term: Term) -> Atom:

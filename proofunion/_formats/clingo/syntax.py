@@ -134,6 +134,8 @@ class Parser:
 
     def _operand(self) -> Term:
         kind, token, start = self._kind, self._token, self._start
+        if kind == "word" and not (token[0].islower() or token[0].isupper() or token[0] == "_"):
+            raise self._unexpected("a name, which starts with a small letter or stands in quotes")
         if kind in ("end", "nothing") or (kind == "sign" and token != "(" and token not in _PREFIX):
             raise self._unexpected("a term")
         if kind == "number":
