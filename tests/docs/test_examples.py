@@ -10,7 +10,7 @@ from itertools import product
 
 import networkx as nx
 import pytest
-from manual import ROOT
+from manual import PAGES, ROOT
 
 REASONER = runpy.run_path(str(ROOT / "examples/forward_chaining.py"))
 
@@ -42,3 +42,11 @@ def test_the_dask_example_solves_every_problem():
     pytest.importorskip("distributed")
     printed = subprocess.check_output([sys.executable, ROOT / "examples/dask_cluster.py"], text=True)
     assert re.fullmatch(r"2000 exact answers; the first is 0\.\d+\n", printed)
+
+
+def test_every_script_that_no_page_or_test_names_runs(tmp_path):
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
+    pages = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    for script in (ROOT / "examples").glob("*.py"):
+        if script.name not in tests and f"$ python examples/{script.name}" not in pages:
+            assert subprocess.check_output([sys.executable, script], cwd=tmp_path), f"{script.name} prints nothing"
