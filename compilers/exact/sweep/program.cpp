@@ -92,7 +92,13 @@ class Writer {
     out_.place.push_back(place_);
   }
   void end_range() { out_.range_starts.push_back(static_cast<uint32_t>(out_.ops.size())); }
+  // Like slots, lanes are cleared here, since their last reader may run for one outcome alone.
   void end_step() {
+    for (uint32_t lemma : released_) {
+      on_lane(Does::release, lemma);
+      lanes_.give_back(nodes_[lemma].lane);
+    }
+    released_.clear();
     end_range();
     if (sole_ != none) step().absorbing = nodes_[sole_].slot;
     for (uint32_t slot : out_.freed.open_row()) slots_.give_back(slot);
@@ -114,9 +120,7 @@ class Writer {
     Node& it = nodes_[node];
     if (--it.touches) return;
     if (it.slot) out_.freed.items.push_back(it.slot);
-    if (it.lane == Program::no_lane) return;
-    on_lane(Does::release, node);
-    lanes_.give_back(it.lane);
+    if (it.lane != Program::no_lane) released_.push_back(node);
   }
 
   // The bit of a gate says that it is settled, which for a conjunction means false.
@@ -296,7 +300,7 @@ class Writer {
   Vec<Node> nodes_;
   Family outputs_at_;
   Pool slots_{1, most_slots}, lanes_{0, most_lanes};
-  Vec<uint32_t> ready_, marked_, fused_;
+  Vec<uint32_t> ready_, marked_, fused_, released_;
   Vec<std::pair<uint32_t, Literal>> later_;
   Op pending_;
   uint32_t place_ = 0, sole_ = none;
