@@ -23,6 +23,7 @@ Wiring simplified(Wiring wiring, Context context) {
     if (substitute_evidence(wiring, context)) sort();
     rewrite();
     if (wiring.inputs.items.size() == 0 && wiring.evidence.empty()) break;
+    if (merge_equal_arcs(wiring, context)) sort();
     for (auto pass : {merge_equivalent_lemmas, drop_dead_ends, factor_out_common, group_twins, drop_dominated_inputs}) {
       if ((round > 0 && pass == drop_dead_ends) || !pass(wiring, budget)) continue;
       sort();

@@ -22,6 +22,7 @@ Wiring sorted(Wiring wiring, Budget& budget);
 // These take a sorted wiring. All but the last say whether they changed it; all leave it to be sorted again.
 bool substitute_evidence(Wiring& wiring, Context context);
 bool merge_equivalent_lemmas(Wiring& wiring, Budget& budget);
+bool merge_equal_arcs(Wiring& wiring, Context context);
 bool drop_dead_ends(Wiring& wiring, Budget& budget);
 bool factor_out_common(Wiring& wiring, Budget& budget);
 bool group_twins(Wiring& wiring, Budget& budget);

@@ -166,11 +166,15 @@ class Rewriter {
     facts_[gate].own_event = row_.size() == 1 && own != none;
   }
 
-  // The gate over `row_`. A slot holds only the latest gate of its hash: missing a merge does no harm.
-  Literal unique(Kind kind) {
+  uint32_t& slot_for(Kind kind) {
     uint64_t hash = static_cast<uint64_t>(kind);
     for (Literal input : row_) hash += scramble(input + 1);
-    uint32_t& slot = unique_[hash & (unique_.size() - 1)];
+    return unique_[hash & (unique_.size() - 1)];
+  }
+
+  // The gate over `row_`. A slot holds only the latest gate of its hash: missing a merge does no harm.
+  Literal unique(Kind kind) {
+    uint32_t& slot = slot_for(kind);
     if (slot != none && out_.nodes[slot].kind == kind && has_these_inputs(slot)) return literal_of(slot);
     slot = out_.size();
     return out_.add({kind}, row_);
@@ -229,6 +233,7 @@ class Rewriter {
       row_.assign(outer[i]);
       for (uint32_t input : inner[i])
         if (const Literal open = facts_[first + input].image; !is_constant(open)) row_.push_back(open);
+      slot_for(old_.nodes[first + i].kind) = out_.size();  // ProbLog repeats the lemmas that are read from outside
       out_.add({old_.nodes[first + i].kind}, row_);
     }
   }
