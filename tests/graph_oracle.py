@@ -72,7 +72,7 @@ def in_all_worlds_at_once(case):
     def proved(proofs):
         count, rows = (proofs.count, proofs.proofs) if isinstance(proofs, AtLeast) else (1, proofs)
         each = [reduce(and_, map(where, proof)) for proof in rows]
-        return reduce(or_, (reduce(and_, enough) for enough in combinations(each, count)))
+        return reduce(or_, (reduce(and_, enough) for enough in combinations(each, count)), 0)
 
     def weight(worlds):
         return (weights * np.unpackbits(np.frombuffer(worlds.to_bytes(len(numbers) // 8), np.uint8))).sum()

@@ -1,5 +1,7 @@
 #include "exact/algebra.hpp"
 
+#include <cfenv>
+
 namespace proofunion {
 
 template <class T>
@@ -37,18 +39,41 @@ template struct Numbers<Wide>;
 Answer Gates::answer(Ref root) { return answer(Vec<Ref>{root}); }
 Answer Gates::answer(const Vec<Ref>& roots) { return {{}, std::move(circuit), roots}; }
 
+namespace {
+
+// Notes whether anything underflows on this thread while it lives.
+class UnderflowWatch {
+ public:
+  explicit UnderflowWatch(bool& underflowed) : underflowed_(underflowed) {
+    if (std::fetestexcept(FE_UNDERFLOW)) std::feclearexcept(FE_UNDERFLOW);
+  }
+  ~UnderflowWatch() { underflowed_ |= std::fetestexcept(FE_UNDERFLOW) != 0; }
+
+ private:
+  bool& underflowed_;
+};
+
+}  // namespace
+
 AnyEvaluation::AnyEvaluation(Task task, const void* plan, double roundings, Start start)
     : task_(task),
       plan_(plan),
       start_(start),
       kind_(!task.reduction.weighted()   ? Kind::gates
             : roundings > most_roundings ? Kind::wide
-                                         : Kind::doubles),
-      state_(start(kind_, task, plan)) {}
+                                         : Kind::doubles) {
+  const UnderflowWatch watch(underflowed_);
+  state_ = start(kind_, task, plan);
+}
 
+// Among many results some are truly zero, which is plain if nothing underflowed.
 std::optional<Answer> AnyEvaluation::advance(Budget& budget) {
-  auto answer = state_->advance(budget);
-  if (!answer || kind_ != Kind::doubles || !may_have_underflowed(*answer)) return answer;
+  auto answer = [&] {
+    const UnderflowWatch watch(underflowed_);
+    return state_->advance(budget);
+  }();
+  auto is_safe = [](const Wide& value) { return Wide(smallest_safe) < value; };
+  if (!answer || kind_ != Kind::doubles || !underflowed_ || std::ranges::all_of(answer->values, is_safe)) return answer;
   state_.reset();
   state_ = start_(kind_ = Kind::wide, task_, plan_);
   return advance(budget);
@@ -56,21 +81,6 @@ std::optional<Answer> AnyEvaluation::advance(Budget& budget) {
 
 uint64_t AnyEvaluation::cost() const {
   return kind_ == Kind::doubles ? Numbers<double>::cost : kind_ == Kind::wide ? Numbers<Wide>::cost : Gates::cost;
-}
-
-// Among the many results of a wiring some are truly zero, which is plain if even its rarest world is safe.
-bool AnyEvaluation::may_have_underflowed(const Answer& answer) const {
-  if (std::ranges::all_of(answer.values, [](const Wide& value) { return Wide(smallest_safe) < value; })) return false;
-  const Core& core = task_.core;
-  Wide rarest = 1;
-  for (uint32_t variable = 0; variable < core.variables() && core.wiring; ++variable) {
-    Wide least = task_.reduction.value_of(core.rest[variable]);
-    for (uint32_t event = core.first_event[variable]; event < core.first_event[variable + 1]; ++event)
-      if (const Wide chance = task_.reduction.value_of(core.occurs[event]); least.is_zero() || chance < least)
-        least = chance;
-    rarest = rarest * least;
-  }
-  return !core.wiring || rarest < Wide(smallest_safe);
 }
 
 }  // namespace proofunion

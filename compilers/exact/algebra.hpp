@@ -108,12 +108,11 @@ class AnyEvaluation {
   AnyEvaluation(Task task, const void* plan, double roundings, Start start);
 
  private:
-  bool may_have_underflowed(const Answer& answer) const;
-
   Task task_;
   const void* plan_;
   Start start_;
   Kind kind_;
+  bool underflowed_ = false;
   std::unique_ptr<State> state_;
 };
 

@@ -59,9 +59,13 @@ std::unique_ptr<Solver> near_certain(Task task);
 
 // On a wiring.
 std::unique_ptr<Solver> bottom_up(Task task);
-std::unique_ptr<Solver> connection(Task task);
+std::unique_ptr<Solver> network(Task task);
+std::unique_ptr<Solver> tree(Task task);
 std::unique_ptr<Solver> enumeration(Task task);
 std::unique_ptr<Solver> crown(Task task);
 std::unique_ptr<Solver> sweep(Task task);
+
+// On tables.
+std::unique_ptr<Solver> junction_tree(Task task);
 
 }  // namespace proofunion

@@ -27,6 +27,17 @@ bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs,
   return answer.has_value();
 }
 
+template <auto rewrite>
+Reduction* rewritten(const Formula& formula, const ReadGraph& graph, const std::vector<Literal>& queries,
+                     Budget& budget) {
+  Reduction* reduction = nullptr;
+  run_kernel(budget, [&] {
+    if (std::optional<Decomposition> form = rewrite(graph, formula, queries, budget))
+      reduction = new Reduction(std::move(*form), formula, budget);
+  });
+  return reduction;
+}
+
 nb::list values(Reduction& reduction) {
   reduction.evaluate({});
   nb::list list;
@@ -40,6 +51,11 @@ nb::list values(Reduction& reduction) {
 }  // namespace
 
 void bind_reduction(nb::module_& module) {
+  module.def("list_sizes", [](const ReadGraph& graph, const std::vector<Literal>& queries, Budget& budget) {
+    Vec<double> sizes;
+    run_kernel(budget, [&] { sizes = list_sizes(graph, queries, budget); });
+    return as_list(sizes);
+  });
   nb::class_<Reduction>(module, "Reduction")
       .def(
           "__init__",
@@ -58,6 +74,8 @@ void bind_reduction(nb::module_& module) {
                 graph.proofs.items.size() + queries.size() < brief_literals);
           },
           nb::keep_alive<1, 2>())
+      .def_static("of_tables", &rewritten<tabulate>, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>())
+      .def_static("of_lists", &rewritten<decompose_as_lists>, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>())
       .def_prop_ro("kept_proofs", [](const Reduction& reduction) { return reduction.kept_proofs; })
       .def_prop_ro("core_count", [](const Reduction& reduction) { return reduction.cores.size(); })
       .def("open_outputs", [](const Reduction& reduction) { return as_list(reduction.open_outputs()); })
@@ -71,10 +89,15 @@ void bind_reduction(nb::module_& module) {
       .def("shape",
            [](const Reduction& reduction, uint32_t index) {
              const Core& core = reduction.cores.at(index);
-             const Family& rows = core.wiring ? core.wiring->inputs : core.proofs;
+             const Family& rows = core.wiring ? core.wiring->inputs : core.factors ? core.factors->scopes : core.proofs;
              return std::tuple(rows.size(), core.events(), rows.items.size());
            })
-      .def("is_list", [](const Reduction& reduction, uint32_t core) { return !reduction.cores.at(core).wiring; })
+      .def("is_list", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).is_list(); })
+      .def("kind",
+           [](const Reduction& reduction, uint32_t index) {
+             const Core& core = reduction.cores.at(index);
+             return core.wiring ? "wiring" : core.factors ? "tables" : "list";
+           })
       .def("has_evidence",
            [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).has_evidence(); })
       .def("output_count", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).outputs(); })

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "simplify/graph/factors.hpp"
 #include "simplify/graph/wiring.hpp"
 
 namespace proofunion {
@@ -22,13 +23,17 @@ struct Core {
   // In place of proofs a core may have a wiring, whose first nodes are the events. Its results are
   // P(output and evidence) for each output, and then P(evidence) if there is any.
   std::shared_ptr<Wiring> wiring = {};
+  std::shared_ptr<Factors> factors = {};  // or tables, with the same results
 
   uint32_t events() const { return static_cast<uint32_t>(occurs.size()); }
   uint32_t variables() const { return static_cast<uint32_t>(rest.size()); }
   uint32_t members(uint32_t variable) const { return monotone ? 1 : first_event[variable + 1] - first_event[variable]; }
   uint32_t variable(Literal literal) const { return monotone ? event_of(literal) : variable_of[event_of(literal)]; }
-  bool has_evidence() const { return wiring ? !wiring->evidence.empty() : evidence_from < proofs.size(); }
-  size_t outputs() const { return wiring ? wiring->outputs.size() : 1; }
+  bool is_list() const { return !wiring && !factors; }
+  bool has_evidence() const {
+    return wiring ? !wiring->evidence.empty() : factors ? factors->has_evidence : evidence_from < proofs.size();
+  }
+  size_t outputs() const { return wiring ? wiring->outputs.size() : factors ? factors->leaves.read_at.size() : 1; }
 
   bool holds(Literal literal, uint32_t outcome) const {
     return (event_of(literal) == first_event[variable(literal)] + outcome) != is_negated(literal);

@@ -52,7 +52,7 @@ Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget
 }
 
 void Reduction::settle(uint32_t core, Answer answer) {
-  if (weighted() && cores[core].wiring && cores[core].has_evidence()) {
+  if (weighted() && !cores[core].is_list() && cores[core].has_evidence()) {
     const Wide evidence = answer.values.back();
     if (evidence.is_zero()) throw ImpossibleEvidence();
     for (Wide& value : answer.values) value = value / evidence;

@@ -59,6 +59,7 @@ class Vec {
   bool operator==(const Vec& other) const { return std::equal(begin(), end(), other.begin(), other.end()); }
 
   size_t size() const { return size_; }
+  size_t capacity() const { return capacity_; }
   bool empty() const { return size_ == 0; }
   T* data() { return items_; }
   T* begin() { return items_; }

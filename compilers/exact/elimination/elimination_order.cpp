@@ -90,50 +90,10 @@ class SparseGraph {
   Vec<Arc> arcs_;
 };
 
-class DenseGraph {
- public:
-  explicit DenseGraph(uint32_t size) : words_((size + 63) / 64), bits_(size_t{size} * words_) {}
-
-  uint32_t words() const { return words_; }
-  const void* address(uint32_t vertex) const { return row(vertex); }
-  bool linked(uint32_t a, uint32_t b) const { return row(a)[b / 64] >> b % 64 & 1; }
-  void toggle(uint32_t a, uint32_t b) {
-    bits_[size_t{a} * words_ + b / 64] ^= uint64_t{1} << b % 64;
-    bits_[size_t{b} * words_ + a / 64] ^= uint64_t{1} << a % 64;
-  }
-
-  template <class Visit>
-  void for_each_common_neighbour(uint32_t a, uint32_t b, Visit visit) const {
-    for (uint32_t word = 0; word < words_; ++word)
-      for (uint64_t bits = row(a)[word] & row(b)[word]; bits; bits &= bits - 1)
-        visit(64 * word + std::countr_zero(bits));
-  }
-  template <class Visit>
-  void for_each_neighbour(uint32_t vertex, Visit visit) const {
-    for_each_common_neighbour(vertex, vertex, visit);
-  }
-
-  // How many neighbours of a are not neighbours of b.
-  int strangers(uint32_t a, uint32_t b) const {
-    int count = 0;
-    for (uint32_t word = 0; word < words_; ++word) count += std::popcount(row(a)[word] & ~row(b)[word]);
-    return count;
-  }
-
- private:
-  const uint64_t* row(uint32_t vertex) const { return bits_.data() + size_t{vertex} * words_; }
-
-  uint32_t words_;
-  Vec<uint64_t> bits_;
-};
-
 bool append(EliminationOrder& order, const Core& core, uint32_t variable, Row neighbours, double largest_table) {
   double entries = core.members(variable) + 1;
   for (uint32_t other : neighbours) entries *= core.members(other) + 1;
-  order.variables.push_back(variable);
-  order.entries += entries;
-  order.largest = std::max(order.largest, entries);
-  return entries <= largest_table;
+  return order.append(variable, entries, largest_table);
 }
 
 }  // namespace
@@ -181,39 +141,18 @@ std::optional<EliminationOrder> min_degree_order(const Core& core, const Vec<uin
 
 std::optional<EliminationOrder> min_fill_order(const Core& core, const Vec<uint8_t>& skipped, double largest_table,
                                                uint64_t seed, Budget& budget) {
-  DenseGraph graph(core.variables());
-  Vec<int> fill(core.variables());  // the edges that eliminating each variable would add
-  auto link = [&](uint32_t a, uint32_t b) {
-    if (graph.linked(a, b)) return false;
-    budget.spend(30 + 6 * graph.words());
-    graph.for_each_common_neighbour(a, b, [&](uint32_t other) { --fill[other]; });
-    fill[a] += graph.strangers(a, b);
-    fill[b] += graph.strangers(b, a);
-    graph.toggle(a, b);
-    return true;
-  };
-  if (!link_proofs(core, skipped, largest_table, budget, graph, link)) return {};
-
-  Vec<uint32_t> left, neighbours;
-  for (uint32_t variable = 0; variable < core.variables(); ++variable)
-    if (!skipped[variable]) left.push_back(variable);
-  for (size_t i = 1; i < left.size() && seed; ++i) std::swap(left[i], left[scramble(seed << 32 | i) % (i + 1)]);
-
-  EliminationOrder order;
-  while (!left.empty()) {
-    budget.spend(50 + left.size());
-    const auto best = std::ranges::min_element(left, {}, [&](uint32_t variable) { return fill[variable]; });
-    const uint32_t variable = *best;
-    left.erase(best);
-    neighbours.clear();
-    graph.for_each_neighbour(variable, [&](uint32_t other) { neighbours.push_back(other); });
-    if (!append(order, core, variable, neighbours, largest_table)) return {};
-    for (size_t i = 0; i < neighbours.size(); ++i)
-      for (size_t j = 0; j < i; ++j) link(neighbours[i], neighbours[j]);
-    for (uint32_t other : neighbours) fill[other] -= graph.strangers(other, variable) - 1;
-    for (uint32_t other : neighbours) graph.toggle(other, variable);
+  Family scopes;
+  for (uint32_t proof = 0; proof < core.proofs.size(); ++proof, scopes.end_row()) {
+    budget.spend(10 + 2 * core.proofs[proof].size());
+    core.for_each_condition(core.proofs[proof], [&](uint32_t variable, Row) {
+      if (!skipped[variable]) scopes.items.push_back(variable);
+    });
+    if (static_cast<double>(scopes.open_row().size()) > std::log2(largest_table)) return {};
   }
-  return order;
+  Vec<float> values;
+  for (uint32_t variable = 0; variable < core.variables(); ++variable)
+    values.push_back(skipped[variable] ? 0 : static_cast<float>(core.members(variable) + 1));
+  return min_fill_order(scopes, values, largest_table, seed, false, budget);
 }
 
 Vec<uint32_t> any_width_order(const Core& core, Budget& budget) {

@@ -1,18 +1,10 @@
 // Orders for variable elimination, on the graph that links the variables of each proof.
 #pragma once
 
-#include <optional>
-
+#include "exact/min_fill.hpp"
 #include "simplify/core.hpp"
 
 namespace proofunion {
-
-constexpr uint32_t most_variables_for_min_fill = 4096;
-
-struct EliminationOrder {
-  Vec<uint32_t> variables;
-  double entries = 0, largest = 0;  // of all its tables, and of the largest
-};
 
 // Both leave out the `skipped` variables, and give up once a table would have more than `largest_table` entries.
 

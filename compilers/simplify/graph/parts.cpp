@@ -240,32 +240,12 @@ class Parts {
         list.proofs.items.push_back(renamed(premise) ^ is_negated(proof));
       list.proofs.end_row();
     }
-    return adopt(decompose(list, true, budget_), events);
-  }
-
-  // Continues our circuit with that of a list, whose events are these nodes.
-  Ref adopt(Decomposition list, Row events) {
     Vec<Ref> names{0, 1}, members;
-    for (uint32_t node : events) names.append({wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
-    for (const Gate& gate : list.circuit.gates) {
-      budget_.spend(10);
-      members.clear();
-      if (gate.op == Op::none_of) {
-        for (uint32_t event : list.circuit.members[gate.a]) members.push_back(wiring_.nodes[events[event]].member);
-        names.push_back(circuit_.none_of(members));
-      } else if (gate.op == Op::core) {
-        names.push_back(circuit_.add({Op::core, static_cast<Ref>(out_.cores.size()) + gate.a}));
-      } else {
-        names.push_back(circuit_.add({gate.op, names[gate.a], names[gate.b], names[gate.c], names[gate.d]}));
-      }
+    for (uint32_t node : events) {
+      names.append({wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
+      members.push_back(wiring_.nodes[node].member);
     }
-    for (Core& core : list.cores) {
-      for (Vec<Ref>* weights : {&core.occurs, &core.rest})
-        for (Ref& weight : *weights) weight = names[weight];
-      out_.cores.push_back(std::move(core));
-    }
-    out_.kept_proofs += list.kept_proofs;
-    return names[list.roots.outputs[0].numerator];
+    return adopt(out_, decompose(list, true, budget_), std::move(names), members, budget_);
   }
 
   const Formula& formula_;

@@ -1,6 +1,7 @@
 // Reachability is recognised by its shape: a vertex is [its own event and] any of its arcs, an arc is its tail [and an
 // edge's event], and each such event serves just two opposite arcs. An event alone is an edge from the source.
-#include "exact/network/network.hpp"
+#include "exact/graphs/tree/network.hpp"
+
 #include "support/components.hpp"
 
 namespace proofunion {

@@ -29,15 +29,4 @@ struct Network {
 // If the core says nothing but that, however it was written: each lemma is reached from the source over its edges.
 std::optional<Network> as_network(const Core& core, Budget& budget);
 
-// The order in which tables are joined. The first tables are the edges, and each join adds one.
-struct Joins {
-  static constexpr uint32_t widest = 16;  // vertices in both tables together
-
-  Vec<std::pair<uint32_t, uint32_t>> pairs;
-  double cost = INFINITY;  // a guess at the pairs of states
-};
-
-// Seed 0 suits sparse networks and seed 1 meshes; later ones vary both. Gives up at the cost `enough`.
-Joins plan_joins(const Network& network, uint64_t seed, double enough, Budget& budget);
-
 }  // namespace proofunion

@@ -1,0 +1,253 @@
+// Connection in an undirected network. Here support is mutual, so a state is just a partition of the frontier, and
+// nothing need be guessed. "Connected" and "cut" are states too, so each side is a sum of its own. Each question is a
+// pass of its own.
+#include "exact/graphs/tree/network.hpp"
+#include "exact/graphs/tree/partition.hpp"
+#include "exact/graphs/tree/tables.hpp"
+#include "support/sort.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr size_t most_questions = 64;
+constexpr uint32_t widest = 16;
+
+// A guess at the partitions of so many vertices that occur, with the terminals' marks.
+constexpr double partitions[widest + 1] = {1,    2,   3,   8,   25,    80,   280, 1e3, 4e3,
+                                           15e3, 6e4, 2e5, 8e5, 3.2e6, 13e6, 5e7, 2e8};
+
+// What must occur besides the connection.
+Vec<Literal> demands(const Network& network, const Network::Question& question) {
+  Vec<Literal> needs = question.needs;
+  for (uint32_t terminal : question.terminals)
+    if (network.up[terminal] != always) needs.push_back(network.up[terminal]);
+  sort_distinct(needs);
+  return needs;
+}
+
+// The leaves are the edges, and then the demands.
+class Partitions : public SparseTables {
+ public:
+  Partitions(const Network& network, const Network::Question& question, const Shapes& shapes, const Joins& joins,
+             Budget& budget)
+      : SparseTables(joins),
+        network_(network),
+        negated_(question.negated),
+        is_terminal_(network.vertices()),
+        is_weighed_(network.vertices()),
+        facts_(joins.scopes.size()) {
+    leaves = &own_leaves_;
+    assign_slots(shapes, widest, budget);
+    for (uint32_t terminal : question.terminals) terminals_ += !std::exchange(is_terminal_[terminal], true);
+    for (uint32_t vertex = 0; vertex < network.vertices(); ++vertex) has_failures_ |= may_fail(vertex);
+    for (const Network::Edge& edge : network.edges) add_edge(edge, budget);
+    add_demands(question, budget);
+  }
+
+  void begin_join(uint32_t a, uint32_t b, uint32_t out, Budget& budget) override {
+    large_ = a;
+    small_ = b;
+    const uint32_t in_a = slots_of(a), in_b = slots_of(b), staying = slots_of(out);
+    uint32_t marked = 0;
+    for (uint32_t part : {a, b})
+      for (uint32_t vertex : joins_.scopes[part]) marked |= uint32_t{is_terminal_[vertex]} << slot_[vertex];
+    const uint32_t behind = facts_[a].terminals_behind + facts_[b].terminals_behind;
+    frame_ = {in_a & in_b, (in_a | in_b) & ~staying, behind + std::popcount(marked) == terminals_};
+    facts_[out] = {behind + std::popcount(marked & frame_.leaving),
+                   !has_failures_ && staying < 1 << Partition::most_slots_in_a_word};
+    packs_ = facts_[out].in_one;
+    next_large_ = size(a);
+    next_small_ = 0;
+    begin_table(out, 2 - packs_, size(a), budget);
+  }
+
+  const Pairs* next(Budget& budget) override {
+    const uint32_t large = size(large_), words = 2 - packs_;
+    const bool is_packed = facts_[large_].in_one;
+    const uint64_t* states = states_[large_].data();
+    const Frame frame = frame_;
+    uint32_t count = 0;
+    while (count < batch && (next_large_ < large || next_effect())) {
+      const uint32_t begin = next_large_, end = next_large_ = std::min(large, begin + batch - count);
+      budget.spend(12 * (end - begin));
+      for (uint32_t state = begin; state < end; ++state) {
+        const Partition before = Partition::load(states + (size_t{state} << !is_packed), is_packed);
+        if ((before.down ^ effect_.down) & frame.shared) continue;
+        combined(before, effect_, frame).store(buffer_ + count * words, words == 1);
+        a_[count] = state;
+        b_[count++] = next_small_ - 1;
+      }
+    }
+    return emit(count, budget);
+  }
+
+  bool accepts(uint32_t state) const override {
+    return (at(joins_.scopes.size() - 1, state).fate == Partition::connected) != negated_;
+  }
+
+ private:
+  struct Facts {
+    uint32_t terminals_behind = 0;
+    bool in_one = false;  // word
+  };
+  // What a join does to the slots.
+  struct Frame {
+    uint32_t shared, leaving;
+    bool has_all_terminals;
+  };
+  // A state of the smaller table.
+  struct Effect {
+    std::array<std::pair<uint8_t, uint8_t>, widest> unions;
+    uint32_t count = 0, marked = 0, down = 0;
+    Partition::Fate fate = Partition::open;
+  };
+
+  uint32_t size(uint32_t table) const { return static_cast<uint32_t>(states_[table].size() >> !facts_[table].in_one); }
+  Partition at(uint32_t table, size_t state) const {
+    return Partition::load(&states_[table][state << !facts_[table].in_one], facts_[table].in_one);
+  }
+
+  // A terminal that is down decides everything, so `add_demands` sees to that.
+  bool may_fail(uint32_t vertex) const { return network_.up[vertex] != always && !is_terminal_[vertex]; }
+
+  // Adds a state to the open leaf, or a term to its last state. With no groups, a literal is also its outcome.
+  void add_state(const Partition& state) {
+    Vec<uint64_t>& states = states_[own_leaves_.sizes.size()];
+    states.resize_unset(states.size() + 2);
+    state.store(states.end() - 2, false);
+  }
+  void add_term(Literal last) {
+    if (last == never) return;
+    if (last != always) product_.push_back(last);
+    own_leaves_.add_term(size(static_cast<uint32_t>(own_leaves_.sizes.size())) - 1, product_);
+    if (last != always) product_.pop_back();
+  }
+  void end_leaf() { own_leaves_.end_table(size(static_cast<uint32_t>(own_leaves_.sizes.size()))); }
+
+  // Each edge guesses whether its ends are up, and joins keep only guesses that agree. The first pays for the guess.
+  void add_edge(const Network::Edge& edge, Budget& budget) {
+    budget.spend(100);
+    const uint32_t a = 1u << slot_[edge.a], b = 1u << slot_[edge.b];
+    const uint32_t fallible = may_fail(edge.a) * a | may_fail(edge.b) * b;
+    for (uint32_t down : {0u, a, b, a | b}) {
+      if (down & ~fallible) continue;
+      product_.clear();
+      for (uint32_t end : {edge.a, edge.b})
+        if (may_fail(end) && !is_weighed_[end]) product_.push_back(network_.up[end] ^ (down >> slot_[end] & 1));
+      Partition state{Partition::apart, is_terminal_[edge.a] * a | is_terminal_[edge.b] * b, down};
+      if (down || edge.works != always) {
+        add_state(state);
+        add_term(down ? always : edge.works ^ 1);
+      }
+      if (down) continue;
+      state.unite(slot_[edge.a], slot_[edge.b]);
+      add_state(state);
+      add_term(edge.works);
+    }
+    is_weighed_[edge.a] = is_weighed_[edge.b] = true;
+    end_leaf();
+  }
+
+  // Each in a leaf of its own, with no scope. The leaves left over are certain.
+  void add_demands(const Network::Question& question, Budget& budget) {
+    product_.clear();
+    for (Literal need : demands(network_, question)) {
+      budget.spend(100);
+      add_state({});
+      add_term(need);
+      add_state({.fate = Partition::cut});
+      add_term(need ^ 1);
+      end_leaf();
+    }
+    while (own_leaves_.sizes.size() < joins_.leaves()) {
+      add_state({});
+      add_term(always);
+      end_leaf();
+    }
+  }
+
+  bool next_effect() {
+    if (next_small_ == size(small_)) return false;
+    const Partition state = at(small_, next_small_++);
+    effect_.count = 0;
+    effect_.marked = state.marked;
+    effect_.down = state.down;
+    effect_.fate = state.fate;
+    for (uint64_t differing = state.labels ^ Partition::apart; differing;) {
+      const uint32_t slot = std::countr_zero(differing) / 4;
+      effect_.unions[effect_.count++] = {slot, state.label(slot)};
+      differing &= ~(uint64_t{15} << 4 * slot);
+    }
+    next_large_ = 0;
+    return true;
+  }
+
+  static Partition combined(Partition state, const Effect& effect, const Frame& frame) {
+    state.down = (state.down | effect.down) & ~frame.leaving;
+    if (state.fate | effect.fate) {
+      state.decide(std::max(state.fate, effect.fate));
+      return state;
+    }
+    for (uint32_t rest = effect.marked; rest; rest &= rest - 1)
+      state.marked |= 1 << state.label(std::countr_zero(rest));
+    for (uint32_t i = 0; i < effect.count; ++i) state.unite(effect.unions[i].first, effect.unions[i].second);
+    if (frame.has_all_terminals && !(state.marked & (state.marked - 1))) state.decide(Partition::connected);
+    for (uint32_t rest = frame.leaving; rest; rest &= rest - 1)
+      if (!state.forget(std::countr_zero(rest))) state.decide(Partition::cut);
+    return state;
+  }
+
+  const Network& network_;
+  const bool negated_;
+  Leaves own_leaves_;
+  Vec<uint8_t> is_terminal_, is_weighed_;
+  Vec<Facts> facts_;  // by table
+  Vec<uint32_t> product_;
+  uint32_t terminals_ = 0;
+  bool has_failures_ = false;
+
+  uint32_t large_ = 0, small_ = 0, next_large_ = 0, next_small_ = 0;
+  bool packs_ = false;
+  Frame frame_{};
+  Effect effect_;
+};
+
+class PartitionModel : public Model {
+ public:
+  explicit PartitionModel(Network network) : network_(std::move(network)) {
+    shapes.variables.assign(network_.vertices(), {.is_vertex = true});
+    for (const Network::Edge& edge : network_.edges) {
+      const uint32_t ends[] = {edge.a, edge.b};
+      shapes.scopes.add(ends);
+      shapes.states.push_back(2);
+    }
+    size_t most_demands = 1;  // so that there is a join
+    for (const Network::Question& question : network_.questions)
+      most_demands = std::max(most_demands, demands(network_, question).size());
+    shapes.states.resize(shapes.states.size() + most_demands, 2);
+    while (shapes.scopes.size() < shapes.states.size()) shapes.scopes.end_row();
+    shapes.connections = partitions;
+    shapes.widest = widest;
+    passes = static_cast<uint32_t>(network_.questions.size());
+    wants_total = knows_cost = true;
+    work_per_pair = 25;
+    roundings_per_leaf = 2;
+  }
+
+  std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const override {
+    return std::make_unique<Partitions>(network_, network_.questions[pass], shapes, joins, budget);
+  }
+
+ private:
+  Network network_;
+};
+
+}  // namespace
+
+std::unique_ptr<Model> partition_model(const Core& core, Budget& budget) {
+  std::optional<Network> network = core.outputs() <= most_questions ? as_network(core, budget) : std::nullopt;
+  if (!network || network->edges.empty()) throw Declined();
+  return std::make_unique<PartitionModel>(std::move(*network));
+}
+
+}  // namespace proofunion

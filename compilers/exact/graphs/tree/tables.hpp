@@ -1,0 +1,86 @@
+// Joining tables along a tree is the same whatever their states mean. A `Model` says what they mean, and its `Tables`
+// say which pairs of states lead to which. The weights are none of their business.
+#pragma once
+
+#include "exact/graphs/tree/joins.hpp"
+#include "exact/solver.hpp"
+#include "simplify/graph/factors.hpp"
+#include "support/state_set.hpp"
+
+namespace proofunion {
+
+// For each i, the states a[i] and b[i] of two tables lead to the state to[i], all counted from their bases. Without
+// `b`, it is the same state in all.
+struct Pairs {
+  const uint32_t *a, *b, *to;
+  uint32_t count;
+  size_t a_base = 0, b_base = 0, to_base = 0;
+};
+
+class Tables {
+ public:
+  virtual ~Tables() = default;
+
+  // Starts to make table `out` from the larger table `a` and the smaller `b`. To do it again gives the same pairs.
+  virtual void begin_join(uint32_t a, uint32_t b, uint32_t out, Budget& budget) = 0;
+  // Null at the end of the join.
+  virtual const Pairs* next(Budget& budget) = 0;
+  virtual void release(uint32_t) {}
+
+  // Whether a state of the last table counts.
+  virtual bool accepts(uint32_t) const { return true; }
+
+  const Leaves* leaves = nullptr;
+  size_t reached = 0;  // the states of `out` so far
+};
+
+// Its results are those of each pass in turn: the outputs of the pass's leaves and then, if wanted, the total.
+class Model {
+ public:
+  virtual ~Model() = default;
+  virtual std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const = 0;
+
+  Shapes shapes;
+  uint32_t passes = 1;
+  bool wants_total = false, reads_outputs = false;
+  double work_per_pair = 0, roundings_per_leaf = 0;
+  bool knows_cost = false;  // or else the guess at the pairs may be far off
+};
+
+// Each throws Declined if the core is not of its kind.
+std::unique_ptr<Model> dense_model(const Core& core, Budget& budget);
+std::unique_ptr<Model> partition_model(const Core& core, Budget& budget);
+std::unique_ptr<Model> support_model(const Core& core, Budget& budget);
+
+// Tables that store only the states that occur, as strings of words. Each variable has a *slot* in them, the same in
+// all its tables, so that two states can be combined as they are.
+class SparseTables : public Tables {
+ public:
+  void release(uint32_t table) override;
+
+ protected:
+  static constexpr uint32_t batch = StateSet::batch;
+
+  explicit SparseTables(const Joins& joins) : joins_(joins), states_(joins.scopes.size()) {}
+
+  // Vertices get the lowest slots, and the other variables the highest of `slots`. Returns how many the vertices take.
+  uint32_t assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget);
+  uint32_t slots_of(uint32_t table) const;
+
+  void begin_table(uint32_t table, uint32_t words, size_t expected, Budget& budget);
+  // Numbers the first states of `buffer_`, which come from those in `a_` and `b_`. If there are none, the join is over.
+  const Pairs* emit(uint32_t count, Budget& budget);
+
+  const Joins& joins_;
+  Vec<uint8_t> slot_;          // by variable
+  Vec<Vec<uint64_t>> states_;  // by table
+  uint32_t a_[batch], b_[batch];
+  uint64_t buffer_[5 * batch];
+
+ private:
+  uint32_t out_ = 0, to_[batch];
+  Pairs pairs_{a_, b_, to_, 0};
+  StateSet distinct_;
+};
+
+}  // namespace proofunion

@@ -1,0 +1,112 @@
+// The solvers that join tables along a tree. Their cost is exponential in its width, so a share of their work goes into
+// looking for a narrower one.
+#include "exact/graphs/tree/passes.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr double joining_per_planning = 4, most_planning = 2e8;
+constexpr double worth_restarting = 0.7;  // of the cost that is left
+
+class Tree : public Solver {
+ public:
+  using Recognise = std::unique_ptr<Model> (*)(const Core&, Budget&);
+
+  Tree(Task task, Recognise recognise) : task_(task), recognise_(recognise) {}
+
+  std::optional<Answer> advance(Budget& budget) override {
+    if (!run_) {
+      if (!plan_.model) plan_.model = recognise_(task_.core, budget);
+      while (needs_planning() && !(seed_ && budget.slice_over())) plan(budget);
+      if (!needs_planning()) start();
+      if (!run_ || plan_.model->knows_cost) return {};  // the race may now see that another solver is cheaper
+    }
+    for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
+      const uint64_t before = budget.work();
+      const double turn = planning_turn();
+      if (turn <= 0) {
+        plan(budget);
+        continue;
+      }
+      budget.begin_slice(slice_end - before);
+      budget.shorten_slice(turn + planned_ / 4);
+      if (auto answer = run_->advance(budget)) return answer;
+      done_ += static_cast<double>(budget.work() - before);
+    }
+    return {};
+  }
+
+  std::optional<double> remaining() const override {
+    if (!run_ || !plan_.model->knows_cost) return {};
+    return std::max(done_ / 4, cost() - done_);
+  }
+
+  // The pace so far corrects the guess at what is to come.
+  std::optional<double> progress() const override {
+    if (!plan_.model) return {};
+    const double guessed = plan_.planned_pairs * plan_.model->work_per_pair;
+    const double left = std::max(0.0, cost() - guessed) * std::min(1.0, (done_ + 1) / (guessed + 1));
+    return std::min(1.0, 2 * (planned_ + done_) / (planned_ + done_ + (run_ ? left : cost())));
+  }
+
+ private:
+  double cost() const {
+    const Model& model = *plan_.model;
+    const double slower = model.shapes.is_dense && run_ ? static_cast<double>(run_->cost()) : 1;
+    return model.work_per_pair * (run_ ? plan_.joins : best_).cost * model.passes * (1 + model.reads_outputs) * slower;
+  }
+
+  // A guess that may be far off is no reason to plan for long. Planning then goes on beside the run.
+  bool needs_planning() const {
+    if (cost() == INFINITY) return seed_ < strategies ? true : throw Declined();
+    return planned_ < std::min(cost() / joining_per_planning, most_planning) &&
+           (plan_.model->knows_cost || seed_ < strategies);
+  }
+
+  // How much more the run may do before planning goes on. That gets more while the run has most of its way ahead.
+  double planning_turn() const {
+    if (plan_.model->knows_cost || planned_ >= most_planning) return INFINITY;
+    return planned_ *
+               (planned_ < cost() / (2 * joining_per_planning) && *progress() < 1 ? 0.5 : 2 * joining_per_planning) -
+           done_;
+  }
+
+  void plan(Budget& budget) {
+    const uint64_t before = budget.work();
+    improve(best_, plan_.model->shapes, seed_++, budget);
+    planned_ += static_cast<double>(budget.work() - before);
+    const double left = plan_.joins.cost - plan_.planned_pairs / (1 + plan_.model->reads_outputs);
+    if (run_ && best_.cost < worth_restarting * left) start();
+  }
+
+  void start() {
+    run_.reset();
+    plan_.joins = best_;
+    run_.emplace(task_, plan_, roundings());
+  }
+
+  // A join takes a product and a compensated sum. The way down passes each table above a leaf once more.
+  double roundings() const {
+    const Joins& joins = plan_.joins;
+    Vec<uint32_t> depth(joins.leaves());
+    for (const auto& [a, b] : joins.pairs) depth.push_back(1 + std::max(depth[a], depth[b]));
+    return 2.5 * static_cast<double>(joins.pairs.size() + plan_.model->reads_outputs * depth.back()) +
+           plan_.model->roundings_per_leaf * joins.leaves() + 20;
+  }
+
+  Task task_;
+  Recognise recognise_;
+  TreePlan plan_;
+  Joins best_;  // perhaps better than the plan, but not by enough to start again
+  std::optional<Evaluation<Passes, TreePlan>> run_;
+  uint64_t seed_ = 0;
+  double planned_ = 0, done_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> junction_tree(Task task) { return std::make_unique<Tree>(task, dense_model); }
+std::unique_ptr<Solver> network(Task task) { return std::make_unique<Tree>(task, partition_model); }
+std::unique_ptr<Solver> tree(Task task) { return std::make_unique<Tree>(task, support_model); }
+
+}  // namespace proofunion
