@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from types import ModuleType
-from typing import overload
+from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -184,6 +184,9 @@ class MinimalProofs:
 
     def cheapest(self, count: int, /) -> tuple[bytes, bytes]: ...
 
+def list_sizes(graph: Graph, queries: list[int], budget: Budget, /) -> list[float]:
+    """About how many premises each query's proofs have when they are multiplied out; infinite if they cannot be."""
+
 class Reduction:
     """A simplified formula: a circuit that waits for its cores. Without `split`, proofs are only cleaned."""
 
@@ -191,6 +194,14 @@ class Reduction:
     def __init__(self, formula: Formula, split: bool, budget: Budget, /) -> None: ...
     @overload
     def __init__(self, formula: Formula, graph: Graph, queries: list[int], budget: Budget, /) -> None: ...
+    @staticmethod
+    def of_tables(formula: Formula, graph: Graph, queries: list[int], budget: Budget, /) -> Reduction | None:
+        """The graph as written, as one core of tables; None unless it looks like a Bayesian network."""
+
+    @staticmethod
+    def of_lists(formula: Formula, graph: Graph, queries: list[int], budget: Budget, /) -> Reduction:
+        """Each query as the list of its proofs. Their `list_sizes` must be finite."""
+
     @property
     def kept_proofs(self) -> int: ...
     @property
@@ -199,8 +210,9 @@ class Reduction:
         """For each query, whether it waits for an open core."""
 
     def is_list(self, core: int, /) -> bool:
-        """Otherwise it is a wiring of gates."""
+        """Otherwise it is a wiring of gates, or tables."""
 
+    def kind(self, core: int, /) -> Literal["list", "wiring", "tables"]: ...
     def has_evidence(self, core: int, /) -> bool: ...
     def output_count(self, core: int, /) -> int: ...
     def open_cores(self) -> list[int]: ...

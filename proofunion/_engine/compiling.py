@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import closing, suppress
+from contextlib import suppress
 
 from .._base.checks import impossible_evidence
 from .._base.errors import LimitExceeded
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
 from . import tuning
-from .race import Races
+from .contest import solved_within
 from .task import GraphTask
 
 
@@ -17,11 +17,8 @@ def compiled(task: kernel.Formula | GraphTask, events: int, limits: Limits, *, s
     options = limits.options
     budget = kernel.Budget(limits.seconds_left, options.bytes, None)
     try:
-        reduction = _reduced(task, budget)
-        with closing(Races("ddnnf", reduction, budget, options)) as races:
-            races.run()
-        if not races.won:
-            raise kernel.OutOfMemory
+        reduction = solved_within(task, "ddnnf", budget, options)
+        assert reduction
         evaluator = kernel.Evaluator(reduction, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None

@@ -12,12 +12,14 @@ from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
+from .contest import first_forms, simplified
 from .estimate import Estimate
+from .forms import Form
 from .listing import TooMany
 from .search import Search, Shortfall
 from .summing import as_list, first_bounds
 from .task import GraphTask
-from .tuning import CRUDE_BOUNDS_PROOFS, GRACE, SMALL_CORE, SMALL_WIRING_WORK
+from .tuning import CRUDE_BOUNDS_PROOFS, GRACE
 
 Outcome = Result | Shortfall
 
@@ -88,28 +90,22 @@ def _try(
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
     crude = None
+    forms: list[Form] = []
     try:
-        if isinstance(task, GraphTask):
-            reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
+        if graph:
+            forms = first_forms(graph, method, budget, options)
+        elif options.timed and isinstance(task, kernel.Formula) and task.proof_count > CRUDE_BOUNDS_PROOFS:
+            crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
+        name: Method | None
+        if forms and forms[0].has_all and (reduction := forms[0].reduction):
+            name = "ddnnf"
+            records += forms[0].records()
         else:
-            if options.timed and task.proof_count > CRUDE_BOUNDS_PROOFS:
-                crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
-            reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
-            kept = f"proofs kept: {reduction.kept_proofs}"
-        cores, work, simplified = reduction.core_count, budget.work, perf_counter()
-        records.append(("simplify", f"{kept}, cores left: {cores}", work, simplified - start))
-        lists = wirings = 0
-        if cores and method == "auto":
-            lists, wirings = reduction.settle_small(SMALL_CORE, SMALL_WIRING_WORK, budget)
+            reduction, name = simplified(task, method, budget, records)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        records.append(("simplify", "stopped", budget.work, perf_counter() - start))
         return [Shortfall(crude or Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
-    if small := lists + wirings:
-        solver = "bdd" if wirings else "inclusion-exclusion"
-        records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - simplified))
-    if small < cores:
-        return Search(method, reduction, graph, options, budget, start + seconds, records, progress).run()
-    name = method if method != "auto" else "inclusion-exclusion" if lists and not wirings else "ddnnf"
+    if name is None:
+        return Search(method, reduction, graph, forms, options, budget, start + seconds, records, progress).run()
     steps = Steps(records)
     outcomes: list[Outcome] = []
     for value, log_value, is_certain in reduction.values():

@@ -61,6 +61,13 @@ class Races:
     def running(self) -> bool:
         return bool(self._live or self._waiting)
 
+    def certain_cost(self) -> float | None:
+        """The work that is left, if there is one race and all its solvers know theirs."""
+        if self._waiting or len(self._live) != 1:
+            return None
+        costs = [entrant.remaining for entrant in self._live[0][1]]
+        return None if None in costs else min(cost or 0 for cost in costs)
+
     def run(self, work: float = math.inf) -> None:
         """Until all races are over, or would need more than this."""
         while self.running and self.work < work and self.step(work - self.work):
@@ -72,7 +79,7 @@ class Races:
             core, shape = self._waiting.popleft()
             entrants = [
                 _Entrant(solver, self._budget)
-                for solver in solvers_for(self._method, shape, self._reduction.is_list(core))
+                for solver in solvers_for(self._method, shape, self._reduction.kind(core))
             ]
             self._live.appendleft((core, entrants, entrants.copy()))
         core, entrants, everyone = self._live[0]

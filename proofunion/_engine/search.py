@@ -13,9 +13,10 @@ from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress
 from . import tuning
 from .approximation import Approximation
+from .contest import Contest
 from .estimate import Estimate
-from .race import Races
-from .singles import Singles, Value
+from .forms import Form
+from .singles import Singles
 from .task import GraphTask
 
 
@@ -37,6 +38,7 @@ class Search:
         method: Method,
         reduction: kernel.Reduction,
         graph: GraphTask | None,
+        forms: list[Form],
         options: Options,
         budget: kernel.Budget,
         deadline: float,
@@ -45,9 +47,10 @@ class Search:
     ) -> None:
         self._method, self._reduction, self._options, self._budget = method, reduction, options, budget
         self._deadline, self._records, self._progress = deadline, records, progress
-        self._races = Races(method, reduction, budget, options)
+        self._contest = Contest(method, reduction, forms, budget, options)
+        self._races = self._contest.races
         self._approximation = Approximation(reduction, budget, options)
-        self._singles = Singles(method, graph, reduction, options, budget)
+        self._singles = Singles(method, graph, self._contest, options, budget)
 
     def run(self) -> list[Result | Shortfall]:
         refusal = self._refusal()
@@ -57,15 +60,15 @@ class Search:
         except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
             cause = cause_of(limit, self._options)
         finally:
-            self._races.close()
+            self._contest.close()
 
-        self._records += self._singles.records() + self._races.records()
+        self._records += self._singles.records() + self._contest.records()
         method = self._races.winning_method() if self._method == "auto" else self._method
-        if self._races.won:
+        if winner := self._contest.winner:
             steps = Steps(self._records + self._approximation.records())
-            return [exact_result(*value, method, steps) for value in self._reduction.values()]
-        exact = self._exact_values()
-        if None in exact:
+            return [exact_result(*value, method, steps) for value in winner.values()]
+        exact = self._singles.solved | self._contest.solved()
+        if len(exact) < len(self._reduction.open_outputs()):
             self._budget.allow_seconds(self._deadline + tuning.GRACE - perf_counter())
             self._approximation.ensure_bounds()
         self._records += self._approximation.records()
@@ -76,15 +79,8 @@ class Search:
             return assured.result(steps) if assured else Shortfall(estimate, cause, refused=bool(refusal))
 
         return [
-            exact_result(*value, method, steps) if value else short_of_exact(estimate)
-            for value, estimate in zip(exact, self._approximation.estimates(), strict=True)
-        ]
-
-    def _exact_values(self) -> list[Value | None]:
-        """Of the queries that wait for no open core, or that have been solved singly."""
-        values = zip(self._reduction.values(), self._reduction.open_outputs(), strict=True)
-        return [
-            self._singles.solved.get(position) if waits else value for position, (value, waits) in enumerate(values)
+            exact_result(*exact[position], method, steps) if position in exact else short_of_exact(estimate)
+            for position, estimate in enumerate(self._approximation.estimates())
         ]
 
     def _refusal(self) -> str:
@@ -114,16 +110,16 @@ class Search:
 
     def _search(self) -> str:
         """Returns why it stopped short, if it did."""
-        races, singles, approximation, options = self._races, self._singles, self._approximation, self._options
+        contest, singles, approximation, options = self._contest, self._singles, self._approximation, self._options
         # With its exact solvers gone, a method makes way for the next. The last one goes on approximating.
         outlasts_races = not options.needs_exact and self._method in ("sample", options.methods[-1])
-        while not (races.won or singles.won):
-            allowance = self._exact_work() - races.work - singles.work
-            if allowance > 0 and singles.is_due(races.work if races.running else math.inf):
+        while not (contest.winner or singles.won):
+            allowance = self._exact_work() - contest.work - singles.work
+            if allowance > 0 and singles.is_due(contest.races.work if contest.running else math.inf):
                 singles.step()
-            elif not (races.running and races.step(allowance)):
-                if not (races.running or singles.running or (outlasts_races and approximation.running)):
-                    return races.failure or cause_of(kernel.OutOfMemory(), options)
+            elif not contest.step(allowance):
+                if not (contest.running or singles.running or (outlasts_races and approximation.running)):
+                    return contest.races.failure or cause_of(kernel.OutOfMemory(), options)
                 approximation.step()
                 if self._is_close_enough():
                     break

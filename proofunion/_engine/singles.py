@@ -7,17 +7,14 @@ be hard together. So each gets a little work of its own, and in each round more.
 from __future__ import annotations
 
 from collections import deque
-from contextlib import closing
 from time import perf_counter
 
 from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record
 from . import tuning
-from .race import Races
-from .task import GraphTask
-
-Value = tuple[float, float, bool]  # with its logarithm, and whether it is 1 whatever the probabilities
+from .contest import Contest, solved_within
+from .task import GraphTask, Value
 
 
 class Singles:
@@ -25,7 +22,7 @@ class Singles:
         self,
         method: Method,
         task: GraphTask | None,
-        together: kernel.Reduction,
+        together: Contest,
         options: Options,
         budget: kernel.Budget,
     ) -> None:
@@ -34,7 +31,7 @@ class Singles:
         self.running = task is not None and len(task.queries) > 1 and method != "sample"
         self.won = False
         self.solved: dict[int, Value] = {}  # by position
-        self.work = 0
+        self.work = self._count = 0
         self._charged = self._seconds = 0.0
         self._round: deque[int] = deque()
         self._allowance = tuning.FIRST_SINGLE_WORK / tuning.SINGLE_GROWTH
@@ -45,10 +42,12 @@ class Singles:
 
     def step(self) -> None:
         if not self._round:
-            waiting = [i for i, waits in enumerate(self._together.open_outputs()) if waits and i not in self.solved]
+            assert self._task
+            self.solved |= self._together.solved()
+            waiting = [position for position in range(len(self._task.queries)) if position not in self.solved]
             self._round.extend(position for position in waiting if position not in self._hopeless)
             self._allowance *= tuning.SINGLE_GROWTH
-            self.running, self.won = bool(self._round), bool(self.solved) and not waiting
+            self.running, self.won = bool(self._round), bool(self._count) and not waiting
             return
         position, start = self._round.popleft(), perf_counter()
         budget = self._budget.branch()
@@ -65,15 +64,9 @@ class Singles:
 
     def _solve(self, position: int, budget: kernel.Budget) -> None:
         assert self._task
-        reduction = self._task.only(position).reduce(budget)
-        if self._method == "auto":
-            reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_WIRING_WORK, budget)
-        with closing(Races(self._method, reduction, budget, self._options)) as races:
-            races.run(self._allowance + budget.work)
-            if races.won:
-                (self.solved[position],) = reduction.values()
-            elif not races.running:
-                self._hopeless.add(position)
+        if reduction := solved_within(self._task.only(position), self._method, budget, self._options, self._allowance):
+            (self.solved[position],) = reduction.values()
+            self._count += 1
 
     def records(self) -> list[Record]:
-        return [("singly", f"queries solved: {len(self.solved):,}", self.work, self._seconds)] if self.work else []
+        return [("singly", f"queries solved: {self._count:,}", self.work, self._seconds)] if self.work else []

@@ -49,19 +49,22 @@ class Solver(NamedTuple):
 
 
 _SUM = Solver("inclusion-exclusion")
+_JUNCTION_TREE = Solver("junction-tree")
 _SDD = Solver("sdd", slice_growth=0, start=_by_pysdd)  # it runs on in its own process, so short turns lose nothing
 
 
-def solvers_for(method: Method, shape: tuple[int, int, int], is_list: bool) -> list[Solver]:
+def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solver]:
     if method in ("inclusion-exclusion", "sdd"):
         return [_SDD if method == "sdd" else _SUM]
     proofs, events, literals = shape
-    if not is_list:
+    if kind == "tables":
+        return [_JUNCTION_TREE]
+    if kind == "wiring":
         return [Solver(name, share, per_wire * literals) for name, (share, per_wire) in tuning.GRAPH_SOLVERS.items()]
-    kind = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
+    column = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
     amounts = _amounts(*shape)
     solvers = [
-        Solver(name, shares[kind], sum(map(mul, costs, amounts)))
+        Solver(name, shares[column], sum(map(mul, costs, amounts)))
         for name, (shares, costs) in tuning.LIST_SOLVERS.items()
     ]
     return [*solvers, _SUM] if method == "auto" and proofs <= kernel.INCLUSION_EXCLUSION_BOUND else solvers

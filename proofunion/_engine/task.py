@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from .._base.native import kernel
 
+Value = tuple[float, float, bool]  # with its logarithm, and whether it is 1 whatever the probabilities
+
 
 class GraphTask(NamedTuple):
     """Queries on a proof graph. A list of proofs is a task by itself: a `kernel.Formula`."""

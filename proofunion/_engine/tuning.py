@@ -56,12 +56,20 @@ LIST_SOLVERS = {
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
 GRAPH_SOLVERS = {
     "network": (16, 1000),
+    "tree": (3, 1500),
     "crown": (5, 2000),
     "sweep": (3, 1000),
     "bdd": (1, 400),
     "enumeration": (1, 1500),
 }
 LEAST_PROMISE = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
+
+# The other forms of a graph: benchmarks.fields
+FEW_PROOFS = 32  # a graph with fewer gets no other form; more spares small calls the attempt
+TABLES_LEAD_PER_PROOF = 1000  # before simplifying, which costs about as much; more delays graphs that only look tabular
+LISTS_DELAY = 3e6  # more spares easy graphs the counting, and delays those that are easy only as lists
+LISTING_PER_PREMISE = 100  # about what writing and simplifying a list takes
+LONGEST_LIST = 2e7  # premises; more holds more memory
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields
 SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins

@@ -1,0 +1,122 @@
+"""All the exact work on one task: the races on its simplified cores, and those on its other forms."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+
+from .._base.native import kernel
+from .._base.options import Method, Options
+from .._base.result import Record
+from . import tuning
+from .forms import Form, Lists, Tables
+from .race import Races
+from .task import GraphTask, Value
+
+
+def simplified(
+    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, records: list[Record]
+) -> tuple[kernel.Reduction, Method | None]:
+    """With its small cores settled. If no others are left, also the method that it took."""
+    start, before = perf_counter(), budget.work
+    try:
+        if isinstance(task, GraphTask):
+            reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
+        else:
+            reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
+            kept = f"proofs kept: {reduction.kept_proofs}"
+        cores, work, middle = reduction.core_count, budget.work, perf_counter()
+        records.append(("simplify", f"{kept}, cores left: {cores}", work - before, middle - start))
+        lists = wirings = 0
+        if cores and method == "auto":
+            lists, wirings = reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_WIRING_WORK, budget)
+    except (kernel.OutOfTime, kernel.OutOfMemory):
+        records.append(("simplify", "stopped", budget.work - before, perf_counter() - start))
+        raise
+    if small := lists + wirings:
+        solver = "bdd" if wirings else "inclusion-exclusion"
+        records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - middle))
+    if small < cores:
+        return reduction, None
+    return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not wirings else "ddnnf"
+
+
+def first_forms(
+    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, options: Options
+) -> list[Form]:
+    """The forms of a graph, after the work that they get before it is simplified. The first may have solved it."""
+    if not isinstance(task, GraphTask) or method not in ("auto", "ddnnf") or task.graph.proof_count < tuning.FEW_PROOFS:
+        return []
+    tables = Tables(task, method, budget, options)
+    while tables.is_due(0):
+        tables.step()
+    return [tables, Lists(task, method, budget, options)]
+
+
+class Contest:
+    def __init__(
+        self, method: Method, reduction: kernel.Reduction, forms: list[Form], budget: kernel.Budget, options: Options
+    ) -> None:
+        self._reduction, self._forms = reduction, forms
+        self.races = Races(method, reduction, budget, options)
+
+    @property
+    def work(self) -> int:
+        return self.races.work + sum(form.work for form in self._forms)
+
+    @property
+    def running(self) -> bool:
+        return self.races.running or any(form.running for form in self._forms)
+
+    @property
+    def winner(self) -> kernel.Reduction | None:
+        """A reduction of all the queries that has no open core."""
+        if self.races.won:
+            return self._reduction
+        return next((form.reduction for form in self._forms if form.has_all), None)
+
+    def run(self, work: float = math.inf) -> None:
+        """Until it is over, or would need more than this."""
+        while self.running and self.winner is None and self.work < work and self.step(work - self.work):
+            pass
+
+    def step(self, allowance: float = math.inf) -> bool:
+        """Gives one solver a slice, unless that needs more work than is allowed."""
+        for form in self._forms if allowance > 0 else ():
+            if form.is_due(self.races.work if self.races.running else math.inf):
+                form.step()
+                return True
+        return self.races.running and self.races.step(allowance)
+
+    def solved(self) -> dict[int, Value]:
+        """By position, the queries that wait for no open core in some form."""
+        values = zip(self._reduction.values(), self._reduction.open_outputs(), strict=True)
+        solved = {position: value for form in self._forms for position, value in form.solved().items()}
+        return solved | {position: value for position, (value, waits) in enumerate(values) if not waits}
+
+    def close(self) -> None:
+        self.races.close()
+        for form in self._forms:
+            form.close()
+
+    def records(self) -> list[Record]:
+        """The winner's come last."""
+        others = [record for form in self._forms for record in form.records()]
+        return others + self.races.records() if self.races.won else self.races.records() + others
+
+
+def solved_within(
+    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, options: Options, work: float = math.inf
+) -> kernel.Reduction | None:
+    """A reduction without open cores, or None if that takes more work. Raises `OutOfMemory` if none would do."""
+    forms = first_forms(task, method, budget, options)
+    if forms and forms[0].has_all:
+        return forms[0].reduction
+    contest = Contest(method, simplified(task, method, budget, [])[0], forms, budget, options)
+    try:
+        contest.run(work + budget.work)
+        if contest.winner is None and not contest.running:
+            raise kernel.OutOfMemory
+        return contest.winner
+    finally:
+        contest.close()
