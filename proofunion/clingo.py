@@ -149,9 +149,10 @@ class _Translation:
         self._votes: dict[int, tuple[int, list[int]]] = {}
         self._denials: list[int] = []
         rules = _without_facts(program.rules)
-        self._read = {abs(literal) for rule in rules for literal in rule.body}
+        self._mentioned: set[int] = set()
+        read = {abs(literal) for rule in rules for literal in rule.body}
         heads = {atom for rule in rules for atom in rule.head}
-        self._atoms = sorted({*self._read, *symbols})  # a helper that nothing reads needs no lemma
+        self._atoms = sorted({*read, *symbols})  # a helper that nothing reads needs no lemma
         self._spare = count(max([0, *self._atoms, *heads, *program.externals]) + 1)
         for rule in rules:
             self._add_rule(rule)
@@ -164,7 +165,8 @@ class _Translation:
 
     def graph(self) -> tuple[ProofGraph, dict[clingo.Symbol, float]]:
         lemmas: dict[clingo.Symbol, list[list[Event]] | AtLeast] = {}
-        p = {}
+        p, events = {}, []
+        evidence = self._premises(self._denials)
         for atom in self._atoms:
             name, proofs = self._name(atom), [self._premises(body) for body in self._proofs.get(atom, ())]
             if atom in self._votes:
@@ -179,11 +181,13 @@ class _Translation:
                 lemmas[name] = proofs + [[*self._premises(body), event] for body in self._choices[atom]]
             else:
                 p[name] = self._chances[name]
-                if atom not in self._read:  # a graph has only the events that it mentions
-                    lemmas[self._name(next(self._spare))] = [[name]]
+                events.append(atom)
+        for atom in events:
+            if atom not in self._mentioned:  # a graph has only the events that it mentions
+                lemmas[self._name(next(self._spare))] = [[self._name(atom)]]
         self._warn_of_idle_chances()
         try:
-            graph = ProofGraph(lemmas, given=[self._premises(self._denials)] if self._denials else None)
+            graph = ProofGraph(lemmas, given=[evidence] if evidence else None)
         except InputError as error:
             cause = "has unstratified negation" if "own negation" in str(error) else "makes no proof graph"
             raise InputError(f"the program {cause}: {error}") from None
@@ -201,7 +205,8 @@ class _Translation:
             self._symbols[atom] = clingo.Function("#aux", [clingo.Number(atom)])
         return self._symbols[atom]
 
-    def _premises(self, literals: Iterable[int]) -> list[Event]:
+    def _premises(self, literals: Sequence[int]) -> list[Event]:
+        self._mentioned.update(map(abs, literals))
         return [self._name(literal) if literal > 0 else Not(self._name(-literal)) for literal in literals]
 
     def _new_atom(self, proofs: list[Sequence[int]]) -> int:

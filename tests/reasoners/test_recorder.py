@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import proofunion as pu
@@ -67,6 +67,7 @@ def programs(draw):
 
 
 @given(programs())
+@example("{c0; c1; c2; c3}. a :- #max{1,0 : c0; 1,1 : c0} != 0.")  # only a needless helper reads c0
 def test_values_agree_with_the_answer_sets(text):
     control, recorder = recorded(text)
     atoms = [each.symbol for each in control.symbolic_atoms]
