@@ -137,6 +137,24 @@ def test_an_arc_is_one_lemma_and_one_event():
     assert "e(z,a)" not in graph.probabilities
 
 
+def test_long_proofs_share_their_endings(through_problog):
+    def rule(head, last):
+        return (
+            f"0.{head + 2}::a{head} :- " + "".join(f"\\+ a{other}, " for other in range(head + 1, last)) + f"a{last}."
+        )
+
+    rules = [rule(head, last) for last in range(8) for head in range(last)]
+    text = "\n".join([*rules, "0.5::a7. query(a0). query(a1)."])
+    assert values(text) == pytest.approx(outcome(through_problog, text), rel=1e-12)
+    assert max(len(proof) for proofs in reader.ground_graph(text, "").lemmas.values() for proof in proofs) <= 5
+
+
+def test_facts_that_no_rule_mentions_may_be_asked_for():
+    text = "0.5::a(1). 2.5e-01::a(2, 'x y'). 0.1e1::a(3). 1::a(4). 0.5::a(1). .25::a(5)."
+    assert values(text, "a(_)", "a(_,_)") == {"a(1)": 0.75, "a(2,'x y')": 0.25, "a(3)": 1, "a(4)": 1, "a(5)": 0.25}
+    assert values("0.5::a(1).", "'a'(1)") == {"'a'(1)": 0.5}
+
+
 def test_only_what_is_asked_is_grounded():
     text = "n(0). n(M) :- n(N), M is N+1. 0.5::a(1). 0.25::a(2). query(n(_)). query(a(1))."
     assert values(text, "a( 2 )", "a(1)") == {"a( 2 )": 0.25, "a(1)": 0.5}

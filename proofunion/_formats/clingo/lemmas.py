@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..._base.events import Not
 from .arithmetic import overflows
+from .endings import share_endings
 from .syntax import Refusal
 
 # Plain tuples, since there may be millions.
@@ -155,7 +156,8 @@ class Lemmas:
                     else:
                         negations.append((lemma, negated := self._name(str(premise.event)), line))
                         row.append(Not(negated))
-                rows.append((*row, event) if event else tuple(row))
+                rows.append((event, *row) if event else tuple(row))
+        share_endings(lemmas)
         return GroundGraph(lemmas, self._p, self._checked_groups(), list(observed), asked, negations, warnings)
 
     def _query(self, query: str, premise: Premise, lemmas: dict[str, list[tuple[Premise, ...]]]) -> Premise:

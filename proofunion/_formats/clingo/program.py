@@ -15,7 +15,6 @@ from .lemmas import Choice, Proof
 from .syntax import (
     END,
     GAP,
-    NUMBER,
     ONLY_DATALOG,
     Compound,
     Parser,
@@ -31,8 +30,9 @@ Argument: TypeAlias = str | Variable
 
 # Most of a large program is facts that are spelled as we would spell them. They need no parser.
 _CONSTANT = r"[a-z]\w*+|'[^'\\]*+'|0|-?[1-9][0-9]{0,99}+"
+_PROBABILITY = r"0\.[0-9]++|1\.0++|[01]|[0-9](?:\.[0-9]++)?[eE]-0*+[1-9][0-9]*+"
 _FACT = re.compile(
-    rf"{GAP}(?:({NUMBER}) *+:: *+)?(?!(?:query|evidence|not|between|is)\()([a-z]\w*+)"
+    rf"{GAP}(?:({_PROBABILITY}) *+:: *+)?(?!(?:query|evidence|not|between|is)\()([a-z]\w*+)"
     rf"\(((?:{_CONSTANT})(?:, *+(?:{_CONSTANT}))*+)\){END}"
 )
 _constants_in = re.compile(_CONSTANT).findall
@@ -100,15 +100,18 @@ class Program:
         self.proofs: dict[str, list[Proof]] = defaultdict(list)  # by ground atom; so far, its facts
         self.statements: list[Statement] = []
         self._text, self._disjunctions = text, count()
+        self._plain_facts: dict[str, list[tuple[str, ...]]] = defaultdict(list)  # by name: probability and arguments
         self._line = 0  # of the clause being read
         self._variables: list[Variable] = []  # of that clause, with repeats
         parser, offset = Parser(text), 0
         try:
-            while clause := parser.clause(self._add_plain_facts(offset)):
+            while clause := parser.clause(self._note_plain_facts(offset)):
                 term, self._line, offset = clause
                 self._add_clause(term)
         except RecursionError:
             raise Refusal("this clause is nested too deeply", parser.line) from None
+        for name, _ in list(self.predicates):
+            self._add_plain_facts(name)
 
     def query(self, text: str) -> Statement:
         """A goal that the caller asks for."""
@@ -117,6 +120,7 @@ class Program:
             self._line, self._variables = 0, []
             if clause and clause[2] == len(source):
                 query = self._statement(clause[0], None, [])
+                self._add_plain_facts(query.spelling.strip("'"))
                 if query.goal.predicate.facts or query.goal.predicate.rules:
                     return query
         except (Refusal, RecursionError):
@@ -134,21 +138,25 @@ class Program:
         """The one rule of a predicate that the program does not name."""
         return self._add_rule(Atom(self._new_predicate(len(arguments)), tuple(arguments)), body, line)
 
-    def _add_plain_facts(self, offset: int) -> int:
-        text, predicates, proofs = self._text, self.predicates, self.proofs
-        while fact := _FACT.match(text, offset):
-            number, name, inside = fact.groups()
-            if (chance := float(number or 1)) > 1:
-                break
-            arguments = _constants_in(inside) if "'" in inside or " " in inside else inside.split(",")
-            predicate = predicates.get((name, len(arguments))) or self._predicate(name, len(arguments))
-            predicate.facts.append(arguments)
-            atom = f"{predicate.name}({','.join(arguments)})"
-            if number:
-                predicate.has_uncertain_facts = True
-            proofs[atom].append(((), (chance, None, ()), 0) if number else _CERTAIN)
+    def _note_plain_facts(self, offset: int) -> int:
+        while fact := _FACT.match(self._text, offset):
+            self._plain_facts[fact[2]].append(fact.group(1, 3))
             offset = fact.end()
         return offset
+
+    def _add_plain_facts(self, name: str) -> None:
+        """It is left undone for a name that nothing else mentions."""
+        predicates, proofs = self.predicates, self.proofs
+        for number, inside in self._plain_facts.pop(name, ()):
+            if "'" in inside or " " in inside:
+                inside = ",".join(arguments := _constants_in(inside))
+            else:
+                arguments = inside.split(",")
+            predicate = predicates.get((name, len(arguments))) or self._predicate(name, len(arguments))
+            predicate.facts.append(arguments)
+            if number:
+                predicate.has_uncertain_facts = True
+            proofs[f"{predicate.name}({inside})"].append(((), (float(number), None, ()), 0) if number else _CERTAIN)
 
     def _add_clause(self, clause: Term) -> None:
         self._variables = list(variables_of(clause))

@@ -13,10 +13,10 @@ ONLY_DATALOG = "format 'clingo' reads the Datalog part of ProbLog's syntax, and 
 MOST_DIGITS = 3000  # Python refuses to read and print much longer integers
 GAP = r"(?:[\0- ]++|%[^\n]*+|/\*(?s:.*?)\*/)*+"
 END = r"\.(?=[\0- %/]|\Z)"
-NUMBER = r"[0-9]*\.?[0-9]++(?:[eE][-+]?[0-9]++)?"
+_NUMBER = r"[0-9]*\.?[0-9]++(?:[eE][-+]?[0-9]++)?"
 
 _TOKEN = re.compile(
-    rf"""{GAP}(?:(?P<end>{END})|(?P<number>0x[0-9a-fA-F]++|{NUMBER})|(?P<word>\w++)
+    rf"""{GAP}(?:(?P<end>{END})|(?P<number>0x[0-9a-fA-F]++|{_NUMBER})|(?P<word>\w++)
     |(?P<quoted>'.*?(?<!\\)')|(?P<string>".*?(?<!\\)")|(?P<nothing>\Z)
     |(?P<sign>=:=|=\\=|\\==|@=<|@>=|=\.\.|:-|::|<-|->|=<|>=|==|\\=|\\\+|@<|@>|//|\*\*|/\*|<<|>>|/\\|\\/|.))""",
     re.VERBOSE | re.DOTALL,
