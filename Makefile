@@ -51,6 +51,8 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.limits --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.gradients --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.learning --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.fitting --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.reasoners --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
 	rm -rf $(VENV) $(SANITIZED) $(TOOLS) build dist

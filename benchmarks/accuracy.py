@@ -17,10 +17,11 @@ from typing import NamedTuple
 
 import proofunion as pu
 
-from . import families, recurrences
-from .families import Instance
-from .output import COLOURS, MARKERS, Report, parser
-from .sampling import sampled_range
+from .harness.output import COLOURS, MARKERS, Report, parser
+from .inputs import families
+from .inputs.families import Instance
+from .references import recurrences
+from .references.sampling import sampled_range
 
 SHORTCUTS = ("gk-fold", "gk-pairs", "cumulation", "noisy-or", "max")
 Errors = dict[int, dict[str, float]]  # by the swept parameter and the shortcut

@@ -18,7 +18,7 @@ import numpy as np
 
 import proofunion as pu
 
-from .output import Report, Row, duration, parser, significant
+from .harness.output import Report, Row, duration, parser, significant
 
 TRUTH = {"stress": 0.3, "influences": 0.2, "asthma": 0.4}
 RULES = """

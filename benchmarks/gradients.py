@@ -20,8 +20,8 @@ import numpy as np
 import proofunion as pu
 from proofunion._formats.sdd import write_sdd
 
-from . import families
-from .output import Report, Row, duration, mebibytes, parser, significant
+from .harness.output import Report, Row, duration, mebibytes, parser, significant
+from .inputs import families
 
 BATCH = 1024
 

@@ -13,9 +13,9 @@ from typing import Any
 
 import proofunion as pu
 
-from .lemmas import Model, digit_sums, grid_paths, smokers
-from .output import Report, Row, duration, parser, significant
-from .sdds import Sdd
+from .contenders.sdds import Sdd
+from .harness.output import Report, Row, duration, parser, significant
+from .inputs.lemmas import Model, digit_sums, grid_paths, smokers
 
 BATCH = 128
 MOST_BALANCED = 36  # variables; with more, PySDD can take minutes over a balanced vtree

@@ -30,11 +30,11 @@ from typing import Any, NamedTuple, TypeVar
 import proofunion as pu
 from proofunion._base.options import METHODS
 
-from . import families, folders, graph_families
-from .families import Instance
-from .output import Report, duration, parser, significant
-from .sampling import karp_luby, sampled_range
-from .solvers import with_negations
+from .contenders.lists import with_negations
+from .harness.output import Report, duration, parser, significant
+from .inputs import families, folders, graph_families
+from .inputs.families import Instance
+from .references.sampling import karp_luby, sampled_range
 
 T = TypeVar("T")
 Call = Callable[[float], None]  # takes the time limit

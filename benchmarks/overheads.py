@@ -6,25 +6,22 @@ Each time is the least of many rounds, in which the two sides take turns.
 """
 
 import argparse
-import gc
 import json
 import math
 import random
 import subprocess
 import sys
 import tempfile
-import timeit
-from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 
 import proofunion as pu
 
-from . import families
-from .families import Instance
-from .output import Report, duration, parser
+from .harness.output import Report, duration, parser
+from .harness.turns import race_calls, ratio_table
+from .inputs import families
+from .inputs.families import Instance
 
-_TURN_SECONDS, _RACE_SECONDS = 0.003, 3.0  # short turns, so that both sides meet the quiet moments of a shared machine
 _HEAVY = {"numpy", "networkx"}
 _FIRST_CALL = """
 import sys, time
@@ -54,21 +51,6 @@ def split_lines(path: Path) -> list[list[int]]:
     """The proofs as lists of ints. It skips the weights, and checks nothing."""
     with path.open() as lines:
         return [[int(word) for word in line.split()[:-1]] for line in lines if line[0] not in "cpw"]
-
-
-def race_calls(ours: Callable[[], object], plain: Callable[[], object], quick: bool) -> tuple[float, float]:
-    timers = [timeit.Timer(job, setup=gc.enable) for job in (ours, plain)]
-    once = [timer.timeit(1) for timer in timers]
-    calls = [math.ceil(_TURN_SECONDS / seconds) for seconds in once]
-    count = 1 if quick else max(9, int(_RACE_SECONDS / max(_TURN_SECONDS, *once)))
-    rounds = [[timer.timeit(n) / n for timer, n in zip(timers, calls, strict=True)] for _ in range(count)]
-    return min(times[0] for times in rounds), min(times[1] for times in rounds)
-
-
-def ratio_table(report: Report, title: str, plain_name: str, times: dict[str, tuple[float, float]]) -> None:
-    report.data[title] = {name: {"ours": ours, "plain": plain} for name, (ours, plain) in times.items()}
-    rows = [[name, duration(ours), duration(plain), f"{ours / plain:.3g}"] for name, (ours, plain) in times.items()]
-    report.table(title, ["problem", "ours", plain_name, "ours / plain"], rows)
 
 
 def _small_calls(report: Report, args: argparse.Namespace) -> None:

@@ -5,8 +5,9 @@
     python -m benchmarks.peers --reuse build/bench/peers.json --out build/again
 
 Each run is the first call in a child process on one core, timed from Python lists to the answer; runs under 2 s are
-the best of three. solvers.py says how each solver is called. A time-out counts as the time limit, and a crash is left
-out of the ratios. A peer's wrong answer is marked, and counts at the time it took; one of ours ends in exit status 1.
+the best of three. contenders/lists.py says how each solver is called. A time-out counts as the time limit, and a crash
+is left out of the ratios. A peer's wrong answer is marked, and counts at the time it took; one of ours ends in exit
+status 1.
 """
 
 import argparse
@@ -23,12 +24,12 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from . import families, folders
-from .families import Instance
-from .output import COLOURS, MARKERS, Report, Row, duration, mebibytes, parser, significant
-from .runs import Run, measure
-from .sampling import sampled_range
-from .solvers import METHODS, OURS, PEERS, SOLVERS
+from .contenders.lists import METHODS, OURS, PEERS, SOLVERS, measure
+from .harness.children import Run
+from .harness.output import COLOURS, MARKERS, Report, Row, duration, mebibytes, parser, significant
+from .inputs import families, folders
+from .inputs.families import Instance
+from .references.sampling import sampled_range
 
 CHOICES = ("auto", *METHODS, *PEERS)
 _OUR_ERROR, _PEER_ERROR, _USEFUL_ERROR = 1e-12, 1e-9, 0.01  # relative
@@ -95,7 +96,7 @@ def _earlier_runs(report: Report, path: Path | None, limit: float) -> Row:
     if path is None:
         return {}
     earlier = json.loads(path.read_text())
-    if (earlier.get("study"), earlier.get("version"), earlier.get("limit")) != ("peers", 1, limit):
+    if (earlier.get("study"), earlier.get("version"), earlier.get("limit")) != ("peers", report.data["version"], limit):
         raise SystemExit(f"{path} is not from this study with a limit of {limit:g} s")
     hardware = report.data["peers_machine"] = earlier.get("peers_machine", earlier["machine"])
     report.say(f"Runs marked * were measured earlier, on {hardware['processor']}, and are reused from {path.name}.")

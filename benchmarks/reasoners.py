@@ -22,8 +22,8 @@ import networkx as nx
 
 import proofunion as pu
 
-from .fields import programs
-from .output import Report, Row, duration, parser, significant
+from .harness.output import Report, Row, duration, parser, significant
+from .inputs import programs
 
 STUDIES = ("reading", "growth", "lfi")
 READING_SECONDS, SOLVING_SECONDS = 300, 10

@@ -14,12 +14,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import NamedTuple
 
-from . import families, recurrences
-from .families import Instance
-from .output import COLOURS, MARKERS, Report, duration, mebibytes, parser
-from .runs import Run, measure
-from .sampling import sampled_range
-from .solvers import OURS, SAMPLING_EPSILON
+from .contenders.lists import OURS, SAMPLING_EPSILON, measure
+from .harness.children import Run
+from .harness.output import COLOURS, MARKERS, Report, duration, mebibytes, parser
+from .inputs import families
+from .inputs.families import Instance
+from .references import recurrences
+from .references.sampling import sampled_range
 
 Curves = dict[int, dict[str, Run]]  # by the number of proofs and the method
 

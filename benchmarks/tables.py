@@ -15,10 +15,10 @@ from typing import Any
 
 import proofunion as pu
 
-from . import families
-from .families import Instance
-from .output import Report, parser
-from .overheads import race_calls, ratio_table
+from .harness.output import Report, parser
+from .harness.turns import race_calls, ratio_table
+from .inputs import families
+from .inputs.families import Instance
 
 
 def walk(path: Path) -> None:

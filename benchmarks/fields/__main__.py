@@ -41,12 +41,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from queue import SimpleQueue
 
-from ..children import cores
-from ..output import Report, parser
-from . import cases
-from .cases import Case
-from .contenders import OURS
-from .matches import CONTENDERS, Match, Run
+from ..contenders.fields import OURS
+from ..harness.children import Run, cores
+from ..harness.output import Report, parser
+from ..inputs import cases
+from ..inputs.cases import Case
+from .matches import CONTENDERS, Match
 from .summary import summarise
 
 
@@ -110,7 +110,7 @@ def _run_peers(matches: list[Match], jobs: int) -> None:
         if due := [peer for peer in CONTENDERS[match.case.field] if peer.installed and peer.label not in match.runs]:
             core = free.get()
             try:
-                match.measure(due, core)
+                match.measure(due, [core])
             finally:
                 free.put(core)
             _progress(match)

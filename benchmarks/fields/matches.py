@@ -2,35 +2,16 @@
 
 import math
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ..children import run_child
-from ..output import duration
-from .cases import EVENT_TREES, FAULT_TREES, NETWORKS, PROGRAMS, Case
-from .contenders import ON_NETWORKS, ON_PROGRAMS, ON_TREES, OURS, Contender, Facts, Task, Values, best_round, ground
+from ..contenders.fields import ON_NETWORKS, ON_PROGRAMS, ON_TREES, OURS, Contender, Task, best_round, ground
+from ..harness.children import Facts, Run, Values, run_child
+from ..inputs.cases import EVENT_TREES, FAULT_TREES, NETWORKS, PROGRAMS, Case
 
 CONTENDERS = {PROGRAMS: ON_PROGRAMS, FAULT_TREES: ON_TREES, EVENT_TREES: ON_TREES, NETWORKS: ON_NETWORKS}
-
-
-@dataclass(frozen=True)
-class Run:
-    status: str  # "solved", "time-out", "refused", "failed" or "wrong"
-    seconds: float  # the limit, if it gave no answer
-    reading: float = 0.0  # or grounding
-    values: Values = field(default_factory=dict)
-    peak: int = 0  # bytes resident, with the interpreter and the input
-    detail: str = ""
-    reused: bool = False  # from an earlier study
-
-    @property
-    def solved(self) -> bool:
-        return self.status == "solved"
-
-    def __str__(self) -> str:
-        return (duration(self.seconds) if self.solved else self.status) + "*" * self.reused
 
 
 @dataclass
@@ -41,7 +22,7 @@ class Match:
     faults: dict[str, str] = field(default_factory=dict)  # of the runs with a wrong value
     witness: str = ""  # what our values were checked against
 
-    def measure(self, contenders: Iterable[Contender], core: int | None = None) -> None:
+    def measure(self, contenders: Iterable[Contender], on_cores: Sequence[int] = ()) -> None:
         """Contenders with one grounder share its ground program, and each is charged its time."""
         with tempfile.TemporaryDirectory() as scratch:
             groundings: dict[str, Facts] = {}
@@ -49,16 +30,13 @@ class Match:
                 grounder = contender.grounder.__name__ if contender.grounder else ""
                 task = Task(str(self.case.path), self.case.text, self.limit, Path(scratch, grounder))
                 if contender.grounder and grounder not in groundings:
-                    groundings[grounder] = run_child(partial(ground, contender.grounder, task), core)
+                    groundings[grounder] = run_child(partial(ground, contender.grounder, task), on_cores)
                 facts = grounding = groundings.get(grounder, {"status": "solved"})
                 if grounding["status"] == "solved":
-                    facts = run_child(partial(best_round, contender.one_round, task), core)
+                    facts = run_child(partial(best_round, contender.one_round, task), on_cores)
                 if "reading" in grounding:
                     facts["reading"] = grounding["reading"]
-                facts.setdefault("seconds", self.limit)
-                run = Run(**facts)
-                late = run.seconds > self.limit
-                self.runs[contender.label] = replace(run, status="time-out", seconds=self.limit) if late else run
+                self.runs[contender.label] = Run.within(self.limit, facts)
 
     def check(self) -> None:
         """Without a reference, our values stand if a peer agrees with them, and fall if peers only disagree."""

@@ -3,9 +3,9 @@
 from statistics import geometric_mean
 from typing import Any
 
-from ..output import COLOURS, Report, duration, mebibytes, significant
-from .cases import EVENT_TREES, FAULT_TREES, FIELDS, NETWORKS, PROGRAMS
-from .contenders import OURS
+from ..contenders.fields import OURS
+from ..harness.output import COLOURS, Report, duration, mebibytes, significant
+from ..inputs.cases import EVENT_TREES, FAULT_TREES, FIELDS, NETWORKS, PROGRAMS
 from .matches import CONTENDERS, Match
 
 _SCRAM_FLOOR = 0.01  # seconds; trees that it solves sooner stay out of the mean

@@ -28,12 +28,11 @@ from importlib.util import find_spec
 
 import proofunion as pu
 
-from .. import graph_families
-from ..children import run_child
-from ..output import Report, duration, mebibytes, parser, significant
-from ..overheads import race_calls
+from ..harness.children import Facts, run_child
+from ..harness.output import Report, duration, mebibytes, parser, significant
+from ..harness.turns import race_calls
+from ..inputs import graph_families
 from . import jobs
-from .jobs import Facts
 
 _MOST_FOR_ALL_QUERIES, _MOST_GROWTH, _MOST_FOR_SMALL_GRAPH = 5, 15, 10
 _EDGE_PROBABILITY = 0.7

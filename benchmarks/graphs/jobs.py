@@ -3,50 +3,38 @@
 import gc
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from time import perf_counter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import proofunion as pu
 from proofunion._formats.problog import ground_program
 from proofunion._formats.problog.ground_program import graph_of
 from proofunion._formats.reading import Reading
 
-from .. import families, graph_families
-from ..children import allow
-from ..fields.programs import program
-from ..graph_families import Model
-from ..sampling import sampled_range
-from ..solvers import memory
+from ..harness.children import Facts, forget_peak, memory, timed
+from ..inputs import families, graph_families
+from ..inputs.graph_families import Model
+from ..inputs.programs import program
+from ..references.sampling import sampled_range
 
 T = TypeVar("T")
-Facts = dict[str, Any]
 
 _PATIENCE = 180.0  # seconds; well past the default budget, which should end a call first
 _ROUNDS, _ENOUGH_SECONDS = 5, 1.0
 _SUSPECTS = 3  # the slowest single queries are timed again, since one slow call may be an accident
 
 
-def _timed(job: Callable[[], T]) -> tuple[float, T]:
-    allow(_PATIENCE)
-    start = perf_counter()
-    outcome = job()
-    return perf_counter() - start, outcome
-
-
 def _least(job: Callable[[], T]) -> tuple[float, T]:
-    rounds = [_timed(job)]
+    rounds = [timed(job, _PATIENCE)]
     while len(rounds) < _ROUNDS and sum(seconds for seconds, _ in rounds) < _ENOUGH_SECONDS:
-        rounds.append(_timed(job))
+        rounds.append(timed(job, _PATIENCE))
     return min(seconds for seconds, _ in rounds), rounds[0][1]
 
 
 def queries(family: str, size: int, seed: int) -> Facts:
     graph, p, asked = graph_of(ground_program(program(family, size, seed).text, family, Reading()), family)
     together, results = _least(partial(graph.solve, p, asked.values()))
-    singles = {query: _timed(partial(graph.solve, p, [query])) for query in results}
+    singles = {query: timed(partial(graph.solve, p, [query]), _PATIENCE) for query in results}
     suspects = sorted(singles, key=lambda query: singles[query][0])[-_SUSPECTS:]
     hardest = max(_least(partial(graph.solve, p, [query]))[0] for query in suspects)
     pairs = [(results[query], alone[query]) for query, (_, alone) in singles.items()]
@@ -58,17 +46,17 @@ def growth(family: Callable[[int, int], Model], size: int, seed: int) -> Facts:
     family(12, seed).build().solve()  # the first call imports
     model = family(size, seed)
     gc.collect()  # or the collection that the input has made due lands on the clock
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # forgets what generating the input took
-    before = memory("VmRSS")
-    building, problem = _timed(model.build)
-    solving, result = _timed(problem.solve)
+    before = forget_peak()
+    building, problem = timed(model.build, _PATIENCE)
+    solving, result = timed(problem.solve, _PATIENCE)
     facts = {"build": building, "solve": solving, "added": memory("VmHWM") - before, "exact": result.exact}
     return facts | {"log_value": result.log_value, "expected": model.log_value}
 
 
 def grid(side: int, probability: float, time_limit: float | None, seed: int) -> Facts:
-    seconds, result = _timed(lambda: graph_families.grid(side, probability).solve(time_limit=time_limit, seed=seed))
+    seconds, result = timed(
+        lambda: graph_families.grid(side, probability).solve(time_limit=time_limit, seed=seed), _PATIENCE
+    )
     return {"seconds": seconds} | {
         key: getattr(result, key) for key in ("value", "exact", "lower", "upper", "interval")
     }

@@ -1,4 +1,4 @@
-"""How each solver is called. Also the child process that times one, so it imports nothing that it does not need.
+"""How each solver is called and timed on a list. Child processes load this, so it imports only what it needs.
 
 The peers are general tools that get a flat list of proofs here; from a fault tree or a program itself they may do far
 better. All run with their default settings, and are imported before the clock starts.
@@ -9,23 +9,23 @@ better. All run with their default settings, and are imported before the clock s
 - ProbLog gets a ground formula, so it neither parses nor grounds, and compiles it to an SDD.
 """
 
-import json
-import marshal
-import os
 import resource
-import sys
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from time import perf_counter
 from typing import Any, NamedTuple
+
+from ..harness.children import Facts, Run, forget_peak, memory, run_child, timed
 
 Proofs = list[list[int]]
 Weights = dict[int, float]
 
 SAMPLING_EPSILON = 0.01
 _WARM_SECONDS = 0.1
+_REPEAT_BELOW = 0.2  # of the limit
+_REPEATS = 3
 
 
 def _complement(proofs: Proofs) -> Proofs:
@@ -112,49 +112,33 @@ def with_negations(proofs: Proofs) -> list[list[Any]]:
     return [[x if x > 0 else Not(-x) for x in proof] if min(proof, default=1) < 0 else proof for proof in proofs]
 
 
-def memory(field: str, process: int | str = "self") -> int:
-    """Bytes by Linux's account, or 0. Unlike ru_maxrss, VmHWM does not start at the parent's size."""
-    with suppress(OSError, IndexError), open(f"/proc/{process}/status") as status:
-        return 1024 * int(status.read().split(f"{field}:")[1].split()[0])
-    return 0
-
-
-def _timed(solve: Callable[[], float], warm: bool) -> dict[str, Any]:
-    with suppress(OSError), open("/proc/self/clear_refs", "w") as peak:
-        peak.write("5")  # forgets what loading the input took
-    before, start = memory("VmRSS"), perf_counter()
-    value = solve()
-    seconds = perf_counter() - start
+def _call(name: str, proofs: Proofs, p: Weights, limit: float, warm: bool) -> Facts:
+    solver = SOLVERS[name]
+    if name in OURS:
+        proofs[:] = with_negations(proofs)
+    if name == "sdd":
+        import_module("pysdd.sdd")
+    solve = partial(solver.solve, import_module(solver.module), proofs, p)
+    before, start = forget_peak(), perf_counter()
+    seconds, value = timed(solve, limit)
     helper = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss if before else 0  # "sdd" starts a process
-    peak_bytes = max(memory("VmHWM"), helper)
+    peak = max(memory("VmHWM"), helper)
     while warm and (again := perf_counter()) < start + _WARM_SECONDS:
         solve()
         seconds = min(seconds, perf_counter() - again)
-    return {"status": "solved", "seconds": seconds, "value": value, "peak": peak_bytes, "added": peak_bytes - before}
+    return {"seconds": seconds, "values": {"union": value}, "peak": peak, "added": peak - before}
 
 
-def _serve(name: str, mode: str, core: str) -> None:
-    """Reads a problem; writes one line as the clock starts, and one with the outcome."""
-    reply = os.dup(1)
-    os.dup2(2, 1)  # peers print
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {int(core)})
-    solver = SOLVERS[name]
-    module = import_module(solver.module)
-    proofs, p = marshal.loads(sys.stdin.buffer.read())
-    if name in OURS:
-        proofs = with_negations(proofs)
-    if name == "sdd":
-        import_module("pysdd.sdd")
-    refusal = module.LimitExceeded if name in OURS else ()
-    os.write(reply, b"\n")
-    try:
-        outcome = _timed(partial(solver.solve, module, proofs, p), mode == "warm")
-    except refusal as limit:
-        outcome = {"status": "refused", "detail": str(limit)}
-    os.write(reply, json.dumps(outcome).encode() + b"\n")
-    os._exit(0)  # freeing a large diagram takes long
+def measure(
+    solver: str, instance: tuple[Proofs, Weights], limit: float, *, warm: bool = False, repeat: bool = True
+) -> Run:
+    """Times the first call in a new process; with `repeat`, the best of three if it took under a fifth of `limit`.
 
-
-if __name__ == "__main__":
-    _serve(*sys.argv[1:])
+    With `warm`, a short call is instead repeated within one process.
+    """
+    job = partial(_call, solver, *instance, limit, warm)
+    runs = [Run.within(limit, run_child(job))]
+    if repeat and not warm and runs[0].solved and runs[0].seconds < _REPEAT_BELOW * limit:
+        runs += [Run.within(limit, run_child(job)) for _ in range(_REPEATS - 1)]
+    run = min(runs, key=lambda run: (run.status != "failed", run.seconds))
+    return replace(run, peak=0) if solver == "sdd" and not run.solved else run  # its own process is out of sight

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 from proofunion import InputError
 from proofunion._formats.text import read_text
 
-from . import enumeration, networks, programs, trees
-from .contenders import CONNECTED, Values
+from ..contenders.fields import CONNECTED
+from ..harness.children import Values
+from ..references import enumeration
+from . import networks, programs, trees
 
 PROGRAMS, FAULT_TREES, EVENT_TREES, NETWORKS = FIELDS = ("programs", "fault trees", "event trees", "networks")
 

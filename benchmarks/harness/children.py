@@ -1,4 +1,4 @@
-"""Runs a function in a fresh process on one core, and kills its whole process group when it overstays."""
+"""Runs a function in a fresh process on cores of its own, and kills its whole process group when it overstays."""
 
 import json
 import os
@@ -8,17 +8,68 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from time import perf_counter
+from typing import Any, TypeVar
 
-from .solvers import memory
+from .output import duration
+
+T = TypeVar("T")
+Facts = dict[str, Any]
+Values = dict[str, float]  # by query
 
 UNTIMED_SECONDS = 120.0  # for imports and for preparing an input
 _REPLY = "BENCHMARK_REPLY_DESCRIPTOR"
 # Graphillion's threads spin beside other work. ProbLog's terms keep their hashes when they are pickled.
 _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+
+
+@dataclass(frozen=True)
+class Run:
+    status: str  # "solved", "time-out", "refused", "failed" or, once a study has checked it, "wrong"
+    seconds: float  # the limit, if it gave no answer
+    reading: float = 0.0  # or grounding
+    values: Values = field(default_factory=dict)
+    peak: int = 0  # bytes resident, with the interpreter and the input
+    added: int = 0  # those of them that the solve added
+    detail: str = ""
+    reused: bool = False  # from an earlier study
+
+    @classmethod
+    def within(cls, limit: float, facts: Facts) -> "Run":
+        """From what `run_child` returns. An answer that came late is a time-out."""
+        facts = {"seconds": limit} | facts
+        run = cls(**facts)
+        return replace(run, status="time-out", seconds=limit) if run.seconds > limit else run
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+    @property
+    def value(self) -> float:
+        """Of the only query, or 0 if there is no answer."""
+        return next(iter(self.values.values()), 0.0)
+
+    def __str__(self) -> str:
+        return (duration(self.seconds) if self.solved else self.status) + "*" * self.reused
+
+
+def memory(kind: str, process: int | str = "self") -> int:
+    """Bytes by Linux's account, or 0. Unlike ru_maxrss, VmHWM does not start at the parent's size."""
+    with suppress(OSError, IndexError), open(f"/proc/{process}/status") as status:
+        return 1024 * int(status.read().split(f"{kind}:")[1].split()[0])
+    return 0
+
+
+def forget_peak() -> int:
+    """Leaves what preparing the input took out of the peak, and returns the bytes that are resident."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+    return memory("VmRSS")
 
 
 def cores() -> list[int]:
@@ -31,12 +82,22 @@ def allow(seconds: float, /, **facts: object) -> None:
         print(json.dumps([seconds, facts]), file=reply)
 
 
-def run_child(job: Callable[[], dict[str, Any]], core: int | None = None) -> dict[str, Any]:
+def timed(job: Callable[[], T], limit: float) -> tuple[float, T]:
+    """In the child: the seconds that `job` takes, and what it returns."""
+    allow(limit)
+    start = perf_counter()
+    outcome = job()
+    seconds = perf_counter() - start
+    allow(UNTIMED_SECONDS)
+    return seconds, outcome
+
+
+def run_child(job: Callable[[], Facts], on_cores: Sequence[int] = ()) -> Facts:
     """The facts that `job` returns, with its `peak` bytes and a `status`: "solved", "time-out", "refused" or "failed".
 
-    `job` is pickled, so it must not be defined in a study's main module.
+    `job` is pickled, so it must not be defined in a study's main module. By default it runs on the last core.
     """
-    command = [sys.executable, "-m", __name__, str(cores()[-1] if core is None else core)]
+    command = [sys.executable, "-m", __name__, *map(str, on_cores or cores()[-1:])]
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as litter,
         tempfile.TemporaryFile() as order,
@@ -50,7 +111,7 @@ def run_child(job: Callable[[], dict[str, Any]], core: int | None = None) -> dic
             stdout=subprocess.PIPE,
             stderr=chatter,
             bufsize=0,
-            cwd=Path(__file__).parent.parent,
+            cwd=Path(__file__).parents[2],
             env=os.environ | _ENVIRONMENT | {"TMPDIR": litter},
             start_new_session=True,
         ) as child:
@@ -66,10 +127,10 @@ def run_child(job: Callable[[], dict[str, Any]], core: int | None = None) -> dic
     return facts
 
 
-def _listen(child: subprocess.Popen[bytes]) -> dict[str, Any]:
+def _listen(child: subprocess.Popen[bytes]) -> Facts:
     assert child.stdout
     seconds = UNTIMED_SECONDS
-    facts: dict[str, Any] = {}
+    facts: Facts = {}
     while "status" not in facts:
         if not select.select([child.stdout], [], [], seconds)[0]:
             return facts | {"status": "time-out", "peak": memory("VmHWM", child.pid)}
@@ -80,11 +141,11 @@ def _listen(child: subprocess.Popen[bytes]) -> dict[str, Any]:
     return facts
 
 
-def _serve(core: str) -> None:
+def _serve(*on_cores: str) -> None:
     os.environ[_REPLY] = str(os.dup(1))
     os.dup2(2, 1)  # peers print
     if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {int(core)})
+        os.sched_setaffinity(0, map(int, on_cores))
     try:
         facts = {"status": "solved"} | pickle.load(sys.stdin.buffer)()
     except Exception as error:

@@ -10,7 +10,7 @@ import numpy as np
 import proofunion as pu
 from proofunion._base.native import kernel
 
-from .lemmas import Model
+from ..inputs.lemmas import Model
 
 _BLEND = 2  # a * b + c * d, in the stored form of a circuit
 

@@ -14,11 +14,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from ..children import UNTIMED_SECONDS, allow
-from ..solvers import memory
-
-Facts = dict[str, Any]
-Values = dict[str, float]
+from ..harness.children import UNTIMED_SECONDS, Facts, Values, allow, memory
 
 OURS = "proofunion"
 CONNECTED = "connected"  # the one query of a network

@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal, localcontext
 
-from .families import Instance, event_names
+from ..inputs.families import Instance, event_names
 
 
 def _in_generated_order(instance: Instance, seed: int) -> list[Decimal]:

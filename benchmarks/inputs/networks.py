@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from ..families import Graph
-from . import enumeration
+from ..references import enumeration
+from .families import Graph
 
 
 def gabriel(nodes: int, rng: random.Random) -> Graph:

@@ -8,7 +8,7 @@ import numpy as np
 
 from proofunion._engine.stopping import RunningInterval
 
-from .families import Instance
+from ..inputs.families import Instance
 
 Array = np.ndarray[Any, Any]
 

@@ -25,6 +25,8 @@ _PACKAGES = (
     "PySDD",
     "problog",
     "aspmc",
+    "pyagrum",
+    "clingo",
     "graphillion",
     "klaycircuits",
     "torch",
@@ -90,7 +92,7 @@ class Report:
         self._text: list[str] = []
         self._failures: list[str] = []
         hardware = machine()
-        self.data: Row = {"version": 1, "study": name, "seed": args.seed, "quick": args.quick, "machine": hardware}
+        self.data: Row = {"version": 2, "study": name, "seed": args.seed, "quick": args.quick, "machine": hardware}
         self.say(f"{name}, seed {args.seed}: {hardware['processor']}, {hardware['cores']} cores")
 
     def say(self, text: str) -> None:

@@ -1,0 +1,1 @@
+"""What every study runs on: child processes with limits, and reports."""

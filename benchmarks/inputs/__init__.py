@@ -1,0 +1,1 @@
+"""Seeded generators of inputs, and readers of folders of them."""

@@ -1,0 +1,1 @@
+"""Values that are found without the engine, to check it against."""
