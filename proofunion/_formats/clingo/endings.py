@@ -31,7 +31,7 @@ def share_endings(lemmas: dict[str, list[_Row]]) -> None:
     shared = {ending: f"ending {ending}" for ending, (_, rest) in links.items() if rest and readers[ending] > 1}
 
     def row_of(ending: int) -> _Row:
-        row = []
+        row: list[str | Not] = []
         while ending and not (row and ending in shared):
             premise, ending = links[ending]
             row.append(premise)
