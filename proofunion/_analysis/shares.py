@@ -14,11 +14,14 @@ from .._base.errors import InputError
 from .._base.events import Event, Probabilities, Proofs
 from .._base.limits import Limits
 from .._base.options import checked_options
-from .._circuit import Floats, circuit_by_number, paced_rows
+from .._circuit import Circuit, Floats, circuit_by_number, paced_rows
 from .._engine.task import GraphTask
 from .._problem import Problem, as_problem
 from .caveats import warn_of_caveats
 
+_COSTLY = 2e7  # gates times rows, from which fewer rows are tried first
+_HIGHEST_DEGREES = 4
+_DIED_OUT = 1e-13  # of all the shares together
 _NEWTON_STEPS = 4  # each doubles the digits of a start that has two
 
 
@@ -47,12 +50,29 @@ def shares_of(problem: Problem, limits: Limits) -> dict[Event, float]:
     task, events = problem._structure()
     circuit, stated = circuit_by_number(task, len(events), limits), problem.probabilities
     p = np.array([stated[event] for event in events])
-    times, weights = _gauss_legendre(_enough_nodes(int(np.count_nonzero(p))))
-    integrals = np.zeros(len(p))
-    for rows in paced_rows(len(times), circuit._evaluator, len(p), limits):
-        integrals += weights[rows] @ circuit.gradient(np.outer(times[rows], p))
-    shares = p * integrals + 0.0  # which turns -0 into 0
+    players = int(np.count_nonzero(p))
+    enough, few = _enough_nodes(players), _few_nodes(players)
+    is_smooth = False
+    if 2 * few <= enough and enough * circuit._evaluator.gate_count > _COSTLY:
+        shares, is_smooth = _integrated(circuit, p, few, limits)
+    if not is_smooth:
+        shares, _ = _integrated(circuit, p, enough, limits)
     return {events[event]: shares.item(event) for event in np.argsort(-abs(shares), kind="stable").tolist()}
+
+
+def _integrated(circuit: Circuit, p: Floats, nodes: int, limits: Limits) -> tuple[Floats, bool]:
+    """The shares, and whether each integrand has already died out in the highest degrees that the nodes resolve.
+
+    The quadrature is exact to twice those degrees.
+    """
+    times, weights = _gauss_legendre(nodes)
+    legendre = np.polynomial.legendre.legvander(2 * times - 1, nodes - 1)
+    factors = np.vstack([weights, weights * legendre[:, -_HIGHEST_DEGREES:].T])
+    moments = np.zeros((len(factors), len(p)))
+    for rows in paced_rows(nodes, circuit._evaluator, len(p), limits):
+        moments += factors[:, rows] @ circuit.gradient(np.outer(times[rows], p))
+    shares = p * moments[0] + 0.0  # which turns -0 into 0
+    return shares, bool((abs(p * moments[1:]) <= _DIED_OUT * abs(shares).sum()).all())
 
 
 def check_is_game(problem: Problem) -> None:
@@ -72,6 +92,11 @@ def _enough_nodes(players: int) -> int:
     """
     digits = 40 + 2 * math.log(players + 1)
     return min(players // 2, math.ceil(math.sqrt(players * digits / 2))) + 1
+
+
+def _few_nodes(players: int) -> int:
+    """No term of the integrand is narrow enough to hide between so many. The evaluator takes 16 rows at a time."""
+    return 16 * max(3, math.ceil(math.sqrt(players) / 16))
 
 
 def _gauss_legendre(count: int) -> tuple[Floats, Floats]:

@@ -16,6 +16,8 @@ from oracle import brute_force, cases
 import proofunion as pu
 from proofunion import Not
 from proofunion._analysis import shares
+from proofunion._base.limits import Limits
+from proofunion._base.options import Options
 from proofunion._cli import explain as command
 from proofunion._cli import main
 
@@ -57,14 +59,30 @@ def test_certain_facts_get_the_usual_values():
 
 
 @pytest.mark.parametrize("needed", [1, 2, 500, 999])
-def test_a_thousand_players_keep_twelve_digits_on_far_fewer_rows(needed):
+def test_a_thousand_players_keep_twelve_digits_on_far_fewer_rows(needed, monkeypatch):
     """The veto player decides if it comes after `needed` of the others: the steepest integrands that there are."""
+    monkeypatch.setattr(shares, "_COSTLY", 0)
     voters = [[voter] for voter in range(999)]
     graph = pu.ProofGraph({"enough": pu.AtLeast(needed, voters), "wins": [["enough", "veto"]]})
     found = pu.shapley(graph.problem("wins", dict.fromkeys(graph.events, 1)))
     veto = 1 - needed / 1000
     assert found == pytest.approx(dict.fromkeys(range(999), (1 - veto) / 999) | {"veto": veto}, rel=1e-12, abs=1e-15)
     assert shares._enough_nodes(1000) < 200
+
+
+@pytest.mark.parametrize(("hidden", "is_smooth"), [(0, True), (1e-3, False), (1e-9, False)])
+def test_few_rows_are_trusted_only_where_they_give_what_all_do(hidden, is_smooth):
+    """A gentle union, and behind a rare event two steep votes whose slopes cancel in the sum."""
+    votes = {side: pu.AtLeast(150, [[(side, i)] for i in range(300)]) for side in "ab"}
+    goal = [*([i, i + 1] for i in range(8)), ["hidden", "a", Not("b")], ["hidden", "b", Not("a")]]
+    circuit = pu.ProofGraph(votes | {"goal": goal}).compile(["goal"])
+    p = np.array([hidden if event == "hidden" else 0.9 for event in circuit.events])
+    (few, verdict), (enough, _) = (
+        shares._integrated(circuit, p, nodes(len(p)), Limits(Options()))
+        for nodes in (shares._few_nodes, shares._enough_nodes)
+    )
+    assert verdict == is_smooth
+    assert few == pytest.approx(enough, abs=1e-14) if is_smooth else few != pytest.approx(enough, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("players", [10, 300, 20_000])
