@@ -42,6 +42,8 @@ BENCH_OUT ?= build/bench
 bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.fields --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.graphs --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.workloads --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.solvers --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.peers --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.peers --losses --solvers auto d4 ganak tididi --out $(BENCH_OUT)/losses $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.scaling --out $(BENCH_OUT) $(BENCH_FLAGS)

@@ -26,7 +26,18 @@ from typing import NamedTuple
 
 from .contenders.lists import METHODS, OURS, PEERS, SOLVERS, measure
 from .harness.children import Run
-from .harness.output import COLOURS, MARKERS, Report, Row, duration, mebibytes, parser, significant
+from .harness.output import (
+    COLOURS,
+    MARKERS,
+    Report,
+    Row,
+    add_narrowing,
+    duration,
+    is_chosen,
+    mebibytes,
+    parser,
+    significant,
+)
 from .inputs import families, folders
 from .inputs.families import Instance
 from .references.sampling import sampled_range
@@ -184,9 +195,8 @@ def main() -> int:
     options = parser(__doc__)
     options.add_argument("--folder", type=Path, metavar="DIR", help=folders.HELP)
     options.add_argument("--losses", action="store_true", help="the problems that suit the peers best, instead")
-    options.add_argument("--match", default="", metavar="TEXT", help="only the problems with TEXT in their name")
+    add_narrowing(options, limit=10)
     options.add_argument("--solvers", nargs="+", choices=CHOICES, default=CHOICES, help="default: all")
-    options.add_argument("--limit", type=float, default=10, metavar="SECONDS", help="for one solve (default: 10)")
     options.add_argument("--reuse", type=Path, metavar="FILE.json", help="take the peers' runs from an earlier study")
     args = options.parse_args()
 
@@ -201,7 +211,7 @@ def main() -> int:
     usual = families.small_suite if args.quick else families.suite
     generated = partial(families.losing_suite, size=40 if args.quick else 400) if args.losses else usual
     suite, expected = folders.load(args.folder) if args.folder else (generated(args.seed), {})
-    names = [name for name in suite if args.match in name]
+    names = [name for name in suite if is_chosen(name, args)]
     if not names or not args.solvers:
         options.error("no problem or no solver is left to run")
 

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from time import perf_counter
@@ -111,9 +112,9 @@ def _problog(backend: str, task: Task) -> Round:
     return _round(task, lambda: pickle.loads(task.grounded.read_bytes()), solve)
 
 
-def _aspmc(task: Task) -> Round:
+def aspmc(task: Task) -> Round:
     """The steps of `aspmc -m problog -c`, less a tree decomposition that serves only its statistics."""
-    import aspmc.main  # noqa: F401  (it adds the logging level that the rest uses)
+    import_module("aspmc.main")  # it adds the logging level that the rest uses
     from aspmc.programs.problogprogram import ProblogProgram
 
     def solve(program: Any) -> Values:
@@ -214,7 +215,7 @@ ON_PROGRAMS = [
         Contender(f"ProbLog {backend}", partial(_problog, backend), "problog", 1e-7, _problog_grounder)
         for backend in ("sdd", "fsdd", "ddnnf")
     ),
-    Contender("aspmc", _aspmc, "aspmc"),
+    Contender("aspmc", aspmc, "aspmc"),
 ]
 ON_TREES = [Contender(OURS, _our_tree), Contender("SCRAM", _scram, "scram", 5.1e-6)]
 ON_NETWORKS = [

@@ -6,8 +6,8 @@
 queries   Solving all queries of a graph, beside its hardest query alone. The graphs are ground programs of
           benchmarks.fields, and are built before the clock starts. The two ways must give the same values.
 growth    Building and solving at ten times the size, up to a million lemmas, each size once in a fresh process. Memory
-          is what the two steps add to the input. The chain collapses by simplifying, and the braid does not. Values
-          are checked against recurrences.
+          is what the two steps add to the input. The chain collapses by simplifying, and the braid does not. The
+          near-tree and the Bayesian network branch as random trees. Values are checked against recurrences.
 small     Building a graph of 10 lemmas and solving its last one, beside a flat call with 10 proofs of 3 events. The two
           take turns, and the least time counts. Values are checked by enumeration.
 grids     Corner to corner, with each edge at 0.7: 12 × 12 exactly within the default budgets, and 30 × 30 after two
@@ -29,7 +29,7 @@ from importlib.util import find_spec
 import proofunion as pu
 
 from ..harness.children import Facts, run_child
-from ..harness.output import Report, duration, mebibytes, parser, significant
+from ..harness.output import Report, duration, mebibytes, parser, significant, verdict
 from ..harness.turns import race_calls
 from ..inputs import graph_families
 from . import jobs
@@ -37,10 +37,6 @@ from . import jobs
 _MOST_FOR_ALL_QUERIES, _MOST_GROWTH, _MOST_FOR_SMALL_GRAPH = 5, 15, 10
 _EDGE_PROBABILITY = 0.7
 _EPSILON, _DELTA = 0.01, 0.05
-
-
-def _verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else 'MISSED'}"
 
 
 def _run(report: Report, part: str, name: str, job: Callable[[], Facts]) -> Facts | None:
@@ -66,15 +62,15 @@ def _queries(report: Report, args: argparse.Namespace) -> None:
             ):
                 report.check(facts["agree"], f"{name}: a query has another value alone than with the rest")
                 ratio = facts["together"] / facts["hardest"]
-                verdict = _verdict(f"≤ {_MOST_FOR_ALL_QUERIES}", ratio <= _MOST_FOR_ALL_QUERIES)
+                target = verdict(f"≤ {_MOST_FOR_ALL_QUERIES}", ratio <= _MOST_FOR_ALL_QUERIES)
                 times = duration(facts["together"]), duration(facts["hardest"])
-                rows.append([name, facts["queries"], *times, significant(ratio), verdict])
+                rows.append([name, facts["queries"], *times, significant(ratio), target])
     report.table("All queries against one", ["graph", "queries", "all", "hardest alone", "ratio", "target"], rows)
 
 
 def _growth(report: Report, args: argparse.Namespace) -> None:
     rows = []
-    for family in (graph_families.chain, graph_families.braid, graph_families.hmm, graph_families.ladder):
+    for family in (family for family in graph_families.GROWING if args.match in family.__name__):
         smaller = [0.0, 0.0]  # the time and memory of the size before
         for size in (100, 1000) if args.quick else (10**4, 10**5, 10**6):
             name = f"{family.__name__}-{size}"
@@ -91,8 +87,8 @@ def _growth(report: Report, args: argparse.Namespace) -> None:
                 mebibytes(costs[1]),
             ]
             growth = [now / before if before > 0 else 0 for now, before in zip(costs, smaller, strict=True)]
-            verdict = _verdict(f"≤ {_MOST_GROWTH}", max(growth) <= _MOST_GROWTH) if any(growth) else ""
-            rows.append([*row, *(significant(ratio) if ratio else "" for ratio in growth), verdict])
+            target = verdict(f"≤ {_MOST_GROWTH}", max(growth) <= _MOST_GROWTH) if any(growth) else ""
+            rows.append([*row, *(significant(ratio) if ratio else "" for ratio in growth), target])
             smaller = costs
     headers = ["graph", "lemmas", "build", "solve", "memory", "time grows", "memory grows", "target"]
     report.table("At ten times the size", headers, rows)
@@ -113,8 +109,8 @@ def _small(report: Report, args: argparse.Namespace) -> None:
         report.check(math.isclose(result.value, expected), f"the small {name} gives {result.value!r}, not {expected!r}")
     graph, flat = race_calls(graph_call, flat_call, args.quick)
     report.data["small"] = {"graph": graph, "flat": flat}
-    verdict = _verdict(f"≤ {_MOST_FOR_SMALL_GRAPH}", graph <= _MOST_FOR_SMALL_GRAPH * flat)
-    row = [duration(graph), duration(flat), significant(graph / flat), verdict]
+    target = verdict(f"≤ {_MOST_FOR_SMALL_GRAPH}", graph <= _MOST_FOR_SMALL_GRAPH * flat)
+    row = [duration(graph), duration(flat), significant(graph / flat), target]
     report.table("A small call", ["graph of 10 lemmas", "list of 10 proofs", "ratio", "target"], [row])
 
 
@@ -128,8 +124,8 @@ def _grids(report: Report, args: argparse.Namespace) -> None:
             report.check(lower <= high and low <= upper, f"{name}: [{lower}, {upper}] misses [{low}, {high}]")
             ranges = [f"{a:.5f} to {b:.5f}" for a, b in (facts["interval"], (lower, upper), (low, high))]
             value = f"{facts['value']:.12f}" if facts["exact"] else f"~{facts['value']:.5f}"
-            verdict = "" if limit else _verdict("exact", facts["exact"])
-            rows.append([name, duration(facts["seconds"]), mebibytes(facts["peak"]), value, *ranges, verdict])
+            target = "" if limit else verdict("exact", facts["exact"])
+            rows.append([name, duration(facts["seconds"]), mebibytes(facts["peak"]), value, *ranges, target])
     headers = ["grid", "time", "peak", "value", "95% interval", "certain bounds", "NumPy's range", "target"]
     report.table(f"Corner to corner, each edge at {_EDGE_PROBABILITY}", headers, rows)
 
@@ -144,7 +140,7 @@ def _sampling(report: Report, args: argparse.Namespace) -> None:
         report.check(right, f"{name}: the estimate is {value!r}, but the value is in [{low!r}, {high!r}]")
         most = 2 * facts["build"] + 0.5
         times = [duration(facts[step]) for step in ("build", "solve", "whole")]
-        row = [name, *times, _verdict(f"≤ 2 × building + 0.5 s = {duration(most)}", facts["whole"] <= most)]
+        row = [name, *times, verdict(f"≤ 2 × building + 0.5 s = {duration(most)}", facts["whole"] <= most)]
         headers = ["problem", "building", "solving once built", "whole call", "target"]
         report.table(f"Time to epsilon={_EPSILON}, delta={_DELTA}", headers, [row])
 
@@ -155,6 +151,9 @@ PARTS = {part.__name__[1:]: part for part in (_queries, _growth, _small, _grids,
 def main() -> int:
     options = parser(__doc__)
     options.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="default: all")
+    options.add_argument(
+        "--match", default="", metavar="TEXT", help="only the families of growth with TEXT in their name"
+    )
     args = options.parse_args()
     report = Report("graphs", args)
     for part in args.only:

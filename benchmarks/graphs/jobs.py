@@ -4,39 +4,28 @@ import gc
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
 
 import proofunion as pu
 from proofunion._formats.problog import ground_program
 from proofunion._formats.problog.ground_program import graph_of
 from proofunion._formats.reading import Reading
 
-from ..harness.children import Facts, forget_peak, memory, timed
+from ..harness.children import Facts, forget_peak, least, memory, timed
 from ..inputs import families, graph_families
 from ..inputs.graph_families import Model
 from ..inputs.programs import program
 from ..references.sampling import sampled_range
 
-T = TypeVar("T")
-
 _PATIENCE = 180.0  # seconds; well past the default budget, which should end a call first
-_ROUNDS, _ENOUGH_SECONDS = 5, 1.0
 _SUSPECTS = 3  # the slowest single queries are timed again, since one slow call may be an accident
-
-
-def _least(job: Callable[[], T]) -> tuple[float, T]:
-    rounds = [timed(job, _PATIENCE)]
-    while len(rounds) < _ROUNDS and sum(seconds for seconds, _ in rounds) < _ENOUGH_SECONDS:
-        rounds.append(timed(job, _PATIENCE))
-    return min(seconds for seconds, _ in rounds), rounds[0][1]
 
 
 def queries(family: str, size: int, seed: int) -> Facts:
     graph, p, asked = graph_of(ground_program(program(family, size, seed).text, family, Reading()), family)
-    together, results = _least(partial(graph.solve, p, asked.values()))
+    together, results = least(partial(graph.solve, p, asked.values()), _PATIENCE)
     singles = {query: timed(partial(graph.solve, p, [query]), _PATIENCE) for query in results}
     suspects = sorted(singles, key=lambda query: singles[query][0])[-_SUSPECTS:]
-    hardest = max(_least(partial(graph.solve, p, [query]))[0] for query in suspects)
+    hardest = max(least(partial(graph.solve, p, [query]), _PATIENCE)[0] for query in suspects)
     pairs = [(results[query], alone[query]) for query, (_, alone) in singles.items()]
     agree = all(a.exact and b.exact and math.isclose(a.value, b.value, rel_tol=1e-10) for a, b in pairs)
     return {"queries": len(results), "together": together, "hardest": hardest, "agree": agree}
@@ -64,8 +53,8 @@ def grid(side: int, probability: float, time_limit: float | None, seed: int) -> 
 
 def sampling(proofs: int, events: int, epsilon: float, delta: float, seed: int) -> Facts:
     instance = families.random_overlap(proofs, events, 4, seed)
-    building, problem = _least(partial(pu.Problem, *instance))
-    solving, _ = _least(partial(problem.solve, epsilon=epsilon, delta=delta, seed=seed))
-    whole, result = _least(partial(pu.union_probability, *instance, epsilon=epsilon, delta=delta, seed=seed))
+    building, problem = least(partial(pu.Problem, *instance), _PATIENCE)
+    solving, _ = least(partial(problem.solve, epsilon=epsilon, delta=delta, seed=seed), _PATIENCE)
+    whole, result = least(partial(pu.union_probability, *instance, epsilon=epsilon, delta=delta, seed=seed), _PATIENCE)
     facts = {"build": building, "solve": solving, "whole": whole, "value": result.value}
     return facts | {"range": sampled_range(instance, seed + 1)}

@@ -22,6 +22,7 @@ Facts = dict[str, Any]
 Values = dict[str, float]  # by query
 
 UNTIMED_SECONDS = 120.0  # for imports and for preparing an input
+_MOST_ROUNDS, _ENOUGH_SECONDS = 5, 0.5
 _REPLY = "BENCHMARK_REPLY_DESCRIPTOR"
 # Graphillion's threads spin beside other work. ProbLog's terms keep their hashes when they are pickled.
 _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
@@ -90,6 +91,15 @@ def timed(job: Callable[[], T], limit: float) -> tuple[float, T]:
     seconds = perf_counter() - start
     allow(UNTIMED_SECONDS)
     return seconds, outcome
+
+
+def least(job: Callable[[], T], limit: float) -> tuple[float, T]:
+    """Like `timed`, but repeats a short job. The outcome is the first."""
+    seconds, outcome = timed(job, limit)
+    rounds = [seconds]
+    while len(rounds) < _MOST_ROUNDS and sum(rounds) < _ENOUGH_SECONDS:
+        rounds.append(timed(job, UNTIMED_SECONDS)[0])
+    return min(rounds), outcome
 
 
 def run_child(job: Callable[[], Facts], on_cores: Sequence[int] = ()) -> Facts:

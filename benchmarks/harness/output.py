@@ -51,6 +51,22 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
+def add_narrowing(options: argparse.ArgumentParser, limit: float) -> None:
+    def seconds(text: str) -> float:
+        if not 0 < float(text) < float("inf"):
+            raise argparse.ArgumentTypeError(f"it is {text}; it must be a positive number")
+        return float(text)
+
+    add = options.add_argument
+    add("--match", nargs="+", default=[""], metavar="TEXT", help="only the inputs with some TEXT in their name")
+    add("--skip", nargs="+", default=[], metavar="TEXT", help="and not those with some TEXT in their name")
+    add("--limit", type=seconds, default=limit, metavar="SECONDS", help=f"for one solve (default: {limit:g})")
+
+
+def is_chosen(name: str, args: argparse.Namespace) -> bool:
+    return any(text in name for text in args.match) and not any(text in name for text in args.skip)
+
+
 def machine() -> Row:
     """The hardware and the versions, without which a time means nothing."""
     processor = platform.processor() or platform.machine()
@@ -81,6 +97,10 @@ def duration(seconds: float) -> str:
 
 def mebibytes(size: float) -> str:
     return f"{significant(size / 2**20)} MiB"
+
+
+def verdict(target: str, met: bool) -> str:
+    return f"{target}: {'met' if met else 'MISSED'}"
 
 
 class Report:

@@ -11,6 +11,8 @@ import numpy as np
 
 import proofunion as pu
 
+from . import workloads
+
 _WORLDS = 2**15
 _STANDARD_ERRORS = 5
 
@@ -87,6 +89,49 @@ def ladder(nodes: int, seed: int) -> Model:
         graph.add_edge(node, node + 1, probability=rung)
         both, left, right = both + (left + right) * rung, left * (1 - rung), right * (1 - rung)
     return Model(lambda: pu.connection_problem(graph, 0, len(graph) - 1), math.log(both + right))
+
+
+def near_tree(lemmas: int, seed: int) -> Model:
+    """With one hub. A walk that reaches the goal goes straight from vertex 0 to some vertex, to the hub, and out."""
+    tree = workloads.random_tree(lemmas // 2, random.Random(seed))
+    document, goes_on = workloads.near_tree(tree, hubs=1), 1 - workloads.DELAY
+    takes_arc = {0: goes_on / (tree.degree(0) + 1)}  # that the walk comes straight here, and leaves by a given arc
+    for parent, child in nx.bfs_edges(tree, 0):
+        takes_arc[child] = takes_arc[parent] * goes_on / (tree.degree(child) + 1)
+    rules = {
+        lemma: [[pu.Not(x["not"]) if isinstance(x, dict) else x for x in proof] for proof in proofs]
+        for lemma, proofs in document["lemmas"].items()
+    }
+    build = _lemma_problem(rules, next(iter(document["queries"])), document["events"], exclusive=document["exclusive"])
+    return Model(build, math.log(math.fsum(takes_arc.values()) * goes_on / (len(tree) + 1)))
+
+
+def bayes_tree(lemmas: int, seed: int) -> Model:
+    """Variables of two states, each with any earlier one as its parent. The root, given all the leaves."""
+    rng, count = random.Random(seed), lemmas // 2
+    parents = [0, *map(rng.randrange, range(1, count))]
+    rules: dict[str, Any] = {}
+    p: dict[int, float] = {}  # 4 × variable + 2 × its parent's state + its own
+    for child, parent in enumerate(parents):
+        rows = [4 * child, 4 * child + 2] if child else [0]
+        for row in rows:
+            p[row] = rng.randrange(100, 924) / 1024
+            p[row + 1] = 1 - p[row]
+        for state in (0, 1):
+            proofs = [[f"v{parent}={before}", row + state] for before, row in enumerate(rows)]
+            rules[f"v{child}={state}"] = proofs if child else [[state]]
+    observed = {leaf: rng.randrange(2) for leaf in sorted(set(range(count)).difference(parents))}
+    below = [[float(observed.get(variable, state) == state) for state in (0, 1)] for variable in range(count)]
+    for child in range(count - 1, 0, -1):
+        (no, yes), parent = below[child], parents[child]
+        joint = [below[parent][x] * (p[4 * child + 2 * x] * no + p[4 * child + 2 * x + 1] * yes) for x in (0, 1)]
+        below[parent] = [weight / sum(joint) for weight in joint]
+    groups, evidence = [[row, row + 1] for row in p if row % 2 == 0], [f"v{x}={state}" for x, state in observed.items()]
+    value = p[0] * below[0][0] / (p[0] * below[0][0] + p[1] * below[0][1])
+    return Model(_lemma_problem(rules, "v0=0", p, exclusive=groups, given=[evidence]), math.log(value))
+
+
+GROWING = chain, braid, hmm, ladder, near_tree, bayes_tree
 
 
 def grid(side: int, probability: float) -> pu.Problem:

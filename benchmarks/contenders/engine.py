@@ -1,0 +1,99 @@
+"""Our engine against itself: with a solver left out, or on more threads. These functions run in child processes."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import proofunion as pu
+from proofunion._base.native import kernel
+from proofunion._base.result import Step
+from proofunion._engine import forms, tuning
+
+from ..harness.children import Facts, least
+
+Problems = dict[str, pu.Problem]
+
+_SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
+SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
+_DIVISIBLE = ("sample", _SUM, "enumeration", _TABLES)
+_TURNS = 2
+
+
+def _plans(results: Iterable[pu.Result]) -> list[Sequence[Step]]:
+    """The queries of one graph have one between them."""
+    return list({id(result.steps): result.steps for result in results}.values())
+
+
+def _winners(plan: Sequence[Step]) -> set[str]:
+    winners = {step.name for step in plan if step.name in SOLVERS and "solved" in step.detail}
+    names = [step.name for step in plan]
+    # The winner's steps come last. Lists may be solved by simplifying alone, so they have won if nothing else has.
+    if _LISTS in names and _TABLES not in winners and not tuning.GRAPH_SOLVERS.keys() & names[names.index(_LISTS) :]:
+        winners.add(_LISTS)
+    return winners
+
+
+def _suspects(plan: Sequence[Step]) -> set[str]:
+    """The steps do not say which solvers won the queries that were solved singly."""
+    if any(step.name == "singly" and not step.detail.endswith(": 0") for step in plan):
+        return {step.name for step in plan if step.name in SOLVERS}
+    return _winners(plan)
+
+
+def _leave_out(solver: str) -> None:
+    """For the rest of this process."""
+    if solver in (_TABLES, _LISTS):
+        form: Any = forms.Tables if solver == _TABLES else forms.Lists
+        form._write = lambda self: setattr(self, "running", False)
+    elif solver == _SUM:
+        kernel.INCLUSION_EXCLUSION_BOUND = tuning.SMALL_CORE = 0
+    elif solver in tuning.LIST_SOLVERS:
+        del tuning.LIST_SOLVERS[solver]
+    else:
+        del tuning.GRAPH_SOLVERS[solver]
+    if solver == "bdd":
+        tuning.SMALL_WIRING_WORK = 0
+
+
+def without(solver: str | None, problems: Problems, limit: float) -> Facts:
+    if solver:
+        _leave_out(solver)
+    seconds, results = least(partial(pu.solve_many, problems), limit)
+    plans = _plans(results.values())
+    winners, suspects = (sorted(set().union(*map(among, plans))) for among in (_winners, _suspects))
+    if solver in winners:
+        raise RuntimeError(f"{solver} was not left out")
+    values = {query: result.value for query, result in results.items()}
+    return {"seconds": seconds, "values": values, "winners": winners, "suspects": suspects}
+
+
+def _span(plan: Sequence[Step], threads: int) -> float:
+    """The work on the longest path, if the racing solvers run side by side and some divide among the threads."""
+    shared = [step for step in plan if step.name in _DIVISIBLE or (step.name in SOLVERS and step.name != _LISTS)]
+    longest = max((step.work for step in shared if step.name not in _DIVISIBLE), default=0)
+    shared_work = sum(step.work for step in shared)
+    return sum(step.work for step in plan) - shared_work + max(longest, shared_work / threads)
+
+
+def on_threads(problems: Problems, options: dict[str, Any], threads: int, floor: float, limit: float) -> Facts:
+    """One thread and several take turns. A solve that one thread ends within `floor` is not compared."""
+    seconds = {1: math.inf, threads: math.inf}
+    results: list[dict[str, pu.Result]] = []
+    for count in [1, threads] * _TURNS:
+        options = options | {"threads": count}
+        # Only the first solve may time out as too hard. A later one that is slow must show in the ratio.
+        taken, outcome = least(partial(pu.solve_many, problems, **options), limit * (5 if results else 1))
+        seconds[count] = min(seconds[count], taken)
+        results.append(outcome)
+        if seconds[1] < floor:
+            return {"status": "short", "seconds": seconds[1]}
+    plans = _plans(results[0].values())
+    spans = {count: sum(_span(plan, count) for plan in plans) or 1 for count in (1, threads, 16)}
+    return {
+        "seconds": seconds[1],
+        "threaded": seconds[threads],
+        "identical": all(outcome == results[0] for outcome in results),
+        "by_work": spans[1] / spans[threads],
+        "by_work_16": spans[1] / spans[16],
+    }

@@ -1,0 +1,126 @@
+"""How each side is called and timed on a workload. These functions run in child processes."""
+
+import copy
+import math
+import resource
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import proofunion as pu
+
+from ..harness.children import UNTIMED_SECONDS, Facts, Values, least, memory, timed
+from .fields import Task, aspmc, best_round
+
+Document = dict[str, Any]
+Problems = dict[str, pu.Problem]
+
+_AGRUM_BYTES = 4 << 30  # our own default
+
+
+def _values(problems: Problems) -> Values:
+    return {query: result.value for query, result in pu.solve_many(problems).items()}
+
+
+def _least(solve: Callable[[], Values], limit: float) -> Facts:
+    seconds, values = least(solve, limit)
+    return {"seconds": seconds, "values": values, "peak": memory("VmHWM")}
+
+
+def ours(problems: Problems, limit: float) -> Facts:
+    """With the default options, which are exact or raise."""
+    return _least(partial(_values, problems), limit)
+
+
+def ours_so_far(problems: Problems, limit: float) -> Facts:
+    results = timed(partial(pu.solve_many, problems, time_limit=limit), limit + UNTIMED_SECONDS)[1]
+    return {
+        "values": {query: result.value for query, result in results.items() if result.exact},
+        "widest": max(result.interval[1] - result.interval[0] for result in results.values()),
+    }
+
+
+def compiled(problems: Problems, limit: float) -> Facts:
+    seconds, circuit = timed(partial(pu.compile, problems), limit)
+    p = {event: chance for problem in problems.values() for event, chance in problem.probabilities.items()}
+    row = [p.get(event, 0.0) for event in circuit.events]
+    return {"seconds": seconds, "values": dict(zip(problems, circuit.probability(row).tolist(), strict=True))}
+
+
+def explained(query: str, problem: pu.Problem, limit: float) -> Facts:
+    seconds, explanation = timed(partial(pu.explain, problem), limit)
+    return {"seconds": seconds, "values": {query: explanation.value}}
+
+
+def as_list(problems: Problems, limit: float) -> Facts:
+    def solve() -> Values:
+        fresh = {query: copy.copy(problem) for query, problem in problems.items()}  # a problem keeps its list
+        return _values(
+            {query: pu.Problem(x.proofs, x.probabilities, x.exclusive, x.given) for query, x in fresh.items()}
+        )
+
+    return _least(solve, limit)
+
+
+def _bayes_net(gum: Any, document: Document) -> Any:
+    """A lemma is VARIABLE=STATE. Each proof has a state of every parent, and an event unless its row is certain."""
+    import numpy as np
+
+    lemmas, network = document["lemmas"], gum.BayesNet()
+    states, entries = defaultdict(list), defaultdict(list)
+    for lemma, proofs in lemmas.items():
+        variable, _, state = lemma.rpartition("=")
+        states[variable].append(state)
+        for proof in proofs:
+            place = dict(premise.rsplit("=", 1) for premise in [*proof, lemma] if premise in lemmas)
+            entries[variable].append((place, math.prod(document["events"].get(premise, 1) for premise in proof)))
+    for variable, labels in states.items():
+        network.add(gum.LabelizedVariable(variable, "", labels))
+    for variable, its_entries in entries.items():
+        for parent in list(its_entries[0][0])[:-1]:
+            network.addArc(parent, variable)
+        axes = network.cpt(variable).names[::-1]  # the first varies fastest
+        table = np.zeros([len(states[axis]) for axis in axes])
+        for place, chance in its_entries:
+            table[tuple(states[axis].index(place[axis]) for axis in axes)] = chance
+        network.cpt(variable).fillWith(table.ravel().tolist())
+    return network
+
+
+def by_agrum(document: Document, limit: float) -> Facts:
+    """Lazy propagation and all marginals. Building the network is not timed."""
+    import pyagrum as gum
+
+    gum.setNumberOfThreads(1)
+    network = _bayes_net(gum, document)
+    labels = {name: network.variable(name).labels() for name in network.names()}
+    (observed,) = document.get("given") or [[]]
+
+    def solve() -> Values:
+        engine = gum.LazyPropagation(network)
+        engine.setNumberOfThreads(1)
+        engine.setEvidence(dict(lemma.rsplit("=", 1) for lemma in observed))
+        engine.makeInference()
+        marginals = {name: zip(labels[name], engine.posterior(name).tolist(), strict=True) for name in labels}
+        return {f"{name}={label}": value for name, marginal in marginals.items() for label, value in marginal}
+
+    if mapped := memory("VmSize"):
+        resource.setrlimit(resource.RLIMIT_AS, (mapped + _AGRUM_BYTES, resource.getrlimit(resource.RLIMIT_AS)[1]))
+    return _least(solve, limit)
+
+
+def by_aspmc(document: Document, limit: float) -> Facts:
+    """On the same graph as a ground ProbLog program, in which a group is an annotated disjunction."""
+    p, groups, lemmas = document["events"], document.get("exclusive", []), document["lemmas"]
+    atoms = {name: f"a{number}" for number, name in enumerate([*p, *lemmas])}
+    choices = [*groups, *([event] for event in sorted(set(p).difference(*groups)))]
+    lines = ["; ".join(f"{p[event]!r}::{atoms[event]}" for event in group) + "." for group in choices]
+    for lemma, proofs in lemmas.items():
+        for proof in proofs:
+            body = ", ".join(rf"\+{atoms[x['not']]}" if isinstance(x, dict) else atoms[x] for x in proof)
+            lines.append(f"{atoms[lemma]} :- {body}." if body else f"{atoms[lemma]}.")
+    lines += [f"query({atoms[query]})." for query in document["queries"]]
+    facts = best_round(aspmc, Task("", "\n".join(lines), limit, Path()))
+    return facts | {"values": {query: facts["values"][atoms[query]] for query in document["queries"]}}
