@@ -111,9 +111,19 @@ def by_agrum(document: Document, limit: float) -> Facts:
     return _least(solve, limit)
 
 
+def _inlined(document: Document) -> dict[str, Any]:
+    """Without the "leave" lemmas of a near-tree. They only double the length of each cycle."""
+    steps = {lemma: proofs[0] for lemma, proofs in document["lemmas"].items() if lemma.startswith("leave ")}
+    return {
+        lemma: [[x for premise in proof for x in steps.get(str(premise), [premise])] for proof in proofs]
+        for lemma, proofs in document["lemmas"].items()
+        if lemma not in steps
+    }
+
+
 def by_aspmc(document: Document, limit: float) -> Facts:
     """On the same graph as a ground ProbLog program, in which a group is an annotated disjunction."""
-    p, groups, lemmas = document["events"], document.get("exclusive", []), document["lemmas"]
+    p, groups, lemmas = document["events"], document.get("exclusive", []), _inlined(document)
     atoms = {name: f"a{number}" for number, name in enumerate([*p, *lemmas])}
     choices = [*groups, *([event] for event in sorted(set(p).difference(*groups)))]
     lines = ["; ".join(f"{p[event]!r}::{atoms[event]}" for event in group) + "." for group in choices]

@@ -72,7 +72,7 @@ def _growth(report: Report, args: argparse.Namespace) -> None:
     rows = []
     for family in (family for family in graph_families.GROWING if args.match in family.__name__):
         smaller = [0.0, 0.0]  # the time and memory of the size before
-        for size in (100, 1000) if args.quick else (10**4, 10**5, 10**6):
+        for size in (100, 1000) if args.quick else (args.largest // 100, args.largest // 10, args.largest):
             name = f"{family.__name__}-{size}"
             if not (facts := _run(report, "growth", name, partial(jobs.growth, family, size, args.seed))):
                 break
@@ -154,7 +154,10 @@ def main() -> int:
     options.add_argument(
         "--match", default="", metavar="TEXT", help="only the families of growth with TEXT in their name"
     )
+    options.add_argument("--largest", type=int, default=10**6, metavar="LEMMAS", help="for growth (default: a million)")
     args = options.parse_args()
+    if args.largest < 1000:
+        options.error(f"--largest is {args.largest}; it must be at least 1000")
     report = Report("graphs", args)
     for part in args.only:
         PARTS[part](report, args)

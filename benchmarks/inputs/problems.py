@@ -49,13 +49,15 @@ def of_list(instance: families.Instance) -> Problems:
 
 
 def of_paths(report: Report, paths: Iterable[Path], args: argparse.Namespace) -> Iterator[tuple[str, Problems]]:
-    """Reads each as it is needed. A network, as benchmarks.fields has them, is an input for each set of terminals."""
+    """Reads each as it is needed. Each set of terminals of a network is an input, and so is each query of a lineage."""
     for name, path in [item for given in paths for item in files(given).items() if is_chosen(item[0], args)]:
         if path.suffix == ".json" and '"terminals"' in (text := path.read_text()):
             network, graph = json.loads(text), nx.MultiGraph()
             graph.add_weighted_edges_from(network["edges"], weight="probability")
             for source, *targets in (query["terminals"] for query in network["queries"]):
                 yield f"{name}/{1 + len(targets)}", {"connected": pu.connection_problem(graph, source, targets)}
+        elif path.parent.name == workloads.LINEAGE:
+            yield from ((f"{name}, {query}", {query: problem}) for query, problem in read(report, name, path).items())
         elif problems := read(report, name, path):
             yield name, problems
 
