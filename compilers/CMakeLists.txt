@@ -15,10 +15,10 @@ endif()
 # Only these have loops that -O3 makes faster, by vectorising them. Clang flattens only one level of calls, which would
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
-  approximate/graph_sampler.cpp approximate/sampler.cpp circuit/evaluator.cpp exact/enumeration.cpp
-  exact/inclusion_exclusion.cpp exact/sweep/step.cpp exact/top_down/truth_table.cpp
+  approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp exact/graphs/enumeration.cpp
+  exact/lists/inclusion_exclusion.cpp exact/graphs/sweep/step.cpp exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
-set_source_files_properties(exact/top_down/top_down.cpp PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
+set_source_files_properties(exact/lists/top_down/top_down.cpp PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.
 target_compile_options(kernels PUBLIC -ffp-contract=off)

@@ -28,6 +28,7 @@ class Number:
     def log(self) -> float: ...
     def __float__(self) -> float: ...
     def __add__(self, other: Number | float, /) -> Number: ...
+    def __sub__(self, other: Number | float, /) -> Number: ...
     def __mul__(self, other: Number | float, /) -> Number: ...
     def __truediv__(self, other: Number | float, /) -> Number: ...
     def __lt__(self, other: Number | float, /) -> bool: ...
@@ -39,8 +40,17 @@ class Budget:
     def __init__(self, seconds: float, bytes: int, poll: Callable[[], None] | None) -> None: ...
     def allow_seconds(self, seconds: float, /) -> None: ...
     def spend(self, work: int, /) -> None: ...
+    def look_at_clock(self) -> None: ...
     def branch(self) -> Budget:
-        """For a side task: the same deadline and poll, the bytes that are left, and its own count of work."""
+        """For a side task, on any thread: its own count of work, and the same deadline, memory and idle threads."""
+
+    def abandon(self) -> None:
+        """From any thread. It and its branches then run out of time."""
+
+    def add_idle_threads(self, more: int, /) -> int: ...
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the peaks of all branches have ever added up to more than the limit."""
 
     @property
     def work(self) -> int:
@@ -110,12 +120,16 @@ class Graph:
         vertices: int,
         ends: list[int],
         both_ways: bool,
+        edge_works_if: bool | None,
         fallible: list[int],
         source: int,
         targets: list[int],
         cutoff: int | None,
     ) -> Graph:
-        """Its events are the edges and then the fallible vertices. Its last lemma says that all targets are reached."""
+        """Its events are the edges, unless they always work, and then the fallible vertices.
+
+        Its last lemma says that all targets are reached.
+        """
 
     @property
     def lemma_count(self) -> int: ...
@@ -137,8 +151,8 @@ def event_count(graph: Graph, /) -> int: ...
 def evidence_of(graph: Graph, /) -> int | None:
     """The literal of its evidence."""
 
-def subgraph(graph: Graph, query: int, as_evidence: bool, /) -> tuple[Graph, list[int]]:
-    """What the query and the evidence depend on, with the rest of those groups; and the old number of each node."""
+def subgraph(graph: Graph, queries: list[int], as_evidence: bool, /) -> tuple[Graph, list[int], list[int]]:
+    """What the queries and the evidence depend on, with the rest of those groups; the old nodes; the new queries."""
 
 def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[bytes, ...]:
     """What these depend on as plain gates, without the evidence, for `_engine.gates.Gates`."""
@@ -202,6 +216,9 @@ class Reduction:
     def of_lists(formula: Formula, graph: Graph, queries: list[int], budget: Budget, /) -> Reduction:
         """Each query as the list of its proofs. Their `list_sizes` must be finite."""
 
+    is_precise: bool
+    """Makes the solvers keep about 24 digits."""
+
     @property
     def kept_proofs(self) -> int: ...
     @property
@@ -246,8 +263,9 @@ class Attempt:
         """How many times smaller than the proofs it has found their structure to be, if it looks for any."""
 
     def advance(self, work: int, /) -> bool:
-        """True once it has settled the core."""
+        """True once it has the answer."""
 
+    def settle(self) -> None: ...
     def close(self) -> None: ...
 
 class Bounds:
@@ -265,6 +283,16 @@ class PrunedDiagrams:
     def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
     def ranges(self) -> list[tuple[Number, Number]]: ...
     def advance(self, work: int, /) -> bool: ...
+    def wish_for(self, output: int, negated: bool, /) -> None:
+        """From now on, its diagram from above is kept as a proposal."""
+
+    def proposal(self, output: int, negated: bool, /) -> Proposal | None: ...
+
+class Proposal:
+    """Worlds that can be drawn, among which are all those of the evidence with an output or its negation."""
+
+    @property
+    def chance(self) -> Number: ...
 
 class Restricted:
     """A wiring with most events taken for granted. Its value bounds P(output and evidence), up to rounding."""
@@ -282,12 +310,29 @@ class Restricted:
     ) -> None: ...
     @property
     def is_whole(self) -> bool: ...
-    def reduce(self, budget: Budget, /) -> Reduction: ...
+    def reduce(self, weighted: bool, budget: Budget, /) -> Reduction: ...
+    def proposal(self, solved: Reduction, budget: Budget, /) -> Proposal:
+        """Of one from above, whose unweighted reduction has no open core."""
+
+class Refutations:
+    """Chooses the events of ever better proposals."""
+
+    def __init__(
+        self, reduction: Reduction, core: int, output: int, negated: bool, seed: int, budget: Budget, /
+    ) -> None: ...
+    def restricted(self, budget: Budget, /) -> Restricted: ...
+    def widen(self, latest: Proposal, growth: float, /) -> bool:
+        """False if the proposal's worlds show nothing to add."""
 
 class Sampler:
-    """Draws independent scores in [0, 1] whose mean, times `scale`, is the value of the core."""
+    """Draws independent scores in [0, 1] whose means, times `scale`, are the values of the core's outputs.
 
-    def __init__(self, reduction: Reduction, core: int, seed: int, budget: Budget, /) -> None: ...
+    On a wiring it counts only the worlds in which the evidence holds. With a proposal, its output is the goal.
+    """
+
+    def __init__(
+        self, reduction: Reduction, core: int, seed: int, budget: Budget, proposal: Proposal | None = None
+    ) -> None: ...
     @property
     def scale(self) -> Number: ...
     @property
@@ -295,19 +340,8 @@ class Sampler:
     def totals(self) -> list[tuple[float, float]]:
         """For each output, the sum and the sum of squares of its scores."""
 
-    def draw_until(self, count: int, work: int, /) -> bool:
-        """Draws in batches of 256; True if the count was reached within the work."""
-
-class GraphSampler:
-    """A `Sampler` for a wiring. It counts only the worlds in which the evidence holds."""
-
-    def __init__(self, reduction: Reduction, core: int, seed: int, budget: Budget, /) -> None: ...
-    @property
-    def scale(self) -> Number: ...
-    @property
-    def count(self) -> int: ...
-    def totals(self) -> list[tuple[float, float]]: ...
-    def draw_until(self, count: int, work: int, /) -> bool: ...
+    def draw(self, batches: int, /) -> None:
+        """Of 256 worlds each."""
 
 class Evaluator:
     """The circuit of a reduction without probabilities, all of whose cores are settled."""

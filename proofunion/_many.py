@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping
-from concurrent.futures import CancelledError, Executor
+from concurrent.futures import CancelledError, Executor, wait
 from typing import Any
 
 from ._base.checks import show
+from ._base.cores import default_threads
 from ._base.errors import InputError, gathered
 from ._base.options import DEFAULT_DELTA, Methods, checked_options
 from ._base.result import Result
-from ._base.system import usable_cores
 from ._base.threads import Threads
 from ._base.watch import watching
 from ._graph import LemmaProblem
@@ -20,6 +20,7 @@ from ._problem import Problem
 Job = dict[Any, Problem]
 Outcomes = dict[Any, Result | Exception]
 
+_SECONDS_BETWEEN_LOOKS = 0.05
 _LEAST_BATCHES = 64  # if there are that many problems; enough to keep the workers evenly busy
 _MOST_PROOFS_IN_BATCH = 2000  # small problems travel together, since a remote task costs about a millisecond
 
@@ -34,26 +35,30 @@ def solve_many(
     epsilon: float | None = None,
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
+    threads: int | None = None,
 ) -> Any:
     """The result of `problem.solve(...)` for each problem: a list in order or, for a mapping, a dict.
 
     The options, limits included, apply to each. Problems of one graph share their work, and so their limits.
 
-    `executor` is any `concurrent.futures` executor or a Dask client; by default there is one thread for each core.
+    By default all problems together use `threads`, one for each core. `executor` is any `concurrent.futures` executor
+    or a Dask client; each of its tasks then uses `threads`, by default one.
 
     If problems fail, all the others are still solved. The error then raised names the first failure's position, and has
     `results`, with None where one failed, and `errors`, each failure by its position or key.
     """
-    checked_options(method, time_limit, memory_limit, epsilon, delta, seed)
+    checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads)
     options = {"method": method, "time_limit": time_limit, "memory_limit": memory_limit}
-    options |= {"epsilon": epsilon, "delta": delta, "seed": seed}
+    options |= {"epsilon": epsilon, "delta": delta, "seed": seed, "threads": threads or 1}
     by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
+    batches = _batches(jobs(by_key))
     if executor is None:
-        with Threads(usable_cores()) as threads:
-            outcomes = _outcomes(by_key, threads, options)
+        cores = threads or default_threads()
+        with Threads(cores) as pool:
+            outcomes = _outcomes(batches, pool, options | {"threads": max(1, cores // max(1, len(batches)))})
     else:
         is_dask_client = hasattr(executor, "get_executor")
-        outcomes = _outcomes(by_key, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
+        outcomes = _outcomes(batches, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
     return gathered({key: outcomes[key] for key in by_key}, "problem", as_list=not isinstance(problems, Mapping))
 
 
@@ -77,9 +82,8 @@ def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
     return dict.fromkeys(job, first.solve(**options))
 
 
-def _outcomes(problems: Mapping[Any, Problem], executor: Executor, options: dict[str, Any]) -> Outcomes:
+def _outcomes(batches: list[list[Job]], executor: Executor, options: dict[str, Any]) -> Outcomes:
     abandoned = threading.Event() if _shares_memory(executor) else None
-    batches = _batches(jobs(problems))
     futures = []
     outcomes: Outcomes = {}
     try:
@@ -89,6 +93,8 @@ def _outcomes(problems: Mapping[Any, Problem], executor: Executor, options: dict
             )
         for batch, future in zip(batches, futures, strict=True):
             keys = [key for job in batch for key in job]
+            while not future.done():  # polars has the system restart a wait without a timeout, in spite of Ctrl-C
+                wait([future], _SECONDS_BETWEEN_LOOKS)
             try:
                 outcomes.update(zip(keys, future.result(), strict=True))
             except Exception as error:  # the worker died, or the batch could not be sent

@@ -54,9 +54,16 @@ class Problem:
         epsilon: float | None = None,
         delta: float = DEFAULT_DELTA,
         seed: int = 0,
+        threads: int | None = None,
     ) -> Result:
         """The probability that at least one proof holds. The options are those of `union_probability`."""
-        return solve(self._formula, checked_options(method, time_limit, memory_limit, epsilon, delta, seed))
+        return solve(self._formula, checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads))
+
+    def negated(self) -> Problem:
+        """The problem that no proof holds, under the same evidence. Its value keeps twelve digits, however small."""
+        from ._negation import NegatedList
+
+        return NegatedList(self)
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -132,6 +139,7 @@ def union_probability(
     epsilon: float | None = None,
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
+    threads: int | None = None,
 ) -> Result:
     """The probability that at least one proof holds. A proof holds when all its events occur.
 
@@ -148,10 +156,11 @@ def union_probability(
         epsilon: A relative error to accept; the call returns as soon as that is assured.
         delta: The chance that a sampled `interval` misses, and with it `epsilon`. 0 allows no sampling.
         seed: For sampling.
+        threads: The most that a long call may use; by default one for each core. Their number never changes a value.
 
     Raises:
         InputError: The message names the event, proof or option that is wrong.
         LimitExceeded: What was asked for is out of reach. Its `result` has the bounds reached.
     """
-    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed)
+    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads)
     return solve(_weighted_formula(proofs, p, exclusive, given, []), options)

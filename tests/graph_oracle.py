@@ -142,6 +142,7 @@ def by_solver(solver, graph, p, queries, work=10**12):
             allowed = work
             while not attempt.advance(allowed):
                 allowed += allowed // 8 + 1
+            attempt.settle()
         except kernel.Declined:
             return None
     return [value[:2] for value in reduction.values()]

@@ -2,43 +2,101 @@
 
 #include <bit>
 
-#include "approximate/sampler.hpp"
 #include "support/platform.hpp"
 
 namespace proofunion {
+namespace {
 
-GraphSampler::GraphSampler(Task task, uint64_t seed, Budget& budget)
-    : hits(task.core.outputs()),
-      core_(task.core),
-      threshold_(thresholds(Numbers<double>(task))),
-      worlds_(*core_.wiring, budget),
-      random_(seed) {}
+uint32_t count(const Worlds& worlds) {
+  uint32_t sum = 0;
+  for (uint32_t word = 0; word < Worlds::words; ++word) sum += std::popcount(worlds.bits[word]);
+  return sum;
+}
 
-void GraphSampler::draw_batch(uint64_t target, Budget& budget) {
-  for (uint32_t variable = 0; variable < core_.variables(); ++variable) {
-    WorldBits taken = {}, occurs;
-    for (uint32_t event = core_.first_event[variable]; event < core_.first_event[variable + 1]; ++event) {
-      budget.spend(25);
-      random_.bernoulli(threshold_[event], occurs);
-      worlds_.set(event, occurs & ~taken);
-      taken |= occurs;
-    }
+class GraphSampler : public Sampler {
+ public:
+  GraphSampler(Task task, std::shared_ptr<const Proposal> proposal, uint64_t seed)
+      : Sampler(seed, proposal ? 1 : task.core.outputs()),
+        core_(task.core),
+        threshold_(thresholds(Numbers<double>(task))),
+        proposal_(std::move(proposal)) {
+    if (proposal_) scale = proposal_->draw.chance();
   }
-  Worlds kept = worlds_.evaluate(core_.events(), budget);
-  budget.spend(20 + 4 * hits.size());
+
+ private:
+  struct Own : Workspace {
+    Own(const GraphSampler& sampler, Budget& budget)
+        : outputs(sampler.proposal_ ? Row(sampler.proposal_->goal).last(1) : Row(sampler.core_.wiring->outputs)),
+          scores_all(sampler.proposal_),
+          worlds(sampler.core_, sampler.threshold_, sampler.proposal_.get(), budget) {}
+
+    void draw_batch(Random& random, Scores& scores, Budget& budget) override {
+      const Worlds& allowed = worlds.draw(random, budget);
+      budget.spend(50 + 8 * outputs.size());
+      with_wider_vectors([&] {
+        scores.count += scores_all ? Worlds::count : count(allowed);
+        for (size_t output = 0; output < outputs.size(); ++output)
+          scores.totals[output].squares = scores.totals[output].sum +=
+              count({allowed.bits & worlds[outputs[output]].bits});
+      });
+    }
+
+    Row outputs;
+    bool scores_all;
+    RandomWorlds worlds;
+  };
+
+  std::unique_ptr<Workspace> new_workspace(Budget& budget) const override {
+    return std::make_unique<Own>(*this, budget);
+  }
+
+  const Core& core_;
+  Vec<uint64_t> threshold_;
+  std::shared_ptr<const Proposal> proposal_;
+};
+
+}  // namespace
+
+RandomWorlds::RandomWorlds(const Core& core, const Vec<uint64_t>& thresholds, const Proposal* proposal, Budget& budget)
+    : WiringWorlds(*core.wiring, budget), core_(core), threshold_(thresholds), proposal_(proposal) {
+  if (!proposal) return;
+  draw_.emplace(proposal->draw);
+  fixed_ = filled(core.variables(), Worlds{}, budget);
+  forced_ = filled(core.events(), Worlds{}, budget);
+}
+
+void RandomWorlds::take_fixed(Random& random, Budget& budget) {
   for (uint32_t word = 0; word < Worlds::words; ++word) {
-    // The totals are for exactly `target` worlds. Dropping the surplus by position leaves the rest independent.
-    uint64_t bits = kept.bits[word];
-    while (count + std::popcount(bits) > target) bits &= bits - 1;
-    count += std::popcount(bits);
-    for (size_t output = 0; output < hits.size(); ++output)
-      hits[output] += std::popcount(bits & worlds_[core_.wiring->outputs[output]].bits[word]);
+    const auto fixed = draw_->draw(64, random, budget);
+    budget.spend(2 * fixed.size());
+    for (const auto [world, drawn] : fixed) {
+      const Literal literal = proposal_->events.literal(drawn);
+      fixed_[core_.variable_of[event_of(literal)]].bits[word] |= uint64_t{1} << world;
+      forced_[event_of(literal)].bits[word] |= uint64_t{!is_negated(literal)} << world;
+    }
   }
 }
 
-bool GraphSampler::draw_until(uint64_t target, Budget& budget) {
-  while (count < target && !budget.slice_over()) with_wider_vectors([&] { draw_batch(target, budget); });
-  return count >= target;
+const Worlds& RandomWorlds::draw(Random& stream, Budget& budget) {
+  if (proposal_) take_fixed(stream, budget);
+  return *with_wider_vectors([&] {
+    Random random = stream;  // a local copy stays in registers
+    for (uint32_t variable = 0; variable < core_.variables(); ++variable) {
+      WorldBits taken = proposal_ ? std::exchange(fixed_[variable], {}).bits : WorldBits{}, drawn;
+      for (uint32_t event = core_.first_event[variable]; event < core_.first_event[variable + 1]; ++event) {
+        budget.spend(25);
+        random.bernoulli(threshold_[event], drawn);
+        set(event, (drawn & ~taken) | (proposal_ ? std::exchange(forced_[event], {}).bits : WorldBits{}));
+        taken |= drawn;
+      }
+    }
+    stream = random;
+    return &evaluate(core_.events(), budget);
+  });
+}
+
+std::unique_ptr<Sampler> graph_sampler(Task task, uint64_t seed, std::shared_ptr<const Proposal> proposal) {
+  return std::make_unique<GraphSampler>(task, std::move(proposal), seed);
 }
 
 }  // namespace proofunion

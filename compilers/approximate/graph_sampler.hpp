@@ -1,29 +1,32 @@
-// Draws worlds through a wiring, and keeps those in which the evidence holds. Every output is counted in the same
-// worlds. Nothing is forced, so a rare output or rare evidence needs many; the interval then stays wide, and says so.
+// Draws worlds through a wiring.
 #pragma once
 
-#include "exact/algebra.hpp"
+#include "approximate/proposal.hpp"
+#include "approximate/sampler.hpp"
 #include "simplify/graph/worlds.hpp"
 
 namespace proofunion {
 
-class GraphSampler {
+// 256 worlds of a core: plain ones, or those of a proposal.
+class RandomWorlds : public WiringWorlds {
  public:
-  GraphSampler(Task task, uint64_t seed, Budget& budget);
+  RandomWorlds(const Core& core, const Vec<uint64_t>& thresholds, const Proposal* proposal, Budget& budget);
 
-  // Draws until `count` reaches `target` (true) or the slice ends (false). The totals stay valid if this throws.
-  bool draw_until(uint64_t target, Budget& budget);
-
-  uint64_t count = 0;
-  Vec<uint64_t> hits;  // by output
+  // Returns the worlds in which the evidence holds.
+  const Worlds& draw(Random& random, Budget& budget);
 
  private:
-  void draw_batch(uint64_t target, Budget& budget);
+  void take_fixed(Random& random, Budget& budget);
 
   const Core& core_;
-  Vec<uint64_t> threshold_;
-  WiringWorlds worlds_;
-  Random random_;
+  const Vec<uint64_t>& threshold_;
+  const Proposal* proposal_;
+  std::optional<Draw> draw_;
+  Vec<Worlds> fixed_, forced_;  // by variable, and by event
 };
+
+// With a proposal, its one output is that proposal's goal. Otherwise it keeps the worlds in which the evidence holds,
+// and counts every output in them.
+std::unique_ptr<Sampler> graph_sampler(Task task, uint64_t seed, std::shared_ptr<const Proposal> proposal = {});
 
 }  // namespace proofunion

@@ -2,7 +2,7 @@
 
 #include <ranges>
 
-#include "exact/bdd/walks.hpp"
+#include "exact/graphs/bdd/walks.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -15,7 +15,13 @@ constexpr double slack = 1e-13;              // far above what Wide numbers lose
 }  // namespace
 
 PrunedDiagrams::PrunedDiagrams(Task task, Budget& budget)
-    : ranges(task.core.outputs(), {0, 1}), wiring_(*task.core.wiring), budget_(budget), rough_(task), precise_(task) {
+    : ranges(task.core.outputs(), {0, 1}),
+      task_(task),
+      wiring_(*task.core.wiring),
+      budget_(budget),
+      rough_(task),
+      precise_(task),
+      proposals_(2 * ranges.size()) {
   for (uint32_t node = 0; node < wiring_.size(); ++node)
     if (wiring_.is_cyclic(node)) throw Declined();
   for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small})
@@ -155,8 +161,27 @@ void PrunedDiagrams::end_round() {
     orders_[order_].gap += double(upper - lower);
     ranges[output] = {std::max(ranges[output].first, lower), std::min(ranges[output].second, upper)};
   }
+  for (Literal wish : wishes_) {
+    const Edge above = joint_[3 + 2 * wish];
+    if (!proposals_.at(wish) || chances[above] < proposals_[wish]->draw.chance()) propose(wish, above);
+  }
   chances_.reset();
   bdd_.reset();
+}
+
+void PrunedDiagrams::propose(Literal wish, Edge edge) {
+  CoreEvents events(task_, budget_);
+  Gates gates(task_.core, Circuit(Circuit::literal(2 * task_.core.events())));
+  for (uint32_t event = 0; event < task_.core.events(); ++event) {
+    const uint32_t group = events.formula.group_of(event);
+    gates.occurs.push_back(Circuit::literal(events.literal(literal_of(event))));
+    if (task_.core.variable_of[event] < gates.rest.size()) continue;
+    gates.rest.push_back(group == none ? gates.occurs.back() ^ 1 : gates.circuit.none_of(events.formula.groups[group]));
+  }
+  Chances<Gates> chances(gates, *bdd_, orders_[order_].levels, {});
+  chances.compute({&edge, 1}, budget_);
+  proposals_[wish] = std::make_shared<Proposal>(std::move(events), std::move(gates.circuit), chances[edge],
+                                                goal_of(wiring_, event_of(wish), is_negated(wish)), budget_);
 }
 
 }  // namespace proofunion

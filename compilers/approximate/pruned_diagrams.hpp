@@ -3,8 +3,8 @@
 // limit. That suits fault trees, in which few of the many combinations of failures carry any weight.
 #pragma once
 
-#include "exact/algebra.hpp"
-#include "exact/bdd/chances.hpp"
+#include "approximate/proposal.hpp"
+#include "exact/graphs/bdd/chances.hpp"
 
 namespace proofunion {
 
@@ -17,6 +17,12 @@ class PrunedDiagrams {
   bool advance(Budget& budget);
 
   Vec<std::pair<Wide, Wide>> ranges;  // by output, given the evidence
+
+  // From now on, the diagram from above of an output or its negation is kept as a proposal, if it is the best so far.
+  void wish_for(uint32_t output, bool negated) { wishes_.push_back(literal_of(output, negated)); }
+  std::shared_ptr<Proposal> proposal(uint32_t output, bool negated) const {
+    return proposals_.at(literal_of(output, negated));
+  }
 
  private:
   using Edge = Bdd::Edge;
@@ -32,14 +38,18 @@ class PrunedDiagrams {
 
   void begin_round();
   void end_round();
+  void propose(Literal wish, Edge edge);
   bool conjoin();
   void load(Row literals, bool negated, bool more_often);
   Edge pruned(Edge root);
 
+  Task task_;
   const Wiring& wiring_;
   Budget& budget_;
   Numbers<double> rough_;
   Numbers<Wide> precise_;
+  Vec<Literal> wishes_;
+  Vec<std::shared_ptr<Proposal>> proposals_;  // by literal over the outputs
   Vec<Order> orders_;
   size_t rounds_ = 0, order_ = 0, most_nodes_ = 0;
   std::optional<Bdd> bdd_;

@@ -1,4 +1,4 @@
-// Draws independent scores in [0, 1] whose mean, times `scale`, is the value of a core.
+// Draws independent scores in [0, 1] whose means, times `scale`, are the values of a core's outputs.
 #pragma once
 
 #include "exact/algebra.hpp"
@@ -9,44 +9,41 @@ namespace proofunion {
 // By event: its chance if no earlier member of its group occurs, in units of 2^-64.
 Vec<uint64_t> thresholds(const Numbers<double>& weights);
 
-class Sampler {
- public:
-  Sampler(Task task, uint64_t seed, Budget& budget);
-
-  // Draws until `count` reaches `target` (true) or the slice ends (false). The totals stay valid if this throws.
-  bool draw_until(uint64_t target, Budget& budget);
-
-  Wide scale = 1;
-  uint64_t count = 0;
-  double sum = 0, sum_of_squares = 0;
-
- private:
-  struct Side {
-    uint32_t begin, end;
+struct Scores {
+  struct Total {
+    double sum = 0, squares = 0;
   };
 
-  Worlds& holds(Literal literal) { return holds_[literal >> core_.monotone]; }
-  template <class Visit>
-  void for_each_block(Side side, Budget& budget, Visit visit);
-  void draw_worlds(Budget& budget);
-  void force(Row proof, uint32_t world, Budget& budget);
-  void keep_where_any_holds(Side side, Worlds& worlds, Budget& budget);
-  void count_holding(Side side, Budget& budget);
-  void arrange_by_last_event(Budget& budget);
-  void draw_avoiding(Budget& budget);
-  void draw_batch(Budget& budget);
-
-  const Core& core_;
-  Numbers<double> weights_;
-  Vec<uint64_t> threshold_;
-  Side forced_, checked_;   // without evidence, the second is empty
-  Family pairs_;            // each proof joined with each evidence proof, if those are what is forced
-  Vec<double> cumulative_;  // of the forced side's availabilities; empty when worlds are sampled plainly
-  Vec<Worlds> holds_;       // by literal or, if none is negated, by event
-  Family ending_at_;        // by event, if proofs are avoided: the length and the other events of each that it ends
-  Vec<Worlds> found_;
-  Vec<uint32_t> holding_;  // by world
-  Random random_;
+  uint64_t count = 0;  // of the worlds that were scored
+  Vec<Total> totals;   // by output
 };
+
+class Sampler {
+ public:
+  virtual ~Sampler() = default;
+
+  // Each batch of 256 worlds has a random stream of its own, so it does not matter which thread draws it. The scores
+  // stay valid if this throws.
+  void draw(uint64_t batches, Budget& budget);
+
+  Wide scale = 1;
+  Scores scores;
+
+ protected:
+  // What one thread needs.
+  struct Workspace {
+    virtual ~Workspace() = default;
+    virtual void draw_batch(Random& random, Scores& scores, Budget& budget) = 0;
+  };
+
+  Sampler(uint64_t seed, size_t outputs) : scores{0, Vec<Scores::Total>(outputs)}, seed_(scramble(seed + 1)) {}
+  virtual std::unique_ptr<Workspace> new_workspace(Budget& budget) const = 0;
+
+ private:
+  uint64_t seed_, batches_ = 0, work_ = 0;
+  Vec<std::unique_ptr<Workspace>> workspaces_;
+};
+
+std::unique_ptr<Sampler> list_sampler(Task task, uint64_t seed, Budget& budget);
 
 }  // namespace proofunion

@@ -12,6 +12,7 @@ void Draw::refill() {
 std::span<const Draw::Fixed> Draw::draw(uint32_t worlds, Random& random, Budget& budget) {
   random_ = &random;
   budget_ = &budget;
+  words_left_ = 0;  // so that the worlds depend on this stream alone
   fixed_.clear();
   next_.clear();
   for (world_ = 0; world_ < worlds; ++world_) pursue(root_, false);

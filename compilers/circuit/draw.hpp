@@ -6,7 +6,7 @@
 // events as it needs them and stops once the gate is decided: along one path in a diagram, and at worst at every gate.
 #pragma once
 
-#include "circuit/circuit.hpp"
+#include "support/gates.hpp"
 #include "support/random.hpp"
 
 namespace proofunion {

@@ -4,13 +4,12 @@
 #include "circuit/evaluator.hpp"
 
 #include "circuit/block.hpp"
-#include "circuit/threads.hpp"
+#include "support/team.hpp"
 
 namespace proofunion {
 namespace {
 
-constexpr uint64_t least_work_for_thread = 150'000;  // several times what it takes to start one
-constexpr size_t most_working_bytes = 1 << 29;       // of all threads, unless a single row takes more
+constexpr size_t most_working_bytes = 1 << 29;  // of all threads, unless a single row takes more
 
 class Passes {
  public:
@@ -40,16 +39,17 @@ class Passes {
     const size_t blocks = (rows_.size() + Lanes - 1) / Lanes;
     const size_t terms = plan_.forward.terms.size() + plan_.backward.terms.size();
     const uint64_t work = blocks * Block<T, Lanes>::term_cost * (terms + 4 * plan_.events + 8 * plan_.outputs.size());
-    const size_t wanted = std::min<uint64_t>({batch_.threads, blocks, work / least_work_for_thread});
     const size_t fitting = most_working_bytes / (plan_.slots * sizeof(Cell<T, Lanes>));
+    std::optional<Team> team(std::in_place, budget_, blocks, static_cast<double>(work));
     if constexpr (sizeof...(Fewer) > 0)
-      if (4 * rows_.size() <= Lanes || fitting < std::max<size_t>(wanted, 1)) return in_widest<T, Fewer...>();
+      if (4 * rows_.size() <= Lanes || fitting < team->size()) return team.reset(), in_widest<T, Fewer...>();
+    if (fitting < team->size()) team.emplace(budget_, blocks, static_cast<double>(work), fitting);
 
-    std::atomic<size_t> next = 0;
-    on_threads(std::min(wanted, fitting), budget_, [&](Budget& budget) {
-      Block<T, Lanes> block(plan_, members_, batch_, progress_.data(), budget);
-      for (size_t first; (first = next.fetch_add(Lanes)) < rows_.size();)
-        block.run(std::span(rows_).subspan(first, std::min(Lanes, rows_.size() - first)));
+    Vec<std::unique_ptr<Block<T, Lanes>>> own(team->size());
+    team->share([&](size_t block, size_t member, Budget& budget) {
+      if (!own[member])
+        own[member] = std::make_unique<Block<T, Lanes>>(plan_, members_, batch_, progress_.data(), budget);
+      own[member]->run(std::span(rows_).subspan(block * Lanes, std::min(Lanes, rows_.size() - block * Lanes)));
     });
   }
 
@@ -88,6 +88,7 @@ void Evaluator::move_events(std::span<const uint32_t> new_numbers) {
 }
 
 std::optional<size_t> Evaluator::run(const Plan& plan, const Batch& batch, Budget& budget) const {
+  budget.add_idle_threads(static_cast<int64_t>(std::min<size_t>(batch.threads, 1 << 16)) - 1);
   return Passes(plan, compiled_.circuit.members, batch, budget).run();
 }
 

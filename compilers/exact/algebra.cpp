@@ -59,9 +59,9 @@ AnyEvaluation::AnyEvaluation(Task task, const void* plan, double roundings, Star
     : task_(task),
       plan_(plan),
       start_(start),
-      kind_(!task.reduction.weighted()   ? Kind::gates
-            : roundings > most_roundings ? Kind::wide
-                                         : Kind::doubles) {
+      kind_(!task.reduction.weighted()                                ? Kind::gates
+            : roundings > most_roundings || task.reduction.is_precise ? Kind::wide
+                                                                      : Kind::doubles) {
   const UnderflowWatch watch(underflowed_);
   state_ = start(kind_, task, plan);
 }

@@ -9,6 +9,7 @@ namespace proofunion {
 template <class T>
 struct Weights {
   explicit Weights(Task task);
+  explicit Weights(const Core& core) : core(core) {}  // for the caller to fill
   const T& weight(uint32_t variable, uint32_t outcome) const {
     return outcome == core.members(variable) ? rest[variable] : occurs[core.first_event[variable] + outcome];
   }
@@ -71,6 +72,7 @@ struct Gates : Weights<Ref> {
   static constexpr uint64_t cost = 8;
 
   explicit Gates(Task task) : Weights(task), circuit(task.reduction.circuit.end()) {}
+  Gates(const Core& core, Circuit circuit) : Weights(core), circuit(std::move(circuit)) {}
 
   Ref both(Ref a, Ref b) { return circuit.both(a, b); }
   Ref either(Ref a, Ref b) { return circuit.either(a, b); }

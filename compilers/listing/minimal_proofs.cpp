@@ -24,7 +24,7 @@ class Builder {
         formula_(formula),
         listing_(listing),
         budget_(budget),
-        most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Zdd::any_cost),
+        most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Products::any_cost),
         is_read_(2 * wiring_.size()),
         is_exit_(wiring_.size()),
         family_(2 * wiring_.size()),
@@ -32,7 +32,7 @@ class Builder {
     find_read_signs();
   }
 
-  Vec<Zdd::Level> levels() {
+  Products no_products() {
     const Family members = bucketed(formula_.groups.size(), [&](auto put) {
       for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(3))
         if (wiring_.nodes[node].member != none) put(formula_.group_of(wiring_.nodes[node].member), node);
@@ -45,11 +45,11 @@ class Builder {
       for (uint32_t event : variable) placed[event] = true;
       add_levels(variable);
     }
-    return std::move(levels_);
+    return {std::move(levels_), std::move(costs_), budget_};
   }
 
   // It carries on if it is called again, on a larger stack.
-  Zdd::Ref build(Zdd& zdd) {
+  Zdd::Id build(Products& zdd) {
     for (uint32_t level = 0; level < literal_at_.size(); ++level, budget_.spend(30))
       family_[literal_at_[level]] = zdd.single(level);
     for (uint32_t end; gate_ < wiring_.size(); gate_ = end) {
@@ -92,7 +92,8 @@ class Builder {
         const double cost = listing_.costs.empty() ? 0 : listing_.costs.at(literal);
         if (!is_read_[literal_of(node, negated)] || std::isinf(cost) || cost > listing_.most_cost) continue;
         const double steps = cost > 0 ? cost / listing_.most_cost * cost_steps : 0;
-        levels_.push_back({literal, 0, 0, static_cast<uint32_t>(steps)});
+        levels_.push_back({literal, 0, 0});
+        costs_.push_back(static_cast<uint32_t>(steps));
         literal_at_.push_back(literal_of(node, negated));
       }
     }
@@ -102,34 +103,34 @@ class Builder {
     }
   }
 
-  Zdd::Ref of_gate(Zdd& zdd, Literal gate) {
+  Zdd::Id of_gate(Products& zdd, Literal gate) {
     const bool all = wiring_.needs_all(event_of(gate)) != is_negated(gate);
     return combined(zdd, wiring_.inputs[event_of(gate)], is_negated(gate), all);
   }
 
-  Zdd::Ref watch(const Zdd& zdd, Zdd::Ref family) {
-    if (zdd[family].count > listing_.crowd) budget_.shorten_slice(static_cast<double>(listing_.patience));
+  Zdd::Id watch(const Products& zdd, Zdd::Id family) {
+    if (zdd.count(family) > listing_.crowd) budget_.shorten_slice(static_cast<double>(listing_.patience));
     if (budget_.slice_over()) throw TooManyProofs();
     return family;
   }
 
   // Factors go on top of each other, the deepest first. Terms are merged in pairs, since they may be a million.
-  Zdd::Ref combined(Zdd& zdd, Row inputs, bool negated, bool all) {
+  Zdd::Id combined(Products& zdd, Row inputs, bool negated, bool all) {
     operands_.assign(1, all);
     for (Literal input : inputs)
       operands_.push_back(is_constant(input) ? (input ^ negated) == always : family_[input ^ negated]);
     budget_.spend(20 * operands_.size());
-    sort_by(operands_, [&](Zdd::Ref family) { return ~key_of(zdd[family].level, family); });
+    sort_by(operands_, [&](Zdd::Id family) { return ~key_of(zdd[family].level, family); });
     if (all)
-      return std::accumulate(operands_.begin(), operands_.end(), Zdd::fact,
-                             [&](Zdd::Ref a, Zdd::Ref b) { return zdd.both(a, b, most_cost_); });
+      return std::accumulate(operands_.begin(), operands_.end(), Products::fact,
+                             [&](Zdd::Id a, Zdd::Id b) { return zdd.both(a, b, most_cost_); });
     for (size_t step = 1; step < operands_.size(); step *= 2)
       for (size_t i = 0; i + step < operands_.size(); i += 2 * step)
-        operands_[i] = zdd.either(operands_[i], operands_[i + step]);
+        operands_[i] = zdd.join(operands_[i], operands_[i + step]);
     return operands_[0];
   }
 
-  void build_cycle(Zdd& zdd, uint32_t end, bool negated) {
+  void build_cycle(Products& zdd, uint32_t end, bool negated) {
     Family inner;
     bool is_linear = true;
     for (uint32_t gate = gate_; gate < end; ++gate, inner.end_row()) {
@@ -150,18 +151,18 @@ class Builder {
   bool is_inner(Literal input) const { return !is_constant(input) && event_of(input) >= gate_; }
 
   // False if it is not done by `deadline`, in work, and no gate that is read from outside is crowded by then.
-  bool iterate(Zdd& zdd, const Family& readers, bool negated, uint64_t deadline) {
+  bool iterate(Products& zdd, const Family& readers, bool negated, uint64_t deadline) {
     std::queue<uint32_t> stale;
     Vec<uint8_t> is_stale(readers.size(), true);
     for (uint32_t gate = gate_; gate < gate_ + readers.size(); ++gate) {
-      family_[literal_of(gate, negated)] = negated ? Zdd::fact : Zdd::nothing;
+      family_[literal_of(gate, negated)] = negated ? Products::fact : Products::nothing;
       stale.push(turn_[gate]);
     }
     for (; !stale.empty() && budget_.work() < deadline; stale.pop()) {
       const Literal gate = literal_of(stale.front(), negated);
       is_stale[stale.front() - gate_] = false;
-      const Zdd::Ref family = of_gate(zdd, gate);
-      if (is_exit_[stale.front()] && zdd[family].count > listing_.crowd) deadline = UINT64_MAX;
+      const Zdd::Id family = of_gate(zdd, gate);
+      if (is_exit_[stale.front()] && zdd.count(family) > listing_.crowd) deadline = UINT64_MAX;
       if (deadline == UINT64_MAX) watch(zdd, family);
       if (std::exchange(family_[gate], family) == family) continue;
       for (uint32_t reader : readers[stale.front() - gate_])
@@ -170,15 +171,15 @@ class Builder {
     return stale.empty();
   }
 
-  void unroll(Zdd& zdd, const Family& inner, const Family& readers) {
-    Vec<Zdd::Ref> outer;
+  void unroll(Products& zdd, const Family& inner, const Family& readers) {
+    Vec<Zdd::Id> outer;
     for (uint32_t gate = gate_; gate < gate_ + inner.size(); ++gate) {
       Vec<Literal> inputs(wiring_.inputs[gate]);
       inputs.erase_if([&](Literal input) { return is_inner(input); });
       outer.push_back(combined(zdd, inputs, false, wiring_.needs_all(gate)));
     }
     Unrolling unrolling(
-        wiring_, gate_, inner, readers, outer, zdd, [&](Zdd::Ref family) { watch(zdd, family); }, budget_);
+        wiring_, gate_, inner, readers, outer, zdd, [&](Zdd::Id family) { watch(zdd, family); }, budget_);
     for (uint32_t gate = 0; gate < inner.size(); ++gate)
       if (is_exit_[gate_ + gate]) family_[literal_of(gate_ + gate)] = unrolling.proofs(gate);
   }
@@ -190,11 +191,12 @@ class Builder {
   const uint32_t most_cost_;
   Vec<uint8_t> is_read_;  // by literal
   Vec<uint8_t> is_exit_;  // by node: it is read from off its cycle
-  Vec<Zdd::Ref> family_;  // by literal
+  Vec<Zdd::Id> family_;   // by literal
   Vec<uint32_t> turn_;
   Vec<Zdd::Level> levels_;
+  Vec<uint32_t> costs_;      // by level
   Vec<Literal> literal_at_;  // by level
-  Vec<Zdd::Ref> operands_;
+  Vec<Zdd::Id> operands_;
   uint32_t gate_ = 0;
 };
 
@@ -211,37 +213,39 @@ Wiring plain_wiring(const Graph& graph, const Formula& formula, Row literals, Bu
 MinimalProofs::MinimalProofs(const Graph& graph, const Formula& formula, Row literals, Listing listing, Budget& budget)
     : costs_(listing.costs) {
   Builder builder(plain_wiring(graph, formula, literals, budget), formula, listing, budget);
-  zdd_.emplace(builder.levels(), budget);
+  zdd_.emplace(builder.no_products());
   budget.begin_slice(listing.crowd < 0 ? listing.patience : UINT64_MAX / 2);
   try {
     budget.run_with_stack(stack_bytes, [&] { root_ = builder.build(*zdd_); });
+  } catch (const SliceOver&) {
+    throw TooManyProofs();
   } catch (const OutOfStack&) {
     throw TooManyProofs();
   }
 }
 
 double MinimalProofs::literal_count(Budget& budget) const {
-  const Zdd& zdd = *zdd_;
+  const Products& zdd = *zdd_;
   Vec<double> literals = filled(root_ + 1, 0.0, budget);
-  for (Zdd::Ref id = 2; id <= root_; ++id, budget.spend(5))
-    literals[id] = literals[zdd[id].low] + literals[zdd[id].high] + zdd[zdd[id].high].count;
+  for (Zdd::Id id = 2; id <= root_; ++id, budget.spend(5))
+    literals[id] = literals[zdd[id].without] + literals[zdd[id].with] + zdd.count(zdd[id].with);
   return literals[root_];
 }
 
 Family MinimalProofs::all(Budget& budget) const {
-  const Zdd& zdd = *zdd_;
+  const Products& zdd = *zdd_;
   Family found, ordered;
-  Vec<Zdd::Ref> taken;
-  for (Zdd::Ref at = root_; at != Zdd::nothing || !taken.empty();) {
-    for (; at > Zdd::fact; at = zdd[at].high) taken.push_back(at);
-    if (at == Zdd::fact) {
+  Vec<Zdd::Id> taken;
+  for (Zdd::Id at = root_; at != Products::nothing || !taken.empty();) {
+    for (; at > Products::fact; at = zdd[at].with) taken.push_back(at);
+    if (at == Products::fact) {
       budget.spend(20 + 20 * taken.size());
-      for (Zdd::Ref step : taken) found.items.push_back(zdd.literal(step));
+      for (Zdd::Id step : taken) found.items.push_back(zdd.literal(step));
       sort(found.open_row());
       found.end_row();
     }
     if (taken.empty()) break;
-    at = zdd[taken.back()].low;
+    at = zdd[taken.back()].without;
     taken.pop_back();
   }
   Vec<uint32_t> order(found.size());
@@ -257,35 +261,35 @@ Family MinimalProofs::all(Budget& budget) const {
 
 // Each proof follows the cheapest way down from where it leaves an earlier one, and queues the turns that it passes.
 Family MinimalProofs::cheapest(uint32_t count, Budget& budget) const {
-  const Zdd& zdd = *zdd_;
-  Vec<double> least = filled<double>(std::max(root_, Zdd::fact) + 1, INFINITY, budget);
-  least[Zdd::fact] = 0;
-  auto cost = [&](Zdd::Ref id) { return costs_.at(zdd.literal(id)); };
-  for (Zdd::Ref id = 2; id <= root_; ++id, budget.spend(5))
-    least[id] = std::min(least[zdd[id].low], least[zdd[id].high] + cost(id));
+  const Products& zdd = *zdd_;
+  Vec<double> least = filled<double>(std::max(root_, Products::fact) + 1, INFINITY, budget);
+  least[Products::fact] = 0;
+  auto cost = [&](Zdd::Id id) { return costs_.at(zdd.literal(id)); };
+  for (Zdd::Id id = 2; id <= root_; ++id, budget.spend(5))
+    if (zdd.is_family(id)) least[id] = std::min(least[zdd[id].without], least[zdd[id].with] + cost(id));
 
   struct Step {
     Literal literal;
     uint32_t before;
     double paid;
   };
-  using Turn = std::tuple<double, uint32_t, Zdd::Ref>;  // the cost in all, the last step, and the family of the rest
+  using Turn = std::tuple<double, uint32_t, Zdd::Id>;  // the cost in all, the last step, and the family of the rest
   Vec<Step> steps{{none, none, 0}};
   std::priority_queue<Turn, Vec<Turn>, std::greater<>> turns;
-  auto queue = [&](uint32_t step, Zdd::Ref rest) {
-    if (rest != Zdd::nothing) turns.emplace(steps[step].paid + least[rest], step, rest);
+  auto queue = [&](uint32_t step, Zdd::Id rest) {
+    if (rest != Products::nothing) turns.emplace(steps[step].paid + least[rest], step, rest);
   };
   Family proofs;
   for (queue(0, root_); proofs.size() < count && !turns.empty(); proofs.end_row()) {
     auto [_, step, at] = turns.top();
     turns.pop();
-    for (; at > Zdd::fact; budget.spend(50)) {
+    for (; at > Products::fact; budget.spend(50)) {
       const auto with = static_cast<uint32_t>(steps.size());
       steps.push_back({zdd.literal(at), step, steps[step].paid + cost(at)});
-      const bool takes = least[zdd[at].high] + cost(at) < least[zdd[at].low];
-      queue(takes ? step : with, takes ? zdd[at].low : zdd[at].high);
+      const bool takes = least[zdd[at].with] + cost(at) < least[zdd[at].without];
+      queue(takes ? step : with, takes ? zdd[at].without : zdd[at].with);
       step = takes ? with : step;
-      at = takes ? zdd[at].high : zdd[at].low;
+      at = takes ? zdd[at].with : zdd[at].without;
     }
     for (; step; step = steps[step].before) proofs.items.push_back(steps[step].literal);
     sort(proofs.open_row());

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "listing/event_order.hpp"
-#include "listing/zdd.hpp"
+#include "listing/products.hpp"
 #include "simplify/graph/graph.hpp"
 #include "simplify/graph/wiring.hpp"
 
@@ -28,15 +28,15 @@ class MinimalProofs {
   // Of all the literals together. A weighted formula settles the events of probability 0 and 1. Throws TooManyProofs.
   MinimalProofs(const Graph& graph, const Formula& formula, Row literals, Listing listing, Budget& budget);
 
-  double count() const { return (*zdd_)[root_].count; }  // exact up to 2^24
+  double count() const { return zdd_->count(root_); }  // exact up to 2^24
   double literal_count(Budget& budget) const;
   Family all(Budget& budget) const;                       // the shortest first
   Family cheapest(uint32_t count, Budget& budget) const;  // the cheapest first
 
  private:
   std::vector<double> costs_;
-  std::optional<Zdd> zdd_;
-  Zdd::Ref root_ = Zdd::nothing;
+  std::optional<Products> zdd_;
+  Zdd::Id root_ = Products::nothing;
 };
 
 }  // namespace proofunion

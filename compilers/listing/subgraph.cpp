@@ -1,22 +1,37 @@
 #include "listing/subgraph.hpp"
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 
-Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, Literal query, bool as_evidence, Graph& part,
-                            Formula& its_events, Budget& budget) {
-  Vec<uint32_t> number = filled(graph.nodes(), none, budget), kept, groups;
-  for (uint32_t node : nodes_below(graph, {&query, 1}, budget)) number[node] = 0;
-  for (uint32_t group = 0; group < events.groups.size(); ++group, budget.spend(10)) {
-    if (std::ranges::all_of(events.groups[group], [&](uint32_t member) { return number[member] == none; })) continue;
-    groups.push_back(group);
-    for (uint32_t member : events.groups[group]) number[member] = 0;
+Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, std::span<Literal> queries, bool as_evidence,
+                            Graph& part, Formula& its_events, Vec<uint32_t>& scratch) {
+  Vec<uint32_t> number = std::move(scratch), kept, groups;  // if this fails midway, the next call starts afresh
+  number.resize(graph.nodes(), none);
+  auto keep = [&](uint32_t node) {
+    if (std::exchange(number[node], 0) == none) kept.push_back(node);
+  };
+  for (Literal query : queries) keep(event_of(query));
+  if (graph.has_evidence) keep(graph.nodes() - 1);
+  for (size_t next = 0; next < kept.size(); ++next) {
+    for (Literal premise : graph.premises(kept[next])) keep(event_of(premise));
+    if (kept[next] < graph.event_count && events.group_of(kept[next]) != none)
+      groups.push_back(events.group_of(kept[next]));
   }
-  for (uint32_t node = 0; node < graph.nodes(); ++node, budget.spend(3)) {
-    if (number[node] == none) continue;
-    number[node] = static_cast<uint32_t>(kept.size());
-    kept.push_back(node);
+  sort_distinct(groups);
+  for (uint32_t group : groups) std::ranges::for_each(events.groups[group], keep);
+  if (kept.size() < graph.nodes() / 16) {
+    sort(kept);
+  } else {
+    kept.clear();
+    for (uint32_t node = 0; node < graph.nodes(); ++node)
+      if (number[node] != none) kept.push_back(node);
+  }
+  for (uint32_t count = 0; uint32_t node : kept) {
+    number[node] = count++;
     part.event_count += node < graph.event_count;
   }
+  for (Literal& query : queries) query = literal_of(number[event_of(query)], is_negated(query));
 
   its_events.event_count = part.event_count;
   if (!groups.empty()) its_events.group_of_event.assign(part.event_count, none);
@@ -32,13 +47,14 @@ Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, Literal q
   for (uint32_t node : Row(kept).subspan(part.event_count)) {
     const uint32_t lemma = node - graph.event_count;
     for (uint32_t proof = graph.first_proof[lemma]; proof < graph.first_proof[lemma + 1]; ++proof) {
-      budget.spend(10 + 5 * graph.proofs[proof].size());
       for (Literal premise : graph.proofs[proof])
         part.proofs.items.push_back(literal_of(number[event_of(premise)], is_negated(premise)));
       part.proofs.end_row();
     }
     part.end_lemma(graph.needed[lemma]);
   }
+  for (uint32_t node : kept) number[node] = none;
+  scratch = std::move(number);
   return kept;
 }
 

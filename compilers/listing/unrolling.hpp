@@ -6,7 +6,7 @@
 
 #include <unordered_map>
 
-#include "listing/zdd.hpp"
+#include "listing/products.hpp"
 #include "simplify/graph/wiring.hpp"
 
 namespace proofunion {
@@ -16,7 +16,7 @@ namespace proofunion {
 template <class Watch>
 class Unrolling {
  public:
-  Unrolling(const Wiring& wiring, uint32_t first, const Family& inner, const Family& readers, Row outer, Zdd& zdd,
+  Unrolling(const Wiring& wiring, uint32_t first, const Family& inner, const Family& readers, Row outer, Products& zdd,
             Watch watch, Budget& budget)
       : wiring_(wiring),
         first_(first),
@@ -28,11 +28,11 @@ class Unrolling {
         budget_(budget),
         founded_(inner.size()) {}
 
-  Zdd::Ref proofs(uint32_t gate) {
+  Zdd::Id proofs(uint32_t gate) {
     Region allowed = useful(gate, Region(inner_.size(), true));
     allowed[gate] = true;
     if (!needs_all(gate) || (inner_[gate][0] != gate && allowed[inner_[gate][0]])) return proofs(gate, allowed);
-    return Zdd::nothing;  // it would go round in a circle of conjunctions
+    return Products::nothing;  // it would go round in a circle of conjunctions
   }
 
  private:
@@ -40,17 +40,17 @@ class Unrolling {
 
   bool needs_all(uint32_t gate) const { return wiring_.needs_all(first_ + gate); }
 
-  Zdd::Ref proofs(uint32_t gate, const Region& allowed) {
+  Zdd::Id proofs(uint32_t gate, const Region& allowed) {
     budget_.check_stack();
-    if (!allowed[gate]) return Zdd::nothing;
+    if (!allowed[gate]) return Products::nothing;
     if (needs_all(gate)) {
-      if (outer_[gate] == Zdd::nothing) return Zdd::nothing;
-      return zdd_.both(outer_[gate], proofs(inner_[gate][0], allowed), Zdd::any_cost);
+      if (outer_[gate] == Products::nothing) return Products::nothing;
+      return zdd_.both(outer_[gate], proofs(inner_[gate][0], allowed), Products::any_cost);
     }
     std::pair key(gate, useful(gate, allowed));
     if (const auto known = known_.find(key); known != known_.end()) return known->second;
-    Zdd::Ref family = outer_[gate];
-    for (uint32_t input : inner_[gate]) family = zdd_.either(family, proofs(input, key.second));
+    Zdd::Id family = outer_[gate];
+    for (uint32_t input : inner_[gate]) family = zdd_.join(family, proofs(input, key.second));
     watch_(family);
     return known_[std::move(key)] = family;
   }
@@ -60,13 +60,13 @@ class Unrolling {
     budget_.spend(300 + 5 * (inner_.size() + inner_.items.size()));
     queue_.clear();
     for (uint32_t other = 0; other < inner_.size(); ++other) {
-      founded_[other] = other != gate && !needs_all(other) && outer_[other] != Zdd::nothing && allowed[other];
+      founded_[other] = other != gate && !needs_all(other) && outer_[other] != Products::nothing && allowed[other];
       if (founded_[other]) queue_.push_back(other);
     }
     for (size_t next = 0; next < queue_.size(); ++next)
       for (uint32_t reader : readers_[queue_[next]]) {
         if (founded_[reader] || reader == gate || !allowed[reader]) continue;
-        founded_[reader] = !needs_all(reader) || outer_[reader] != Zdd::nothing;
+        founded_[reader] = !needs_all(reader) || outer_[reader] != Products::nothing;
         if (founded_[reader]) queue_.push_back(reader);
       }
     Region region(inner_.size());
@@ -84,7 +84,7 @@ class Unrolling {
   const uint32_t first_;
   const Family &inner_, &readers_;
   const Row outer_;
-  Zdd& zdd_;
+  Products& zdd_;
   Watch watch_;
   Budget& budget_;
   Vec<uint8_t> founded_;
@@ -95,7 +95,7 @@ class Unrolling {
     }
   };
   using Key = std::pair<uint32_t, Region>;
-  std::unordered_map<Key, Zdd::Ref, Hash, std::equal_to<>, Charged<std::pair<const Key, Zdd::Ref>>> known_;
+  std::unordered_map<Key, Zdd::Id, Hash, std::equal_to<>, Charged<std::pair<const Key, Zdd::Id>>> known_;
 };
 
 }  // namespace proofunion

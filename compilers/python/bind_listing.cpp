@@ -70,11 +70,11 @@ void bind_listing(nb::module_& module) {
         return selected(proofs, [&](auto& state) { return state.cheapest(count, proofs.budget); });
       });
 
-  module.def("subgraph", [](const ReadGraph& graph, Literal query, bool as_evidence) {
-    Budget budget = unlimited();
+  module.def("subgraph", [](ReadGraph& graph, std::vector<Literal> queries, bool as_evidence) {
     ReadGraph part;
-    const Vec<uint32_t> nodes = copy_subgraph(graph, graph.events, query, as_evidence, part, part.events, budget);
-    return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes));
+    const Vec<uint32_t> nodes =
+        copy_subgraph(graph, graph.events, queries, as_evidence, part, part.events, graph.scratch);
+    return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes), queries);
   });
   module.def("event_count", [](const ReadGraph& graph) { return graph.event_count; });
   module.def("evidence_of", [](const ReadGraph& graph) {

@@ -1,6 +1,6 @@
 // Bindings of a problem that is being solved.
 #include "approximate/graph_sampler.hpp"
-#include "exact/elimination/elimination_order.hpp"
+#include "exact/lists/elimination/elimination_order.hpp"
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
 
@@ -12,7 +12,9 @@ bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs,
   const Task task = task_of(reduction, index);
   if (task.core.outputs() == 0) {  // evidence that bears on no query need only be possible
     budget.begin_slice(work);
-    if (GraphSampler(task, 0, budget).draw_until(1, budget)) {
+    const auto sampler = graph_sampler(task, 0);
+    while (!sampler->scores.count && !budget.slice_over()) sampler->draw(1, budget);
+    if (sampler->scores.count) {
       reduction.settle(index, {{1}});
       return true;
     }
@@ -76,6 +78,7 @@ void bind_reduction(nb::module_& module) {
           nb::keep_alive<1, 2>())
       .def_static("of_tables", &rewritten<tabulate>, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>())
       .def_static("of_lists", &rewritten<decompose_as_lists>, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>())
+      .def_rw("is_precise", &Reduction::is_precise)
       .def_prop_ro("kept_proofs", [](const Reduction& reduction) { return reduction.kept_proofs; })
       .def_prop_ro("core_count", [](const Reduction& reduction) { return reduction.cores.size(); })
       .def("open_outputs", [](const Reduction& reduction) { return as_list(reduction.open_outputs()); })

@@ -28,6 +28,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
 struct Attempt : Running<Solver> {
   Reduction& reduction;
   uint32_t core;
+  std::optional<Answer> answer = {};
 };
 
 }  // namespace
@@ -46,13 +47,13 @@ void bind_solvers(nb::module_& module) {
       .def("remaining", [](const Attempt& attempt) { return attempt.state->remaining(); })
       .def("progress", [](const Attempt& attempt) { return attempt.state->progress(); })
       .def("compression", [](const Attempt& attempt) { return attempt.state->compression(); })
-      .def("advance", [](Attempt& attempt, uint64_t work) {
-        run_kernel(attempt.budget, [&] {
-          if (auto answer = advance_by(*attempt.state, work, attempt.budget))
-            attempt.reduction.settle(attempt.core, std::move(*answer));
-        });
-        return attempt.reduction.is_settled(attempt.core);
-      });
+      .def("advance",
+           [](Attempt& attempt, uint64_t work) {
+             run_kernel(attempt.budget, [&] { attempt.answer = advance_by(*attempt.state, work, attempt.budget); });
+             return attempt.answer.has_value();
+           })
+      .def("settle",
+           [](Attempt& attempt) { attempt.reduction.settle(attempt.core, std::exchange(attempt.answer, {}).value()); });
 }
 
 }  // namespace proofunion

@@ -1,5 +1,5 @@
 // Bindings of the gradient by inclusion-exclusion, and of the other forms of a formula that an explanation needs.
-#include "exact/sum_gradient.hpp"
+#include "exact/lists/sum_gradient.hpp"
 #include "python/bindings.hpp"
 #include "support/copies.hpp"
 

@@ -15,7 +15,8 @@ Formula read_formula(nb::handle proofs, nb::handle groups, nb::handle evidence, 
                      nb::handle probabilities);
 
 struct ReadGraph : Graph {
-  Formula events;  // with their groups, but no proofs or probabilities
+  Formula events;              // with their groups, but no proofs or probabilities
+  Vec<uint32_t> scratch = {};  // for whoever holds the GIL
 };
 
 ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, nb::handle evidence, nb::list events,

@@ -3,6 +3,7 @@
 #include "python/intake.hpp"
 #include "python/tidy_dnf.hpp"
 #include "python/tidy_table.hpp"
+#include "simplify/graph/reachability.hpp"
 #include "simplify/normalise.hpp"
 
 namespace proofunion {
@@ -33,6 +34,7 @@ void bind_basics(nb::module_& module) {
       .def("__float__", [](const Wide& number) { return double(number); })
       .def("log", &Wide::log)
       .def(nb::self + nb::self)
+      .def(nb::self - nb::self)
       .def(nb::self * nb::self)
       .def(nb::self / nb::self)
       .def(nb::self < nb::self)
@@ -47,7 +49,13 @@ void bind_basics(nb::module_& module) {
           "seconds"_a, "bytes"_a, "poll"_a.none(), nb::keep_alive<1, 4>())
       .def("allow_seconds", &Budget::allow_seconds)
       .def("spend", &Budget::spend)
-      .def("branch", &Budget::branch, nb::keep_alive<0, 1>())
+      .def(
+          "branch", [](Budget& budget) { return new Budget(Budget::BranchOf{budget}); }, nb::rv_policy::take_ownership,
+          nb::keep_alive<0, 1>())
+      .def("abandon", &Budget::abandon)
+      .def("look_at_clock", &Budget::look_at_clock)
+      .def("add_idle_threads", &Budget::add_idle_threads)
+      .def_prop_ro("is_crowded", &Budget::is_crowded)
       .def_prop_ro("work", &Budget::work);
 
   nb::class_<Formula>(module, "Formula")
@@ -103,16 +111,16 @@ void bind_graph(nb::module_& module) {
           "lemmas"_a, "definitions"_a, "exclusive"_a.none(), "given"_a.none(), "events"_a, "checks"_a)
       .def_static(
           "reachability",
-          [](uint32_t vertices, const std::vector<uint32_t>& ends, bool both_ways,
+          [](uint32_t vertices, const std::vector<uint32_t>& ends, bool both_ways, std::optional<bool> edge_works_if,
              const std::vector<uint32_t>& fallible, uint32_t source, const std::vector<uint32_t>& targets,
              std::optional<uint32_t> cutoff) {
-            auto* graph =
-                new ReadGraph{reachability({vertices, ends, both_ways, fallible, source, targets, cutoff}), {}};
+            auto* graph = new ReadGraph{
+                reachability({vertices, ends, both_ways, fallible, source, targets, cutoff}, edge_works_if), {}};
             graph->events.event_count = graph->event_count;
             return graph;
           },
-          "vertices"_a, "ends"_a, "both_ways"_a, "fallible"_a, "source"_a, "targets"_a, "cutoff"_a.none(),
-          nb::rv_policy::take_ownership)
+          "vertices"_a, "ends"_a, "both_ways"_a, "edge_works_if"_a.none(), "fallible"_a, "source"_a, "targets"_a,
+          "cutoff"_a.none(), nb::rv_policy::take_ownership)
       .def_prop_ro("lemma_count", [](const ReadGraph& graph) { return graph.lemmas(); })
       .def_ro("unweighted", &ReadGraph::events)
       .def_prop_ro("has_evidence", [](const ReadGraph& graph) { return graph.has_evidence; })

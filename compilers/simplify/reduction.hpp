@@ -50,6 +50,8 @@ class Reduction : public Decomposition {
   // The whole circuit, once every core is compiled.
   CompiledCircuit assemble(Budget& budget) const;
 
+  bool is_precise = false;  // solvers are to keep about 24 digits, so that 1 minus the value has some too
+
  private:
   const Formula& formula_;
   Vec<Wide> values_;       // by gate

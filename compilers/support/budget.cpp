@@ -26,28 +26,61 @@ uintptr_t stack_floor(size_t bytes) { return reinterpret_cast<uintptr_t>(__built
 }  // namespace
 
 Budget::Budget(double seconds, int64_t bytes, std::function<void()> poll)
-    : next_look_at_clock_(work_between_looks), byte_limit_(bytes), poll_(std::move(poll)) {
+    : root_(*this),
+      next_look_at_clock_(work_between_looks),
+      poll_(std::move(poll)),
+      polling_thread_(&current),
+      byte_limit_(bytes) {
   allow_seconds(seconds);
+}
+
+Budget::Budget(BranchOf of)
+    : root_(of.parent.root_),
+      parent_(&of.parent),
+      next_look_at_clock_(work_between_looks),
+      next_poll_(now() + time_between_polls) {}
+
+Budget::~Budget() {
+  root_.all_bytes_ -= bytes_;
+  root_.all_peaks_ -= peak_;
+}
+
+void Budget::absorb(Budget& branch, bool with_work) {
+  bytes_ += std::exchange(branch.bytes_, 0);
+  if (with_work) work_ += std::exchange(branch.work_, 0);
 }
 
 void Budget::allow_seconds(double seconds) {
   const double start = now();
-  deadline_ = start + seconds;
+  root_.deadline_ = start + seconds;
   next_poll_ = start + time_between_polls;
 }
 
-Budget Budget::branch() const {
-  Budget side(0, bytes_left(), poll_);
-  side.deadline_ = deadline_;
-  return side;
+void Budget::claim(int64_t bytes) {
+  if (const int64_t higher = bytes_ + bytes - peak_; higher > 0) {
+    peak_ += higher;
+    if ((root_.all_peaks_ += higher) > root_.byte_limit_) root_.is_crowded_ = true;
+  }
+  bytes_ += bytes;
+  if ((root_.all_bytes_ += bytes) <= root_.byte_limit_) return;
+  give_back(bytes);
+  throw OutOfMemory();
 }
 
+void Budget::give_back(int64_t bytes) {
+  bytes_ -= bytes;
+  root_.all_bytes_ -= bytes;
+}
+
+// Only the caller's thread can see the host's signals.
 void Budget::look_at_clock() {
   next_look_at_clock_ = work_ + work_between_looks;
   const double time = now();
-  if (time >= deadline_) throw OutOfTime();
-  if (time >= next_poll_) {
-    poll_();
+  if (time >= root_.deadline_) throw OutOfTime();
+  for (const Budget* budget = this; budget; budget = budget->parent_)
+    if (budget->is_abandoned_) throw OutOfTime();
+  if (time >= next_poll_ && root_.polling_thread_ == &current) {
+    root_.poll_();
     next_poll_ = now() + time_between_polls;
   }
 }
@@ -61,7 +94,7 @@ void Budget::run_with_stack(size_t bytes, const std::function<void()>& task) {
   run_on_new_stack(bytes, task);
 }
 
-// Only the caller's thread may poll, since only it can see the host's signals. It does so while it waits.
+// The caller's thread polls while it waits.
 void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
   std::packaged_task<void()> job([&] {
     Scope scope(*this);
@@ -69,22 +102,18 @@ void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
     task();
   });
   std::future<void> outcome = job.get_future();
-  std::atomic<bool> abandoned = false;
-  auto poll = std::exchange(poll_, [&] {
-    if (abandoned) throw OutOfTime();
-  });
 
   std::exception_ptr interruption;
   auto watch = [&] {
     try {
-      while (outcome.wait_for(Seconds(time_between_polls)) != std::future_status::ready) poll();
+      while (outcome.wait_for(Seconds(time_between_polls)) != std::future_status::ready)
+        if (root_.polling_thread_ == &current) root_.poll_();
     } catch (...) {
       interruption = std::current_exception();
-      abandoned = true;
+      abandon();
     }
   };
   const bool started = run_on_thread((bytes / stack_margin + 2) * stack_margin, Job(&job), Job(&watch));
-  poll_ = std::move(poll);
   if (!started) throw OutOfMemory();
   if (interruption) std::rethrow_exception(interruption);
   outcome.get();

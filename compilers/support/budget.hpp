@@ -2,6 +2,7 @@
 // slices, so the same input takes the same path on any machine. The clock only ever ends a call.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <exception>
 #include <functional>
@@ -18,13 +19,29 @@ class Budget {
   // `poll` is called every few hundredths of a second, and ends the call by throwing.
   Budget(double seconds, int64_t bytes, std::function<void()> poll);
 
-  void allow_seconds(double seconds);  // from now
-  // For a side task whose memory all goes when it ends: the same deadline and poll, and the bytes that are left.
-  Budget branch() const;
-  uint64_t work() const { return work_; }
-  int64_t bytes_left() const { return byte_limit_ - bytes_; }
-  int64_t byte_limit() const { return byte_limit_; }
+  // A branch counts its own work and has its own slices, so it can run on another thread. It shares the deadline, the
+  // memory and the threads, polls only on the thread that made the root, and gives back all its memory when it ends.
+  struct BranchOf {
+    Budget& parent;
+  };
+  explicit Budget(BranchOf of);
+  Budget(const Budget&) = delete;
+  ~Budget();
+  // Takes over the memory of a branch and, unless it was only an overhead of using threads, its work.
+  void absorb(Budget& branch, bool with_work = true);
+  // From any thread. It and its branches then run out of time.
+  void abandon() { is_abandoned_ = true; }
 
+  void allow_seconds(double seconds);  // from now
+  // Changes the number of threads that the call may start beside those that are running, and returns it.
+  int64_t add_idle_threads(int64_t more) { return root_.idle_threads_ += more; }
+  uint64_t work() const { return work_; }
+  int64_t byte_limit() const { return root_.byte_limit_; }
+  // Whether the peaks of the branches have ever added up to more than the limit. If not, it did not matter in which
+  // order they ran.
+  bool is_crowded() const { return root_.is_crowded_; }
+
+  void look_at_clock();
   void spend(uint64_t work) {
     work_ += work;
     if (work_ >= next_look_at_clock_) look_at_clock();
@@ -38,11 +55,8 @@ class Budget {
   }
   bool slice_over() const { return work_ >= slice_end_; }
 
-  void claim(int64_t bytes) {
-    if (bytes_ + bytes > byte_limit_) throw OutOfMemory();
-    bytes_ += bytes;
-  }
-  void give_back(int64_t bytes) { bytes_ -= bytes; }
+  void claim(int64_t bytes);
+  void give_back(int64_t bytes);
 
   // Called once a level by each recursion whose depth depends on the input.
   void check_stack() const {
@@ -65,14 +79,22 @@ class Budget {
   static Budget* in_scope();
 
  private:
-  void look_at_clock();
   void run_on_new_stack(size_t bytes, const std::function<void()>& task);
 
+  Budget &root_, *const parent_ = nullptr;
   uint64_t work_ = 0, next_look_at_clock_, slice_end_ = UINT64_MAX;
-  int64_t bytes_ = 0, byte_limit_;
+  int64_t bytes_ = 0, peak_ = 0;
   uintptr_t stack_floor_ = 0;
-  double deadline_, next_poll_;  // seconds of the steady clock
+  double next_poll_;  // seconds of the steady clock, like the deadline
+  std::atomic<bool> is_abandoned_ = false;
+
+  // Of a root.
   std::function<void()> poll_;
+  const void* polling_thread_ = nullptr;
+  int64_t byte_limit_ = 0;
+  std::atomic<double> deadline_ = 0;
+  std::atomic<int64_t> all_bytes_ = 0, all_peaks_ = 0, idle_threads_ = 0;
+  std::atomic<bool> is_crowded_ = false;
 };
 
 }  // namespace proofunion

@@ -28,7 +28,7 @@ def compiled_goal(graph: ProofGraph, goal: Event, limits: Limits, *, shrink: boo
     as a query, which can be taken apart and handed to the solvers for lists.
     """
     limits.check()
-    part, nodes = kernel.subgraph(graph._native, graph._literal(goal), False)
+    part, nodes, _ = kernel.subgraph(graph._native, [graph._literal(goal)], False)
     events, last = [graph._events[node] for node in nodes[: kernel.event_count(part)]], len(nodes) - 1
     needed, proofs = part.definition(last)
     task = GraphTask(part, part.unweighted, [2 * last])

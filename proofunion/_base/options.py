@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
+from .cores import checked_threads
 from .errors import InputError
 
 Method: TypeAlias = Literal["auto", "inclusion-exclusion", "ddnnf", "sdd", "sample"]
@@ -25,6 +26,8 @@ class Options(NamedTuple):
     epsilon: float | None = None
     delta: float = DEFAULT_DELTA
     seed: int = 0
+    threads: int | None = None
+    precise: bool = False  # a list is to keep enough digits for 1 minus its value
 
     @property
     def needs_exact(self) -> bool:
@@ -32,6 +35,7 @@ class Options(NamedTuple):
 
 
 _DEFAULTS = Options()
+_UNSET = "auto", None, None, None, DEFAULT_DELTA, 0, None
 
 
 def checked_options(
@@ -41,8 +45,9 @@ def checked_options(
     epsilon: float | None = None,
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
+    threads: int | None = None,
 ) -> Options:
-    if (method, time_limit, memory_limit, epsilon, delta, seed) == ("auto", None, None, None, DEFAULT_DELTA, 0):
+    if (method, time_limit, memory_limit, epsilon, delta, seed, threads) == _UNSET:
         return _DEFAULTS
     seconds, size = DEFAULT_SECONDS, DEFAULT_BYTES
     if time_limit is not None:
@@ -57,7 +62,8 @@ def checked_options(
     except TypeError:
         raise InputError(f"seed is {seed!r}; it must be an integer") from None
 
-    options = Options(_methods(method), seconds, size, time_limit is not None, epsilon, delta, seed)
+    threads = None if threads is None else checked_threads(threads)
+    options = Options(_methods(method), seconds, size, time_limit is not None, epsilon, delta, seed, threads)
     if "sample" in options.methods and options.needs_exact:
         raise InputError("method 'sample' is never exact, so it needs epsilon or time_limit")
     if "sample" in options.methods and delta == 0:

@@ -66,7 +66,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 def solve_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, as keywords. Their defaults and ranges are the library's business."""
-    names = ("method", "time_limit", "memory_limit", "epsilon", "delta", "seed")
+    names = ("method", "time_limit", "memory_limit", "epsilon", "delta", "seed", "threads")
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 

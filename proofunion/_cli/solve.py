@@ -28,6 +28,7 @@ def register(commands: Commands) -> None:
         "plant.xml --mission-time 8760",
         "program.pl --query 'path(a,b)'",
         "proofs.dnf.xz --method inclusion-exclusion,sdd --steps",
+        "network.json --negate",
         "hard.dnf --time-limit 2",
         "hard.dnf --epsilon 0.01 --delta 0.05",
         "- < proofs.dnf",
@@ -35,6 +36,9 @@ def register(commands: Commands) -> None:
     add_input_arguments(parser)
     add_json_option(parser)
     parser.add_argument("--csv", action="store_true", help="print CSV, a query a row, with every digit")
+    parser.add_argument(
+        "--negate", action="store_true", help="give the probability that no proof holds, with all its digits"
+    )
     parser.add_argument("--steps", action="store_true", help="also show what ran, with its work and time")
     add_solve_options(parser)
     parser.set_defaults(run=run)
@@ -43,7 +47,10 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.csv and (args.json or args.steps):
         raise InputError(f"--csv cannot go with {'--json' if args.json else '--steps'}")
-    answers = answer_all(read_input(args), solve_options(args))
+    problems = read_input(args)
+    if args.negate:
+        problems = {f"not {query}": problem.negated() for query, problem in problems.items()}
+    answers = answer_all(problems, solve_options(args))
     if args.json:
         print_json([answer.as_json() | (_steps_as_json(answer) if args.steps else {}) for answer in answers])
     elif args.csv:

@@ -12,7 +12,7 @@ from .._base.result import Record
 from . import tuning
 from .estimate import Estimate, Number
 from .graph_bounds import GraphBounds
-from .stopping import RunningInterval
+from .samples import RareSamples, Sampled, Samples
 from .tally import Tally
 
 
@@ -27,23 +27,34 @@ class Bounds(Protocol):
 class _Core:
     """What is known of one core's outputs, and the kernels that can find out more."""
 
-    def __init__(self, outputs: int, is_list: bool) -> None:
+    def __init__(self, outputs: int, is_list: bool, has_evidence: bool) -> None:
         self.outputs, self.is_list = outputs, is_list
+        self.signs = (False, True) if has_evidence else (False,)
         self.bounds: Bounds | None = None
-        self.sampler: kernel.Sampler | kernel.GraphSampler | None = None
-        self.intervals: list[RunningInterval] = []
+        self.samples: Samples | None = None
+        self.rare: dict[int, list[RareSamples]] = {}  # by output, then by sign
         self.refinable = self.samplable = outputs > 0
+
+    def streams(self) -> list[Samples | RareSamples]:
+        return [*filter(None, [self.samples]), *(stream for streams in self.rare.values() for stream in streams)]
 
     def estimates(self) -> list[Estimate]:
         known = list(starmap(Estimate.from_bounds, self.bounds.ranges())) if self.bounds else []
         known = known or [Estimate.unknown()] * self.outputs
-        if not (self.sampler and (count := self.sampler.count)):
-            return known
-        scale = self.sampler.scale
-        return [
-            estimate.narrowed(scale * interval.lower, scale * (total / count), scale * interval.upper)
-            for estimate, interval, (total, _) in zip(known, self.intervals, self.sampler.totals(), strict=True)
-        ]
+        sampled = dict(enumerate(self.samples.sampled())) if self.samples else {}
+        for output, streams in self.rare.items():
+            if any(stream.count for stream in streams):
+                rare = _conditional(*(stream.sampled() for stream in streams))
+                sampled[output] = rare.meet(sampled[output]) if output in sampled else rare
+        return [it.narrowed(*sampled[output]) if output in sampled else it for output, it in enumerate(known)]
+
+
+def _conditional(holds: Sampled, fails: Sampled | None = None) -> Sampled:
+    """From the chances of the evidence with an output and with its negation, if there is evidence."""
+    if fails is None:
+        return holds
+    high = _ratio(holds.high, holds.high + fails.low) if holds.high > 0 or fails.low > 0 else Number(1)
+    return Sampled(_ratio(holds.low, holds.low + fails.high), _ratio(holds.value, holds.value + fails.value), high)
 
 
 class Approximation:
@@ -51,20 +62,25 @@ class Approximation:
         self._reduction, self._budget, self._options = reduction, budget, options
         self._cores: dict[int, _Core] = {}
         self._bounding, self._sampling = Tally(budget), Tally(budget)
-        self._sampling_share = tuning.SAMPLING_SHARE_EPSILON if options.epsilon else tuning.SAMPLING_SHARE_TIMED
-        if options.needs_exact or options.delta == 0:
-            self._sampling_share = 0.0
-        self._sampling_head_start = tuning.SAMPLING_LEAD if options.epsilon else 0
-        self.running = True
+        self._samples = not options.needs_exact and options.delta > 0
+        self._rare_delta = 0.0
+        self._bounded_unsampled = 0  # the work on the bounds before any output was found to be rare
+        self.may_sample = self.running = True
 
     @property
     def work(self) -> int:
         return self._bounding.work + self._sampling.work
 
+    @property
+    def is_focused(self) -> bool:
+        """Some output is rare, so the samples are only as good as the bounds."""
+        return any(core.rare for core in self._cores.values())
+
     def _open_cores(self) -> dict[int, _Core]:
         reduction = self._reduction
         self._cores = {
-            index: self._cores.get(index) or _Core(reduction.output_count(index), reduction.is_list(index))
+            index: self._cores.get(index)
+            or _Core(reduction.output_count(index), reduction.is_list(index), reduction.has_evidence(index))
             for index in reduction.open_cores()
         }
         return self._cores
@@ -76,16 +92,26 @@ class Approximation:
                 if core.refinable:
                     self._refine(index, core, 0)
 
+    def finish(self) -> None:
+        self.ensure_bounds()
+        for core in self._cores.values():
+            for stream in core.streams():
+                stream.look()
+
     def step(self) -> None:
         """Gives a slice to the bounds or to the samples of every open core."""
         if not self._bounding.work:
             self.ensure_bounds()
         cores = self._open_cores()
         to_refine = [item for item in cores.items() if item[1].refinable]
-        to_sample = [item for item in cores.items() if item[1].samplable and self._sampling_share]
+        to_sample = [item for item in cores.items() if item[1].samplable and self._samples and self.may_sample]
         work = min(int(tuning.ESTIMATE_GROWTH * self.work), tuning.GREATEST_ESTIMATE_SLICE)
         work = max(tuning.LEAST_ESTIMATE_SLICE, work // len(cores))
-        refining_due = self._sampling.work > self._sampling_share * self._bounding.work + self._sampling_head_start
+        if self.is_focused:
+            refining_due = self._sampling.work > self._bounding.work - self._bounded_unsampled
+        else:
+            refining_due = self._sampling.work > tuning.SAMPLING_SHARE * self._bounding.work + tuning.SAMPLING_LEAD
+            self._bounded_unsampled = self._bounding.work
         if to_sample and not (to_refine and refining_due):
             with self._sampling:
                 for index, core in to_sample:
@@ -103,22 +129,40 @@ class Approximation:
                 arguments = self._reduction, index, self._budget
                 core.bounds = kernel.Bounds(*arguments) if core.is_list else GraphBounds(*arguments, self._options)
             is_large = self._reduction.shape(index)[2] > tuning.DEFERRED_BOUNDS_LITERALS
-            if work or not (is_large and self._options.epsilon and self._sampling_share):
+            if work or not (is_large and self._options.epsilon and self._samples):
                 core.refinable = core.bounds.advance(work)
         except kernel.OutOfMemory:
             core.refinable = False
 
     def _sample(self, index: int, core: _Core, work: int) -> None:
         try:
-            if not core.sampler:  # all cores start in one step, so their shares of delta add up
-                kind = kernel.Sampler if core.is_list else kernel.GraphSampler
-                core.sampler = kind(self._reduction, index, (self._options.seed + (index << 40)) % 2**64, self._budget)
-                core.intervals = [RunningInterval(self._options.delta / len(self._cores)) for _ in range(core.outputs)]
-            if core.sampler.draw_until(core.intervals[0].next_count, work):
-                for interval, totals in zip(core.intervals, core.sampler.totals(), strict=True):
-                    interval.update(*totals)
+            if not core.samples:  # all cores start in one step, so their shares of delta add up
+                delta = self._options.delta / len(self._cores)
+                self._rare_delta = delta * tuning.DELTA_OF_RARE
+                sampler = kernel.Sampler(
+                    self._reduction, index, hash((self._options.seed, index)) % 2**64, self._budget
+                )
+                core.samples = Samples(
+                    sampler, core.outputs, delta if core.is_list else delta - self._rare_delta, self._budget
+                )
+            rare = [stream for streams in core.rare.values() for stream in streams if stream.can_draw]
+            plain_share = tuning.PLAIN_SHARE if len(core.rare) == core.outputs else 1
+            if rare and core.samples.work > plain_share * sum(stream.work for stream in rare):
+                min(rare, key=lambda stream: stream.work).draw(work)
+            else:
+                core.samples.draw(work)
+                self._focus_on_rare(core, core.samples)
         except kernel.OutOfMemory:
             core.samplable = False
+
+    def _focus_on_rare(self, core: _Core, samples: Samples) -> None:
+        rare = max((rate for work, rate in tuning.RARE_AFTER if samples.work > work), default=0)
+        if not (rare and core.refinable and isinstance(core.bounds, GraphBounds)):
+            return
+        for output, rate in enumerate(samples.rates()):
+            if rate < rare and output not in core.rare:
+                delta = self._rare_delta / len(core.signs)
+                core.rare[output] = [RareSamples(core.bounds, output, negated, delta) for negated in core.signs]
 
     def estimates(self) -> list[Estimate]:
         """One for each query."""
@@ -139,7 +183,7 @@ class Approximation:
         ]
 
     def records(self) -> list[Record]:
-        samples = sum(core.sampler.count for core in self._cores.values() if core.sampler)
+        samples = sum(stream.count for core in self._cores.values() for stream in core.streams())
         steps = [("bounds", "certain", self._bounding), ("sample", f"worlds: {samples:,}", self._sampling)]
         return [(name, detail, tally.work, tally.seconds) for name, detail, tally in steps if tally.work]
 

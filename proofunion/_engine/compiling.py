@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from .._base.checks import impossible_evidence
 from .._base.errors import LimitExceeded
@@ -10,6 +10,7 @@ from .._base.limits import Limits, cause_of
 from .._base.native import kernel
 from . import tuning
 from .contest import solved_within
+from .crew import Crew
 from .task import GraphTask
 
 
@@ -17,7 +18,8 @@ def compiled(task: kernel.Formula | GraphTask, events: int, limits: Limits, *, s
     options = limits.options
     budget = kernel.Budget(limits.seconds_left, options.bytes, None)
     try:
-        reduction = solved_within(task, "ddnnf", budget, options)
+        with closing(Crew.of_call(budget, options)) as crew:
+            reduction = solved_within(task, "ddnnf", crew)
         assert reduction
         evaluator = kernel.Evaluator(reduction, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
@@ -56,5 +58,6 @@ def _smallest(
 def _finishes(attempt: kernel.Attempt, end: int, budget: kernel.Budget) -> bool:
     while budget.work < end:
         if attempt.advance(end - budget.work):
+            attempt.settle()
             return budget.work < end
     return False

@@ -6,16 +6,22 @@ import math
 from time import perf_counter
 
 from .._base.native import kernel
-from .._base.options import Method, Options
+from .._base.options import Method
 from .._base.result import Record
 from . import tuning
+from .crew import Crew
 from .forms import Form, Lists, Tables
 from .race import Races
 from .task import GraphTask, Value
 
 
 def simplified(
-    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, records: list[Record]
+    task: kernel.Formula | GraphTask,
+    method: Method,
+    budget: kernel.Budget,
+    records: list[Record],
+    *,
+    precise: bool = False,
 ) -> tuple[kernel.Reduction, Method | None]:
     """With its small cores settled. If no others are left, also the method that it took."""
     start, before = perf_counter(), budget.work
@@ -24,6 +30,7 @@ def simplified(
             reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
         else:
             reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
+            reduction.is_precise = precise
             kept = f"proofs kept: {reduction.kept_proofs}"
         cores, work, middle = reduction.core_count, budget.work, perf_counter()
         records.append(("simplify", f"{kept}, cores left: {cores}", work - before, middle - start))
@@ -41,24 +48,24 @@ def simplified(
     return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not wirings else "ddnnf"
 
 
-def first_forms(
-    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, options: Options
-) -> list[Form]:
+def has_forms(task: GraphTask, method: Method) -> bool:
+    return method in ("auto", "ddnnf") and task.graph.proof_count >= tuning.FEW_PROOFS
+
+
+def first_forms(task: kernel.Formula | GraphTask, method: Method, crew: Crew) -> list[Form]:
     """The forms of a graph, after the work that they get before it is simplified. The first may have solved it."""
-    if not isinstance(task, GraphTask) or method not in ("auto", "ddnnf") or task.graph.proof_count < tuning.FEW_PROOFS:
+    if not (isinstance(task, GraphTask) and has_forms(task, method)):
         return []
-    tables = Tables(task, method, budget, options)
+    tables = Tables(task, method, crew)
     while tables.is_due(0):
         tables.step()
-    return [tables, Lists(task, method, budget, options)]
+    return [tables, Lists(task, method, crew)]
 
 
 class Contest:
-    def __init__(
-        self, method: Method, reduction: kernel.Reduction, forms: list[Form], budget: kernel.Budget, options: Options
-    ) -> None:
+    def __init__(self, method: Method, reduction: kernel.Reduction, forms: list[Form], crew: Crew) -> None:
         self._reduction, self._forms = reduction, forms
-        self.races = Races(method, reduction, budget, options)
+        self.races = Races(method, reduction, crew)
 
     @property
     def work(self) -> int:
@@ -106,15 +113,15 @@ class Contest:
 
 
 def solved_within(
-    task: kernel.Formula | GraphTask, method: Method, budget: kernel.Budget, options: Options, work: float = math.inf
+    task: kernel.Formula | GraphTask, method: Method, crew: Crew, work: float = math.inf
 ) -> kernel.Reduction | None:
     """A reduction without open cores, or None if that takes more work. Raises `OutOfMemory` if none would do."""
-    forms = first_forms(task, method, budget, options)
+    forms = first_forms(task, method, crew)
     if forms and forms[0].has_all:
         return forms[0].reduction
-    contest = Contest(method, simplified(task, method, budget, [])[0], forms, budget, options)
+    contest = Contest(method, simplified(task, method, crew.budget, [])[0], forms, crew)
     try:
-        contest.run(work + budget.work)
+        contest.run(work + crew.budget.work)
         if contest.winner is None and not contest.running:
             raise kernel.OutOfMemory
         return contest.winner

@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from .._base.native import kernel
-from .._base.options import Method, Options
+from .._base.options import Method
 from .._base.result import Record
 from . import tuning
+from .crew import Crew
 from .race import Races
 from .tally import Tally
 from .task import GraphTask, Value
@@ -22,9 +23,9 @@ class Form:
     name: str
     lead: float
 
-    def __init__(self, task: GraphTask, method: Method, budget: kernel.Budget, options: Options) -> None:
-        self._task, self._method, self._budget, self._options = task, method, budget, options
-        self._writing = Tally(budget)
+    def __init__(self, task: GraphTask, method: Method, crew: Crew) -> None:
+        self._task, self._method, self._crew = task, method, crew
+        self._writing = Tally(crew.budget)
         self._races: Races | None = None
         self.positions: Sequence[int] = range(len(task.queries))
         self.reduction: kernel.Reduction | None = None
@@ -54,7 +55,7 @@ class Form:
                 self.running = False
             if self.reduction is None:
                 return
-            self._races = Races(self._method, self.reduction, self._budget, self._options)
+            self._races = Races(self._method, self.reduction, self._crew)
         self.running = self._races.running
 
     def _write(self) -> None:
@@ -63,7 +64,7 @@ class Form:
 
     def _rewrite(self, rewrite: Callable[..., kernel.Reduction | None]) -> None:
         graph, formula, queries = self._task
-        self.reduction = rewrite(formula, graph, [queries[position] for position in self.positions], self._budget)
+        self.reduction = rewrite(formula, graph, [queries[position] for position in self.positions], self._crew.budget)
         self.running = self.reduction is not None
 
     def solved(self) -> dict[int, Value]:
@@ -86,8 +87,8 @@ class Form:
 class Tables(Form):
     name = "tabulate"
 
-    def __init__(self, task: GraphTask, method: Method, budget: kernel.Budget, options: Options) -> None:
-        super().__init__(task, method, budget, options)
+    def __init__(self, task: GraphTask, method: Method, crew: Crew) -> None:
+        super().__init__(task, method, crew)
         self.lead = tuning.TABLES_LEAD_PER_PROOF * task.graph.proof_count
 
     def _write(self) -> None:
@@ -104,7 +105,7 @@ class Lists(Form):
         if self._is_counted:
             return self._rewrite(kernel.Reduction.of_lists)
         graph, _, queries = self._task
-        sizes = kernel.list_sizes(graph, queries, self._budget)
+        sizes = kernel.list_sizes(graph, queries, self._crew.budget)
         self.positions = [position for position, size in enumerate(sizes) if size <= tuning.LONGEST_LIST]
         premises = sum(sizes[position] for position in self.positions)
         self.lead -= tuning.LISTING_PER_PREMISE * premises + 20 * len(self.positions) * kernel.event_count(graph)

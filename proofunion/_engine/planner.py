@@ -12,7 +12,8 @@ from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
-from .contest import first_forms, simplified
+from .contest import first_forms, has_forms, simplified
+from .crew import Crew
 from .estimate import Estimate
 from .forms import Form
 from .listing import TooMany
@@ -89,11 +90,11 @@ def _try(
     graph = task if isinstance(task, GraphTask) else None
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
-    crude = None
+    crude = crew = None
     forms: list[Form] = []
     try:
-        if graph:
-            forms = first_forms(graph, method, budget, options)
+        if graph and has_forms(graph, method):
+            forms = first_forms(graph, method, crew := Crew.of_call(budget, options))
         elif options.timed and isinstance(task, kernel.Formula) and task.proof_count > CRUDE_BOUNDS_PROOFS:
             crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
         name: Method | None
@@ -101,11 +102,15 @@ def _try(
             name = "ddnnf"
             records += forms[0].records()
         else:
-            reduction, name = simplified(task, method, budget, records)
+            reduction, name = simplified(task, method, budget, records, precise=options.precise)
+        if name is None:
+            crew = crew or Crew.of_call(budget, options)
+            return Search(method, reduction, graph, forms, crew, start + seconds, records, progress).run()
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         return [Shortfall(crude or Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
-    if name is None:
-        return Search(method, reduction, graph, forms, options, budget, start + seconds, records, progress).run()
+    finally:
+        if crew:
+            crew.close()
     steps = Steps(records)
     outcomes: list[Outcome] = []
     for value, log_value, is_certain in reduction.values():

@@ -8,50 +8,33 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 
-from .._base.errors import ChildFailed
 from .._base.native import kernel
-from .._base.options import Method, Options
+from .._base.options import Method
 from .._base.result import Record
-from .solvers import Attempt, Solver, solvers_for
-from .tally import Tally
-from .tuning import FULL_COMPRESSION, HEDGE, LEAST_PROMISE, LEAST_SLICE, LITERALS_PER_WIRE, RACES_AT_ONCE
-
-
-class _Entrant:
-    def __init__(self, solver: Solver, budget: kernel.Budget) -> None:
-        self.solver = solver
-        self.tally = Tally(budget)
-        self.attempt: Attempt | None = None
-        self.remaining: float | None = None
-        self.promise = 1.0
-
-    def due(self) -> float:
-        return max(self.tally.work, self.solver.set_up) / (self.solver.share * self.promise)
-
-    def take_stock(self, attempt: Attempt) -> None:
-        self.remaining = attempt.remaining()
-        if (compression := attempt.compression()) is not None:
-            self.promise = min(1.0, (compression / FULL_COMPRESSION) ** 2)
-        if (progress := attempt.progress()) is not None:
-            self.promise = max(LEAST_PROMISE, progress)
+from .crew import Crew
+from .entrant import Entrant, Standing
+from .solvers import solvers_for
+from .tuning import GAMBLE, HEDGE, LEAST_SLICE, LITERALS_PER_WIRE, RACES_AT_ONCE
 
 
 class Races:
     """The races on all the open cores of a reduction, smallest first."""
 
-    def __init__(self, method: Method, reduction: kernel.Reduction, budget: kernel.Budget, options: Options) -> None:
-        self._method, self._reduction, self._budget, self._options = method, reduction, budget, options
+    def __init__(self, method: Method, reduction: kernel.Reduction, crew: Crew) -> None:
+        self._method, self._reduction, self._crew = method, reduction, crew
         shapes = {core: reduction.shape(core) for core in reduction.open_cores()}
         self._waiting = deque(sorted(shapes.items(), key=lambda item: item[1]) if method != "sample" else ())
-        self._live: deque[tuple[int, list[_Entrant], list[_Entrant]]] = deque()  # core, entrants left, all of them
+        self._live: deque[list[Entrant]] = deque()
+        self._in_turn: Entrant | None = None  # the work of a turn that is cut short is reported too
         self._open = len(shapes)
-        self._spent: dict[str, Tally] = {}
+        self._spent: dict[str, tuple[int, float]] = {}
         self._outcomes: dict[str, Counter[str]] = {}
         self.literals = sum(
             shape[2] * (1 if reduction.is_list(core) else LITERALS_PER_WIRE) for core, shape in shapes.items()
         )
         self.work = 0
         self.failure = ""
+        crew.sources.append(self._offer)
 
     @property
     def won(self) -> bool:
@@ -65,7 +48,7 @@ class Races:
         """The work that is left, if there is one race and all its solvers know theirs."""
         if self._waiting or len(self._live) != 1:
             return None
-        costs = [entrant.remaining for entrant in self._live[0][1]]
+        costs = [entrant.counted.remaining for entrant in self._live[0] if not entrant.counted.outcome]
         return None if None in costs else min(cost or 0 for cost in costs)
 
     def run(self, work: float = math.inf) -> None:
@@ -77,70 +60,68 @@ class Races:
         """Gives one solver of one race a slice, unless that needs more work than is allowed."""
         if self._waiting and len(self._live) < RACES_AT_ONCE:
             core, shape = self._waiting.popleft()
-            entrants = [
-                _Entrant(solver, self._budget)
-                for solver in solvers_for(self._method, shape, self._reduction.kind(core))
-            ]
-            self._live.appendleft((core, entrants, entrants.copy()))
-        core, entrants, everyone = self._live[0]
-        entrant, work = _next_turn(entrants, sum(entrant.tally.work for entrant in everyone))
-        if allowance < (work if entrant.remaining is None else LEAST_SLICE):
+            solvers = solvers_for(self._method, shape, self._reduction.kind(core))
+            self._live.appendleft([Entrant(solver, self._reduction, core, self._crew) for solver in solvers])
+        entrants = self._live[0]
+        entrant = entrants[_next_turn([entrant.counted for entrant in entrants])]
+        before = entrant.counted
+        if allowance < (before.slice() if before.remaining is None else min(before.slice(), before.remaining)):
             return False
-        before = self._budget.work
-        try:
-            with entrant.tally:
-                outcome = self._advance(entrant, core, max(LEAST_SLICE, int(min(work, allowance))))
-        finally:
-            self.work += self._budget.work - before
-        if outcome:
-            entrants.remove(entrant)
-            self._retire(entrant, outcome)
-        if outcome == "solved":
+        self._in_turn = entrant
+        after = entrant.counted = self._crew.take(entrant)
+        self._in_turn = None
+        self.work += after.work - before.work
+        if after.outcome == "solved":
+            self._crew.recall(entrants)
+            assert entrant.attempt
+            entrant.attempt.settle()
             self._open -= 1
-            while entrants:
-                self._retire(entrants.pop(), "overtaken")
-        if entrants:
-            self._live.rotate(-1)
+            self._retire(self._live.popleft(), "overtaken")
+        elif after.outcome:
+            self.failure = entrant.failure or self.failure
+            entrant.close()
+            if all(entrant.counted.outcome for entrant in entrants):
+                self._retire(self._live.popleft(), "")
         else:
-            self._live.popleft()
+            self._live.rotate(-1)
+        try:
+            self._crew.budget.spend(after.work - before.work)  # which looks at the clock
+        except kernel.OutOfTime:
+            if not self.won:
+                raise
         return True
 
-    def _advance(self, entrant: _Entrant, core: int, work: int) -> str:
-        """The outcome, if this slice brought one."""
-        try:
-            if entrant.attempt is None:
-                solver = entrant.solver
-                entrant.attempt = solver.start(solver.name, self._reduction, core, self._budget, self._options)
-                entrant.take_stock(entrant.attempt)
-                if entrant.remaining is not None:
-                    return ""
-            if entrant.attempt.advance(work):
-                return "solved"
-            entrant.take_stock(entrant.attempt)
-        except kernel.Declined:
-            return "declined"
-        except kernel.OutOfMemory:
-            return "out of memory"
-        except ChildFailed as failure:
-            self.failure = str(failure)
-            return "failed"
-        return ""
+    def _offer(self, gamble: bool) -> Entrant | None:
+        """The turn that comes next in a race. Or, as a gamble, one that is due soon after those that are being done."""
+        for entrants in self._live:
+            latest = [entrant.latest for entrant in entrants]
+            if all(standing.outcome for standing in latest):
+                continue
+            pacing = [e.last_due for e in entrants if e.is_busy or e.latest.outcome in ("solved", "stopped")]
+            if not pacing:
+                return entrants[_next_turn(latest)]
+            if gamble and latest[_next_turn(latest)].remaining is None:
+                horizon = min(pacing) * (1 if any(standing.outcome == "solved" for standing in latest) else GAMBLE)
+                idle = (e for e in entrants if not (e.is_busy or e.latest.outcome) and e.latest.remaining is None)
+                if (first := min(idle, key=lambda e: e.latest.due(), default=None)) and first.latest.due() <= horizon:
+                    return first
+        return None
 
-    def _retire(self, entrant: _Entrant, outcome: str) -> None:
-        if entrant.attempt is not None:
-            entrant.attempt.close()
-        entrant.attempt = None
-        if entrant.tally.seconds:
-            total = self._spent.setdefault(entrant.solver.name, Tally(self._budget))
-            total.work += entrant.tally.work
-            total.seconds += entrant.tally.seconds
-            self._outcomes.setdefault(entrant.solver.name, Counter())[outcome] += 1
+    def _retire(self, entrants: list[Entrant], unfinished: str) -> None:
+        for entrant in entrants:
+            standing = entrant.latest if entrant is self._in_turn else entrant.counted
+            entrant.close()
+            if standing.turns:
+                work, seconds = self._spent.get(name := standing.solver.name, (0, 0.0))
+                self._spent[name] = work + standing.work, seconds + standing.seconds
+                self._outcomes.setdefault(name, Counter())[entrant.counted.outcome or unfinished] += 1
 
     def close(self) -> None:
         """Frees the memory and ends the child processes of whatever still runs."""
+        self._crew.recall(entrant for entrants in self._live for entrant in entrants)
+        self._waiting.clear()
         while self._live:
-            for entrant in self._live.pop()[1]:
-                self._retire(entrant, "stopped")
+            self._retire(self._live.pop(), "stopped")
 
     def winning_method(self) -> Method:
         winners = {solver for solver, outcomes in self._outcomes.items() if outcomes["solved"]}
@@ -148,8 +129,8 @@ class Races:
 
     def records(self) -> list[Record]:
         return [
-            (solver, ", ".join(_counted(*item) for item in self._outcomes[solver].items()), tally.work, tally.seconds)
-            for solver, tally in sorted(self._spent.items(), key=lambda item: self._outcomes[item[0]]["solved"])
+            (solver, ", ".join(_counted(*item) for item in self._outcomes[solver].items()), *spent)
+            for solver, spent in sorted(self._spent.items(), key=lambda item: self._outcomes[item[0]]["solved"])
         ]
 
 
@@ -157,11 +138,18 @@ def _counted(outcome: str, cores: int) -> str:
     return outcome if cores == 1 else f"{outcome} on {cores:,} cores"
 
 
-def _next_turn(entrants: list[_Entrant], spent: int) -> tuple[_Entrant, float]:
-    """Who goes next, and for how much work."""
-    sure = min((e for e in entrants if e.remaining is not None), key=lambda e: e.remaining or 0, default=None)
-    unsure = min((e for e in entrants if e.remaining is None), key=_Entrant.due, default=None)
-    if sure and (not unsure or (sure.remaining or 0) <= HEDGE * max(spent, unsure.solver.set_up, LEAST_SLICE)):
-        return sure, 2 * (sure.remaining or 0)
-    assert unsure
-    return unsure, max(unsure.solver.set_up, unsure.solver.slice_growth * unsure.tally.work)
+def _next_turn(standings: list[Standing]) -> int:
+    sure = unsure = -1
+    cost = due = math.inf
+    spent = 0
+    for place, standing in enumerate(standings):
+        spent += standing.work
+        if standing.outcome:
+            continue
+        if standing.remaining is None:
+            if unsure < 0 or standing.due() < due:
+                unsure, due = place, standing.due()
+        elif sure < 0 or standing.remaining < cost:
+            sure, cost = place, standing.remaining
+    is_sure_due = unsure < 0 or cost <= HEDGE * max(spent, standings[unsure].solver.set_up, LEAST_SLICE)
+    return sure if is_sure_due else unsure

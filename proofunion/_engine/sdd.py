@@ -16,6 +16,7 @@ class SddAttempt:
     def __init__(self, reduction: kernel.Reduction, core: int, budget: kernel.Budget, options: Options) -> None:
         self._reduction, self._core, self._budget, self._options = reduction, core, budget, options
         self._child: Child | None = None
+        self._results: list[kernel.Number] = []
 
     def remaining(self) -> None:
         return None
@@ -31,10 +32,13 @@ class SddAttempt:
             self._child = self._start()
         start = perf_counter()
         if self._child.wait(_WAIT):
-            self._reduction.settle(self._core, [kernel.Number.from_parts(*parts) for parts in self._child.reply()])
+            self._results = [kernel.Number.from_parts(*parts) for parts in self._child.reply()]
             return True
         self._budget.spend(int(1e9 * (perf_counter() - start)))
         return False
+
+    def settle(self) -> None:
+        self._reduction.settle(self._core, self._results)
 
     def _start(self) -> Child:
         """The core travels as flat arrays, since building and pickling a million lists would overrun a time limit."""

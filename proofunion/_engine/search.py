@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from .._base.limits import cause_of
 from .._base.native import kernel
-from .._base.options import Method, Options
+from .._base.options import Method
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress
 from . import tuning
 from .approximation import Approximation
 from .contest import Contest
+from .crew import Crew
 from .estimate import Estimate
 from .forms import Form
 from .singles import Singles
@@ -39,28 +40,28 @@ class Search:
         reduction: kernel.Reduction,
         graph: GraphTask | None,
         forms: list[Form],
-        options: Options,
-        budget: kernel.Budget,
+        crew: Crew,
         deadline: float,
         records: list[Record],
         progress: Progress | None,
     ) -> None:
+        budget, options = crew.budget, crew.options
         self._method, self._reduction, self._options, self._budget = method, reduction, options, budget
         self._deadline, self._records, self._progress = deadline, records, progress
-        self._contest = Contest(method, reduction, forms, budget, options)
+        self._contest = Contest(method, reduction, forms, crew)
         self._races = self._contest.races
         self._approximation = Approximation(reduction, budget, options)
-        self._singles = Singles(method, graph, self._contest, options, budget)
+        self._singles = Singles(method, graph, self._contest, crew)
 
     def run(self) -> list[Result | Shortfall]:
         refusal = self._refusal()
         try:
-            self._budget.allow_seconds(self._deadline - perf_counter())
+            self._allow_until(self._deadline)
             cause = refusal or self._search()
         except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
             cause = cause_of(limit, self._options)
         finally:
-            self._contest.close()
+            self._close_exact()
 
         self._records += self._singles.records() + self._contest.records()
         method = self._races.winning_method() if self._method == "auto" else self._method
@@ -69,8 +70,8 @@ class Search:
             return [exact_result(*value, method, steps) for value in winner.values()]
         exact = self._singles.solved | self._contest.solved()
         if len(exact) < len(self._reduction.open_outputs()):
-            self._budget.allow_seconds(self._deadline + tuning.GRACE - perf_counter())
-            self._approximation.ensure_bounds()
+            self._allow_until(self._deadline + tuning.GRACE)
+            self._approximation.finish()
         self._records += self._approximation.records()
         steps = Steps(self._records)
 
@@ -82,6 +83,13 @@ class Search:
             exact_result(*exact[position], method, steps) if position in exact else short_of_exact(estimate)
             for position, estimate in enumerate(self._approximation.estimates())
         ]
+
+    def _allow_until(self, deadline: float) -> None:
+        self._budget.allow_seconds(deadline - perf_counter())
+
+    def _close_exact(self) -> None:
+        self._singles.close()
+        self._contest.close()
 
     def _refusal(self) -> str:
         if self._method != "inclusion-exclusion":
@@ -102,28 +110,63 @@ class Search:
             return math.inf
         if self._options.epsilon is not None:
             lead = tuning.EPSILON_LEAD + tuning.EPSILON_LEAD_PER_LITERAL * literals
-            overdue = max(0, approximated - tuning.SAMPLES_OVERDUE - tuning.OVERDUE_PER_LITERAL * literals)
+            patience = tuning.RARE_OVERDUE if self._approximation.is_focused else tuning.SAMPLES_OVERDUE
+            overdue = max(0, approximated - patience - tuning.OVERDUE_PER_LITERAL * literals)
             return lead + tuning.EPSILON_SHARE * approximated + tuning.OVERDUE_SHARE * overdue
         if self._options.timed:
-            return tuning.TIMED_LEAD + tuning.TIMED_SHARE * approximated
+            return tuning.TIMED_LEAD + tuning.TIMED_LEAD_PER_LITERAL * literals + tuning.TIMED_SHARE * approximated
         return tuning.EXACT_LEAD + tuning.EXACT_LEAD_PER_LITERAL * literals + tuning.EXACT_SHARE * approximated
 
     def _search(self) -> str:
-        """Returns why it stopped short, if it did."""
-        contest, singles, approximation, options = self._contest, self._singles, self._approximation, self._options
+        """Returns why it stopped short, if it did.
+
+        With a time limit alone, the exact solvers get the first part of the time, and the samples the rest. Sharing all
+        along would slow every exact answer.
+        """
+        options, approximation, now = self._options, self._approximation, perf_counter()
         # With its exact solvers gone, a method makes way for the next. The last one goes on approximating.
         outlasts_races = not options.needs_exact and self._method in ("sample", options.methods[-1])
+        exact_until = self._deadline
+        if options.timed and options.epsilon is None:
+            approximation.may_sample = False
+            if outlasts_races:
+                exact_until = now + tuning.EXACT_PART_OF_TIME * (self._deadline - now)
+        try:
+            if self._race(exact_until):
+                return ""
+        except kernel.OutOfTime:
+            if exact_until == self._deadline:
+                raise
+        self._close_exact()
+        self._allow_until(self._deadline)
+        approximation.may_sample = approximation.running = True
+        while outlasts_races and approximation.running:
+            approximation.step()
+            if self._is_close_enough():
+                return ""
+        if perf_counter() >= exact_until:
+            raise kernel.OutOfTime
+        return self._races.failure or cause_of(kernel.OutOfMemory(), options)
+
+    def _race(self, deadline: float) -> bool:
+        """Until it has what was asked for, or the exact solvers have all given up."""
+        contest, singles = self._contest, self._singles
+        self._allow_until(deadline)
         while not (contest.winner or singles.won):
             allowance = self._exact_work() - contest.work - singles.work
-            if allowance > 0 and singles.is_due(contest.races.work if contest.running else math.inf):
+            if allowance > 0 and singles.is_due():
                 singles.step()
             elif not contest.step(allowance):
-                if not (contest.running or singles.running or (outlasts_races and approximation.running)):
-                    return contest.races.failure or cause_of(kernel.OutOfMemory(), options)
-                approximation.step()
+                if not (contest.running or singles.running):
+                    return False
+                if deadline < self._deadline:  # bounds cannot go on once they have been interrupted
+                    self._allow_until(self._deadline)
+                self._approximation.step()
                 if self._is_close_enough():
                     break
-        return ""
+                if deadline < self._deadline:
+                    self._allow_until(deadline)
+        return True
 
     def _is_close_enough(self) -> bool:
         """Also tells a watcher of the widest bounds."""

@@ -24,7 +24,10 @@ class Attempt(Protocol):
         """How many times smaller than the proofs it has found their structure to be, if it looks for any."""
 
     def advance(self, work: int, /) -> bool:
-        """True once it has settled the core. Raises `Declined`, `OutOfMemory` or `ChildFailed` to leave the race."""
+        """True once it has the answer. Raises `Declined`, `OutOfMemory` or `ChildFailed` to leave the race."""
+
+    def settle(self) -> None:
+        """Hands the answer to the reduction."""
 
     def close(self) -> None:
         """Frees its memory, and ends its process if it has one."""

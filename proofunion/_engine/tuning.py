@@ -16,6 +16,7 @@ SMALL_WIRING_WORK = 60_000  # one diagram may try a small graph before any race;
 # The race: benchmarks.peers
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
 SLICE_GROWTH = 0.5  # a turn, as a share of the solver's work so far; more restarts less and overshoots more
+SURE_SLICE = 2_000_000  # the first turn of a solver that knows its cost; less is too short to share among threads
 HEDGE = 3  # a solver that knows its cost runs once the others have had 1 / HEDGE of it; more trusts it sooner
 RACES_AT_ONCE = 8  # more keeps a hard core from holding up the rest; fewer holds less memory
 FULL_COMPRESSION = 12  # earns a diagram its whole share; random proofs compress twofold, cut sets a hundredfold
@@ -53,6 +54,12 @@ LIST_SOLVERS = {
     "near-certain": (Share(3, 1, 1, 1), SetUp(per_literal=1000)),
 }
 
+# Threads: benchmarks.threads
+THREADS_AFTER = 1e7  # work; sooner costs short calls more than it gains
+MOST_THREADS = 256
+GAMBLE = 1.5  # how far past the turns in hand an idle thread may go; more wastes work, and on shared cores time
+SINGLES_AHEAD = 8  # tries that may be done before they are due
+
 # The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
 GRAPH_SOLVERS = {
     "network": (16, 1000),
@@ -62,7 +69,7 @@ GRAPH_SOLVERS = {
     "bdd": (1, 400),
     "enumeration": (1, 1500),
 }
-LEAST_PROMISE = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
+LEAST_WEIGHT = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 
 # The other forms of a graph: benchmarks.fields
 FEW_PROOFS = 32  # a graph with fewer gets no other form; more spares small calls the attempt
@@ -87,18 +94,20 @@ EXACT_LEAD_PER_LITERAL = 1000  # the same, for cores whose set-up is long
 LITERALS_PER_WIRE = 4  # what a graph's wire counts for in the leads; less lets bounds hold up a long, easy graph
 EXACT_SHARE = 32  # less gives tighter bounds in the error, and slows every long solve
 TIMED_LEAD = 1e7  # under a time limit; more leaves a short limit with crude bounds
-TIMED_SHARE = 2  # more solves exactly within shorter limits, and loosens the bounds where it does not
+TIMED_LEAD_PER_LITERAL = 300  # less lets the first bounds hold up a long, easy problem
+TIMED_SHARE = 8  # against the bounds; less slows an exact answer, and more loosens the bounds where there is none
+EXACT_PART_OF_TIME = 0.62  # then the samples get the rest, which is a little over the third that an epsilon would need
 EPSILON_LEAD = 5e5  # with epsilon, samples are usually done within milliseconds
 EPSILON_LEAD_PER_LITERAL = 20  # enough for a chain to come out exact
 EPSILON_SHARE = 1 / 16  # more slows the usual case, in which the samples win
 SAMPLES_OVERDUE = 3e8  # samples are soon done or far from it, so past this work the solvers get the most
+RARE_OVERDUE = 2e9  # the same, where proposals must first be found
 OVERDUE_PER_LITERAL = 1000  # the same, where each sample is long
 OVERDUE_SHARE = 4  # more slows a small epsilon, and helps where samples will never do
 
 # Bounds against samples: benchmarks.accuracy
-SAMPLING_SHARE_EPSILON = 8.0  # for each unit of the bounds; samples nearly always reach epsilon first
-SAMPLING_SHARE_TIMED = 0.5  # with time alone, the bounds are as much the answer
-SAMPLING_LEAD = 1e9  # with epsilon, before the bounds are refined at all
+SAMPLING_SHARE = 8.0  # for each unit of the bounds; samples nearly always reach epsilon first
+SAMPLING_LEAD = 1e9  # before the bounds are refined again
 LEAST_ESTIMATE_SLICE = 200_000  # shorter stops closer to epsilon, and spends more of the time in Python
 GREATEST_ESTIMATE_SLICE = 50_000_000  # longer makes the progress display lag
 ESTIMATE_GROWTH = 0.25  # a slice, as a share of the work so far; more overshoots epsilon
@@ -107,10 +116,22 @@ LIKELIEST_STAKE = 0.22  # gets the most of delta; higher suits scores of small v
 DEFERRED_BOUNDS_LITERALS = 1e6  # with epsilon, a larger core's first bounds are crude; better ones outlast the samples
 
 # Bounds on a graph: benchmarks.graphs
-RESTRICTING_SHARE = 0.5  # for each unit of the pruned diagrams; more suits directed networks, less fault trees
+BOUNDING_SHARES = {"restricting": 0.5, "pruning": 1, "proposing": 1.5}  # pruning suits fault trees, the others networks
 FIRST_RESTRICTION_WORK = 3e6  # for one try; more delays the first bounds where even the narrowest try is hard
 RESTRICTION_GROWTH = 4  # after a try that ran out; less repeats more work
 RESTRICTION_WIDENING = 1.3  # after one that did not; more skips bounds that were within reach
+
+# Rare values on a graph: benchmarks.rare
+RARE_AFTER = [
+    (2e7, 1e-3),
+    (1e9, 0.02),
+]  # after this work, an output is rare if it holds in less than this share of worlds
+DELTA_OF_RARE = 0.2  # the share of delta that is kept for proposals; more slows the outputs that are not rare
+PLAIN_SHARE = 1 / 8  # of plain worlds, once all outputs have proposals
+FIRST_PROPOSAL_WORK = 3e7  # for one try
+MOST_PROPOSAL_WORK = 5e8  # a larger circuit is too slow to draw from
+PROPOSAL_WIDENING = 1.25  # more skips proposals that were within reach
+BETTER_PROPOSAL = 2  # the factor on the gap for which the samples start again; less splits delta more often
 
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit

@@ -24,6 +24,7 @@ from proofunion._base.limits import Limits
 from proofunion._base.native import kernel
 from proofunion._base.options import Options
 from proofunion._engine import race
+from proofunion._engine.solvers import Solver
 
 COUNT = 6000
 LAWN = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "tiles"]]})
@@ -64,7 +65,8 @@ def check_by_circuit(case, on_lists=None, on_graphs=None):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sampling, "_FEASIBLE", math.inf)
         if on_lists:
-            patch.setattr(race, "solvers_for", lambda *core: [race.Solver(on_lists if core[2] else on_graphs)])
+            by_kind = {"list": on_lists, "wiring": on_graphs, "tables": "junction-tree"}
+            patch.setattr(race, "solvers_for", lambda method, shape, kind: [Solver(by_kind[kind])])
         check(case)
 
 

@@ -112,7 +112,7 @@ def test_all_work_on_a_large_negated_group_is_counted():
     size = 5000
     problem = pu.Problem([[pu.Not(i), size + i] for i in range(size)], [1e-4] * 2 * size, exclusive=[range(size)])
     budget = kernel.Budget(60, 1 << 32, None)
-    kernel.Sampler(kernel.Reduction(problem._formula, True, budget), 0, 0, budget).draw_until(256, 10**12)
+    kernel.Sampler(kernel.Reduction(problem._formula, True, budget), 0, 0, budget).draw(1)
     assert budget.work > 256 * size  # only counted work brings a look at the clock
 
 

@@ -50,6 +50,7 @@ def test_enumeration_knows_its_cost_after_a_trial():
     assert not attempt.advance(10**12)
     expected, before = attempt.remaining(), budget.work
     assert attempt.advance(10**12)
+    attempt.settle()
     assert 0.5 < expected / (budget.work - before) < 2
 
 

@@ -30,6 +30,7 @@ def by_solver(solver, problem, *, split=True, work=10**12):
         attempt, allowed = kernel.Attempt(solver, reduction, core, budget), work
         while not attempt.advance(allowed):
             allowed += allowed // 8 + 1
+        attempt.settle()
     return reduction.values()[0][:2]
 
 

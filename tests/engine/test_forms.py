@@ -59,6 +59,7 @@ def in_form(rewrite, solver, case, *, compiled=False, work=10**12):
         attempt = kernel.Attempt(solver, reduction, core, budget)
         while not attempt.advance(work):
             pass
+        attempt.settle()
     if not compiled:
         return [value for value, *_ in reduction.values()]
     groups = graph._native.unweighted.groups()
@@ -99,10 +100,10 @@ def test_lists_agree_with_enumeration(case, compiled):
 def test_tables_and_the_simplified_graph_agree_beyond_enumeration(seed, monkeypatch):
     case = network_case(seed, variables=14)._replace(given=None)
     graph = case.graph()
-    tabulated = graph.solve(case.p, case.queries)
-    assert next(iter(tabulated.values())).steps[0].name == "tabulate" or graph._native.proof_count < tuning.FEW_PROOFS
+    tabulated = graph.solve(case.p)
+    assert next(iter(tabulated.values())).steps[0].name == "tabulate"
     monkeypatch.setattr(tuning, "FEW_PROOFS", math.inf)
-    for query, result in graph.solve(case.p, case.queries).items():
+    for query, result in graph.solve(case.p).items():
         assert result.value == pytest.approx(tabulated[query].value, rel=2e-12, abs=0)
 
 

@@ -71,7 +71,9 @@ def test_each_vtree_agrees_with_enumeration_however_often_it_starts_again(case, 
         reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
         for core in reduction.open_cores():
             if reduction.is_list(core):
-                assert kernel.Attempt("top-down", reduction, core, budget).advance(10**12)
+                attempt = kernel.Attempt("top-down", reduction, core, budget)
+                assert attempt.advance(10**12)
+                attempt.settle()
             else:
                 counts = sdd_gates.count(kernel.core_gates(reduction, core), kernel.core_weights(reduction, core))
                 reduction.settle(core, [kernel.Number.from_parts(*parts) for parts in counts])

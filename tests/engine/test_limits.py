@@ -132,6 +132,7 @@ def test_deep_input_fits_a_small_thread_stack():
         unmerged = pu._base.native.kernel.Reduction(pu.Problem(wide, [0.999] * 3001)._formula, False, budget)
         attempt = pu._base.native.kernel.Attempt("walk-diagram", unmerged, 0, budget)
         assert attempt.advance(10**12)
+        attempt.settle()
         return pu.union_probability(proofs, p).value, unmerged.values()[0][0]
 
     before = threading.stack_size(256 * 1024)

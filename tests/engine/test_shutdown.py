@@ -63,10 +63,13 @@ def test_a_solve_may_ask_for_the_interpreter_while_it_shuts_down():
 
 def test_a_kernel_may_poll_after_the_interpreter_is_gone():
     script = """
-budget = kernel.Budget(60, 1 << 32, reached.set)
-attempt = kernel.Attempt("top-down", kernel.Reduction(hard._formula, True, budget), 0, budget)
-reached.clear()
-leave_running(attempt.advance, 10**12)
+def advance():  # a budget polls only on the thread that made it
+    budget = kernel.Budget(60, 1 << 32, lambda: attempt and reached.set())
+    attempt = None
+    attempt = kernel.Attempt("top-down", kernel.Reduction(hard._formula, True, budget), 0, budget)
+    attempt.advance(10**12)
+
+leave_running(advance)
 reached.wait()
 """
     assert outcome_of(AFTER_THE_INTERPRETER_IS_GONE + script) == (0, "", "")

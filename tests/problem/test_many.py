@@ -36,8 +36,10 @@ def test_a_failure_is_reported_by_position_and_the_rest_are_kept():
     }
 
 
-def test_ctrl_c_stops_the_threads():
+@pytest.mark.parametrize("interrupts_waits", [False, True])  # not once polars is imported
+def test_ctrl_c_stops_the_threads(interrupts_waits):
     problems = [hard_problem()] * 8
+    signal.siginterrupt(signal.SIGINT, interrupts_waits)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         pu.solve_many(problems)

@@ -99,3 +99,15 @@ def test_a_vote_needs_a_whole_count(count):
 def test_a_tuple_that_names_a_lemma_is_not_taken_for_several_queries():
     with pytest.raises(pu.InputError, match=r"such as \[\('a', 'b'\)\]"):
         pu.ProofGraph({("a", "b"): [["a", "b"]]}).solve({"a": 0.5, "b": 0.5}, ("a", "b"))
+
+
+def test_named_queries_read_only_the_probabilities_that_they_depend_on():
+    class Watched(dict):
+        def __getitem__(self, event):
+            read.append(event)
+            return super().__getitem__(event)
+
+    graph = pu.ProofGraph({("lemma", i): [[i], [i + 1, i + 2]] for i in range(0, 300, 3)}, exclusive=[[5, 299]])
+    read, p = [], Watched(dict.fromkeys(range(300), 0.5))
+    assert graph.solve(p, [("lemma", 3)])["lemma", 3].value == pytest.approx(0.625, rel=1e-12)
+    assert sorted(read) == [3, 4, 5, 299]

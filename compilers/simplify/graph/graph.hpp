@@ -1,8 +1,6 @@
 // A proof graph as the caller gave it. Its nodes are the events, then the lemmas, and last the evidence.
 #pragma once
 
-#include <optional>
-
 #include "support/family.hpp"
 
 namespace proofunion {
@@ -27,19 +25,6 @@ struct Graph {
     return {items + proofs.starts[first_proof[lemma]], items + proofs.starts[first_proof[lemma + 1]]};
   }
 };
-
-struct Routes {
-  uint32_t vertices;
-  Row ends;  // the tail and the head of each edge
-  bool both_ways;
-  Row fallible;
-  uint32_t source;
-  Row targets;
-  std::optional<uint32_t> cutoff;  // the most edges on a path
-};
-
-// Its events are the edges and then the fallible vertices. Its last lemma says that all targets are reached.
-Graph reachability(const Routes& routes);
 
 // The nodes that the queries and the evidence depend on, each after those that it needs from off its cycle.
 Vec<uint32_t> nodes_below(const Graph& graph, Row queries, Budget& budget);

@@ -1,16 +1,16 @@
-#include <stdexcept>
+#include "simplify/graph/reachability.hpp"
 
-#include "simplify/graph/graph.hpp"
+#include <stdexcept>
 
 namespace proofunion {
 
-Graph reachability(const Routes& routes) {
-  const auto edges = static_cast<uint32_t>(routes.ends.size() / 2);
+Graph reachability(const Routes& routes, std::optional<bool> edge_works_if) {
+  const auto ends = static_cast<uint32_t>(routes.ends.size()), edges = edge_works_if ? ends / 2 : 0;
   for (Row vertices : {routes.ends, routes.fallible, routes.targets, Row(&routes.source, 1)})
     if (std::ranges::any_of(vertices, [&](uint32_t vertex) { return vertex >= routes.vertices; }))
       throw std::out_of_range("no such vertex");
   const Family arriving = bucketed(routes.vertices, [&](auto put) {
-    for (uint32_t end = 0; end < 2 * edges; ++end)
+    for (uint32_t end = 0; end < ends; ++end)
       if (end % 2 || routes.both_ways) put(routes.ends[end], end ^ 1);
   });
   Vec<uint32_t> place(routes.vertices, none);  // among the fallible
@@ -34,8 +34,11 @@ Graph reachability(const Routes& routes) {
     for (uint32_t vertex = 0; vertex < routes.vertices; ++vertex) {
       if (vertex == routes.source) add_proof({});
       else if (layer > 0 || !routes.cutoff)
-        for (uint32_t end : arriving[vertex])
-          add_proof({reached(layer - (layer > 0), routes.ends[end]), literal_of(end / 2)});
+        for (uint32_t end : arriving[vertex]) {
+          graph.proofs.items.push_back(reached(layer - (layer > 0), routes.ends[end]));
+          if (edge_works_if) graph.proofs.items.push_back(literal_of(end / 2, !*edge_works_if));
+          graph.proofs.end_row();
+        }
       graph.end_lemma(1);
     }
     for (uint32_t vertex : routes.fallible) {

@@ -2,7 +2,7 @@
 // over nodes. Gates on a cycle hold by their least fixpoint, and never negate each other.
 #pragma once
 
-#include "circuit/circuit.hpp"
+#include "support/gates.hpp"
 
 namespace proofunion {
 

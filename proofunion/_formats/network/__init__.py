@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from numbers import Integral
 from typing import Any
@@ -22,18 +22,24 @@ def connection_problem(
     source: Hashable,
     target: Hashable | Iterable[Hashable],
     *,
-    probability: Hashable = "probability",
+    probability: Hashable | None = "probability",
+    failure: Hashable | None = None,
     node_probability: Hashable | None = None,
     cutoff: int | None = None,
     max_paths: int = MAX_PATHS,
 ) -> Problem:
     """The problem of whether working edges lead from `source` to `target` in a NetworkX graph.
 
-    `target` is a node, or a list or set of nodes that must all be reached, such as `graph.nodes`. Each edge works
-    independently, with the probability in its attribute `probability`. Its event is the edge as `graph.edges` lists
-    it: `(u, v)`, or `(u, v, key)` in a multigraph. A node with the attribute `node_probability` can fail too, the
-    source and the targets included, and is its own event. With `cutoff`, only paths of at most so many edges count.
-    Solving needs no list of paths; `max_paths` limits the one in `proofs`.
+    `target` is a node, or a list or set of nodes that must all be reached, such as `graph.nodes`. The problem's
+    `negated()` is that they are cut apart.
+
+    Each edge works independently, with the probability in its attribute `probability`. Its event is the edge as
+    `graph.edges` lists it: `(u, v)`, or `(u, v, key)` in a multigraph. With `failure`, that attribute has its chance to
+    fail instead, and its event is that it does. With `probability=None`, edges never fail. A node with the attribute
+    `node_probability` can fail too, the source and the targets included, and its event is that it is up.
+
+    With `cutoff`, only paths of at most so many edges count. Solving needs no list of paths; `max_paths` limits the one
+    in `proofs`.
     """
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")
@@ -53,20 +59,26 @@ def connection_problem(
         if not isinstance(count, Integral) or count < 0:
             raise InputError(f"{option} is {quote(count)}; it must be a whole number, 0 or more")
 
-    p, up = _edge_probabilities(graph, probability), _node_probabilities(graph, node_probability, probability)
+    if failure is not None and probability not in ("probability", None):
+        raise InputError("probability= and failure= both name an attribute of the edges; pass one of them")
+    attribute, option = (probability, "probability") if failure is None else (failure, "failure")
+    edges: list[Edge] = list(graph.edges(keys=True) if graph.is_multigraph() else graph.edges)
+    p = {} if attribute is None else dict(zip(edges, _edge_values(graph, edges, attribute, option), strict=True))
+    up = _node_probabilities(graph, node_probability, attribute)
     if clash := next((node for node in up if node in p), None):
         raise InputError(f"{quote(clash)} is both a node and an edge, so their events would be one; relabel the nodes")
     number = {node: index for index, node in enumerate(graph)}
     route = Route(
         len(number),
-        list(p),
-        [number[end] for edge in p for end in edge[:2]],
+        edges,
+        [number[end] for edge in edges for end in edge[:2]],
         not graph.is_directed(),
         {number[node]: node for node in up},
         number[source],
         list(dict.fromkeys(map(number.__getitem__, targets))),
         None if cutoff is None else int(cutoff),
         int(max_paths),
+        None if attribute is None else failure is None,
     )
     if route.has_paths and cutoff is not None:
         with suppress(LimitExceeded):  # short paths make a smaller problem than a lemma for each node and length
@@ -74,29 +86,39 @@ def connection_problem(
     return Connection(route, p | up if up else p)
 
 
-def _edge_probabilities(graph: Any, attribute: Hashable) -> dict[Edge, Any]:
+def _edge_values(graph: Any, edges: list[Edge], attribute: Hashable, option: str) -> list[Any]:
     missing = object()
-    p: dict[Edge, Any]
-    if graph.is_multigraph():
-        p = {(u, v, key): data.get(attribute, missing) for u, v, key, data in graph.edges(keys=True, data=True)}
-    else:
-        p = {(u, v): data.get(attribute, missing) for u, v, data in graph.edges(data=True)}
-    for edge, value in p.items():
+    default = _defaults(graph, "edge_default").get(attribute, missing)
+    values = [data.get(attribute, default) for *_, data in graph.edges(data=True)]
+    for edge, value in zip(edges, values, strict=True):
         if value is missing:
             raise InputError(
-                f"edge {quote(edge)} has no attribute {quote(attribute)}; "
-                "probability= names the attribute that holds each edge's probability"
+                f"edge {quote(edge)} has no attribute {quote(attribute)}; probability= names the attribute that holds "
+                "each edge's probability, and failure= the one with its chance to fail"
+                if option == "probability"
+                else f"edge {quote(edge)} has no attribute {quote(attribute)}, which failure= names"
             )
-    return p
+    return values
+
+
+def _defaults(graph: Any, key: str) -> Mapping[Any, Any]:
+    """NetworkX keeps those of a GraphML file with the graph, and not with each node or edge."""
+    defaults = graph.graph.get(key)
+    return defaults if isinstance(defaults, Mapping) else {}
 
 
 def _node_probabilities(graph: Any, attribute: Hashable | None, of_edges: Hashable) -> dict[Any, Any]:
+    defaults = _defaults(graph, "node_default")
     if attribute is not None:
+        if attribute in defaults:
+            return dict(graph.nodes(data=attribute, default=defaults[attribute]))
         if not (up := {node: data[attribute] for node, data in graph.nodes(data=True) if attribute in data}):
             raise InputError(f"no node has the attribute {quote(attribute)}, which node_probability= names")
         return up
     names = (of_edges, "probability", "up", "availability", "reliability")
-    if unused := next((name for _, data in graph.nodes(data=True) if data for name in names if name in data), None):
+    if unused := next(
+        (name for data in (defaults, *graph.nodes.values()) if data for name in names if name in data), None
+    ):
         warnings.warn(
             f"nodes have the attribute {quote(unused)}, but are taken never to fail; "
             f"to let them, pass node_probability={quote(unused)}",

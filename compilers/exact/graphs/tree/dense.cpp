@@ -8,6 +8,7 @@ namespace {
 
 constexpr size_t longest_block = 512;  // pairs whose offsets are listed; they stay in the nearest cache
 constexpr size_t worthwhile_run = 8;   // pairs with one state of the smaller table
+constexpr size_t enough_parts = 16, least_part = 100'000;
 
 class DenseTables : public Tables {
  public:
@@ -45,16 +46,32 @@ class DenseTables : public Tables {
 
   const Pairs* next(Budget& budget) override {
     budget.spend(4);
-    if (std::exchange(is_first_, false)) return &pairs_;
-    for (Dimension& dimension : outer_) {
-      const bool wraps = ++dimension.at == dimension.values;
-      const size_t steps = wraps ? size_t{1} - std::exchange(dimension.at, 0) : 1;
-      pairs_.a_base += steps * dimension.stride[0];
-      pairs_.b_base += steps * dimension.stride[1];
-      pairs_.to_base += steps * dimension.stride[2];
-      if (!wraps) return &pairs_;
+    return std::exchange(is_first_, false) || step(outer_, pairs_) ? &pairs_ : nullptr;
+  }
+
+  size_t divide(bool descending) override {
+    size_t pairs = pairs_.count, parts = 1;
+    for (const Dimension& dimension : outer_) pairs *= dimension.values;
+    dividing_.clear();
+    for (size_t i = outer_.size(); i-- > 0 && parts < enough_parts && pairs / parts > least_part;) {
+      const auto [in_a, in_b, in_out] = outer_[i].stride;
+      if (descending ? !in_a || !in_b : !in_out) continue;
+      parts *= outer_[i].values;
+      dividing_.push_back(outer_[i]);
+      outer_.erase(&outer_[i]);
     }
-    return nullptr;
+    return parts;
+  }
+
+  void for_part(size_t part, const std::function<void(const Pairs&)>& visit) const override {
+    Vec<Dimension> outer = outer_;
+    Pairs pairs = pairs_;
+    for (const Dimension& dimension : dividing_) {
+      move(pairs, dimension, part % dimension.values);
+      part /= dimension.values;
+    }
+    do visit(pairs);
+    while (step(outer, pairs));
   }
 
  private:
@@ -62,6 +79,21 @@ class DenseTables : public Tables {
     uint32_t values, at;
     std::array<uint32_t, 3> stride;  // in both tables and in the result; 0 where it is absent
   };
+
+  static void move(Pairs& pairs, const Dimension& dimension, size_t steps) {
+    pairs.a_base += steps * dimension.stride[0];
+    pairs.b_base += steps * dimension.stride[1];
+    pairs.to_base += steps * dimension.stride[2];
+  }
+
+  static bool step(Vec<Dimension>& dimensions, Pairs& pairs) {
+    for (Dimension& dimension : dimensions) {
+      const bool wraps = ++dimension.at == dimension.values;
+      move(pairs, dimension, wraps ? size_t{1} - std::exchange(dimension.at, 0) : 1);
+      if (!wraps) return true;
+    }
+    return false;
+  }
 
   // Those of the larger table first, from the fastest.
   void find_dimensions(std::array<uint32_t, 3> tables) {
@@ -81,7 +113,7 @@ class DenseTables : public Tables {
   const Vec<uint32_t>& values_;
   Family layouts_;
   Vec<std::array<uint32_t, 3>> strides_;  // by variable; zeros between joins
-  Vec<Dimension> outer_;
+  Vec<Dimension> outer_, dividing_;
   Vec<uint32_t> block_[3];
   Pairs pairs_{};
   bool is_first_ = false;

@@ -4,6 +4,7 @@
 
 #include "exact/algebra.hpp"
 #include "exact/graphs/tree/tables.hpp"
+#include "support/team.hpp"
 
 namespace proofunion {
 
@@ -151,16 +152,34 @@ class Passes : Itinerary {
     a_ = none;
   }
 
-  // Both are false if the slice ends first, and go on in the next call.
-  bool ascend(Budget& budget) {
-    if (a_ == none) begin_join(budget);
+  // These three are false if the slice ends first, and go on in the next call. Gates are numbered as they come, so they
+  // are never shared among threads.
+  template <class Visit>
+  bool for_each_pairs(bool begins, Budget& budget, Visit visit) {
+    if (const size_t parts = begins && !std::is_same_v<Value, Ref> ? tables_->divide(descends_) : 1; parts > 1) {
+      if (!descends_) lengthen(sums_, tables_->reached, budget);
+      Team(budget, parts, joins_.costs[out_ - leaves_] * Algebra::cost).share([&](size_t part, size_t, Budget& own) {
+        tables_->for_part(part, [&](const Pairs& pairs) { visit(pairs, own); });
+      });
+      return true;
+    }
     while (const Pairs* pairs = next_pairs(budget)) {
-      lengthen(sums_, tables_->reached, budget);
-      const Value *a = weights_[a_].data() + pairs->a_base, *b = weights_[b_].data() + pairs->b_base;
-      if (pairs->b || !algebra_.is_zero(*b))
-        accumulate(sums_.data() + pairs->to_base, pairs->to, a, pairs->a, b, pairs->b, pairs->count, budget);
+      if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, budget);
+      visit(*pairs, budget);
       if (budget.slice_over()) return false;
     }
+    return true;
+  }
+
+  bool ascend(Budget& budget) {
+    const bool begins = a_ == none;
+    if (begins) begin_join(budget);
+    auto add_pairs = [&](const Pairs& pairs, Budget& own) {
+      const Value *a = weights_[a_].data() + pairs.a_base, *b = weights_[b_].data() + pairs.b_base;
+      if (pairs.b || !algebra_.is_zero(*b))
+        accumulate(sums_.data() + pairs.to_base, pairs.to, a, pairs.a, b, pairs.b, pairs.count, own);
+    };
+    if (!for_each_pairs(begins, budget, add_pairs)) return false;
     if (4 * sums_.size() > spare_.capacity()) weights_[out_].swap(spare_);
     add_up(sums_, weights_[out_], budget);
     end_join(is_read_[out_]);
@@ -169,24 +188,23 @@ class Passes : Itinerary {
 
   // A state of weight 0 counts for no output, so its onward weight is not needed.
   bool descend(Budget& budget) {
-    if (a_ == none) {
+    const bool begins = a_ == none;
+    if (begins) {
       begin_join(budget);
       other_sums_.clear();
       if (is_read_[a_]) lengthen(sums_, weights_[a_].size(), budget);
       if (is_read_[b_]) lengthen(other_sums_, weights_[b_].size(), budget);
     }
-    while (const Pairs* pairs = next_pairs(budget)) {
-      const Value *a = weights_[a_].data() + pairs->a_base, *b = weights_[b_].data() + pairs->b_base;
-      const Value* onward = onward_[out_].data() + pairs->to_base;
-      if (pairs->b || !algebra_.is_zero(*b)) {
-        if (is_read_[a_])
-          accumulate(sums_.data() + pairs->a_base, pairs->a, onward, pairs->to, b, pairs->b, pairs->count, budget);
-        if (is_read_[b_])
-          accumulate(other_sums_.data() + pairs->b_base, pairs->b, onward, pairs->to, a, pairs->a, pairs->count,
-                     budget);
-      }
-      if (budget.slice_over()) return false;
-    }
+    auto add_pairs = [&](const Pairs& pairs, Budget& own) {
+      const Value *a = weights_[a_].data() + pairs.a_base, *b = weights_[b_].data() + pairs.b_base;
+      const Value* onward = onward_[out_].data() + pairs.to_base;
+      if (!pairs.b && algebra_.is_zero(*b)) return;
+      if (is_read_[a_])
+        accumulate(sums_.data() + pairs.a_base, pairs.a, onward, pairs.to, b, pairs.b, pairs.count, own);
+      if (is_read_[b_])
+        accumulate(other_sums_.data() + pairs.b_base, pairs.b, onward, pairs.to, a, pairs.a, pairs.count, own);
+    };
+    if (!for_each_pairs(begins, budget, add_pairs)) return false;
     onward_[out_] = {};
     add_up(sums_, onward_[a_], budget);
     add_up(other_sums_, onward_[b_], budget);

@@ -27,6 +27,11 @@ class Tables {
   virtual const Pairs* next(Budget& budget) = 0;
   virtual void release(uint32_t) {}
 
+  // In place of `next`, a large join may be taken in parts that share no state of `out` or, if `descending`, of `a` or
+  // `b`.
+  virtual size_t divide(bool) { return 1; }
+  virtual void for_part(size_t, const std::function<void(const Pairs&)>&) const {}
+
   // Whether a state of the last table counts.
   virtual bool accepts(uint32_t) const { return true; }
 

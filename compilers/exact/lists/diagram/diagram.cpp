@@ -1,0 +1,230 @@
+// The solver for many, structured proofs, such as cut sets and paths. The proofs become a family diagram, and the
+// variables are decided in its order: with its first event false a node is `without`, and with it true the join of
+// `without` and `with`. These cofactors are the states of a decision diagram for the union. Building that directly,
+// by disjunction, visits up to twenty times as many pairs of nodes.
+#include "exact/algebra.hpp"
+#include "exact/lists/diagram/diagram_order.hpp"
+#include "exact/lists/diagram/trie.hpp"
+#include "exact/sifting.hpp"
+#include "support/zdd.hpp"
+
+namespace proofunion {
+namespace {
+
+using Id = Zdd::Id;
+
+constexpr uint32_t most_variables_for_entropy = 4096;
+constexpr double sifting_cost = 100;  // per node and variable
+constexpr double gain_worth_a_restart = 0.1;
+
+// All the states that deciding variables in order can reach. States 0 and 1 are false and true.
+class Cofactors {
+ public:
+  struct Decision {
+    uint32_t state, variable;
+  };
+
+  Cofactors(const Core& core, const Trie& trie, Budget& budget)
+      : core_(core),
+        trie_(trie),
+        budget_(budget),
+        diagram_(budget),
+        proofs_(trie.rows, trie.proofs),
+        evidence_(trie.rows, trie.evidence),
+        waiting_(core.events(), none) {
+    diagram_[0].note = 0;
+    diagram_[1].note = 1;
+    states_.resize_unset(2);
+  }
+
+  // Both throw SliceOver, and can then be called again.
+  size_t build_families() {
+    const Id proofs = proofs_.run(diagram_, budget_);
+    root = state_of(proofs, core_.has_evidence() ? evidence_.run(diagram_, budget_) : 1);
+    return diagram_.size();
+  }
+  void explore() {
+    for (; level_ < core_.events(); ++level_)
+      for (uint32_t& state = waiting_[level_]; state != none; state = states_[state].next) decide(state);
+  }
+
+  size_t size() const { return states_.size(); }
+
+  uint32_t root = 0;
+  Vec<Decision> decisions;   // parents first
+  Vec<uint32_t> successors;  // of each decision, by outcome
+
+ private:
+  static constexpr Literal pair = none - 1;  // marks a node that only names two families, both of which must hold
+  struct State {
+    Id node;
+    uint32_t next;  // waiting at the same level
+  };
+
+  uint32_t state_of(Id proofs, Id evidence) {
+    if (proofs == 0 || evidence == 0) return 0;
+    const Id node = evidence == 1 ? proofs : proofs == 1 ? evidence : diagram_.node(pair, proofs, evidence);
+    if (diagram_[node].note != none) return diagram_[node].note;
+    const uint32_t level = event_of(std::min(diagram_[proofs].level, diagram_[evidence].level));
+    const uint32_t event = trie_.event_at[level];
+    const uint32_t first_level = core_.monotone ? level : level - (event - core_.first_event[core_.variable_of[event]]);
+    const auto state = static_cast<uint32_t>(states_.size());
+    states_.push_back({node, std::exchange(waiting_[first_level], state)});
+    return diagram_[node].note = state;
+  }
+
+  void decide(uint32_t state) {
+    const uint32_t variable = core_.variable_of[trie_.event_at[level_]], members = core_.members(variable);
+    budget_.spend(20 * members);
+    if (budget_.slice_over()) throw SliceOver();
+    const Zdd::Node node = diagram_[states_[state].node];
+    split(node.level == pair ? node.without : states_[state].node, members, proofs_given_);
+    split(node.level == pair ? node.with : 1, members, evidence_given_);
+    decisions.push_back({state, variable});
+    for (uint32_t outcome = 0; outcome <= members; ++outcome)
+      successors.push_back(state_of(proofs_given_[outcome], evidence_given_[outcome]));
+  }
+
+  // What is left of a family under each outcome of the variable at `level_`.
+  void split(Id family, uint32_t members, Vec<Id>& given) {
+    const Literal end = literal_of(level_ + members);
+    given.assign(members + 1, under(family, members, end));
+    if (core_.negates_members || (members == 1 && !core_.monotone)) {
+      for (uint32_t member = 0; member < members; ++member) given[member] = under(family, member, end);
+      return;
+    }
+    for (; diagram_[family].level < end; family = diagram_[family].without)
+      given[event_of(diagram_[family].level) - level_] = diagram_.join(given[members], diagram_[family].with);
+  }
+
+  Id under(Id family, uint32_t outcome, Literal end) {
+    budget_.check_stack();
+    Id result = 0;
+    for (; diagram_[family].level < end; family = diagram_[family].without) {
+      budget_.spend(3);
+      const Zdd::Node node = diagram_[family];
+      if ((event_of(node.level) == level_ + outcome) != is_negated(node.level))
+        result = diagram_.join(result, under(node.with, outcome, end));
+    }
+    return diagram_.join(result, family);
+  }
+
+  const Core& core_;
+  const Trie& trie_;
+  Budget& budget_;
+  Zdd diagram_;
+  TrieFold proofs_, evidence_;
+  Vec<State> states_;
+  Vec<uint32_t> waiting_;  // by level
+  uint32_t level_ = 0;
+  Vec<Id> proofs_given_, evidence_given_;
+};
+
+template <class Algebra>
+class Count {
+  using Value = Algebra::Value;
+
+ public:
+  Count(Algebra& algebra, const Cofactors& cofactors) : algebra_(algebra), cofactors_(cofactors) {}
+
+  std::optional<Value> advance(Budget& budget) {
+    Vec<Value> values;
+    values.resize_unset(cofactors_.size());
+    values[0] = Value(0);
+    values[1] = Value(1);
+    const uint32_t* next = cofactors_.successors.end();
+    for (size_t i = cofactors_.decisions.size(); i-- > 0;) {
+      const auto [state, variable] = cofactors_.decisions[i];
+      const uint32_t members = algebra_.core.members(variable);
+      budget.spend(5 * Algebra::cost * members);
+      next -= members + 1;
+      const Value &first = algebra_.weight(variable, 0), &rest = algebra_.rest[variable];
+      Value value = members == 1 ? algebra_.choice(first, values[next[0]], rest, values[next[1]])
+                                 : algebra_.blend(first, values[next[0]], rest, values[next[members]]);
+      for (uint32_t member = 1; member < members; ++member)
+        value = algebra_.blend(value, Value(1), algebra_.weight(variable, member), values[next[member]]);
+      values[state] = value;
+    }
+    return values[cofactors_.root];
+  }
+
+ private:
+  Algebra& algebra_;
+  const Cofactors& cofactors_;
+};
+
+// Starts from a heuristic order. If that has not done by the time that sifting would have, it sifts and starts again.
+class Diagram : public Solver {
+ public:
+  Diagram(Task task, Ordering ordering) : task_(task), core_(task.core), ordering_(ordering) {}
+
+  std::optional<Answer> advance(Budget& budget) override {
+    if (!trie_) start(first_order(budget), budget);
+    if (!sifted_ && explored_ >= patience_ && !improve_order(budget)) return {};
+    const auto nodes = static_cast<double>(cofactors_->build_families());
+    const auto literals = static_cast<double>(core_.proofs.items.size());
+    compression_ = std::max(compression_.value_or(0), literals / nodes);
+    if (patience_ == INFINITY) patience_ = sifting_cost * nodes * core_.variables() + 50 * literals;
+    if (!sifted_) explored_ += static_cast<double>(budget.shorten_slice(patience_ - explored_));
+    cofactors_->explore();
+    return Evaluation<Count, Cofactors>(task_, *cofactors_, 3.0 * core_.events()).advance(budget);
+  }
+
+  std::optional<double> compression() const override { return compression_; }
+
+ private:
+  Vec<uint32_t> first_order(Budget& budget) const {
+    if (ordering_ == Ordering::walk) return walk_order(core_, budget);
+    return entropy_order(core_, 1000 + core_.proofs.size() / 64, budget);
+  }
+
+  void start(const Vec<uint32_t>& order, Budget& budget) {
+    cofactors_.reset();
+    trie_.emplace(core_, order, budget);
+    cofactors_.emplace(core_, *trie_, budget);
+  }
+
+  bool improve_order(Budget& budget) {
+    if (!sifter_) {
+      sifter_.emplace(2 * core_.events(), Sifter::Skips::absent);
+      Vec<Id> roots{TrieFold(trie_->rows, trie_->proofs).run(*sifter_, budget)};
+      if (core_.has_evidence()) roots.push_back(TrieFold(trie_->rows, trie_->evidence).run(*sifter_, budget));
+      sifter_->keep(roots);
+    }
+    if (!sifter_->sift(budget)) return false;
+    if (sifter_->gain() >= gain_worth_a_restart) start(sifted_order(), budget);
+    sifter_.reset();
+    return sifted_ = true;
+  }
+
+  // Each variable goes where its first literal went; those that only subsumed proofs had go last.
+  Vec<uint32_t> sifted_order() const {
+    Vec<uint32_t> order;
+    Vec<uint8_t> placed(core_.variables());
+    auto place = [&](uint32_t variable) {
+      if (!std::exchange(placed[variable], true)) order.push_back(variable);
+    };
+    for (Literal literal : sifter_->order()) place(core_.variable_of[trie_->event_at[event_of(literal)]]);
+    for (uint32_t variable = 0; variable < core_.variables(); ++variable) place(variable);
+    return order;
+  }
+
+  Task task_;
+  const Core& core_;
+  Ordering ordering_;
+  std::optional<Trie> trie_;
+  std::optional<Cofactors> cofactors_;
+  std::optional<Sifter> sifter_;
+  double explored_ = 0, patience_ = INFINITY;
+  std::optional<double> compression_;
+  bool sifted_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> diagram(Task task, Ordering ordering) {
+  if (ordering == Ordering::entropy && task.core.variables() > most_variables_for_entropy) throw Declined();
+  return std::make_unique<Diagram>(task, ordering);
+}
+
+}  // namespace proofunion

@@ -1,0 +1,201 @@
+// Top-down compilation, for overlap without structure, where no fixed order is good. Proofs are sorted bitsets. Each
+// call factors out common events, tries a truth table, settles proofs of one literal, splits off independent parts and
+// asks the cache; only then does it choose a variable, branch, and drop the proofs that this makes redundant.
+#include <algorithm>
+
+#include "exact/algebra.hpp"
+#include "exact/lists/top_down/family_cache.hpp"
+#include "exact/lists/top_down/family_stack.hpp"
+#include "exact/lists/top_down/truth_table.hpp"
+
+namespace proofunion {
+namespace {
+
+constexpr uint32_t most_proofs = 1 << 16;  // branching is quadratic in them
+
+template <class Algebra, int Words>
+class Search : FamilyStack<Words> {
+  using Value = Algebra::Value;
+  using Proof = Bits<Words>;
+  using Range = StackRange;
+  using Stack = FamilyStack<Words>;
+  using Stack::assign, Stack::choose, Stack::component, Stack::deciding_variable, Stack::is_true, Stack::literals_of,
+      Stack::load, Stack::spread, Stack::take, Stack::view;
+  using Stack::bits_of_, Stack::budget_, Stack::core_, Stack::factors_, Stack::plan_, Stack::stack_;
+
+ public:
+  Search(Algebra& algebra, const LiteralBits& plan) : Stack(algebra.core, plan), algebra_(algebra) {
+    for (Literal literal : plan.literal_at)
+      weight_.push_back(is_negated(literal) ? algebra.rest[core_.variable(literal)]
+                                            : algebra.occurs[event_of(literal)]);
+  }
+
+  std::optional<Value> advance(Budget& budget) {
+    budget_ = &budget;
+    stack_.clear();
+    const Range proofs = load(0, core_.evidence_from);
+    return core_.has_evidence() ? joint(proofs, load(core_.evidence_from, core_.proofs.size())) : solve(proofs);
+  }
+
+ private:
+  Value product(const Proof& factors) {
+    Value value(1);
+    factors.for_each([&](uint32_t bit) { value = algebra_.both(value, weight_[bit]); });
+    return value;
+  }
+
+  // May overwrite the range.
+  Value solve(Range range) {
+    if (range.size() == 0 || is_true(range)) return Value(range.size() != 0);
+    budget_->check_stack();
+    budget_->spend(25 + 5 * Words * range.size());
+    Proof common = factors_, all;
+    for (const Proof& proof : view(range)) {
+      common = common & proof;
+      all = all | proof;
+    }
+    if (common.any()) {
+      for (Proof& proof : view(range)) proof = proof - common;
+      return algebra_.both(product(common), solve(range));
+    }
+
+    if constexpr (std::is_same_v<Value, double>)
+      if (core_.monotone && TruthTable::pays(all.count(), range.size())) return by_truth_table(range, all);
+    if (const uint32_t variable = deciding_variable(range); variable != none) return branch_on(variable, range, all);
+
+    Proof part = component(range);
+    if (all.within(part)) return branch_cached(range, all);
+    Value value(0);
+    for (; range.size(); part = range.size() ? component(range) : part) {
+      const size_t top = stack_.size();
+      value = algebra_.either(value, solve(take(range, part)));
+      stack_.resize_unset(top);
+    }
+    return value;
+  }
+
+  double by_truth_table(Range range, const Proof& all) {
+    table_.clear();
+    all.for_each([&](uint32_t bit) { number_[bit] = table_.add_event(weight_[bit], algebra_.rest[bit]); });
+    for (const Proof& proof : view(range)) {
+      uint32_t events = 0;
+      proof.for_each([&](uint32_t bit) { events |= 1u << number_[bit]; });
+      table_.add_proof(events);
+    }
+    budget_->spend(TruthTable::cost(all.count()) + 5 * range.size());
+    return table_.chance_of_union();
+  }
+
+  template <class Compute>
+  Value cached(Range key, Compute compute) {
+    const uint32_t hash = cache_.hash(view(key));
+    if (const Value* known = cache_.find(view(key), hash)) return *known;
+    if (budget_->slice_over()) throw SliceOver();
+    budget_->spend(200 + 16 * key.size());
+    const Value value = compute();
+    cache_.insert(view(key), hash, value, *budget_);
+    return value;
+  }
+
+  Value branch_cached(Range range, const Proof& all) {
+    return cached(range, [&] { return branch_on(choose(range, all), range, all); });
+  }
+
+  Value branch_on(uint32_t variable, Range range, const Proof& all) {
+    return branch(variable, all,
+                  [&](const Proof& hold, const Proof& fail) { return solve(assign(range, hold, fail)); });
+  }
+
+  // P(proofs and evidence), for adjacent ranges. It branches until the two no longer share a variable.
+  Value joint(Range proofs, Range evidence) {
+    if (proofs.size() == 0 || evidence.size() == 0) return Value(0);
+    budget_->check_stack();
+    const Proof in_proofs = literals_of(proofs), in_evidence = literals_of(evidence), all = in_proofs | in_evidence;
+    const Proof shared = spread(in_proofs) & spread(in_evidence) & all;
+    if (is_true(proofs) || is_true(evidence) || !shared.any()) return algebra_.both(solve(proofs), solve(evidence));
+
+    // The key is both families, with an empty proof between them.
+    const Range key{stack_.size(), stack_.size() + proofs.size() + 1 + evidence.size()};
+    stack_.resize_unset(key.end);
+    Proof* gap = std::ranges::copy(view(proofs), &stack_[key.begin]).out;
+    *gap = {};
+    std::ranges::copy(view(evidence), gap + 1);
+    return cached(key, [&] {
+      return branch(choose({proofs.begin, evidence.end}, shared), all, [&](const Proof& hold, const Proof& fail) {
+        const Range assigned = assign(proofs, hold, fail);
+        return joint(assigned, assign(evidence, hold, fail));
+      });
+    });
+  }
+
+  // Sums over a variable's outcomes. Members that the family does not mention count as "none of them".
+  template <class Solve>
+  Value branch(uint32_t variable, const Proof& all, Solve solve_given) {
+    const Proof present = bits_of_[variable] & all;
+    const size_t top = stack_.size();
+    auto given = [&](uint32_t outcome) {
+      Proof hold;
+      present.for_each([&](uint32_t bit) {
+        if (core_.holds(plan_.literal_at[bit], outcome)) hold.set(bit);
+      });
+      const Value value = solve_given(hold, present - hold);
+      stack_.resize_unset(top);
+      return value;
+    };
+    const uint32_t members = core_.members(variable);
+    Value otherwise = algebra_.rest[variable], sum(0);
+    if (members == 1) {
+      const Value then = given(0);
+      return algebra_.choice(algebra_.weight(variable, 0), then, otherwise, given(1));
+    }
+    for (uint32_t outcome = 0; outcome < members; ++outcome) {
+      const uint32_t event = core_.first_event[variable] + outcome;
+      Proof mentions;
+      for (uint32_t bit : {plan_.bit_of[literal_of(event)], plan_.bit_of[literal_of(event, true)]})
+        if (bit != none) mentions.set(bit);
+      if (mentions.meets(present)) sum = algebra_.blend(sum, Value(1), algebra_.occurs[event], given(outcome));
+      else otherwise = algebra_.blend(otherwise, Value(1), algebra_.occurs[event], Value(1));
+    }
+    return algebra_.blend(sum, Value(1), otherwise, given(members));
+  }
+
+  Algebra& algebra_;
+  Vec<Value> weight_;  // of each factor
+  TruthTable table_;
+  std::array<uint8_t, 64 * Words> number_;  // of each bit in the truth table
+  FamilyCache<Proof, Value> cache_;
+};
+
+// Each width is compiled for each algebra, so the wide numbers, which are seldom needed, make do with two.
+template <int Words>
+class TopDown : public Solver {
+  template <class Algebra>
+  using Run = Search<Algebra, !std::is_same_v<Algebra, Numbers<Wide>> ? Words
+                              : Words <= 2                            ? 2
+                                                                      : 32>;
+
+ public:
+  TopDown(Task task, LiteralBits plan)
+      : plan_(std::move(plan)), evaluation_(task, plan_, 5.0 * task.core.events() + TruthTable::roundings) {}
+  std::optional<Answer> advance(Budget& budget) override { return evaluation_.advance(budget); }
+
+ private:
+  LiteralBits plan_;
+  Evaluation<Run, LiteralBits> evaluation_;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> top_down(Task task) {
+  if (task.core.proofs.size() > most_proofs) throw Declined();
+  LiteralBits plan(task.core);
+  const size_t bits = plan.literal_at.size();
+  if (bits <= 64) return std::make_unique<TopDown<1>>(task, std::move(plan));
+  if (bits <= 128) return std::make_unique<TopDown<2>>(task, std::move(plan));
+  if (bits <= 256) return std::make_unique<TopDown<4>>(task, std::move(plan));
+  if (bits <= 512) return std::make_unique<TopDown<8>>(task, std::move(plan));
+  if (bits <= 2048) return std::make_unique<TopDown<32>>(task, std::move(plan));
+  throw Declined();
+}
+
+}  // namespace proofunion

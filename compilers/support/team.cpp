@@ -1,0 +1,63 @@
+#include "support/team.hpp"
+
+#include <cfenv>
+#include <future>
+#include <list>
+
+namespace proofunion {
+namespace {
+
+constexpr double least_work_for_thread = 150'000;  // several times what it takes to start one
+constexpr auto time_between_looks = std::chrono::milliseconds(10);
+
+struct Helper {
+  explicit Helper(Budget& parent) : budget(Budget::BranchOf{parent}) {}
+
+  Budget budget;
+  std::future<bool> underflowed;  // it waits for its thread when it is destroyed
+};
+
+}  // namespace
+
+Team::Team(Budget& budget, size_t tasks, double work, size_t most) : budget_(budget), tasks_(tasks) {
+  const auto wanted =
+      static_cast<int64_t>(std::min(static_cast<double>(std::min(tasks, most)), work / least_work_for_thread)) - 1;
+  if (wanted <= 0) return;
+  const int64_t missing = std::clamp<int64_t>(-budget.add_idle_threads(-wanted), 0, wanted);
+  budget.add_idle_threads(missing);
+  size_ += static_cast<size_t>(wanted - missing);
+}
+
+void Team::share(const std::function<void(size_t, size_t, Budget&)>& work) {
+  std::atomic<size_t> next = 0;
+  auto take_tasks = [&](size_t member, Budget& budget) {
+    for (size_t task; (task = next++) < tasks_;) work(task, member, budget);
+  };
+  std::list<Helper> helpers;
+  try {
+    try {
+      for (size_t member = 1; member < size_; ++member) {
+        Helper& helper = helpers.emplace_back(budget_);
+        helper.underflowed = std::async(std::launch::async, [&, member, &own = helper.budget] {
+          const Budget::Scope scope(own);
+          take_tasks(member, own);
+          return std::fetestexcept(FE_UNDERFLOW) != 0;
+        });
+      }
+    } catch (const std::system_error&) {  // no more threads to be had, so the others do more
+      helpers.pop_back();
+    }
+    take_tasks(0, budget_);
+    for (Helper& helper : helpers) {
+      while (helper.underflowed.wait_for(time_between_looks) != std::future_status::ready) budget_.look_at_clock();
+      if (helper.underflowed.get()) std::feraiseexcept(FE_UNDERFLOW);
+      budget_.absorb(helper.budget);
+    }
+  } catch (...) {
+    next = tasks_;
+    for (Helper& helper : helpers) helper.budget.abandon();
+    throw;
+  }
+}
+
+}  // namespace proofunion

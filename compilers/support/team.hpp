@@ -1,0 +1,30 @@
+// Shares work among threads that live for one step of a kernel. Starting one takes some 30 microseconds; a pool would
+// save that, but would not survive a fork.
+#pragma once
+
+#include <functional>
+
+#include "support/budget.hpp"
+
+namespace proofunion {
+
+class Team {
+ public:
+  // The caller's thread, and as many idle ones as so many tasks with so much work in all can keep busy.
+  Team(Budget& budget, size_t tasks, double work, size_t most = SIZE_MAX);
+  Team(const Team&) = delete;
+  ~Team() { budget_.add_idle_threads(static_cast<int64_t>(size_ - 1)); }
+
+  size_t size() const { return size_; }
+
+  // Calls work(task, member, budget) for each task, in ascending order of their starts. The caller's budget gets all
+  // the work, and its thread any underflow. If the caller is interrupted, the others stop at their next look at the
+  // clock.
+  void share(const std::function<void(size_t, size_t, Budget&)>& work);
+
+ private:
+  Budget& budget_;
+  size_t tasks_, size_ = 1;
+};
+
+}  // namespace proofunion

@@ -1,0 +1,169 @@
+"""Lets idle threads do work ahead of its turn, without changing what is done.
+
+The planner decides by counted work alone, as if there were one thread. A *strand* is work whose turns depend only on
+each other, so they can be done early and handed over when the planner asks for them. What it never asks for is dropped.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from threading import Condition, Thread
+from typing import Any, Generic, TypeVar
+
+from .._base.cores import default_threads
+from .._base.native import kernel
+from .._base.options import Options
+from . import tuning
+
+T = TypeVar("T")
+
+_SECONDS_BETWEEN_LOOKS = 0.02
+
+
+class Strand(Generic[T]):
+    budget: kernel.Budget | None = None  # a branch of its own, from its first turn on
+    is_busy = False
+    ahead: deque[T | BaseException] | None = None
+
+    def turn(self) -> T:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Frees its memory, and forgets the turns that were not asked for."""
+        self.budget = self.ahead = None
+
+    def replay(self) -> None:
+        """After `close`, does again the turns that were asked for."""
+
+
+Source = Callable[[bool], Strand[Any] | None]  # an idle strand that will be needed or, if it may gamble, that might be
+
+
+class Crew:
+    """The threads of one call. They start only once it has proved long, and none outlives `close`."""
+
+    def __init__(self, budget: kernel.Budget, options: Options, threads: int = 1) -> None:
+        self.budget, self.options = budget, options
+        self.sources: list[Source] = []
+        self._threads = threads
+        self._workers: list[Thread] = []
+        self._wanted: Strand[Any] | None = None
+        self._used: set[Strand[Any]] = set()
+
+    @staticmethod
+    def of_call(budget: kernel.Budget, options: Options) -> Crew:
+        """The kernels may use its threads too, while they are idle."""
+        threads = min(options.threads or default_threads(), tuning.MOST_THREADS)
+        budget.add_idle_threads(threads - 1)
+        return Crew(budget, options, threads)
+
+    def take(self, strand: Strand[T]) -> T:
+        """Its next turn."""
+        if self._threads > 1 and not self._workers and self.budget.work > tuning.THREADS_AFTER:
+            self._start()
+        if self._workers and not strand.ahead:
+            self._wait_for(strand)
+        if self._workers and self.budget.is_crowded:
+            self._stand_down()
+        if not strand.ahead:
+            return strand.turn()
+        if isinstance(turn := strand.ahead.popleft(), BaseException):
+            raise turn
+        return turn
+
+    def recall(self, strands: Iterable[Strand[Any]]) -> None:
+        """Ends the turns that these are in, which leaves them fit only to be closed."""
+        if not self._workers:
+            return
+        with self._changed:
+            busy = [strand for strand in strands if strand.is_busy]
+            while any(strand.is_busy for strand in busy) and any(map(Thread.is_alive, self._workers)):
+                for strand in busy:
+                    if strand.budget:
+                        strand.budget.abandon()
+                self._changed.wait(_SECONDS_BETWEEN_LOOKS)
+
+    def close(self) -> None:
+        self.sources.clear()
+        if not self._workers:
+            return
+        with self._changed:
+            self._threads, self._wanted = 1, None
+            self._changed.notify_all()
+        self.recall(self._used)
+        while self._workers:
+            self._workers.pop().join()
+
+    def _start(self) -> None:
+        self._changed = Condition()
+        for number in range(self._threads):
+            worker = Thread(target=self._work, name=f"proofunion_{number}", daemon=True)
+            try:
+                worker.start()
+            except RuntimeError:  # the system has no more, or the interpreter is about to end
+                break
+            self._workers.append(worker)
+        if not self._workers:
+            self._threads = 1
+
+    def _wait_for(self, strand: Strand[Any]) -> None:
+        """This thread does no turn itself, or it would be late to see the one that it waits for."""
+        self.budget.add_idle_threads(1)
+        try:
+            while True:
+                with self._changed:
+                    if strand.ahead:
+                        return
+                    self._wanted = strand
+                    self._changed.notify_all()
+                    self._changed.wait(_SECONDS_BETWEEN_LOOKS)
+                self.budget.look_at_clock()
+        finally:
+            with self._changed:
+                self._wanted = None
+            self.budget.add_idle_threads(-1)
+
+    def _stand_down(self) -> None:
+        """Who runs out of memory could now depend on the order, so the call goes on as if it had had one thread."""
+        busy = [strand for strand in self._used if strand.is_busy]
+        self.close()
+        early = [strand for strand in self._used if strand.ahead or strand in busy]
+        for strand in early:
+            strand.close()
+        for strand in early:  # only now, or the memory of the others would be in the way
+            strand.replay()
+
+    def _next(self) -> Strand[Any] | None:
+        """Sources are asked only while the planner waits, so they never see it in the middle of a step."""
+        if (wanted := self._wanted) is None:
+            return None
+        if not (wanted.is_busy or wanted.ahead):
+            return wanted
+        offers = (source(gamble) for gamble in (False, True) for source in self.sources)
+        return next((strand for strand in offers if strand is not None), None)
+
+    def _work(self) -> None:
+        while strand := self._await_strand():
+            self.budget.add_idle_threads(-1)
+            turn: Any
+            try:
+                turn = strand.turn()
+            except BaseException as error:
+                turn = error
+            self.budget.add_idle_threads(1)
+            with self._changed:
+                strand.ahead = strand.ahead or deque()
+                strand.ahead.append(turn)
+                strand.is_busy = False
+                self._changed.notify_all()
+
+    def _await_strand(self) -> Strand[Any] | None:
+        with self._changed:
+            while self._threads > 1:
+                if strand := self._next():
+                    strand.is_busy = True
+                    self._used.add(strand)
+                    return strand
+                self._changed.wait()
+            return None

@@ -1,0 +1,87 @@
+"""One solver in the race on one core."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import NamedTuple
+
+from .._base.errors import ChildFailed
+from .._base.native import kernel
+from .crew import Crew, Strand
+from .solvers import Attempt, Solver
+from .tuning import FULL_COMPRESSION, LEAST_SLICE, LEAST_WEIGHT, SURE_SLICE
+
+
+class Standing(NamedTuple):
+    """Where a solver is after some turns."""
+
+    solver: Solver
+    turns: int = 0
+    work: int = 0
+    seconds: float = 0.0
+    remaining: float | None = None
+    weight: float = 1.0  # by which its share is multiplied
+    outcome: str = ""
+
+    def due(self) -> float:
+        return max(self.work, self.solver.set_up) / (self.solver.share * self.weight)
+
+    def slice(self) -> float:
+        if self.remaining is None:
+            return max(self.solver.set_up, self.solver.slice_growth * self.work)
+        return min(2 * self.remaining, max(SURE_SLICE, self.work))
+
+
+class Entrant(Strand[Standing]):
+    def __init__(self, solver: Solver, reduction: kernel.Reduction, core: int, crew: Crew) -> None:
+        self._reduction, self._core, self._crew = reduction, core, crew
+        self.attempt: Attempt | None = None
+        self.failure = ""
+        self.latest = self.counted = Standing(solver)  # the race knows only of the turns that it has asked for
+        self.last_due = 0.0  # when its latest turn began
+
+    def turn(self) -> Standing:
+        start, before = perf_counter(), self.latest
+        if before.outcome:  # it left the race in a replay
+            return before
+        budget = self.budget = self.budget or self._crew.budget.branch()
+        self.last_due = before.due()
+        remaining, weight, outcome = before.remaining, before.weight, ""
+        try:
+            if is_first := self.attempt is None:
+                solver = before.solver
+                self.attempt = solver.start(solver.name, self._reduction, self._core, budget, self._crew.options)
+            # One that knows its cost from the start says so before it does anything.
+            waits = is_first and self.attempt.remaining() is not None
+            if not waits and self.attempt.advance(max(LEAST_SLICE, int(before.slice()))):
+                outcome = "solved"
+            else:
+                remaining = self.attempt.remaining()
+                if (compression := self.attempt.compression()) is not None:
+                    weight = min(1.0, (compression / FULL_COMPRESSION) ** 2)
+                if (progress := self.attempt.progress()) is not None:
+                    weight = max(LEAST_WEIGHT, progress)
+        except kernel.Declined:
+            outcome = "declined"
+        except kernel.OutOfMemory:
+            outcome = "out of memory"
+        except ChildFailed as failure:
+            self.failure, outcome = str(failure), "failed"
+        except BaseException:
+            outcome = "stopped"
+            raise
+        finally:
+            seconds = before.seconds + perf_counter() - start
+            self.latest = Standing(before.solver, before.turns + 1, budget.work, seconds, remaining, weight, outcome)
+        return self.latest
+
+    def close(self) -> None:
+        if self.attempt is not None:
+            self.attempt.close()
+        self.attempt = None
+        super().close()
+
+    def replay(self) -> None:
+        self.latest = Standing(self.counted.solver)
+        while self.latest.turns < self.counted.turns and not (self.counted.outcome or self.latest.outcome):
+            self.turn()
