@@ -73,7 +73,9 @@ def chosen(report: Report, args: argparse.Namespace) -> Iterator[tuple[str, Prob
     yield from of_paths(report, args.folder, args)
     if args.folder and not args.generated:
         return
-    lists = dict(islice(families.small_suite(args.seed).items(), 1)) if args.quick else families.suite(args.seed)
+    lists = families.suite(args.seed) | families.losing_suite(args.seed)
+    if args.quick:
+        lists = dict(islice(families.small_suite(args.seed).items(), 1))
     for name, generate in lists.items():
         if is_chosen(name := f"lists/{name}", args):
             yield name, of_list(generate())
