@@ -22,6 +22,7 @@ target_link_libraries(_kernel PRIVATE kernels)
 
 # nanobind's headers take longer to compile than the files that use them, so those go together. Binding needs no speed.
 file(GLOB glue compilers/python/module.cpp compilers/python/bind_*.cpp)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP intake)
 set_source_files_properties(${glue} PROPERTIES UNITY_GROUP bindings)
 set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/_kernel.dir/Unity/unity_bindings_cxx.cxx
                             PROPERTIES COMPILE_OPTIONS -O1)

@@ -26,6 +26,7 @@ lint: $(VENV)/has-linters
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports --no-cache
+	$(VENV)/bin/python scripts/layers.py
 	$(VENV)/bin/clang-format --dry-run --Werror $(filter %pp,$(KERNEL_SOURCES))
 
 # Python itself is not instrumented: the sanitizer must be loaded first, and libstdc++ with it, or it cannot follow

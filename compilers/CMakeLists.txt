@@ -8,6 +8,15 @@ target_compile_options(kernels PRIVATE -O2 -fno-stack-protector -ffunction-secti
 target_precompile_headers(kernels PRIVATE <array> <bit> <memory> <numeric> <optional> <queue> <ranges>
                           support/family.hpp support/number.hpp)
 
+# The files of a folder use the same templates, so compiling them together takes half as long. Their private names must
+# therefore differ. A file with options of its own stays apart.
+foreach(source ${sources})
+  get_filename_component(folder ${source} DIRECTORY)
+  string(REPLACE / _ folder ${folder})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set_target_properties(kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_options(kernels PUBLIC LINKER:--wrap=__gxx_personality_v0)  # see support/platform.cpp
 endif()
@@ -15,16 +24,24 @@ endif()
 # Only these have loops that -O3 makes faster, by vectorising them. Clang flattens only one level of calls, which would
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
-  approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp exact/graphs/enumeration.cpp
-  exact/lists/inclusion_exclusion.cpp exact/graphs/sweep/step.cpp exact/lists/top_down/truth_table.cpp
+  approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp circuit/world_source.cpp
+  exact/graphs/enumeration.cpp exact/lists/inclusion_exclusion.cpp exact/graphs/sweep/step.cpp
+  exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
-set_source_files_properties(exact/lists/top_down/top_down.cpp PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
+set_source_files_properties(exact/lists/top_down/top_down.cpp
+  PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.
 target_compile_options(kernels PUBLIC -ffp-contract=off)
 
+# Such processors reorder instructions themselves, and this pass takes a twentieth of the build.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(kernels PUBLIC -fno-schedule-insns2)
+endif()
+
 if(PROOFUNION_STRICT)
-  target_compile_options(kernels PUBLIC -Wall -Wextra -Werror)
+  target_compile_options(kernels PUBLIC -Wall -Wextra -Werror
+                         $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)  # it takes included sources for headers
 else()
   target_compile_options(kernels PUBLIC -w)  # looking for warnings takes time
 endif()

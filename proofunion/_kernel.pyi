@@ -158,7 +158,7 @@ def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[b
     """What these depend on as plain gates, without the evidence, for `_engine.gates.Gates`."""
 
 def core_gates(reduction: Reduction, core: int, /) -> tuple[bytes, ...]:
-    """The same of a core that is a wiring."""
+    """The same of a core that is a netlist."""
 
 def core_proofs(reduction: Reduction, core: int, /) -> tuple[bytes, bytes, int]:
     """Of a list, as `Formula.packed` has them, and where the evidence starts among them."""
@@ -227,21 +227,21 @@ class Reduction:
         """For each query, whether it waits for an open core."""
 
     def is_list(self, core: int, /) -> bool:
-        """Otherwise it is a wiring of gates, or tables."""
+        """Otherwise it is a netlist of gates, or tables."""
 
-    def kind(self, core: int, /) -> Literal["list", "wiring", "tables"]: ...
+    def kind(self, core: int, /) -> Literal["list", "netlist", "tables"]: ...
     def has_evidence(self, core: int, /) -> bool: ...
     def output_count(self, core: int, /) -> int: ...
     def open_cores(self) -> list[int]: ...
     def shape(self, core: int, /) -> tuple[int, int, int]:
-        """How many proofs, events and literals; of a wiring, nodes, events and wires."""
+        """How many proofs, events and literals; of a netlist, nodes, events and wires."""
 
     def elimination_order(self, core: int, budget: Budget, /) -> list[int]: ...
     def settle(self, core: int, results: list[Number], /) -> None:
-        """Of a wiring: P(output and evidence) for each output, then P(evidence) if it has any."""
+        """Of a netlist: P(output and evidence) for each output, then P(evidence) if it has any."""
 
     def settle_small(self, most_proofs: int, work: int, budget: Budget, /) -> tuple[int, int]:
-        """Sums the small lists, and gives each small wiring `work`. Says how many of each were settled."""
+        """Sums the small lists, and gives each small netlist `work`. Says how many of each were settled."""
 
     def evaluate(self, guesses: list[Number], /) -> list[tuple[Number, Number]]:
         """Each query's numerator and denominator, given a guess for each open output. Bounds in give bounds out."""
@@ -278,7 +278,7 @@ def crude_bounds(formula: Formula, budget: Budget, /) -> tuple[Number, Number]:
     """From the largest and the summed availability of a list as it was given."""
 
 class PrunedDiagrams:
-    """`Bounds` for a wiring without cycles."""
+    """`Bounds` for a netlist without cycles."""
 
     def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
     def ranges(self) -> list[tuple[Number, Number]]: ...
@@ -295,7 +295,7 @@ class Proposal:
     def chance(self) -> Number: ...
 
 class Restricted:
-    """A wiring with most events taken for granted. Its value bounds P(output and evidence), up to rounding."""
+    """A netlist with most events taken for granted. Its value bounds P(output and evidence), up to rounding."""
 
     def __init__(
         self,
@@ -327,7 +327,7 @@ class Refutations:
 class Sampler:
     """Draws independent scores in [0, 1] whose means, times `scale`, are the values of the core's outputs.
 
-    On a wiring it counts only the worlds in which the evidence holds. With a proposal, its output is the goal.
+    On a netlist it counts only the worlds in which the evidence holds. With a proposal, its output is the goal.
     """
 
     def __init__(

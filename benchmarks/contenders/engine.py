@@ -53,7 +53,7 @@ def _leave_out(solver: str) -> None:
     else:
         del tuning.GRAPH_SOLVERS[solver]
     if solver == "bdd":
-        tuning.SMALL_WIRING_WORK = 0
+        tuning.SMALL_NETLIST_WORK = 0
 
 
 def without(solver: str | None, problems: Problems, limit: float) -> Facts:

@@ -26,7 +26,7 @@ class GraphSampler : public Sampler {
  private:
   struct Own : Workspace {
     Own(const GraphSampler& sampler, Budget& budget)
-        : outputs(sampler.proposal_ ? Row(sampler.proposal_->goal).last(1) : Row(sampler.core_.wiring->outputs)),
+        : outputs(sampler.proposal_ ? Row(sampler.proposal_->goal).last(1) : Row(sampler.core_.netlist->outputs)),
           scores_all(sampler.proposal_),
           worlds(sampler.core_, sampler.threshold_, sampler.proposal_.get(), budget) {}
 
@@ -58,7 +58,7 @@ class GraphSampler : public Sampler {
 }  // namespace
 
 RandomWorlds::RandomWorlds(const Core& core, const Vec<uint64_t>& thresholds, const Proposal* proposal, Budget& budget)
-    : WiringWorlds(*core.wiring, budget), core_(core), threshold_(thresholds), proposal_(proposal) {
+    : NetlistWorlds(*core.netlist, budget), core_(core), threshold_(thresholds), proposal_(proposal) {
   if (!proposal) return;
   draw_.emplace(proposal->draw);
   fixed_ = filled(core.variables(), Worlds{}, budget);

@@ -1,4 +1,4 @@
-// Draws worlds through a wiring.
+// Draws worlds through a netlist.
 #pragma once
 
 #include "approximate/proposal.hpp"
@@ -8,7 +8,7 @@
 namespace proofunion {
 
 // 256 worlds of a core: plain ones, or those of a proposal.
-class RandomWorlds : public WiringWorlds {
+class RandomWorlds : public NetlistWorlds {
  public:
   RandomWorlds(const Core& core, const Vec<uint64_t>& thresholds, const Proposal* proposal, Budget& budget);
 

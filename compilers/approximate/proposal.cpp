@@ -19,9 +19,9 @@ CoreEvents::CoreEvents(Task task, Budget& budget) {
   }
 }
 
-Vec<Literal> goal_of(const Wiring& wiring, uint32_t output, bool negated) {
-  Vec<Literal> goal = wiring.evidence;
-  goal.push_back(wiring.outputs.at(output) ^ negated);
+Vec<Literal> goal_of(const Netlist& netlist, uint32_t output, bool negated) {
+  Vec<Literal> goal = netlist.evidence;
+  goal.push_back(netlist.outputs.at(output) ^ negated);
   return goal;
 }
 

@@ -7,7 +7,7 @@
 
 namespace proofunion {
 
-// The events of a core that is a wiring, with their probabilities rounded to doubles.
+// The events of a core that is a netlist, with their probabilities rounded to doubles.
 struct CoreEvents {
   explicit CoreEvents(Task task, Budget& budget);
 
@@ -18,7 +18,7 @@ struct CoreEvents {
 };
 
 // The evidence with an output or its negation.
-Vec<Literal> goal_of(const Wiring& wiring, uint32_t output, bool negated);
+Vec<Literal> goal_of(const Netlist& netlist, uint32_t output, bool negated);
 
 struct Proposal {
   Proposal(CoreEvents events, Circuit circuit, Ref root, Vec<Literal> goal, Budget& budget)

@@ -17,13 +17,13 @@ constexpr double slack = 1e-13;              // far above what Wide numbers lose
 PrunedDiagrams::PrunedDiagrams(Task task, Budget& budget)
     : ranges(task.core.outputs(), {0, 1}),
       task_(task),
-      wiring_(*task.core.wiring),
+      netlist_(*task.core.netlist),
       budget_(budget),
       rough_(task),
       precise_(task),
       proposals_(2 * ranges.size()) {
-  for (uint32_t node = 0; node < wiring_.size(); ++node)
-    if (wiring_.is_cyclic(node)) throw Declined();
+  for (uint32_t node = 0; node < netlist_.size(); ++node)
+    if (netlist_.is_cyclic(node)) throw Declined();
   for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small})
     orders_.push_back({Levels(task.core, *variable_order(task.core, walk, budget), false, budget)});
 }
@@ -37,14 +37,14 @@ void PrunedDiagrams::begin_round() {
   ++rounds_;
   bdd_.emplace(budget_);
   chances_.emplace(rough_, *bdd_, orders_[order_].levels, std::span<const Edge>());
-  under_.assign(2 * wiring_.size(), 0);
+  under_.assign(2 * netlist_.size(), 0);
   for (uint32_t event = 0; event < rough_.core.events(); ++event, budget_.spend(20)) {
     under_[literal_of(event)] = orders_[order_].levels.event(*bdd_, event);
     under_[literal_of(event, true)] = under_[literal_of(event)] ^ 1;
   }
-  readers_left_.assign(wiring_.size(), 0);
-  for (Literal input : wiring_.inputs.items) ++readers_left_[event_of(input)];
-  for (Literal root : wiring_.roots()) ++readers_left_[event_of(root)];
+  readers_left_.assign(netlist_.size(), 0);
+  for (Literal input : netlist_.inputs.items) ++readers_left_[event_of(input)];
+  for (Literal root : netlist_.roots()) ++readers_left_[event_of(root)];
   joint_.clear();
   step_ = 2 * rough_.core.events();
   collect_at_ = 1 << 18;
@@ -124,11 +124,11 @@ bool PrunedDiagrams::conjoin() {
 bool PrunedDiagrams::advance(Budget& budget) {
   while (!budget.slice_over()) {
     if (!bdd_) begin_round();
-    const uint32_t gate = step_ / 2, beyond = gate - wiring_.size();
-    const bool more_often = step_ % 2, is_gate = gate < wiring_.size(), any = is_gate && !wiring_.needs_all(gate);
+    const uint32_t gate = step_ / 2, beyond = gate - netlist_.size();
+    const bool more_often = step_ % 2, is_gate = gate < netlist_.size(), any = is_gate && !netlist_.needs_all(gate);
     if (operands_.empty()) {
-      if (is_gate || beyond == 0) load(is_gate ? wiring_.inputs[gate] : Row(wiring_.evidence), any, more_often);
-      else load({&wiring_.outputs[(beyond - 1) / 2], 1}, (beyond - 1) % 2, more_often);
+      if (is_gate || beyond == 0) load(is_gate ? netlist_.inputs[gate] : Row(netlist_.evidence), any, more_often);
+      else load({&netlist_.outputs[(beyond - 1) / 2], 1}, (beyond - 1) % 2, more_often);
       if (!is_gate && beyond > 0) operands_.push_back(joint_[more_often]);
     }
     if (!conjoin()) break;
@@ -136,7 +136,7 @@ bool PrunedDiagrams::advance(Budget& budget) {
     else joint_.push_back(operands_[0]);
     operands_.clear();
     ++step_;
-    for (Literal input : is_gate&& more_often ? wiring_.inputs[gate] : Row())
+    for (Literal input : is_gate&& more_often ? netlist_.inputs[gate] : Row())
       if (--readers_left_[event_of(input)] == 0) under_[input] = under_[input ^ 1] = 0;
     if (joint_.size() < 2 + 4 * ranges.size()) continue;
     end_round();
@@ -181,7 +181,7 @@ void PrunedDiagrams::propose(Literal wish, Edge edge) {
   Chances<Gates> chances(gates, *bdd_, orders_[order_].levels, {});
   chances.compute({&edge, 1}, budget_);
   proposals_[wish] = std::make_shared<Proposal>(std::move(events), std::move(gates.circuit), chances[edge],
-                                                goal_of(wiring_, event_of(wish), is_negated(wish)), budget_);
+                                                goal_of(netlist_, event_of(wish), is_negated(wish)), budget_);
 }
 
 }  // namespace proofunion

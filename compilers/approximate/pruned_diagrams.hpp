@@ -1,4 +1,4 @@
-// Bounds on a wiring without cycles, from two diagrams for each gate: one that holds less often and one more. Whenever
+// Bounds on a netlist without cycles, from two diagrams for each gate: one that holds less often and one more. Whenever
 // a diagram outgrows a limit, the nodes through which least probability passes are cut off. Each round raises the
 // limit. That suits fault trees, in which few of the many combinations of failures carry any weight.
 #pragma once
@@ -44,7 +44,7 @@ class PrunedDiagrams {
   Edge pruned(Edge root);
 
   Task task_;
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Budget& budget_;
   Numbers<double> rough_;
   Numbers<Wide> precise_;

@@ -14,11 +14,11 @@ constexpr size_t most_disjoint = 200, most_batches = 4, few_wires = 4;
 Refutations::Refutations(Task task, uint32_t output, bool negated, uint64_t seed, Budget& budget)
     : task_(task),
       core_(task.core),
-      wiring_(*core_.wiring),
-      readers_(wiring_.readers(budget)),
-      goal_(goal_of(wiring_, output, negated)),
+      netlist_(*core_.netlist),
+      readers_(netlist_.readers(budget)),
+      goal_(goal_of(netlist_, output, negated)),
       kept_(core_.variables()),
-      popularity_(wiring_.size()),
+      popularity_(netlist_.size()),
       random_(seed) {
   const Numbers<double> weights(task);
   threshold_ = thresholds(weights);
@@ -28,7 +28,7 @@ Refutations::Refutations(Task task, uint32_t output, bool negated, uint64_t seed
   find_refuting_literals(budget);
 
   // In the world where just the kept events favour the goal, a refutation needs none of them.
-  WiringWorlds worlds(wiring_, budget);
+  NetlistWorlds worlds(netlist_, budget);
   for (size_t found = 0; found < most_disjoint; ++found) {
     for (uint32_t event = 0; event < core_.events(); ++event) {
       const Literal occurs = literal_of(event);
@@ -42,18 +42,18 @@ Refutations::Refutations(Task task, uint32_t output, bool negated, uint64_t seed
 }
 
 void Refutations::find_refuting_literals(Budget& budget) {
-  refutes_.resize(2 * wiring_.size());
+  refutes_.resize(2 * netlist_.size());
   Vec<Literal> pending;
   for (Literal literal : goal_) pending.push_back(literal ^ 1);
   for (; !pending.empty(); budget.spend(10)) {
     const Literal literal = pending.back();
     pending.pop_back();
     if (!std::exchange(refutes_[literal], true))
-      for (Literal input : wiring_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
+      for (Literal input : netlist_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
   }
 }
 
-Worlds Refutations::goal_in(const WiringWorlds& worlds) const {
+Worlds Refutations::goal_in(const NetlistWorlds& worlds) const {
   Worlds all{~WorldBits{}};
   for (Literal literal : goal_) all.bits &= worlds[literal].bits;
   return all;
@@ -62,7 +62,7 @@ Worlds Refutations::goal_in(const WiringWorlds& worlds) const {
 bool Refutations::widen(const Proposal& proposal, double growth, Budget& budget) {
   const size_t before = count_;
   RandomWorlds drawn(core_, threshold_, &proposal, budget);
-  WiringWorlds restricted(wiring_, budget);
+  NetlistWorlds restricted(netlist_, budget);
   auto has_enough = [&] { return static_cast<double>(count_) > growth * static_cast<double>(before); };
   for (size_t batch = 0; batch < most_batches && !has_enough(); ++batch) {
     drawn.draw(random_, budget);
@@ -86,11 +86,11 @@ bool Refutations::widen(const Proposal& proposal, double growth, Budget& budget)
 template <class Visit>
 void Refutations::for_each_neighbour(uint32_t event, Visit visit) const {
   for (Literal reader : readers_[event]) {
-    const Row inputs = wiring_.inputs[event_of(reader)], above = readers_[event_of(reader)];
+    const Row inputs = netlist_.inputs[event_of(reader)], above = readers_[event_of(reader)];
     if (inputs.size() + above.size() > few_wires) continue;
     for (Row side : {inputs, above})
       for (Literal other : side)
-        if (!wiring_.is_event(event_of(other))) visit(event_of(other));
+        if (!netlist_.is_event(event_of(other))) visit(event_of(other));
   }
 }
 
@@ -101,19 +101,19 @@ void Refutations::keep(uint32_t event) {
 }
 
 // False if that keeps nothing new.
-bool Refutations::add_refutation(const WiringWorlds& worlds, uint32_t world, Budget& budget) {
-  Vec<double> costs(2 * wiring_.size(), INFINITY);
-  for (uint32_t node = 0; node < wiring_.size(); ++node, budget.spend(15)) {
+bool Refutations::add_refutation(const NetlistWorlds& worlds, uint32_t world, Budget& budget) {
+  Vec<double> costs(2 * netlist_.size(), INFINITY);
+  for (uint32_t node = 0; node < netlist_.size(); ++node, budget.spend(15)) {
     const Literal holding = literal_of(node, !worlds[literal_of(node)].has(world));
     if (!refutes_[holding]) continue;
     uint32_t popularity = 0;
-    if (wiring_.is_event(node))
+    if (netlist_.is_event(node))
       for_each_neighbour(node, [&](uint32_t gate) { popularity = std::max(popularity, popularity_[gate]); });
-    costs[holding] = !wiring_.is_event(node)          ? 1
+    costs[holding] = !netlist_.is_event(node)         ? 1
                      : kept_[core_.variable_of[node]] ? price_of_kept
                                                       : price_[holding] + bonus_of_hub / (1 + popularity);
   }
-  const Witnesses witnesses(wiring_, readers_, std::move(costs), budget);
+  const Witnesses witnesses(netlist_, readers_, std::move(costs), budget);
   auto cost = [&](Literal literal) { return witnesses.cost(literal ^ 1); };  // of refuting it
   const Literal refuted = std::ranges::min(goal_, {}, cost);
   if (cost(refuted) == INFINITY) return false;
@@ -122,17 +122,17 @@ bool Refutations::add_refutation(const WiringWorlds& worlds, uint32_t world, Bud
   cuts_near_source_ = !cuts_near_source_;
   auto cut = [&](Literal literal, Vec<Literal>& pending) {
     const uint32_t gate = event_of(literal);
-    budget.spend(10 * wiring_.inputs[gate].size());
+    budget.spend(10 * netlist_.inputs[gate].size());
     auto preference = [&](Literal input) {
-      const bool is_inner = wiring_.share_cycle(gate, event_of(input)) && cost(input) < INFINITY;
+      const bool is_inner = netlist_.share_cycle(gate, event_of(input)) && cost(input) < INFINITY;
       return !is_inner ? cost(input) : cuts_near_source_ ? 0.5 : 1e9;
     };
-    if (wiring_.needs_all(gate)) return pending.push_back(std::ranges::min(wiring_.inputs[gate], {}, preference) ^ 1);
-    for (Literal input : wiring_.inputs[gate]) pending.push_back(input ^ 1);
+    if (netlist_.needs_all(gate)) return pending.push_back(std::ranges::min(netlist_.inputs[gate], {}, preference) ^ 1);
+    for (Literal input : netlist_.inputs[gate]) pending.push_back(input ^ 1);
   };
   const size_t before = count_;
   for (uint32_t node : witnesses.nodes({refuted ^ 1}, cut))
-    if (wiring_.is_event(node)) keep(node);
+    if (netlist_.is_event(node)) keep(node);
   return count_ > before;
 }
 

@@ -20,15 +20,15 @@ class Refutations {
 
  private:
   void find_refuting_literals(Budget& budget);
-  Worlds goal_in(const WiringWorlds& worlds) const;
-  bool add_refutation(const WiringWorlds& worlds, uint32_t world, Budget& budget);
+  Worlds goal_in(const NetlistWorlds& worlds) const;
+  bool add_refutation(const NetlistWorlds& worlds, uint32_t world, Budget& budget);
   void keep(uint32_t event);
   template <class Visit>
   void for_each_neighbour(uint32_t event, Visit visit) const;
 
   Task task_;
   const Core& core_;
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   const Family readers_;
   const Vec<Literal> goal_;
   Vec<uint64_t> threshold_;

@@ -1,4 +1,4 @@
-// Bounds on a wiring from smaller problems that can be solved exactly. All but some events are taken to go against a
+// Bounds on a netlist from smaller problems that can be solved exactly. All but some events are taken to go against a
 // conclusion, which gives a lower bound, or its way, which gives an upper one. Those that stay may lie around its
 // likeliest proof or refutation: in a network, a strip along the best path, or the neighbourhoods of the terminals.
 #pragma once

@@ -4,17 +4,17 @@
 
 namespace proofunion {
 
-Witnesses::Witnesses(const Wiring& wiring, const Family& readers, Vec<double> costs, Budget& budget)
-    : wiring_(wiring), best_(2 * wiring.size(), none), cost_(std::move(costs)) {
+Witnesses::Witnesses(const Netlist& netlist, const Family& readers, Vec<double> costs, Budget& budget)
+    : netlist_(netlist), best_(2 * netlist.size(), none), cost_(std::move(costs)) {
   Vec<uint32_t> missing(cost_.size());
   Vec<double> paid(cost_.size());
   std::priority_queue<std::pair<double, Literal>, Vec<std::pair<double, Literal>>, std::greater<>> queue;
   for (Literal literal = 0; literal < missing.size(); ++literal, budget.spend(10)) {
     const uint32_t node = event_of(literal);
-    if (wiring.is_event(node) || is_cut(wiring, literal)) {
+    if (netlist.is_event(node) || is_cut(netlist, literal)) {
       if (cost_[literal] < INFINITY) queue.emplace(cost_[literal], literal);
     } else {
-      missing[literal] = needs_all(literal) ? static_cast<uint32_t>(wiring.inputs[node].size()) : 1;
+      missing[literal] = needs_all(literal) ? static_cast<uint32_t>(netlist.inputs[node].size()) : 1;
       cost_[literal] = INFINITY;
     }
   }

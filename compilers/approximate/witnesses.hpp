@@ -1,18 +1,18 @@
-// The cheapest proof of each literal of a wiring, by Knuth's (1977) generalisation of shortest paths. Refuting a lemma
+// The cheapest proof of each literal of a netlist, by Knuth's (1977) generalisation of shortest paths. Refuting a lemma
 // on a cycle takes a *cut*, which this cannot find, so the caller prices those as it does the events.
 #pragma once
 
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
 class Witnesses {
  public:
   // `costs` are by literal, of which those of events and cuts are read. One of infinite cost does not hold.
-  Witnesses(const Wiring& wiring, const Family& readers, Vec<double> costs, Budget& budget);
+  Witnesses(const Netlist& netlist, const Family& readers, Vec<double> costs, Budget& budget);
 
-  static bool is_cut(const Wiring& wiring, Literal literal) {
-    return is_negated(literal) && wiring.is_cyclic(event_of(literal));
+  static bool is_cut(const Netlist& netlist, Literal literal) {
+    return is_negated(literal) && netlist.is_cyclic(event_of(literal));
   }
   double cost(Literal literal) const { return cost_[literal]; }
 
@@ -26,18 +26,18 @@ class Witnesses {
       pending.pop_back();
       if (literal == none || std::exchange(seen[literal], true)) continue;
       found.push_back(event_of(literal));
-      if (is_cut(wiring_, literal)) cut(literal, pending);
+      if (is_cut(netlist_, literal)) cut(literal, pending);
       else if (!needs_all(literal)) pending.push_back(best_[literal]);
       else
-        for (Literal input : wiring_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
+        for (Literal input : netlist_.inputs[event_of(literal)]) pending.push_back(input ^ is_negated(literal));
     }
     return found;
   }
 
  private:
-  bool needs_all(Literal literal) const { return wiring_.needs_all(event_of(literal)) != is_negated(literal); }
+  bool needs_all(Literal literal) const { return netlist_.needs_all(event_of(literal)) != is_negated(literal); }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Vec<Literal> best_;
   Vec<double> cost_;
 };

@@ -10,16 +10,16 @@ namespace proofunion {
 namespace {
 
 // Nothing is simplified, since that keeps the chance of each output and not their joint values.
-Wiring cone_for(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required,
-                Budget& budget) {
+Netlist cone_for(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required,
+                 Budget& budget) {
   Circuit unused;
   Ref witness = 1;
   Vec<Literal> roots(literals);
   if (required) roots.push_back(*required);
-  Wiring wiring = cone_of(graph, roots, {formula, unused, witness, budget});
-  wiring.evidence.assign(wiring.outputs.begin() + literals.size(), wiring.outputs.end());
-  wiring.outputs.resize(literals.size());
-  return sorted(std::move(wiring), budget);
+  Netlist netlist = cone_of(graph, roots, {formula, unused, witness, budget});
+  netlist.evidence.assign(netlist.outputs.begin() + literals.size(), netlist.outputs.end());
+  netlist.outputs.resize(literals.size());
+  return sorted(std::move(netlist), budget);
 }
 
 void spell_out(const Worlds& worlds, bool* flags) {
@@ -40,24 +40,24 @@ WorldSource::WorldSource(const Graph& graph, const Formula& formula, Row literal
       seed_(scramble(seed + 1)),
       outputs_(literals.size()),
       node_of_(filled(formula.event_count, none, budget)),
-      wiring_(events_first(cone_for(graph, formula, literals, required, budget), budget)),
-      worlds_(wiring_, budget),
+      netlist_(events_first(cone_for(graph, formula, literals, required, budget), budget)),
+      worlds_(netlist_, budget),
       random_(seed_) {
   forced_ = filled(threshold_.size(), Worlds{}, budget);
 }
 
 // The events, with the whole of each group; then a gate without inputs, in place of the constants; then the gates.
-Wiring WorldSource::events_first(const Wiring& cone, Budget& budget) {
-  Wiring wiring;
+Netlist WorldSource::events_first(const Netlist& cone, Budget& budget) {
+  Netlist netlist;
   Vec<uint32_t> number = filled(cone.size(), none, budget);
   for (uint32_t node = 0; node < cone.size(); ++node, budget.spend(20)) {
     if (!cone.is_event(node)) continue;
     const uint32_t event = event_of(cone.nodes[node].occurs - Circuit::literal(0)), group = formula_.group_of(event);
-    if (node_of_[event] == none) add_variable(group == none ? Row(&event, 1) : formula_.groups[group], wiring);
+    if (node_of_[event] == none) add_variable(group == none ? Row(&event, 1) : formula_.groups[group], netlist);
     number[node] = node_of_[event];
   }
-  const Literal nothing = wiring.add({Wiring::Kind::any});
-  for (uint32_t node = 0, next = wiring.size(); node < cone.size(); ++node)
+  const Literal nothing = netlist.add({Netlist::Kind::any});
+  for (uint32_t node = 0, next = netlist.size(); node < cone.size(); ++node)
     if (!cone.is_event(node)) number[node] = next++;
 
   Vec<Literal> row;
@@ -69,21 +69,21 @@ Wiring WorldSource::events_first(const Wiring& cone, Budget& budget) {
     return row;
   };
   for (uint32_t node = 0; node < cone.size(); ++node)
-    if (const Wiring::Node& gate = cone.nodes[node]; !cone.is_event(node))
-      wiring.add({gate.kind, cone.is_cyclic(node) ? number[gate.cycle] : none}, renamed(cone.inputs[node]));
-  wiring.outputs = renamed(cone.outputs);
-  wiring.evidence = renamed(cone.evidence);
-  return wiring;
+    if (const Netlist::Node& gate = cone.nodes[node]; !cone.is_event(node))
+      netlist.add({gate.kind, cone.is_cyclic(node) ? number[gate.cycle] : none}, renamed(cone.inputs[node]));
+  netlist.outputs = renamed(cone.outputs);
+  netlist.evidence = renamed(cone.evidence);
+  return netlist;
 }
 
-void WorldSource::add_variable(Row events, Wiring& wiring) {
-  const uint32_t begin = wiring.size();
+void WorldSource::add_variable(Row events, Netlist& netlist) {
+  const uint32_t begin = netlist.size();
   for (uint32_t event : events) {
-    node_of_[event] = event_of(wiring.add({Wiring::Kind::event}));
+    node_of_[event] = event_of(netlist.add({Netlist::Kind::event}));
     variable_of_.push_back(static_cast<uint32_t>(variables_.size()));
   }
-  variables_.push_back({begin, wiring.size(), Random(seed_ + 1 + events[0])});
-  threshold_.resize(wiring.size());
+  variables_.push_back({begin, netlist.size(), Random(seed_ + 1 + events[0])});
+  threshold_.resize(netlist.size());
   double later = none_of(events, [&](uint32_t event) { return formula_.probability[event]; }).high;
   for (size_t i = events.size(); i-- > 0;) {
     const double chance = formula_.probability[events[i]], share = chance > 0 ? chance / (later += chance) : 0;
@@ -132,7 +132,7 @@ size_t WorldSource::fill(bool* flags, size_t count, uint64_t most_drawn, Budget&
         for (uint64_t bits = allowed.bits[word]; bits && done + kept.size() < count; bits &= bits - 1)
           kept.push_back(64 * word + std::countr_zero(bits));
       for (size_t output = 0; output < outputs_ && !kept.empty(); ++output, budget.spend(kept.size())) {
-        const Worlds& holds = worlds_[wiring_.outputs[output]];
+        const Worlds& holds = worlds_[netlist_.outputs[output]];
         bool* flag = flags + output * count + done;
         if (kept.size() == Worlds::count) spell_out(holds, flag);
         else

@@ -30,8 +30,8 @@ class WorldSource {
     Worlds fixed = {};
   };
 
-  Wiring events_first(const Wiring& cone, Budget& budget);
-  void add_variable(Row events, Wiring& wiring);
+  Netlist events_first(const Netlist& cone, Budget& budget);
+  void add_variable(Row events, Netlist& netlist);
   void take_fixed(Budget& budget);
   void draw_events(Budget& budget);
 
@@ -43,8 +43,8 @@ class WorldSource {
   Vec<uint32_t> variable_of_;  // by node of an event, like the next two
   Vec<uint64_t> threshold_;    // its chance if no earlier member of its group occurs, in units of 2^-64
   Vec<Worlds> forced_;
-  const Wiring wiring_;
-  WiringWorlds worlds_;
+  const Netlist netlist_;
+  NetlistWorlds worlds_;
 
   Draw* draw_ = nullptr;
   Vec<uint32_t> drawn_nodes_;  // by event of the draw

@@ -47,22 +47,20 @@ inline std::optional<Answer> advance_by(Solver& solver, uint64_t work, Budget& b
 
 constexpr uint32_t inclusion_exclusion_bound = 30;  // proofs
 
-enum class Ordering { entropy, walk };
-
 // On a list of proofs.
 std::unique_ptr<Solver> inclusion_exclusion(Task task);
 std::unique_ptr<Solver> elimination(Task task);
-std::unique_ptr<Solver> diagram(Task task, Ordering ordering);
+std::unique_ptr<Solver> diagram(Task task);
 std::unique_ptr<Solver> top_down(Task task);
 std::unique_ptr<Solver> sparse_elimination(Task task);
 std::unique_ptr<Solver> near_certain(Task task);
 
-// On a wiring.
+// On a netlist.
 std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> network(Task task);
 std::unique_ptr<Solver> tree(Task task);
 std::unique_ptr<Solver> enumeration(Task task);
-std::unique_ptr<Solver> crown(Task task);
+std::unique_ptr<Solver> cutpoints(Task task);
 std::unique_ptr<Solver> sweep(Task task);
 
 // On tables.

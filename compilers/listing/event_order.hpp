@@ -1,7 +1,7 @@
 // Orders of the events for a diagram of proofs. A gate is cheap if its own events lie above those of its inputs.
 #pragma once
 
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
@@ -12,9 +12,9 @@ enum class EventOrder : uint32_t {
 };
 
 // The nodes in order, but those of a cycle by falling distance from its last gate.
-Vec<uint32_t> turns(const Wiring& wiring, Budget& budget);
+Vec<uint32_t> turns(const Netlist& netlist, Budget& budget);
 
 // The nodes of the events, the top one first. Some come more than once.
-Vec<uint32_t> event_order(const Wiring& wiring, Row turns, EventOrder order, Budget& budget);
+Vec<uint32_t> event_order(const Netlist& netlist, Row turns, EventOrder order, Budget& budget);
 
 }  // namespace proofunion

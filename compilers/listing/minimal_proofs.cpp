@@ -19,28 +19,28 @@ constexpr size_t stack_bytes = 32 << 20;
 
 class Builder {
  public:
-  Builder(Wiring wiring, const Formula& formula, const Listing& listing, Budget& budget)
-      : wiring_(std::move(wiring)),
+  Builder(Netlist netlist, const Formula& formula, const Listing& listing, Budget& budget)
+      : netlist_(std::move(netlist)),
         formula_(formula),
         listing_(listing),
         budget_(budget),
         most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Products::any_cost),
-        is_read_(2 * wiring_.size()),
-        is_exit_(wiring_.size()),
-        family_(2 * wiring_.size()),
-        turn_(turns(wiring_, budget)) {
+        is_read_(2 * netlist_.size()),
+        is_exit_(netlist_.size()),
+        family_(2 * netlist_.size()),
+        turn_(turns(netlist_, budget)) {
     find_read_signs();
   }
 
   Products no_products() {
     const Family members = bucketed(formula_.groups.size(), [&](auto put) {
-      for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(3))
-        if (wiring_.nodes[node].member != none) put(formula_.group_of(wiring_.nodes[node].member), node);
+      for (uint32_t node = 0; node < netlist_.size(); ++node, budget_.spend(3))
+        if (netlist_.nodes[node].member != none) put(formula_.group_of(netlist_.nodes[node].member), node);
     });
-    Vec<uint8_t> placed(wiring_.size());
-    for (const uint32_t node : event_order(wiring_, turn_, listing_.order, budget_)) {
+    Vec<uint8_t> placed(netlist_.size());
+    for (const uint32_t node : event_order(netlist_, turn_, listing_.order, budget_)) {
       if (placed[node]) continue;
-      const uint32_t member = wiring_.nodes[node].member;
+      const uint32_t member = netlist_.nodes[node].member;
       const Row variable = member == none ? Row(&node, 1) : members[formula_.group_of(member)];
       for (uint32_t event : variable) placed[event] = true;
       add_levels(variable);
@@ -52,21 +52,21 @@ class Builder {
   Zdd::Id build(Products& zdd) {
     for (uint32_t level = 0; level < literal_at_.size(); ++level, budget_.spend(30))
       family_[literal_at_[level]] = zdd.single(level);
-    for (uint32_t end; gate_ < wiring_.size(); gate_ = end) {
-      end = wiring_.end_of_component(gate_);
+    for (uint32_t end; gate_ < netlist_.size(); gate_ = end) {
+      end = netlist_.end_of_component(gate_);
       for (const bool negated : {false, true}) {
         const Literal literal = literal_of(gate_, negated);
-        if (wiring_.is_event(gate_) || !is_read_[literal]) continue;
-        if (wiring_.is_cyclic(gate_)) build_cycle(zdd, end, negated);
+        if (netlist_.is_event(gate_) || !is_read_[literal]) continue;
+        if (netlist_.is_cyclic(gate_)) build_cycle(zdd, end, negated);
         else family_[literal] = watch(zdd, of_gate(zdd, literal));
       }
     }
-    return combined(zdd, wiring_.outputs, false, true);
+    return combined(zdd, netlist_.outputs, false, true);
   }
 
  private:
   void find_read_signs() {
-    Vec<Literal> pending = wiring_.outputs;
+    Vec<Literal> pending = netlist_.outputs;
     for (Literal output : pending)
       if (!is_constant(output)) is_exit_[event_of(output)] = true;
     while (!pending.empty()) {
@@ -74,9 +74,9 @@ class Builder {
       pending.pop_back();
       budget_.spend(10);
       if (is_constant(literal) || std::exchange(is_read_[literal], true)) continue;
-      for (Literal input : wiring_.inputs[event_of(literal)]) {
+      for (Literal input : netlist_.inputs[event_of(literal)]) {
         pending.push_back(input ^ is_negated(literal));
-        if (!is_constant(input) && !wiring_.share_cycle(event_of(literal), event_of(input)))
+        if (!is_constant(input) && !netlist_.share_cycle(event_of(literal), event_of(input)))
           is_exit_[event_of(input)] = true;
       }
     }
@@ -88,7 +88,7 @@ class Builder {
     for (const bool negated : {false, true}) {
       negations = static_cast<uint32_t>(levels_.size());
       for (uint32_t node : variable) {
-        const Literal literal = wiring_.chance(literal_of(node, negated)) - Circuit::literal(0);
+        const Literal literal = netlist_.chance(literal_of(node, negated)) - Circuit::literal(0);
         const double cost = listing_.costs.empty() ? 0 : listing_.costs.at(literal);
         if (!is_read_[literal_of(node, negated)] || std::isinf(cost) || cost > listing_.most_cost) continue;
         const double steps = cost > 0 ? cost / listing_.most_cost * cost_steps : 0;
@@ -104,8 +104,8 @@ class Builder {
   }
 
   Zdd::Id of_gate(Products& zdd, Literal gate) {
-    const bool all = wiring_.needs_all(event_of(gate)) != is_negated(gate);
-    return combined(zdd, wiring_.inputs[event_of(gate)], is_negated(gate), all);
+    const bool all = netlist_.needs_all(event_of(gate)) != is_negated(gate);
+    return combined(zdd, netlist_.inputs[event_of(gate)], is_negated(gate), all);
   }
 
   Zdd::Id watch(const Products& zdd, Zdd::Id family) {
@@ -135,9 +135,9 @@ class Builder {
     bool is_linear = true;
     for (uint32_t gate = gate_; gate < end; ++gate, inner.end_row()) {
       budget_.spend(10);
-      for (Literal input : wiring_.inputs[gate])
+      for (Literal input : netlist_.inputs[gate])
         if (is_inner(input)) inner.items.push_back(event_of(input) - gate_);
-      is_linear &= !wiring_.needs_all(gate) || inner.open_row().size() == 1;
+      is_linear &= !netlist_.needs_all(gate) || inner.open_row().size() == 1;
     }
     const Family readers = bucketed(end - gate_, [&](auto put) {
       for (uint32_t gate = 0; gate < inner.size(); ++gate, budget_.spend(10))
@@ -174,17 +174,17 @@ class Builder {
   void unroll(Products& zdd, const Family& inner, const Family& readers) {
     Vec<Zdd::Id> outer;
     for (uint32_t gate = gate_; gate < gate_ + inner.size(); ++gate) {
-      Vec<Literal> inputs(wiring_.inputs[gate]);
+      Vec<Literal> inputs(netlist_.inputs[gate]);
       inputs.erase_if([&](Literal input) { return is_inner(input); });
-      outer.push_back(combined(zdd, inputs, false, wiring_.needs_all(gate)));
+      outer.push_back(combined(zdd, inputs, false, netlist_.needs_all(gate)));
     }
     Unrolling unrolling(
-        wiring_, gate_, inner, readers, outer, zdd, [&](Zdd::Id family) { watch(zdd, family); }, budget_);
+        netlist_, gate_, inner, readers, outer, zdd, [&](Zdd::Id family) { watch(zdd, family); }, budget_);
     for (uint32_t gate = 0; gate < inner.size(); ++gate)
       if (is_exit_[gate_ + gate]) family_[literal_of(gate_ + gate)] = unrolling.proofs(gate);
   }
 
-  const Wiring wiring_;
+  const Netlist netlist_;
   const Formula& formula_;
   const Listing& listing_;
   Budget& budget_;
@@ -202,17 +202,17 @@ class Builder {
 
 }  // namespace
 
-Wiring plain_wiring(const Graph& graph, const Formula& formula, Row literals, Budget& budget) {
+Netlist plain_netlist(const Graph& graph, const Formula& formula, Row literals, Budget& budget) {
   Circuit unused;
   Ref witness = 1;
-  Wiring wiring = cone_of(graph, literals, {formula, unused, witness, budget});
-  wiring.evidence.clear();
-  return sorted(std::move(wiring), budget);
+  Netlist netlist = cone_of(graph, literals, {formula, unused, witness, budget});
+  netlist.evidence.clear();
+  return sorted(std::move(netlist), budget);
 }
 
 MinimalProofs::MinimalProofs(const Graph& graph, const Formula& formula, Row literals, Listing listing, Budget& budget)
     : costs_(listing.costs) {
-  Builder builder(plain_wiring(graph, formula, literals, budget), formula, listing, budget);
+  Builder builder(plain_netlist(graph, formula, literals, budget), formula, listing, budget);
   zdd_.emplace(builder.no_products());
   budget.begin_slice(listing.crowd < 0 ? listing.patience : UINT64_MAX / 2);
   try {

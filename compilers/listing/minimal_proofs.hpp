@@ -7,7 +7,7 @@
 #include "listing/event_order.hpp"
 #include "listing/products.hpp"
 #include "simplify/graph/graph.hpp"
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
@@ -21,7 +21,7 @@ struct Listing {
 };
 
 // What these literals depend on, sorted, and neither simplified nor given the evidence. They are its outputs.
-Wiring plain_wiring(const Graph& graph, const Formula& formula, Row literals, Budget& budget);
+Netlist plain_netlist(const Graph& graph, const Formula& formula, Row literals, Budget& budget);
 
 class MinimalProofs {
  public:

@@ -7,7 +7,7 @@
 #include <unordered_map>
 
 #include "listing/products.hpp"
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
@@ -16,9 +16,9 @@ namespace proofunion {
 template <class Watch>
 class Unrolling {
  public:
-  Unrolling(const Wiring& wiring, uint32_t first, const Family& inner, const Family& readers, Row outer, Products& zdd,
-            Watch watch, Budget& budget)
-      : wiring_(wiring),
+  Unrolling(const Netlist& netlist, uint32_t first, const Family& inner, const Family& readers, Row outer,
+            Products& zdd, Watch watch, Budget& budget)
+      : netlist_(netlist),
         first_(first),
         inner_(inner),
         readers_(readers),
@@ -38,7 +38,7 @@ class Unrolling {
  private:
   using Region = Flags;  // the gates that may still be used
 
-  bool needs_all(uint32_t gate) const { return wiring_.needs_all(first_ + gate); }
+  bool needs_all(uint32_t gate) const { return netlist_.needs_all(first_ + gate); }
 
   Zdd::Id proofs(uint32_t gate, const Region& allowed) {
     budget_.check_stack();
@@ -80,7 +80,7 @@ class Unrolling {
     return region;
   }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   const uint32_t first_;
   const Family &inner_, &readers_;
   const Row outer_;

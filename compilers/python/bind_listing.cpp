@@ -11,14 +11,14 @@ nb::tuple packed(const Family& rows) { return nb::make_tuple(as_bytes(rows.items
 
 // `event` gives the number by which Python knows an event's node.
 template <class Number>
-nb::tuple packed(const Wiring& wiring, Number event) {
+nb::tuple packed(const Netlist& netlist, Number event) {
   std::vector<uint32_t> kinds, labels;
-  for (uint32_t node = 0; node < wiring.size(); ++node) {
-    kinds.push_back(static_cast<uint32_t>(wiring.nodes[node].kind));
-    labels.push_back(wiring.is_event(node) ? event(node) : wiring.nodes[node].cycle);
+  for (uint32_t node = 0; node < netlist.size(); ++node) {
+    kinds.push_back(static_cast<uint32_t>(netlist.nodes[node].kind));
+    labels.push_back(netlist.is_event(node) ? event(node) : netlist.nodes[node].cycle);
   }
-  return nb::make_tuple(as_bytes(kinds), as_bytes(labels), as_bytes(wiring.inputs.items),
-                        as_bytes(wiring.inputs.starts), as_bytes(wiring.outputs), as_bytes(wiring.evidence));
+  return nb::make_tuple(as_bytes(kinds), as_bytes(labels), as_bytes(netlist.inputs.items),
+                        as_bytes(netlist.inputs.starts), as_bytes(netlist.outputs), as_bytes(netlist.evidence));
 }
 
 // As high, low and exponent, since merged events may underflow.
@@ -81,8 +81,8 @@ void bind_listing(nb::module_& module) {
     return graph.has_evidence ? std::optional(literal_of(graph.nodes() - 1)) : std::nullopt;
   });
   module.def("graph_gates", [](const ReadGraph& graph, const std::vector<Literal>& literals, Budget& budget) {
-    const Wiring wiring = plain_wiring(graph, graph.events, literals, budget);
-    return packed(wiring, [&](uint32_t node) { return event_of(wiring.nodes[node].occurs - Circuit::literal(0)); });
+    const Netlist netlist = plain_netlist(graph, graph.events, literals, budget);
+    return packed(netlist, [&](uint32_t node) { return event_of(netlist.nodes[node].occurs - Circuit::literal(0)); });
   });
   module.def("core_weights", [](const Reduction& reduction, uint32_t index) {
     const Core& core = reduction.cores.at(index);
@@ -94,8 +94,8 @@ void bind_listing(nb::module_& module) {
   });
   module.def("core_gates", [](const Reduction& reduction, uint32_t index) {
     const Core& core = reduction.cores.at(index);
-    if (!core.wiring) throw Declined();
-    return packed(*core.wiring, [](uint32_t node) { return node; });
+    if (!core.netlist) throw Declined();
+    return packed(*core.netlist, [](uint32_t node) { return node; });
   });
 }
 

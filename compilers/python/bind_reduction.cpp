@@ -7,7 +7,7 @@
 namespace proofunion {
 namespace {
 
-// A list is summed. A wiring gets one try by a diagram, and is left to the race if that takes more than `work`.
+// A list is summed. A netlist gets one try by a diagram, and is left to the race if that takes more than `work`.
 bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs, uint64_t work, Budget& budget) {
   const Task task = task_of(reduction, index);
   if (task.core.outputs() == 0) {  // evidence that bears on no query need only be possible
@@ -20,11 +20,11 @@ bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs,
     }
   }
   const bool is_small =
-      task.core.wiring ? task.core.wiring->size() <= work / 500 : task.core.proofs.size() <= most_proofs;
+      task.core.netlist ? task.core.netlist->size() <= work / 500 : task.core.proofs.size() <= most_proofs;
   if (!is_small) return false;
   budget.spend(1000);
-  budget.begin_slice(task.core.wiring ? work : UINT64_MAX / 2);
-  auto answer = (task.core.wiring ? bottom_up(task) : inclusion_exclusion(task))->advance(budget);
+  budget.begin_slice(task.core.netlist ? work : UINT64_MAX / 2);
+  auto answer = (task.core.netlist ? bottom_up(task) : inclusion_exclusion(task))->advance(budget);
   if (answer) reduction.settle(index, std::move(*answer));
   return answer.has_value();
 }
@@ -92,14 +92,16 @@ void bind_reduction(nb::module_& module) {
       .def("shape",
            [](const Reduction& reduction, uint32_t index) {
              const Core& core = reduction.cores.at(index);
-             const Family& rows = core.wiring ? core.wiring->inputs : core.factors ? core.factors->scopes : core.proofs;
+             const Family& rows = core.netlist   ? core.netlist->inputs
+                                  : core.factors ? core.factors->scopes
+                                                 : core.proofs;
              return std::tuple(rows.size(), core.events(), rows.items.size());
            })
       .def("is_list", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).is_list(); })
       .def("kind",
            [](const Reduction& reduction, uint32_t index) {
              const Core& core = reduction.cores.at(index);
-             return core.wiring ? "wiring" : core.factors ? "tables" : "list";
+             return core.netlist ? "netlist" : core.factors ? "tables" : "list";
            })
       .def("has_evidence",
            [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).has_evidence(); })
@@ -119,7 +121,7 @@ void bind_reduction(nb::module_& module) {
                  budget,
                  [&] {
                    for (uint32_t core = 0; core < reduction.cores.size(); ++core)
-                     (reduction.cores[core].wiring ? settled.second : settled.first) +=
+                     (reduction.cores[core].netlist ? settled.second : settled.first) +=
                          settle_if_small(reduction, core, most_proofs, work, budget);
                  },
                  reduction.kept_proofs + reduction.cores.size() < brief_literals);

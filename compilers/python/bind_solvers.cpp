@@ -6,19 +6,18 @@ namespace {
 
 std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
   if (task.core.factors) return name == "junction-tree" ? junction_tree(task) : throw Declined();
-  if (task.core.wiring) {
+  if (task.core.netlist) {
     if (name == "bdd") return bottom_up(task);
     if (name == "sweep") return sweep(task);
     if (name == "network") return network(task);
     if (name == "tree") return tree(task);
-    if (name == "crown") return crown(task);
+    if (name == "cutpoints") return cutpoints(task);
     if (name == "enumeration") return enumeration(task);
     throw Declined();
   }
   if (name == "inclusion-exclusion") return inclusion_exclusion(task);
   if (name == "elimination") return elimination(task);
-  if (name == "diagram") return diagram(task, Ordering::entropy);
-  if (name == "walk-diagram") return diagram(task, Ordering::walk);
+  if (name == "diagram") return diagram(task);
   if (name == "sparse-elimination") return sparse_elimination(task);
   if (name == "near-certain") return near_certain(task);
   if (name == "top-down") return top_down(task);

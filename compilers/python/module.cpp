@@ -1,8 +1,7 @@
 // Bindings only. proofunion/_kernel.pyi documents them.
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
-#include "python/tidy_dnf.hpp"
-#include "python/tidy_table.hpp"
+#include "python/tidy.hpp"
 #include "simplify/graph/reachability.hpp"
 #include "simplify/normalise.hpp"
 

@@ -1,6 +1,7 @@
-#include "python/tidy_dnf.hpp"
-
+// The lines of a weighted DNF file.
 #include <string_view>
+
+#include "python/tidy.hpp"
 
 namespace proofunion {
 namespace {
@@ -9,10 +10,6 @@ namespace nb = nanobind;
 
 constexpr size_t exact_digits = 15;  // that a double always holds
 constexpr size_t lines_between_signal_checks = 1 << 14;
-
-void require(bool tidy) {
-  if (!tidy) throw nb::value_error("the file is not tidy");
-}
 
 uint64_t small_integer(std::string_view digits) {
   require(digits.size() <= exact_digits);

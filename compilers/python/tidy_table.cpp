@@ -1,10 +1,11 @@
-#include "python/tidy_table.hpp"
-
+// The rows of a long CSV table.
 #include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string_view>
 #include <vector>
+
+#include "python/tidy.hpp"
 
 namespace proofunion {
 namespace {
@@ -15,10 +16,6 @@ using Cell = std::string_view;
 constexpr size_t longest_cell = 100'000;  // within the limit of Python's csv module
 constexpr size_t rows_in_batch = 32;      // whose slots are fetched from memory side by side
 constexpr size_t rows_between_signal_checks = 1 << 14;
-
-void require(bool tidy) {
-  if (!tidy) throw nb::value_error("the table is not tidy");
-}
 
 bool is_visible(char symbol) { return symbol > ' ' && symbol < 127; }
 bool is_ascii(char symbol) { return static_cast<unsigned char>(symbol) < 128; }

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "simplify/graph/factors.hpp"
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
@@ -20,20 +20,20 @@ struct Core {
   bool monotone = true;          // no groups, and no event with both signs
   bool negates_members = false;  // if so, the literals of each proof are sorted
 
-  // In place of proofs a core may have a wiring, whose first nodes are the events. Its results are
+  // In place of proofs a core may have a netlist, whose first nodes are the events. Its results are
   // P(output and evidence) for each output, and then P(evidence) if there is any.
-  std::shared_ptr<Wiring> wiring = {};
+  std::shared_ptr<Netlist> netlist = {};
   std::shared_ptr<Factors> factors = {};  // or tables, with the same results
 
   uint32_t events() const { return static_cast<uint32_t>(occurs.size()); }
   uint32_t variables() const { return static_cast<uint32_t>(rest.size()); }
   uint32_t members(uint32_t variable) const { return monotone ? 1 : first_event[variable + 1] - first_event[variable]; }
   uint32_t variable(Literal literal) const { return monotone ? event_of(literal) : variable_of[event_of(literal)]; }
-  bool is_list() const { return !wiring && !factors; }
+  bool is_list() const { return !netlist && !factors; }
   bool has_evidence() const {
-    return wiring ? !wiring->evidence.empty() : factors ? factors->has_evidence : evidence_from < proofs.size();
+    return netlist ? !netlist->evidence.empty() : factors ? factors->has_evidence : evidence_from < proofs.size();
   }
-  size_t outputs() const { return wiring ? wiring->outputs.size() : factors ? factors->leaves.read_at.size() : 1; }
+  size_t outputs() const { return netlist ? netlist->outputs.size() : factors ? factors->leaves.read_at.size() : 1; }
 
   bool holds(Literal literal, uint32_t outcome) const {
     return (event_of(literal) == first_event[variable(literal)] + outcome) != is_negated(literal);
@@ -61,14 +61,6 @@ struct Core {
   }
 
   // For each variable, the proofs that use it.
-  Family proofs_by_variable(Budget& budget) const {
-    return bucketed(variables(), [&](auto put) {
-      for (uint32_t proof = 0; proof < proofs.size(); ++proof) {
-        budget.spend(3 * proofs[proof].size());
-        for_each_condition(proofs[proof], [&](uint32_t variable, Row) { put(variable, proof); });
-      }
-    });
-  }
 };
 
 // Turns proofs over the formula's events into a core, adding the gates for its weights to the circuit.

@@ -36,7 +36,7 @@ class Reduction : public Decomposition {
     else __builtin_prefetch(&values_[ref - circuit.first_gate]);
   }
 
-  // Of a wiring with evidence, the conditional probabilities are kept. Throws ImpossibleEvidence.
+  // Of a netlist with evidence, the conditional probabilities are kept. Throws ImpossibleEvidence.
   void settle(uint32_t core, Answer answer);
   bool is_settled(uint32_t core) const { return answers_[core].has_value(); }
 

@@ -50,7 +50,8 @@ struct Ratio {
   Ref numerator = 0, denominator = 1;
 };
 
-// Each output is a probability given the evidence, provided that `witness` is not zero.
+// Each output is a probability given the evidence, provided that `witness` is not zero. For a graph, that is
+// the chance of the evidence.
 struct Roots {
   Vec<Ratio> outputs;
   Ref witness = 1;

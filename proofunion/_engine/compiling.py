@@ -38,7 +38,7 @@ def _smallest(
 ) -> kernel.Evaluator:
     """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
     proofs = (task.graph if isinstance(task, GraphTask) else task).proof_count
-    for on_list, on_wiring in tuning.SHRINKERS:
+    for on_netlist in tuning.SHRINKERS[: None if isinstance(task, GraphTask) else 1]:
         work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
         work *= tuning.SHRINKING_ON_GRAPHS if isinstance(task, GraphTask) else 1
         if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * proofs > work:
@@ -47,7 +47,7 @@ def _smallest(
             end = budget.work + work
             reduction = _reduced(task, budget)
             attempts = (
-                kernel.Attempt(on_list if reduction.is_list(core) else on_wiring, reduction, core, budget)
+                kernel.Attempt("diagram" if reduction.is_list(core) else on_netlist, reduction, core, budget)
                 for core in reduction.open_cores()
             )
             if all(_finishes(attempt, end, budget) for attempt in attempts):

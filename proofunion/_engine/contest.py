@@ -34,18 +34,18 @@ def simplified(
             kept = f"proofs kept: {reduction.kept_proofs}"
         cores, work, middle = reduction.core_count, budget.work, perf_counter()
         records.append(("simplify", f"{kept}, cores left: {cores}", work - before, middle - start))
-        lists = wirings = 0
+        lists = netlists = 0
         if cores and method == "auto":
-            lists, wirings = reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_WIRING_WORK, budget)
+            lists, netlists = reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_NETLIST_WORK, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory):
         records.append(("simplify", "stopped", budget.work - before, perf_counter() - start))
         raise
-    if small := lists + wirings:
-        solver = "bdd" if wirings else "inclusion-exclusion"
+    if small := lists + netlists:
+        solver = "bdd" if netlists else "inclusion-exclusion"
         records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - middle))
     if small < cores:
         return reduction, None
-    return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not wirings else "ddnnf"
+    return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not netlists else "ddnnf"
 
 
 def has_forms(task: GraphTask, method: Method) -> bool:

@@ -1,4 +1,4 @@
-"""Certain bounds on the outputs of a wiring: from pruned diagrams, and from restrictions that are solved exactly."""
+"""Certain bounds on the outputs of a netlist: from pruned diagrams, and from restrictions that are solved exactly."""
 
 from __future__ import annotations
 
@@ -144,7 +144,7 @@ class GraphBounds:
     def _broaden(self, task: _Restriction, budget: kernel.Budget) -> bool:
         smaller = kernel.Restricted(self._reduction, self._core, *task.goal, task.from_above, task.breadth, budget)
         reduction = smaller.reduce(True, budget)
-        reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_WIRING_WORK, budget)
+        reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_NETLIST_WORK, budget)
         if not self._is_solved(task, "auto", reduction, budget):
             return task.allowance < math.inf
         self._note(task.goal, task.from_above, reduction.evaluate([])[0][0])

@@ -33,7 +33,7 @@ class _TooLarge(Exception):
 
 
 def count(packed: tuple[bytes, ...], weights: tuple[bytes, bytes, bytes]) -> list[Parts]:
-    """The results of a core that is a wiring. A negation is an SDD of its own, so both sides keep their digits."""
+    """The results of a core that is a netlist. A negation is an SDD of its own, so both sides keep their digits."""
     gates, weighing = Gates(packed), Weighing(*weights)
     _, roots = sdds_of(gates, weighing.sdd_variables, range(1, len(weighing.variable_of) + 1))
     return weighing.counts(roots)

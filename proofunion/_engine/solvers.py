@@ -62,7 +62,7 @@ def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[
     proofs, events, literals = shape
     if kind == "tables":
         return [_JUNCTION_TREE]
-    if kind == "wiring":
+    if kind == "netlist":
         return [Solver(name, share, per_wire * literals) for name, (share, per_wire) in tuning.GRAPH_SOLVERS.items()]
     column = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
     amounts = _amounts(*shape)
@@ -76,4 +76,4 @@ def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[
 def _amounts(proofs: int, events: int, literals: int) -> tuple[float, ...]:
     """What the fields of `tuning.SetUp` are costs of, in their order."""
     early = min(literals, tuning.EARLY_LITERALS)
-    return literals, early, events, literals * literals / proofs, events * events, proofs * proofs
+    return literals, early, literals * literals / proofs, events * events, proofs * proofs

@@ -11,7 +11,7 @@ CRUDE_BOUNDS_PROOFS = 50_000  # from here simplifying may outlast a short limit,
 
 # Small calls: benchmarks.overheads
 SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
-SMALL_WIRING_WORK = 60_000  # one diagram may try a small graph before any race; more is wasted where it fails
+SMALL_NETLIST_WORK = 60_000  # one diagram may try a small graph before any race; more is wasted where it fails
 
 # The race: benchmarks.peers
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
@@ -38,7 +38,6 @@ class SetUp(NamedTuple):
 
     per_literal: float = 0
     per_early_literal: float = 0
-    per_event: float = 0
     per_pair_in_proof: float = 0
     per_pair_of_events: float = 0
     per_pair_of_proofs: float = 0
@@ -48,7 +47,6 @@ EARLY_LITERALS = 8000  # the sample on which a diagram's order is chosen
 LIST_SOLVERS = {
     "elimination": (Share(64, 0.25, 64, 0.25), SetUp(per_pair_in_proof=20)),
     "diagram": (Share(16, 16, 16, 16), SetUp(per_literal=30, per_early_literal=300, per_pair_of_events=2)),
-    "walk-diagram": (Share(2, 2, 16, 2), SetUp(per_literal=50, per_event=400)),
     "top-down": (Share(3, 3, 1, 1), SetUp(per_literal=30, per_pair_of_proofs=0.25)),
     "sparse-elimination": (Share(0.1, 0.05, 4, 0.1), SetUp(per_pair_in_proof=400, per_pair_of_events=20)),
     "near-certain": (Share(3, 1, 1, 1), SetUp(per_literal=1000)),
@@ -64,7 +62,7 @@ SINGLES_AHEAD = 8  # tries that may be done before they are due
 GRAPH_SOLVERS = {
     "network": (16, 1000),
     "tree": (3, 1500),
-    "crown": (5, 2000),
+    "cutpoints": (5, 2000),
     "sweep": (3, 1000),
     "bdd": (1, 400),
     "enumeration": (1, 1500),
@@ -139,7 +137,7 @@ SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand f
 SHRINKING_ON_GRAPHS = 5  # times all that: their circuits are mostly for training, and a diagram's is a third the size
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
-SHRINKERS = [("diagram", "sweep"), ("walk-diagram", "bdd")]  # the solvers tried, on a list and on a graph
+SHRINKERS = ["sweep", "bdd"]  # the solvers tried in turn on a graph; on a list it is `diagram`
 
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
 # the queries that have fewer proofs than their lemmas.

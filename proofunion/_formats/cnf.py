@@ -17,7 +17,7 @@ from .._engine.gates import Gates
 from .._problem import Problem
 from .atomic import atomic_path
 from .text import Path
-from .weighted_variables import Encoding, Wiring
+from .weighted_variables import Encoding, Netlist
 
 _MOST_UNROLLED = 2_000_000  # wires of cycles, each of which takes about two clauses
 
@@ -49,8 +49,8 @@ def _clauses(encoding: Encoding) -> tuple[list[list[int]], int]:
 
     for proofs in encoding.unions:
         clauses.append(list(dict.fromkeys(map(all_of, proofs))) or [-encoding.true])
-    if encoding.wiring:
-        clauses += [[root] for root in _roots(encoding.wiring, encoding.true, all_of)]
+    if encoding.netlist:
+        clauses += [[root] for root in _roots(encoding.netlist, encoding.true, all_of)]
     for first, *middle, last in encoding.groups:
         none_so_far = -first
         for member in middle:
@@ -60,9 +60,9 @@ def _clauses(encoding: Encoding) -> tuple[list[list[int]], int]:
     return clauses, count
 
 
-def _roots(wiring: Wiring, true: int, define: Callable[[list[int]], int]) -> list[int]:
+def _roots(netlist: Netlist, true: int, define: Callable[[list[int]], int]) -> list[int]:
     """The literals of the query and of any evidence. Equal gates share a variable, so a round adds only what is new."""
-    gates = Gates(wiring.gates)
+    gates = Gates(netlist.gates)
     cycles = [nodes for nodes in gates.components() if gates.is_cyclic(nodes[0])]
     wires = sum(gates.rounds(cycle) * sum(len(gates.inputs[gate]) for gate in cycle) for cycle in cycles)
     if wires > _MOST_UNROLLED:
@@ -78,4 +78,4 @@ def _roots(wiring: Wiring, true: int, define: Callable[[list[int]], int]) -> lis
             return -true
         return defined(tuple(sorted(needed))) if needed else true
 
-    return gates.roots(lambda event: wiring.variables[event], int.__neg__, all_of)[0]
+    return gates.roots(lambda event: netlist.variables[event], int.__neg__, all_of)[0]

@@ -19,7 +19,7 @@ from .._engine.sdd_gates import sdds_of
 from .._problem import Problem
 from .atomic import atomic_path
 from .text import Path
-from .weighted_variables import Encoding, Wiring
+from .weighted_variables import Encoding, Netlist
 
 
 def write_sdd(
@@ -36,7 +36,7 @@ def write_sdd(
     encoding = Encoding(problem, limits)
     with atomic_path(path) as sdd, atomic_path(f"{stem}.vtree") as vtree, tempfile.TemporaryDirectory() as folder:
         try:
-            run_isolated(_compile, (encoding.unions, encoding.wiring, encoding.groups, encoding.true, folder), limits)
+            run_isolated(_compile, (encoding.unions, encoding.netlist, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:
             raise LimitExceeded(f"the SDD could not be compiled: {limit}") from None
         for name, draft, comments in (
@@ -49,12 +49,12 @@ def write_sdd(
 
 
 def _compile(
-    unions: list[list[list[int]]], wiring: Wiring | None, groups: list[list[int]], true: int, folder: str
+    unions: list[list[list[int]]], netlist: Netlist | None, groups: list[list[int]], true: int, folder: str
 ) -> None:
     """Runs in the child process. A group's variables stay together in the vtree, as one block."""
     grouped = set(chain.from_iterable(groups))
     blocks = groups + [[variable] for variable in range(1, true + 1) if variable not in grouped]
-    manager, root = _of_graph(wiring, blocks) if wiring else _of_lists(unions, blocks)
+    manager, root = _of_graph(netlist, blocks) if netlist else _of_lists(unions, blocks)
     root &= manager.literal(true)
     for group in groups:
         root &= _exactly_one(manager, group)
@@ -74,9 +74,9 @@ def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]]) -> tuple[A
     return manager, root
 
 
-def _of_graph(wiring: Wiring, blocks: list[list[int]]) -> tuple[Any, Any]:
+def _of_graph(netlist: Netlist, blocks: list[list[int]]) -> tuple[Any, Any]:
     """The members of a group exclude each other from the start, which keeps the lemmas' SDDs small."""
-    manager, outputs = sdds_of(Gates(wiring.gates), blocks, wiring.variables)
+    manager, outputs = sdds_of(Gates(netlist.gates), blocks, netlist.variables)
     return manager, reduce(manager.conjoin, outputs)
 
 

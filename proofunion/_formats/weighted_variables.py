@@ -28,7 +28,7 @@ from .._problem import Problem
 _VERSION = 1
 
 
-class Wiring(NamedTuple):
+class Netlist(NamedTuple):
     """A graph's problem: its query and any evidence are the outputs of these gates."""
 
     gates: tuple[bytes, ...]
@@ -36,7 +36,7 @@ class Wiring(NamedTuple):
 
 
 class Encoding:
-    """A list has `unions`, and a graph has a `wiring` instead."""
+    """A list has `unions`, and a graph has a `netlist` instead."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self.events = sorted_if_possible(problem.events)
@@ -56,12 +56,12 @@ class Encoding:
         self._has_evidence = evidence is not None
         self.weights[self.true] = (1.0 if evidence is None else _reciprocal(evidence), 1.0)
         self.unions: list[list[list[int]]] = []
-        self.wiring: Wiring | None = None
+        self.netlist: Netlist | None = None
         if isinstance(problem, LemmaProblem):
             task, events = problem._structure()
             outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
             gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
-            self.wiring = Wiring(gates, [self._number[event] for event in events])
+            self.netlist = Netlist(gates, [self._number[event] for event in events])
         else:
             lists = [proofs for proofs in (problem.proofs, problem.given) if proofs is not None]
             self.unions = [[self._literals(proof) or [self.true] for proof in proofs] for proofs in lists]

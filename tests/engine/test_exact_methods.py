@@ -18,7 +18,7 @@ from proofunion import Not
 from proofunion._base.native import kernel
 
 METHODS = ["auto", "inclusion-exclusion", "ddnnf", "sdd"]
-SOLVERS = ["inclusion-exclusion", "elimination", "diagram", "walk-diagram", "top-down"]
+SOLVERS = ["inclusion-exclusion", "elimination", "diagram", "top-down"]
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
@@ -101,7 +101,7 @@ def test_events_whose_proofs_only_add_up_alike_are_not_twins():
 @pytest.mark.parametrize("links", [20, 50, 100, 200, 400])  # each width of bitset
 def test_solvers_agree_on_a_chain(links):
     proofs, p = chain(links)
-    for solver in SOLVERS[1:] if links < 400 else ["elimination", "walk-diagram"]:
+    for solver in SOLVERS[1:] if links < 400 else ["elimination", "diagram"]:
         assert is_exact(by_solver(solver, pu.Problem(proofs, p))[0], chain_union(links, p)), solver
 
 
@@ -181,7 +181,7 @@ def test_cancellation_in_inclusion_exclusion_is_caught(likely):
     assert is_exact(pu.union_probability(proofs, p, method="inclusion-exclusion").value, chain_union(20, p))
 
 
-@pytest.mark.parametrize("solver", ["elimination", "walk-diagram"])
+@pytest.mark.parametrize("solver", ["elimination", "sparse-elimination"])
 def test_equal_roundings_do_not_add_up_along_a_long_chain(solver):
     proofs, p = chain(60_000, 0.013)
     assert is_exact(by_solver(solver, pu.Problem(proofs, p))[0], chain_union(60_000, p))

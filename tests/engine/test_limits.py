@@ -130,7 +130,7 @@ def test_deep_input_fits_a_small_thread_stack():
     def deep():
         budget = pu._base.native.kernel.Budget(60, 1 << 32, None)
         unmerged = pu._base.native.kernel.Reduction(pu.Problem(wide, [0.999] * 3001)._formula, False, budget)
-        attempt = pu._base.native.kernel.Attempt("walk-diagram", unmerged, 0, budget)
+        attempt = pu._base.native.kernel.Attempt("diagram", unmerged, 0, budget)
         assert attempt.advance(10**12)
         attempt.settle()
         return pu.union_probability(proofs, p).value, unmerged.values()[0][0]

@@ -22,7 +22,7 @@ from proofunion._circuit import build_circuit
 from proofunion._engine import race
 from proofunion._engine.solvers import Solver
 
-SOLVERS = ["elimination", "diagram", "walk-diagram", "top-down"]
+SOLVERS = ["elimination", "diagram", "top-down"]
 MIXED = random_problem(3, proofs=16, events=14, width=3, negated=0.3, groups=2, evidence=3)
 
 

@@ -1,4 +1,4 @@
-// Evaluates a wiring in every world, 256 at a time. It wins on dense rules over few events, where each conjunction of
+// Evaluates a netlist in every world, 256 at a time. It wins on dense rules over few events, where each conjunction of
 // diagrams costs as much as all the worlds do here. It records no circuit, which would be as large as they are many.
 #include "exact/algebra.hpp"
 #include "simplify/graph/worlds.hpp"
@@ -35,7 +35,7 @@ class Enumerator {
       : algebra_(algebra),
         core_(algebra.core),
         plan_(plan),
-        worlds_(*core_.wiring, *Budget::in_scope()),
+        worlds_(*core_.netlist, *Budget::in_scope()),
         outcome_(core_.variables()),
         weight_from_(core_.variables() + 1, Value(1)),
         sums_(core_.outputs() + core_.has_evidence()) {
@@ -129,7 +129,7 @@ class Enumerator {
     budget.spend(20 + core_.events() + bytes * Algebra::cost * sums_.size());
     for (size_t result = 0; result < sums_.size(); ++result) {
       Worlds counted = evidence;
-      if (result < core_.outputs()) counted.bits &= worlds_[core_.wiring->outputs[result]].bits;
+      if (result < core_.outputs()) counted.bits &= worlds_[core_.netlist->outputs[result]].bits;
       if (counted.any()) algebra_.add(sums[result], weight_from_[plan_.inner], weight_of(counted));
     }
   }
@@ -148,7 +148,7 @@ class Enumerator {
   Algebra& algebra_;
   const Core& core_;
   const Plan& plan_;
-  WiringWorlds worlds_;
+  NetlistWorlds worlds_;
   Vec<Value> by_byte_;  // by place in the batch, then by the byte there: the weight of the lanes that it names
   Vec<uint32_t> outcome_;
   Vec<Value> weight_from_;  // by variable: of its outcome and all later ones
@@ -165,7 +165,7 @@ class Enumeration : public Solver {
   std::optional<Answer> advance(Budget& budget) override {
     if (!run_) {
       run_.emplace(task_, plan_, 2.0 * task_.core.variables() + 35);
-      budget.shorten_slice(least_trial + trial_per_wire * static_cast<double>(task_.core.wiring->inputs.items.size()));
+      budget.shorten_slice(least_trial + trial_per_wire * static_cast<double>(task_.core.netlist->inputs.items.size()));
     }
     const uint64_t before = budget.work();
     auto answer = run_->advance(budget);

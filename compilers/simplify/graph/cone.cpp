@@ -1,11 +1,11 @@
-// From a graph to a wiring, and from any wiring to a sorted one.
+// From a graph to a netlist, and from any netlist to a sorted one.
 #include "simplify/graph/passes.hpp"
 #include "support/components.hpp"
 
 namespace proofunion {
 namespace {
 
-using Kind = Wiring::Kind;
+using Kind = Netlist::Kind;
 
 // Nodes are numbered when they are first mentioned, and written in that order.
 class Cone {
@@ -13,7 +13,7 @@ class Cone {
   Cone(const Graph& graph, Context context)
       : graph_(graph), formula_(context.formula), budget_(context.budget), seen_(graph.nodes()) {}
 
-  Wiring build(Row queries) {
+  Netlist build(Row queries) {
     for (Literal query : queries) out_.outputs.push_back(mention(query));
     if (graph_.has_evidence) out_.evidence.push_back(mention(literal_of(graph_.nodes() - 1)));
     while (out_.size() < wanted_.size()) write(wanted_[out_.size()]);
@@ -91,7 +91,7 @@ class Cone {
   Vec<Literal> seen_;  // by node of the graph: its literal here plus 2, or 0
   Vec<Wanted> wanted_;
   Vec<Literal> row_;
-  Wiring out_;
+  Netlist out_;
 };
 
 bool is_relay(Row inputs) {
@@ -100,15 +100,15 @@ bool is_relay(Row inputs) {
 }
 
 // Points each reader of a gate with one input, however often repeated, at that input. A circle of such gates is false.
-void bypass_relays(Wiring& wiring, Budget& budget) {
+void bypass_relays(Netlist& netlist, Budget& budget) {
   constexpr Literal unknown = never - 2;
-  Vec<Literal> target = filled(wiring.size(), unknown, budget), path;
-  Vec<uint8_t> relays(wiring.size());
-  for (uint32_t gate = 0; gate < wiring.size(); ++gate) relays[gate] = is_relay(wiring.inputs[gate]);
+  Vec<Literal> target = filled(netlist.size(), unknown, budget), path;
+  Vec<uint8_t> relays(netlist.size());
+  for (uint32_t gate = 0; gate < netlist.size(); ++gate) relays[gate] = is_relay(netlist.inputs[gate]);
   auto follow = [&](Literal& literal) {
     while (!is_constant(literal) && relays[event_of(literal)]) {
       const uint32_t relay = event_of(literal);
-      const Literal next = target[relay] == unknown ? wiring.inputs[relay][0] : target[relay];
+      const Literal next = target[relay] == unknown ? netlist.inputs[relay][0] : target[relay];
       if (target[relay] == unknown) {
         target[relay] = never;
         path.push_back(literal);
@@ -119,44 +119,44 @@ void bypass_relays(Wiring& wiring, Budget& budget) {
     budget.spend(3 + 5 * path.size());
     path.clear();
   };
-  for (uint32_t gate = 0; gate < wiring.size(); ++gate)
-    if (!relays[gate]) std::ranges::for_each(wiring.inputs.row(gate), follow);
-  std::ranges::for_each(wiring.outputs, follow);
-  std::ranges::for_each(wiring.evidence, follow);
+  for (uint32_t gate = 0; gate < netlist.size(); ++gate)
+    if (!relays[gate]) std::ranges::for_each(netlist.inputs.row(gate), follow);
+  std::ranges::for_each(netlist.outputs, follow);
+  std::ranges::for_each(netlist.evidence, follow);
 }
 
 }  // namespace
 
-Wiring cone_of(const Graph& graph, Row queries, Context context) { return Cone(graph, context).build(queries); }
+Netlist cone_of(const Graph& graph, Row queries, Context context) { return Cone(graph, context).build(queries); }
 
-Wiring sorted(Wiring wiring, Budget& budget) {
-  bypass_relays(wiring, budget);
+Netlist sorted(Netlist netlist, Budget& budget) {
+  bypass_relays(netlist, budget);
   const Family components =
-      strong_components(wiring.size(), wiring.roots(), [&](uint32_t node) { return wiring.inputs[node]; }, budget);
-  Vec<uint32_t> number(wiring.size());
+      strong_components(netlist.size(), netlist.roots(), [&](uint32_t node) { return netlist.inputs[node]; }, budget);
+  Vec<uint32_t> number(netlist.size());
   for (uint32_t count = 0; uint32_t node : components.items) number[node] = count++;
   auto renamed = [&](Literal literal) {
     return is_constant(literal) ? literal : literal_of(number[event_of(literal)], is_negated(literal));
   };
 
-  Wiring out;
+  Netlist out;
   out.nodes.reserve(components.items.size());
   for (uint32_t component = 0; component < components.size(); ++component) {
     const uint32_t first = out.size();
     for (uint32_t node : components[component]) {
-      budget.spend(10 + 3 * wiring.inputs[node].size());
+      budget.spend(10 + 3 * netlist.inputs[node].size());
       bool cyclic = components[component].size() > 1;
-      for (Literal input : wiring.inputs[node]) {
+      for (Literal input : netlist.inputs[node]) {
         cyclic |= event_of(input) == node;
         out.inputs.items.push_back(renamed(input));
       }
       out.inputs.end_row();
-      out.nodes.push_back(wiring.nodes[node]);
+      out.nodes.push_back(netlist.nodes[node]);
       out.nodes[out.size() - 1].cycle = cyclic ? first : none;
     }
   }
-  for (Literal output : wiring.outputs) out.outputs.push_back(renamed(output));
-  for (Literal known : wiring.evidence) out.evidence.push_back(renamed(known));
+  for (Literal output : netlist.outputs) out.outputs.push_back(renamed(output));
+  for (Literal known : netlist.evidence) out.evidence.push_back(renamed(known));
   return out;
 }
 

@@ -72,59 +72,59 @@ class FlowDominators {
 }  // namespace
 
 // Lemmas that follow from each other with no further premise are one.
-bool merge_equivalent_lemmas(Wiring& wiring, Budget& budget) {
+bool merge_equivalent_lemmas(Netlist& netlist, Budget& budget) {
   Vec<Literal> inputs;
-  const Family implying = bucketed(wiring.size(), [&](auto put) {
-    for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(3))
-      for (Literal input : wiring.is_cyclic(gate) && !wiring.needs_all(gate) ? wiring.inputs[gate] : Row())
-        if (wiring.share_cycle(gate, event_of(input)) && !wiring.needs_all(event_of(input))) put(gate, input);
+  const Family implying = bucketed(netlist.size(), [&](auto put) {
+    for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(3))
+      for (Literal input : netlist.is_cyclic(gate) && !netlist.needs_all(gate) ? netlist.inputs[gate] : Row())
+        if (netlist.share_cycle(gate, event_of(input)) && !netlist.needs_all(event_of(input))) put(gate, input);
   });
   if (implying.items.size() == 0) return false;
   const Family classes = strong_components(
-      wiring.size(), {implying.items.data(), implying.items.size()}, [&](uint32_t gate) { return implying[gate]; },
+      netlist.size(), {implying.items.data(), implying.items.size()}, [&](uint32_t gate) { return implying[gate]; },
       budget);
-  const uint32_t old_size = wiring.size();
+  const uint32_t old_size = netlist.size();
   for (uint32_t index = 0; index < classes.size(); ++index) {
     if (classes[index].size() < 2) continue;
     inputs.clear();
-    for (uint32_t gate : classes[index]) inputs.append(wiring.inputs[gate]);
+    for (uint32_t gate : classes[index]) inputs.append(netlist.inputs[gate]);
     budget.spend(10 * inputs.size());
-    const Literal merged = wiring.add({Wiring::Kind::any}, inputs);
-    for (uint32_t gate : classes[index]) std::ranges::fill(wiring.inputs.row(gate), merged);
+    const Literal merged = netlist.add({Netlist::Kind::any}, inputs);
+    for (uint32_t gate : classes[index]) std::ranges::fill(netlist.inputs.row(gate), merged);
   }
-  return wiring.size() > old_size;
+  return netlist.size() > old_size;
 }
 
 // If every derivation of a lemma passes through another, it can be of no use to that other. A part of a cycle that is
 // of use to nothing else is a dead end, such as a dense block of a network that hangs by one vertex, and is dropped.
-bool drop_dead_ends(Wiring& wiring, Budget& budget) {
-  if (std::ranges::none_of(wiring.nodes, [](const Wiring::Node& node) { return node.cycle != none; })) return false;
+bool drop_dead_ends(Netlist& netlist, Budget& budget) {
+  if (std::ranges::none_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle != none; })) return false;
   // Gate g is node g + 1, and node 0 stands for all support from off the cycle.
   auto for_each_arc = [&](auto visit) {
-    for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(5))
-      for (Literal input : wiring.is_cyclic(gate) ? wiring.inputs[gate] : Row()) {
-        if (wiring.share_cycle(gate, event_of(input))) visit(event_of(input) + 1, gate + 1);
-        else if (!wiring.needs_all(gate)) visit(0, gate + 1);
+    for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(5))
+      for (Literal input : netlist.is_cyclic(gate) ? netlist.inputs[gate] : Row()) {
+        if (netlist.share_cycle(gate, event_of(input))) visit(event_of(input) + 1, gate + 1);
+        else if (!netlist.needs_all(gate)) visit(0, gate + 1);
       }
   };
-  const Family next = bucketed(wiring.size() + 1, for_each_arc);
+  const Family next = bucketed(netlist.size() + 1, for_each_arc);
   const Family previous =
-      bucketed(wiring.size() + 1, [&](auto put) { for_each_arc([&](uint32_t a, uint32_t b) { put(b, a); }); });
+      bucketed(netlist.size() + 1, [&](auto put) { for_each_arc([&](uint32_t a, uint32_t b) { put(b, a); }); });
   const FlowDominators dominators(next, previous, budget);
 
-  Vec<uint8_t> is_useful(wiring.size());
-  for (Vec<Literal> pending = wiring.roots(); !pending.empty(); budget.spend(10)) {
+  Vec<uint8_t> is_useful(netlist.size());
+  for (Vec<Literal> pending = netlist.roots(); !pending.empty(); budget.spend(10)) {
     const uint32_t gate = event_of(pending.back());
     pending.pop_back();
-    if (gate >= wiring.size() || std::exchange(is_useful[gate], true)) continue;
-    for (Literal input : wiring.inputs[gate])
-      if (wiring.needs_all(gate) || !dominators.dominates(gate + 1, event_of(input) + 1)) pending.push_back(input);
+    if (gate >= netlist.size() || std::exchange(is_useful[gate], true)) continue;
+    for (Literal input : netlist.inputs[gate])
+      if (netlist.needs_all(gate) || !dominators.dominates(gate + 1, event_of(input) + 1)) pending.push_back(input);
   }
   // Whole lemmas go, and no single arc, so that an undirected network stays one.
   bool changed = false;
-  for (uint32_t gate = 0; gate < wiring.size(); ++gate)
-    if (!is_useful[gate] && wiring.is_cyclic(gate) && !wiring.needs_all(gate)) {
-      std::ranges::fill(wiring.inputs.row(gate), never);
+  for (uint32_t gate = 0; gate < netlist.size(); ++gate)
+    if (!is_useful[gate] && netlist.is_cyclic(gate) && !netlist.needs_all(gate)) {
+      std::ranges::fill(netlist.inputs.row(gate), never);
       changed = true;
     }
   return changed;

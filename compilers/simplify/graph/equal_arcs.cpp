@@ -10,20 +10,20 @@ namespace {
 
 class EqualArcs {
  public:
-  EqualArcs(Wiring& wiring, Context context) : wiring_(wiring), context_(context), readers_(wiring.size()) {
-    for (Literal input : wiring.inputs.items) ++readers_[event_of(input)];
-    for (Literal root : wiring.roots())
+  EqualArcs(Netlist& netlist, Context context) : netlist_(netlist), context_(context), readers_(netlist.size()) {
+    for (Literal input : netlist.inputs.items) ++readers_[event_of(input)];
+    for (Literal root : netlist.roots())
       if (!is_constant(root)) readers_[event_of(root)] += 2;
   }
 
   bool merge() {
-    for (uint32_t head = 0; head < wiring_.size(); ++head, context_.budget.spend(5))
-      for (Literal input : wiring_.is_cyclic(head) && !wiring_.needs_all(head) ? wiring_.inputs[head] : Row())
-        if (wiring_.share_cycle(head, event_of(input))) add_if_arc(event_of(input), head);
+    for (uint32_t head = 0; head < netlist_.size(); ++head, context_.budget.spend(5))
+      for (Literal input : netlist_.is_cyclic(head) && !netlist_.needs_all(head) ? netlist_.inputs[head] : Row())
+        if (netlist_.share_cycle(head, event_of(input))) add_if_arc(event_of(input), head);
     Vec<Keyed> keyed, spare(arcs_.size());
     for (const Arc& arc : arcs_) {
       const uint64_t ends = scramble(key_of(std::min(arc.tail, arc.head), std::max(arc.tail, arc.head)));
-      keyed.push_back({(ends + fingerprint(wiring_.chance(*arc.event), 0)) << 1 | (arc.tail < arc.head),
+      keyed.push_back({(ends + fingerprint(netlist_.chance(*arc.event), 0)) << 1 | (arc.tail < arc.head),
                        static_cast<uint32_t>(keyed.size())});
     }
     radix_sort(keyed, spare.data(), context_.budget);
@@ -33,7 +33,7 @@ class EqualArcs {
       for (size_t low = middle, high = middle; low > 0 && high < keyed.size(); ++high) {
         if ((keyed[--low].key ^ 1) != keyed[high].key) break;
         const Arc &a = arcs_[keyed[low].index], &b = arcs_[keyed[high].index];
-        if (a.tail != b.head || a.head != b.tail || !are_equal(wiring_.chance(*a.event), wiring_.chance(*b.event), 0))
+        if (a.tail != b.head || a.head != b.tail || !are_equal(netlist_.chance(*a.event), netlist_.chance(*b.event), 0))
           continue;
         *b.event = *a.event;
         changed = true;
@@ -50,20 +50,20 @@ class EqualArcs {
 
   void add_if_arc(uint32_t gate, uint32_t head) {
     context_.budget.spend(30);
-    if (!wiring_.needs_all(gate) || readers_[gate] > 1) return;
+    if (!netlist_.needs_all(gate) || readers_[gate] > 1) return;
     Literal* event = nullptr;
-    for (Literal& input : wiring_.inputs.row(gate)) {
+    for (Literal& input : netlist_.inputs.row(gate)) {
       const uint32_t node = event_of(input);
-      if (wiring_.is_event(node) && readers_[node] == 1 && wiring_.nodes[node].member == none) event = &input;
+      if (netlist_.is_event(node) && readers_[node] == 1 && netlist_.nodes[node].member == none) event = &input;
     }
     uint32_t tail = first_on_cycle(gate);
-    if (wiring_.needs_all(tail)) tail = first_on_cycle(tail);  // a node that can fail has been reached if it holds
+    if (netlist_.needs_all(tail)) tail = first_on_cycle(tail);  // a node that can fail has been reached if it holds
     if (event && tail != head) arcs_.push_back({tail, head, event});
   }
 
   uint32_t first_on_cycle(uint32_t gate) const {
-    return event_of(*std::ranges::find_if(wiring_.inputs[gate],
-                                          [&](Literal input) { return wiring_.share_cycle(gate, event_of(input)); }));
+    return event_of(*std::ranges::find_if(netlist_.inputs[gate],
+                                          [&](Literal input) { return netlist_.share_cycle(gate, event_of(input)); }));
   }
 
   const Gate* gate_of(Ref ref) const {
@@ -90,7 +90,7 @@ class EqualArcs {
            same(x->c, y->c) && same(x->d, y->d);
   }
 
-  Wiring& wiring_;
+  Netlist& netlist_;
   Context context_;
   Vec<uint32_t> readers_;
   Vec<Arc> arcs_;
@@ -98,10 +98,10 @@ class EqualArcs {
 
 }  // namespace
 
-bool merge_equal_arcs(Wiring& wiring, Context context) {
+bool merge_equal_arcs(Netlist& netlist, Context context) {
   const bool has_cycles =
-      std::ranges::any_of(wiring.nodes, [](const Wiring::Node& node) { return node.cycle != none; });
-  return context.formula.weighted && has_cycles && EqualArcs(wiring, context).merge();
+      std::ranges::any_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle != none; });
+  return context.formula.weighted && has_cycles && EqualArcs(netlist, context).merge();
 }
 
 }  // namespace proofunion

@@ -8,10 +8,10 @@ namespace {
 
 class Evidence {
  public:
-  Evidence(Wiring& wiring, Context context) : wiring_(wiring), context_(context), known_(wiring.size(), unknown) {}
+  Evidence(Netlist& netlist, Context context) : netlist_(netlist), context_(context), known_(netlist.size(), unknown) {}
 
   bool substitute() {
-    Vec<Literal> pending = std::exchange(wiring_.evidence, {});
+    Vec<Literal> pending = std::exchange(netlist_.evidence, {});
     while (!pending.empty()) {
       const Literal literal = pending.back();
       pending.pop_back();
@@ -20,14 +20,14 @@ class Evidence {
     }
     rule_out_other_members();
     if (context_.witness == 0) {
-      wiring_.evidence.clear();
-      std::ranges::fill(wiring_.outputs, never);
+      netlist_.evidence.clear();
+      std::ranges::fill(netlist_.outputs, never);
       return true;
     }
-    for (uint32_t gate = 0; gate < wiring_.size(); ++gate, context_.budget.spend(10))
-      for (Literal& input : wiring_.inputs.row(gate))
+    for (uint32_t gate = 0; gate < netlist_.size(); ++gate, context_.budget.spend(10))
+      for (Literal& input : netlist_.inputs.row(gate))
         if (!is_constant(input) && !could_support_itself(event_of(input), gate)) replace(input);
-    for (Literal& output : wiring_.outputs)
+    for (Literal& output : netlist_.outputs)
       if (!is_constant(output)) replace(output);
     return changed_;
   }
@@ -45,16 +45,16 @@ class Evidence {
   }
 
   void split(Literal literal, Vec<Literal>& pending) {
-    const uint32_t node = event_of(literal), member = wiring_.nodes[node].member;
-    const bool is_event = wiring_.is_event(node);
+    const uint32_t node = event_of(literal), member = netlist_.nodes[node].member;
+    const bool is_event = netlist_.is_event(node);
     // A member that fails changes the chances of the others, so it stays as evidence.
-    if (is_event ? member != none && is_negated(literal) : wiring_.needs_all(node) == is_negated(literal))
-      return wiring_.evidence.push_back(literal);
-    if (wiring_.is_cyclic(node) && !is_negated(literal))  // its inputs might then found each other
-      return wiring_.evidence.push_back(literal);
+    if (is_event ? member != none && is_negated(literal) : netlist_.needs_all(node) == is_negated(literal))
+      return netlist_.evidence.push_back(literal);
+    if (netlist_.is_cyclic(node) && !is_negated(literal))  // its inputs might then found each other
+      return netlist_.evidence.push_back(literal);
     changed_ = true;
-    for (Literal input : wiring_.inputs[node]) pending.push_back(input ^ is_negated(literal));
-    if (is_event) context_.witness = context_.circuit.both(context_.witness, wiring_.chance(literal));
+    for (Literal input : netlist_.inputs[node]) pending.push_back(input ^ is_negated(literal));
+    if (is_event) context_.witness = context_.circuit.both(context_.witness, netlist_.chance(literal));
     if (member != none) chosen_.push_back(key_of(context_.formula.group_of(member), node));
   }
 
@@ -62,18 +62,18 @@ class Evidence {
     if (chosen_.empty()) return;
     sort(chosen_);
     auto is_ruled_out = [&](uint32_t node) {
-      if (wiring_.nodes[node].member == none) return false;
-      const uint32_t group = context_.formula.group_of(wiring_.nodes[node].member);
+      if (netlist_.nodes[node].member == none) return false;
+      const uint32_t group = context_.formula.group_of(netlist_.nodes[node].member);
       const auto choice = std::ranges::lower_bound(chosen_, key_of(group, 0));
       return choice != chosen_.end() && major_of(*choice) == group && minor_of(*choice) != node;
     };
-    for (uint32_t node = 0; node < wiring_.size(); ++node, context_.budget.spend(10))
+    for (uint32_t node = 0; node < netlist_.size(); ++node, context_.budget.spend(10))
       if (is_ruled_out(node)) assume(literal_of(node, true));
-    wiring_.evidence.erase_if([&](Literal literal) { return is_ruled_out(event_of(literal)); });
+    netlist_.evidence.erase_if([&](Literal literal) { return is_ruled_out(event_of(literal)); });
   }
 
   bool could_support_itself(uint32_t node, uint32_t reader) const {
-    return known_[node] == always && wiring_.share_cycle(node, reader);
+    return known_[node] == always && netlist_.share_cycle(node, reader);
   }
 
   void replace(Literal& literal) {
@@ -82,7 +82,7 @@ class Evidence {
     changed_ = true;
   }
 
-  Wiring& wiring_;
+  Netlist& netlist_;
   Context context_;
   Vec<Literal> known_;
   Vec<uint64_t> chosen_;  // a group, and the node of its member that occurs
@@ -91,8 +91,8 @@ class Evidence {
 
 }  // namespace
 
-bool substitute_evidence(Wiring& wiring, Context context) {
-  return !wiring.evidence.empty() && Evidence(wiring, context).substitute();
+bool substitute_evidence(Netlist& netlist, Context context) {
+  return !netlist.evidence.empty() && Evidence(netlist, context).substitute();
 }
 
 }  // namespace proofunion

@@ -19,13 +19,13 @@ class Parts {
   Parts(const Graph& graph, const Formula& formula, Row queries, Decomposition& out, Budget& budget)
       : formula_(formula), out_(out), circuit_(out.circuit), budget_(budget) {
     const Context context{formula, circuit_, out.roots.witness, budget};
-    wiring_ = simplified(cone_of(graph, queries, context), context);
-    for (int round = 0; round < most_splits && wiring_.evidence.empty() && split_outputs(); ++round)
-      wiring_ = simplified(std::move(wiring_), context);
+    netlist_ = simplified(cone_of(graph, queries, context), context);
+    for (int round = 0; round < most_splits && netlist_.evidence.empty() && split_outputs(); ++round)
+      netlist_ = simplified(std::move(netlist_), context);
     if (out.roots.witness == 0) return;
-    for (Literal output : wiring_.outputs) ratios_.push_back({output == always});
-    number_.resize(wiring_.size());
-    if (wiring_.evidence.empty()) take_long_lists();
+    for (Literal output : netlist_.outputs) ratios_.push_back({output == always});
+    number_.resize(netlist_.size());
+    if (netlist_.evidence.empty()) take_long_lists();
     find_parts();
     for (const Split& split : splits_ | std::views::reverse) put_together(split);
     ratios_.resize(queries.size());
@@ -41,44 +41,44 @@ class Parts {
   // Links each gate to its inputs unless it is `skipped`, and each event to its group.
   template <class Skipped>
   DisjointSets linked(Skipped skipped) {
-    DisjointSets sets(wiring_.size());
+    DisjointSets sets(netlist_.size());
     Vec<uint32_t> first_member;
-    for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(15)) {
+    for (uint32_t node = 0; node < netlist_.size(); ++node, budget_.spend(15)) {
       if (skipped(node)) continue;
-      for (Literal input : wiring_.inputs[node]) sets.join(node, event_of(input));
-      if (wiring_.nodes[node].member == none) continue;
+      for (Literal input : netlist_.inputs[node]) sets.join(node, event_of(input));
+      if (netlist_.nodes[node].member == none) continue;
       first_member.resize(formula_.groups.size(), none);
-      uint32_t& first = first_member[formula_.group_of(wiring_.nodes[node].member)];
+      uint32_t& first = first_member[formula_.group_of(netlist_.nodes[node].member)];
       sets.join(first = std::min(first, node), node);
     }
     return sets;
   }
 
   bool split_outputs() {
-    Vec<uint8_t> is_read(wiring_.size());
-    for (Literal input : wiring_.inputs.items) is_read[event_of(input)] = true;
-    auto is_top = [&](uint32_t node) { return !is_read[node] && !wiring_.is_event(node); };
+    Vec<uint8_t> is_read(netlist_.size());
+    for (Literal input : netlist_.inputs.items) is_read[event_of(input)] = true;
+    auto is_top = [&](uint32_t node) { return !is_read[node] && !netlist_.is_event(node); };
     DisjointSets sets = linked(is_top);
-    const size_t old_splits = splits_.size(), outputs = wiring_.outputs.size();
+    const size_t old_splits = splits_.size(), outputs = netlist_.outputs.size();
     Vec<Literal> inputs, row;
     auto part_of = [&](Literal input) { return sets.find(event_of(input)); };
     for (uint32_t output = 0; output < outputs; ++output) {
-      const Literal top = wiring_.outputs[output];
+      const Literal top = netlist_.outputs[output];
       if (is_constant(top) || !is_top(event_of(top))) continue;
-      inputs.assign(wiring_.inputs[event_of(top)]);
+      inputs.assign(netlist_.inputs[event_of(top)]);
       budget_.spend(30 * inputs.size());
       sort_by(inputs, part_of);
       if (part_of(inputs.front()) == part_of(inputs.back())) continue;
-      const auto first_new = static_cast<uint32_t>(wiring_.outputs.size());
+      const auto first_new = static_cast<uint32_t>(netlist_.outputs.size());
       for (size_t next = 0; next < inputs.size();) {
         row.clear();
         for (const uint32_t part = part_of(inputs[next]); next < inputs.size() && part_of(inputs[next]) == part; ++next)
           row.push_back(inputs[next]);
-        wiring_.outputs.push_back(wiring_.add({wiring_.nodes[event_of(top)].kind}, row) ^ is_negated(top));
+        netlist_.outputs.push_back(netlist_.add({netlist_.nodes[event_of(top)].kind}, row) ^ is_negated(top));
       }
-      const bool all = wiring_.needs_all(event_of(top)) != is_negated(top);
-      splits_.push_back({output, first_new, static_cast<uint32_t>(wiring_.outputs.size()), all});
-      wiring_.outputs[output] = never;
+      const bool all = netlist_.needs_all(event_of(top)) != is_negated(top);
+      splits_.push_back({output, first_new, static_cast<uint32_t>(netlist_.outputs.size()), all});
+      netlist_.outputs[output] = never;
     }
     return splits_.size() > old_splits;
   }
@@ -96,50 +96,50 @@ class Parts {
   void take_long_lists() {
     bool changed = false;
     Vec<uint32_t> events;
-    for (uint32_t output = 0; output < wiring_.outputs.size(); ++output, budget_.spend(5)) {
-      const Literal top = wiring_.outputs[output];
-      if (is_constant(top) || wiring_.inputs[event_of(top)].size() < long_list || !is_list(top)) continue;
+    for (uint32_t output = 0; output < netlist_.outputs.size(); ++output, budget_.spend(5)) {
+      const Literal top = netlist_.outputs[output];
+      if (is_constant(top) || netlist_.inputs[event_of(top)].size() < long_list || !is_list(top)) continue;
       events.clear();
-      for (Literal proof : wiring_.inputs[event_of(top)]) {
+      for (Literal proof : netlist_.inputs[event_of(top)]) {
         events.push_back(event_of(proof));
-        for (Literal premise : wiring_.inputs[event_of(proof)]) events.push_back(event_of(premise));
+        for (Literal premise : netlist_.inputs[event_of(proof)]) events.push_back(event_of(premise));
       }
       budget_.spend(40 * events.size());
       sort_distinct(events);
       ratios_[output] = {add_list(events, output)};
-      wiring_.outputs[output] = never;
+      netlist_.outputs[output] = never;
       changed = true;
     }
-    if (changed) wiring_ = sorted(std::move(wiring_), budget_);
+    if (changed) netlist_ = sorted(std::move(netlist_), budget_);
   }
 
   void find_parts() {
     DisjointSets sets = linked([](uint32_t) { return false; });
     auto by_part = [&](Row literals) {
-      return bucketed(wiring_.size(), [&](auto put) {
+      return bucketed(netlist_.size(), [&](auto put) {
         for (uint32_t i = 0; i < literals.size(); ++i, budget_.spend(5))
           if (!is_constant(literals[i])) put(sets.find(event_of(literals[i])), i);
       });
     };
-    const Family outputs = by_part(wiring_.outputs), evidence = by_part(wiring_.evidence);
-    const Family nodes = bucketed(wiring_.size(), [&](auto put) {
-      for (uint32_t node = 0; node < wiring_.size(); ++node, budget_.spend(5)) put(sets.find(node), node);
+    const Family outputs = by_part(netlist_.outputs), evidence = by_part(netlist_.evidence);
+    const Family nodes = bucketed(netlist_.size(), [&](auto put) {
+      for (uint32_t node = 0; node < netlist_.size(); ++node, budget_.spend(5)) put(sets.find(node), node);
     });
-    asked_.resize(2 * wiring_.size(), none);
-    for (uint32_t part = 0; part < wiring_.size(); ++part) {
-      const bool has_gates = !std::ranges::all_of(nodes[part], [&](uint32_t node) { return wiring_.is_event(node); });
+    asked_.resize(2 * netlist_.size(), none);
+    for (uint32_t part = 0; part < netlist_.size(); ++part) {
+      const bool has_gates = !std::ranges::all_of(nodes[part], [&](uint32_t node) { return netlist_.is_event(node); });
       if (!evidence[part].empty()) {
         add_core(nodes[part], outputs[part], evidence[part]);
         continue;
       }
       open_.clear();
       for (uint32_t output : outputs[part]) {
-        const Literal literal = wiring_.outputs[output];
-        if (wiring_.is_event(event_of(literal))) ratios_[output] = {wiring_.chance(literal)};
+        const Literal literal = netlist_.outputs[output];
+        if (netlist_.is_event(event_of(literal))) ratios_[output] = {netlist_.chance(literal)};
         else open_.push_back(output);
       }
       if (!has_gates) continue;
-      if (open_.size() == 1 && is_list(wiring_.outputs[open_[0]]))
+      if (open_.size() == 1 && is_list(netlist_.outputs[open_[0]]))
         ratios_[open_[0]] = {add_list(nodes[part], open_[0])};
       else add_core(nodes[part], open_, {});
     }
@@ -148,7 +148,7 @@ class Parts {
   // Numbers the part's events, with the members of each group together, and returns them.
   Vec<uint32_t> number_events(Row nodes) {
     Vec<uint32_t> events;
-    std::ranges::copy_if(nodes, std::back_inserter(events), [&](uint32_t node) { return wiring_.is_event(node); });
+    std::ranges::copy_if(nodes, std::back_inserter(events), [&](uint32_t node) { return netlist_.is_event(node); });
     budget_.spend(30 * events.size());
     if (formula_.groups.size()) sort_by(events, [&](uint32_t node) { return group_of(node); });
     for (uint32_t count = 0; uint32_t node : events) number_[node] = count++;
@@ -156,7 +156,7 @@ class Parts {
   }
 
   uint32_t group_of(uint32_t node) const {
-    return wiring_.nodes[node].member == none ? none : formula_.group_of(wiring_.nodes[node].member);
+    return netlist_.nodes[node].member == none ? none : formula_.group_of(netlist_.nodes[node].member);
   }
   bool continues_group(Row events, size_t i) const {
     return i > 0 && i < events.size() && group_of(events[i]) != none && group_of(events[i]) == group_of(events[i - 1]);
@@ -166,16 +166,16 @@ class Parts {
   void add_core(Row nodes, Row outputs, Row evidence) {
     Core core;
     core.monotone = false;
-    core.wiring = std::make_shared<Wiring>();
-    Wiring& wiring = *core.wiring;
+    core.netlist = std::make_shared<Netlist>();
+    Netlist& netlist = *core.netlist;
     const Vec<uint32_t> events = number_events(nodes);
     Vec<uint32_t> row;
     for (uint32_t i = 0; i < events.size(); ++i) {
-      const Wiring::Node& event = wiring_.nodes[events[i]];
+      const Netlist::Node& event = netlist_.nodes[events[i]];
       if (!continues_group(events, i)) core.first_event.push_back(i);
       core.variable_of.push_back(core.variables());
       core.occurs.push_back(event.occurs);
-      wiring.add(event);
+      netlist.add(event);
       row.push_back(event.member);
       if (continues_group(events, i + 1)) continue;
       core.rest.push_back(row.size() == 1 ? event.fails : circuit_.none_of(row));
@@ -184,41 +184,42 @@ class Parts {
     core.first_event.push_back(core.events());
 
     for (uint32_t count = core.events(); uint32_t node : nodes)
-      if (!wiring_.is_event(node)) number_[node] = count++;
+      if (!netlist_.is_event(node)) number_[node] = count++;
     for (uint32_t node : nodes) {
-      if (wiring_.is_event(node)) continue;
-      budget_.spend(10 + 3 * wiring_.inputs[node].size());
+      if (netlist_.is_event(node)) continue;
+      budget_.spend(10 + 3 * netlist_.inputs[node].size());
       row.clear();
-      for (Literal input : wiring_.inputs[node]) row.push_back(renamed(input));
-      wiring.add({wiring_.nodes[node].kind, wiring_.is_cyclic(node) ? number_[wiring_.nodes[node].cycle] : none}, row);
+      for (Literal input : netlist_.inputs[node]) row.push_back(renamed(input));
+      netlist.add({netlist_.nodes[node].kind, netlist_.is_cyclic(node) ? number_[netlist_.nodes[node].cycle] : none},
+                  row);
     }
-    for (uint32_t known : evidence) wiring.evidence.push_back(renamed(wiring_.evidence[known]));
+    for (uint32_t known : evidence) netlist.evidence.push_back(renamed(netlist_.evidence[known]));
 
     const auto index = static_cast<Ref>(out_.cores.size());
     auto result = [&](size_t position) { return circuit_.add({Op::core, index, static_cast<Ref>(position)}); };
     for (uint32_t output : outputs) {
-      Ref& asked = asked_[wiring_.outputs[output]];
+      Ref& asked = asked_[netlist_.outputs[output]];
       if (asked == none) {
-        asked = result(wiring.outputs.size());
-        wiring.outputs.push_back(renamed(wiring_.outputs[output]));
+        asked = result(netlist.outputs.size());
+        netlist.outputs.push_back(renamed(netlist_.outputs[output]));
       }
       ratios_[output] = {asked};
     }
     if (!evidence.empty() && !formula_.weighted) {
-      const Ref given = result(wiring.outputs.size());
+      const Ref given = result(netlist.outputs.size());
       for (uint32_t output : outputs) ratios_[output].denominator = given;
       out_.roots.witness = circuit_.both(out_.roots.witness, given);
     }
     out_.cores.push_back(std::move(core));
   }
 
-  bool acts_as_all(Literal literal) const { return wiring_.needs_all(event_of(literal)) != is_negated(literal); }
+  bool acts_as_all(Literal literal) const { return netlist_.needs_all(event_of(literal)) != is_negated(literal); }
 
   bool is_list(Literal top) const {
-    auto is_event = [&](Literal literal) { return wiring_.is_event(event_of(literal)); };
-    return !acts_as_all(top) && std::ranges::all_of(wiring_.inputs[event_of(top)], [&](Literal input) {
+    auto is_event = [&](Literal literal) { return netlist_.is_event(event_of(literal)); };
+    return !acts_as_all(top) && std::ranges::all_of(netlist_.inputs[event_of(top)], [&](Literal input) {
       return is_event(input) ||
-             (acts_as_all(input ^ is_negated(top)) && std::ranges::all_of(wiring_.inputs[event_of(input)], is_event));
+             (acts_as_all(input ^ is_negated(top)) && std::ranges::all_of(netlist_.inputs[event_of(input)], is_event));
     });
   }
 
@@ -232,18 +233,18 @@ class Parts {
       list.groups.items.push_back(i);
       if (!continues_group(events, i + 1)) list.groups.end_row();
     }
-    const Literal top = wiring_.outputs[output];
-    for (Literal input : wiring_.inputs[event_of(top)]) {
+    const Literal top = netlist_.outputs[output];
+    for (Literal input : netlist_.inputs[event_of(top)]) {
       const Literal proof = input ^ is_negated(top);
-      if (wiring_.is_event(event_of(proof))) list.proofs.items.push_back(renamed(proof));
-      for (Literal premise : wiring_.inputs[event_of(proof)])
+      if (netlist_.is_event(event_of(proof))) list.proofs.items.push_back(renamed(proof));
+      for (Literal premise : netlist_.inputs[event_of(proof)])
         list.proofs.items.push_back(renamed(premise) ^ is_negated(proof));
       list.proofs.end_row();
     }
     Vec<Ref> names{0, 1}, members;
     for (uint32_t node : events) {
-      names.append({wiring_.nodes[node].occurs, wiring_.nodes[node].fails});
-      members.push_back(wiring_.nodes[node].member);
+      names.append({netlist_.nodes[node].occurs, netlist_.nodes[node].fails});
+      members.push_back(netlist_.nodes[node].member);
     }
     return adopt(out_, decompose(list, true, budget_), std::move(names), members, budget_);
   }
@@ -252,7 +253,7 @@ class Parts {
   Decomposition& out_;
   Circuit& circuit_;
   Budget& budget_;
-  Wiring wiring_;
+  Netlist netlist_;
   Vec<Split> splits_;
   Vec<Ratio> ratios_;     // by output
   Vec<uint32_t> number_;  // by node: its number in its core

@@ -6,34 +6,34 @@ namespace {
 constexpr int most_rounds = 10;
 constexpr double worthwhile = 0.98;  // of the size, to be left after a round that earns another
 
-size_t weight(const Wiring& wiring) { return wiring.size() + wiring.inputs.items.size(); }
+size_t weight(const Netlist& netlist) { return netlist.size() + netlist.inputs.items.size(); }
 
 }  // namespace
 
-Wiring simplified(Wiring wiring, Context context) {
+Netlist simplified(Netlist netlist, Context context) {
   Budget& budget = context.budget;
-  auto sort = [&] { wiring = sorted(std::move(wiring), budget); };
+  auto sort = [&] { netlist = sorted(std::move(netlist), budget); };
   auto rewrite = [&] {
-    wiring = rewritten(wiring, context);
+    netlist = rewritten(netlist, context);
     sort();
   };
   sort();
   for (int round = 0; round < most_rounds; ++round) {
-    const auto before = static_cast<double>(weight(wiring));
-    if (substitute_evidence(wiring, context)) sort();
+    const auto before = static_cast<double>(weight(netlist));
+    if (substitute_evidence(netlist, context)) sort();
     rewrite();
-    if (wiring.inputs.items.size() == 0 && wiring.evidence.empty()) break;
-    if (merge_equal_arcs(wiring, context)) sort();
+    if (netlist.inputs.items.size() == 0 && netlist.evidence.empty()) break;
+    if (merge_equal_arcs(netlist, context)) sort();
     for (auto pass : {merge_equivalent_lemmas, drop_dead_ends, factor_out_common, group_twins, drop_dominated_inputs}) {
-      if ((round > 0 && pass == drop_dead_ends) || !pass(wiring, budget)) continue;
+      if ((round > 0 && pass == drop_dead_ends) || !pass(netlist, budget)) continue;
       sort();
       rewrite();
     }
-    if (static_cast<double>(weight(wiring)) >= worthwhile * before) break;
+    if (static_cast<double>(weight(netlist)) >= worthwhile * before) break;
   }
-  if (std::ranges::count(wiring.evidence, never)) context.witness = 0;
-  wiring.evidence.erase_if(is_constant);
-  return wiring;
+  if (std::ranges::count(netlist.evidence, never)) context.witness = 0;
+  netlist.evidence.erase_if(is_constant);
+  return netlist;
 }
 
 }  // namespace proofunion

@@ -9,18 +9,18 @@
 namespace proofunion {
 namespace {
 
-using Kind = Wiring::Kind;
+using Kind = Netlist::Kind;
 
 class Rewriter {
  public:
-  Rewriter(const Wiring& old, Context context)
+  Rewriter(const Netlist& old, Context context)
       : old_(old),
         context_(context),
         budget_(context.budget),
         facts_(filled(old.size(), Facts{}, budget_)),
         unique_(filled(std::bit_ceil(old.size() + 1), none, budget_)) {}
 
-  Wiring run() {
+  Netlist run() {
     count_readers();
     for (uint32_t node = 0, end; node < old_.size(); node = end) {
       end = old_.end_of_component(node);
@@ -76,7 +76,7 @@ class Rewriter {
   }
 
   void copy_event(uint32_t node) {
-    Wiring::Node event = old_.nodes[node];
+    Netlist::Node event = old_.nodes[node];
     if (event.member != none && used_members_[context_.formula.group_of(event.member)] == 1) {
       if (context_.formula.weighted && context_.formula.probability[event.member] == 1) {
         facts_[node].image = always;
@@ -247,10 +247,10 @@ class Rewriter {
            (old_.needs_all(input) && premises.size() <= longest && std::ranges::count(premises, literal_of(gate)));
   }
 
-  const Wiring& old_;
+  const Netlist& old_;
   Context context_;
   Budget& budget_;
-  Wiring out_;
+  Netlist out_;
   Vec<Facts> facts_;
   Vec<uint32_t> unique_, used_members_;
   Vec<uint32_t> seen_, chosen_;  // by new literal and by group: the stamp of the last gate that needed it
@@ -260,6 +260,6 @@ class Rewriter {
 
 }  // namespace
 
-Wiring rewritten(const Wiring& wiring, Context context) { return Rewriter(wiring, context).run(); }
+Netlist rewritten(const Netlist& netlist, Context context) { return Rewriter(netlist, context).run(); }
 
 }  // namespace proofunion

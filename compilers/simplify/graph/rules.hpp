@@ -4,7 +4,7 @@
 #pragma once
 
 #include "simplify/graph/graph.hpp"
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 

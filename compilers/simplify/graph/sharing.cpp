@@ -5,19 +5,19 @@
 namespace proofunion {
 namespace {
 
-// The gates through which every way from a node to a root leads. `wiring.size()` stands above all roots.
+// The gates through which every way from a node to a root leads. `netlist.size()` stands above all roots.
 class Dominators {
  public:
-  Dominators(const Wiring& wiring, Budget& budget)
-      : top_(wiring.size()), parent_(top_ + 1, none), jump_(top_ + 1, top_), depth_(top_ + 1) {
-    for (Literal root : wiring.roots())
+  Dominators(const Netlist& netlist, Budget& budget)
+      : top_(netlist.size()), parent_(top_ + 1, none), jump_(top_ + 1, top_), depth_(top_ + 1) {
+    for (Literal root : netlist.roots())
       if (!is_constant(root)) parent_[event_of(root)] = top_;
     for (uint32_t node = top_; node-- > 0;) {
-      if (wiring.is_cyclic(node)) parent_[node] = top_;
+      if (netlist.is_cyclic(node)) parent_[node] = top_;
       attach(node);
-      for (Literal input : wiring.inputs[node]) {
+      for (Literal input : netlist.inputs[node]) {
         budget.spend(15);
-        if (wiring.is_event(event_of(input)) || wiring.is_cyclic(event_of(input))) parent_[event_of(input)] = top_;
+        if (netlist.is_event(event_of(input)) || netlist.is_cyclic(event_of(input))) parent_[event_of(input)] = top_;
         uint32_t& parent = parent_[event_of(input)];
         parent = parent == none ? node : meet(parent, node);
       }
@@ -57,16 +57,16 @@ class Dominators {
 }  // namespace
 
 // In x or g, the gates that matter only through g matter only if x is false, and may take that for granted.
-bool drop_dominated_inputs(Wiring& wiring, Budget& budget) {
+bool drop_dominated_inputs(Netlist& netlist, Budget& budget) {
   constexpr Literal open = 0;
   struct Visit {
     uint32_t gate, next_child;
     size_t assumptions;
   };
-  const Family children = Dominators(wiring, budget).children();
-  Vec<Literal> value(wiring.size(), open);
+  const Family children = Dominators(netlist, budget).children();
+  Vec<Literal> value(netlist.size(), open);
   Vec<uint32_t> assumed;
-  Vec<Visit> path{{wiring.size(), 0, 0}};
+  Vec<Visit> path{{netlist.size(), 0, 0}};
   bool changed = false;
   while (!path.empty()) {
     Visit& visit = path.back();
@@ -76,13 +76,13 @@ bool drop_dominated_inputs(Wiring& wiring, Budget& budget) {
       continue;
     }
     const uint32_t gate = children[visit.gate][visit.next_child++];
-    if (wiring.is_event(gate) || wiring.is_cyclic(gate)) continue;
-    budget.spend(20 + 5 * wiring.inputs[gate].size());
+    if (netlist.is_event(gate) || netlist.is_cyclic(gate)) continue;
+    budget.spend(20 + 5 * netlist.inputs[gate].size());
     path.push_back({gate, 0, assumed.size()});
-    for (Literal& input : wiring.inputs.row(gate)) {
+    for (Literal& input : netlist.inputs.row(gate)) {
       Literal& known = value[event_of(input)];
       if (known == open) {
-        known = never ^ wiring.needs_all(gate) ^ is_negated(input);
+        known = never ^ netlist.needs_all(gate) ^ is_negated(input);
         assumed.push_back(event_of(input));
       } else {
         input = known ^ is_negated(input);
@@ -94,64 +94,64 @@ bool drop_dominated_inputs(Wiring& wiring, Budget& budget) {
 }
 
 // (x and a) or (x and b) is x and (a or b). The terms, which nothing else reads, lose x.
-bool factor_out_common(Wiring& wiring, Budget& budget) {
-  Vec<uint8_t> readers(wiring.size());  // up to 2
-  for (Literal input : wiring.inputs.items) readers[event_of(input)] += readers[event_of(input)] < 2;
-  for (Literal root : wiring.roots())
+bool factor_out_common(Netlist& netlist, Budget& budget) {
+  Vec<uint8_t> readers(netlist.size());  // up to 2
+  for (Literal input : netlist.inputs.items) readers[event_of(input)] += readers[event_of(input)] < 2;
+  for (Literal root : netlist.roots())
     if (!is_constant(root)) readers[event_of(root)] = 2;
-  Vec<uint8_t> is_changed(wiring.size());
-  Vec<uint32_t> count(2 * wiring.size());
+  Vec<uint8_t> is_changed(netlist.size());
+  Vec<uint32_t> count(2 * netlist.size());
   Vec<Literal> inputs, factors;
-  const uint32_t old_size = wiring.size();
+  const uint32_t old_size = netlist.size();
   for (uint32_t gate = 0; gate < old_size; ++gate, budget.spend(10)) {
-    const bool all = wiring.needs_all(gate);
+    const bool all = netlist.needs_all(gate);
     auto is_own_term = [&](Literal input) {
       const uint32_t node = event_of(input);
-      return readers[node] == 1 && !is_changed[node] && !wiring.is_event(node) &&
-             (wiring.needs_all(node) != is_negated(input)) != all;
+      return readers[node] == 1 && !is_changed[node] && !netlist.is_event(node) &&
+             (netlist.needs_all(node) != is_negated(input)) != all;
     };
-    if (is_changed[gate] || wiring.inputs[gate].size() < 2 || !std::ranges::all_of(wiring.inputs[gate], is_own_term))
+    if (is_changed[gate] || netlist.inputs[gate].size() < 2 || !std::ranges::all_of(netlist.inputs[gate], is_own_term))
       continue;
-    inputs.assign(wiring.inputs[gate]);
+    inputs.assign(netlist.inputs[gate]);
     // A factor is still common after so many terms. That counts a repeated one once.
     factors.clear();
     for (uint32_t terms = 0; Literal term : inputs) {
-      budget.spend(10 * wiring.inputs[event_of(term)].size());
-      for (Literal factor : wiring.inputs[event_of(term)]) {
-        if (wiring.share_cycle(gate, event_of(factor))) continue;  // parallel arcs must stay like their opposites
+      budget.spend(10 * netlist.inputs[event_of(term)].size());
+      for (Literal factor : netlist.inputs[event_of(term)]) {
+        if (netlist.share_cycle(gate, event_of(factor))) continue;  // parallel arcs must stay like their opposites
         if (uint32_t& common = count[factor ^ is_negated(term)]; common == terms && ++common == inputs.size())
           factors.push_back(factor ^ is_negated(term));
       }
       ++terms;
     }
     for (Literal term : inputs) {
-      for (Literal& factor : wiring.inputs.row(event_of(term))) {
+      for (Literal& factor : netlist.inputs.row(event_of(term))) {
         uint32_t& common = count[factor ^ is_negated(term)];
-        if (common == inputs.size()) factor = never ^ wiring.needs_all(event_of(term));
+        if (common == inputs.size()) factor = never ^ netlist.needs_all(event_of(term));
         else common = 0;
       }
       is_changed[event_of(term)] = !factors.empty();
     }
     for (Literal factor : factors) count[factor] = 0;
     if (factors.empty()) continue;
-    factors.push_back(wiring.add({wiring.nodes[gate].kind}, inputs));
-    const Literal factored = wiring.add({all ? Wiring::Kind::any : Wiring::Kind::all}, factors);
-    std::ranges::fill(wiring.inputs.row(gate), factored);
+    factors.push_back(netlist.add({netlist.nodes[gate].kind}, inputs));
+    const Literal factored = netlist.add({all ? Netlist::Kind::any : Netlist::Kind::all}, factors);
+    std::ranges::fill(netlist.inputs.row(gate), factored);
     is_changed[gate] = true;
   }
-  return wiring.size() > old_size;
+  return netlist.size() > old_size;
 }
 
 // Nodes that are read by just the same gates, and to the same effect, get a gate of their own for those to read.
-bool group_twins(Wiring& wiring, Budget& budget) {
-  const Family readers = wiring.readers(budget);
+bool group_twins(Netlist& netlist, Budget& budget) {
+  const Family readers = netlist.readers(budget);
   // The node's literal that settles its reader.
   auto settling = [&](uint32_t node, Literal reader) {
-    return literal_of(node, is_negated(reader) != wiring.needs_all(event_of(reader)));
+    return literal_of(node, is_negated(reader) != netlist.needs_all(event_of(reader)));
   };
   Vec<Keyed> shared;
-  for (uint32_t node = 0; node < wiring.size(); ++node, budget.spend(10)) {
-    if (readers[node].size() < 2 || wiring.is_cyclic(node) || wiring.nodes[node].member != none) continue;
+  for (uint32_t node = 0; node < netlist.size(); ++node, budget.spend(10)) {
+    if (readers[node].size() < 2 || netlist.is_cyclic(node) || netlist.nodes[node].member != none) continue;
     const Literal literal = settling(node, readers[node][0]);
     uint64_t hash = 0;
     for (Literal reader : readers[node]) hash += scramble(event_of(reader) + 1);
@@ -161,7 +161,7 @@ bool group_twins(Wiring& wiring, Budget& budget) {
   Vec<Keyed> spare(shared.size());
   radix_sort(shared, spare.data(), budget);
 
-  const uint32_t old_size = wiring.size();
+  const uint32_t old_size = netlist.size();
   Vec<Literal> twins, gate_of(2 * old_size, none);
   for (size_t begin = 0, end = 0; begin < shared.size(); begin = end) {
     const Row theirs = readers[event_of(shared[begin].index)];
@@ -170,14 +170,14 @@ bool group_twins(Wiring& wiring, Budget& budget) {
       if (std::ranges::equal(theirs, readers[event_of(shared[end].index)], {}, event_of, event_of))
         twins.push_back(shared[end].index);
     const bool read_alone = std::ranges::all_of(
-        theirs, [&](Literal reader) { return wiring.inputs[event_of(reader)].size() == twins.size(); });
+        theirs, [&](Literal reader) { return netlist.inputs[event_of(reader)].size() == twins.size(); });
     if (twins.size() < 2 || read_alone) continue;
-    const Literal gate = wiring.add({Wiring::Kind::any}, twins);
+    const Literal gate = netlist.add({Netlist::Kind::any}, twins);
     for (Literal twin : twins) gate_of[twin] = gate;
   }
-  if (wiring.size() == old_size) return false;
+  if (netlist.size() == old_size) return false;
   for (uint32_t gate = 0; gate < old_size; ++gate, budget.spend(10))
-    for (const bool all = wiring.needs_all(gate); Literal& input : wiring.inputs.row(gate))
+    for (const bool all = netlist.needs_all(gate); Literal& input : netlist.inputs.row(gate))
       if (gate_of[input ^ all] != none) input = gate_of[input ^ all] ^ all;
   return true;
 }

@@ -1,4 +1,4 @@
-// Evaluates a wiring in 256 worlds at once.
+// Evaluates a netlist in 256 worlds at once.
 #pragma once
 
 #include "simplify/core.hpp"
@@ -6,12 +6,12 @@
 
 namespace proofunion {
 
-class WiringWorlds {
+class NetlistWorlds {
  public:
-  WiringWorlds(const Wiring& wiring, Budget& budget)
-      : wiring_(wiring), holds_(filled(2 * size_t{wiring.size()}, Worlds{}, budget)), stale_(wiring.size()) {
-    if (std::ranges::any_of(wiring.nodes, [](const Wiring::Node& node) { return node.cycle != none; }))
-      readers_ = wiring.readers(budget);
+  NetlistWorlds(const Netlist& netlist, Budget& budget)
+      : netlist_(netlist), holds_(filled(2 * size_t{netlist.size()}, Worlds{}, budget)), stale_(netlist.size()) {
+    if (std::ranges::any_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle != none; }))
+      readers_ = netlist.readers(budget);
   }
 
   const Worlds& operator[](Literal literal) const { return holds_[literal]; }
@@ -22,23 +22,23 @@ class WiringWorlds {
 
   // Once the events are set. Returns the worlds in which the evidence holds.
   const Worlds& evaluate(uint32_t first_gate, Budget& budget) {
-    for (uint32_t gate = first_gate, end; gate < wiring_.size(); gate = end) {
-      end = wiring_.end_of_component(gate);
-      if (wiring_.is_cyclic(gate)) iterate(gate, end, budget);
+    for (uint32_t gate = first_gate, end; gate < netlist_.size(); gate = end) {
+      end = netlist_.end_of_component(gate);
+      if (netlist_.is_cyclic(gate)) iterate(gate, end, budget);
       else update(gate, budget);
     }
     evidence_.bits = ~WorldBits{};
-    for (Literal known : wiring_.evidence) evidence_.bits &= holds_[known].bits;
+    for (Literal known : netlist_.evidence) evidence_.bits &= holds_[known].bits;
     return evidence_;
   }
 
  private:
   // Whether the gate changed.
   bool update(uint32_t gate, Budget& budget) {
-    const bool any = !wiring_.needs_all(gate);
+    const bool any = !netlist_.needs_all(gate);
     WorldBits all = ~WorldBits{};
-    for (Literal input : wiring_.inputs[gate]) all &= holds_[input ^ any].bits;
-    budget.spend(4 + wiring_.inputs[gate].size());
+    for (Literal input : netlist_.inputs[gate]) all &= holds_[input ^ any].bits;
+    budget.spend(4 + netlist_.inputs[gate].size());
     const Worlds changed{holds_[literal_of(gate, any)].bits ^ all};
     holds_[literal_of(gate, any)].bits = all;
     holds_[literal_of(gate, !any)].bits = ~all;
@@ -65,7 +65,7 @@ class WiringWorlds {
     }
   }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Vec<Worlds> holds_;  // by literal
   Worlds evidence_;
   Family readers_;

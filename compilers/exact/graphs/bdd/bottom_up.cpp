@@ -19,11 +19,11 @@ constexpr uint32_t most_events_sifted = 128;
 
 // Where rules have several recursive premises, no walk finds a good order, and the many rounds repay a search for one.
 bool is_worth_sifting(const Core& core) {
-  const Wiring& wiring = *core.wiring;
+  const Netlist& netlist = *core.netlist;
   if (core.events() > most_events_sifted || core.events() > core.variables()) return false;
-  for (uint32_t gate = core.events(); gate < wiring.size(); ++gate) {
-    auto is_recursive = [&](Literal input) { return wiring.share_cycle(gate, event_of(input)); };
-    if (wiring.needs_all(gate) && std::ranges::count_if(wiring.inputs[gate], is_recursive) > 1) return true;
+  for (uint32_t gate = core.events(); gate < netlist.size(); ++gate) {
+    auto is_recursive = [&](Literal input) { return netlist.share_cycle(gate, event_of(input)); };
+    if (netlist.needs_all(gate) && std::ranges::count_if(netlist.inputs[gate], is_recursive) > 1) return true;
   }
   return false;
 }

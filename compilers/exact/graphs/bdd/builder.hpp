@@ -22,18 +22,18 @@ class Builder {
       : levels(core, order, !sifts, budget),
         bdd(budget),
         modules(levels.node_at.size()),
-        wiring_(*core.wiring),
+        netlist_(*core.netlist),
         budget_(budget),
-        edges_(wiring_.size()),
-        readers_left_(wiring_.size()),
+        edges_(netlist_.size()),
+        readers_left_(netlist_.size()),
         gate_(core.events()),
         sifts_(sifts) {
     for (uint32_t event = 0; event < core.events(); ++event) {
       budget.spend(20 * core.members(core.variable_of[event]));
       edges_[event] = levels.event(bdd, event);
     }
-    for (Literal input : wiring_.inputs.items) ++readers_left_[event_of(input)];
-    for (Literal root : wiring_.roots()) ++readers_left_[event_of(root)];
+    for (Literal input : netlist_.inputs.items) ++readers_left_[event_of(input)];
+    for (Literal root : netlist_.roots()) ++readers_left_[event_of(root)];
   }
 
   // True once `results` is complete.
@@ -45,7 +45,7 @@ class Builder {
   }
 
   double share_of_gates_done() const {
-    return (gate_ - levels.core.events() + 1.0) / (wiring_.size() - levels.core.events() + 1);
+    return (gate_ - levels.core.events() + 1.0) / (netlist_.size() - levels.core.events() + 1);
   }
   double work() const { return work_; }
 
@@ -60,20 +60,20 @@ class Builder {
   double work_now() const { return work_ + static_cast<double>(budget_.work() - resumed_at_); }
 
   bool build() {
-    while (gate_ < wiring_.size())
-      if (!(wiring_.is_cyclic(gate_) ? build_cycle() : build_gate())) return false;
+    while (gate_ < netlist_.size())
+      if (!(netlist_.is_cyclic(gate_) ? build_cycle() : build_gate())) return false;
     if (!has_evidence_) {
-      if (operands_.empty()) load(wiring_.evidence, true);
+      if (operands_.empty()) load(netlist_.evidence, true);
       if (!conjoin()) return false;
       evidence_ = take();
       has_evidence_ = true;
     }
-    while (results.size() < wiring_.outputs.size()) {
-      if (operands_.empty()) operands_ = {evidence_, edge(wiring_.outputs[results.size()])};
+    while (results.size() < netlist_.outputs.size()) {
+      if (operands_.empty()) operands_ = {evidence_, edge(netlist_.outputs[results.size()])};
       if (!conjoin()) return false;
       results.push_back(take());
     }
-    if (!wiring_.evidence.empty()) results.push_back(evidence_);
+    if (!netlist_.evidence.empty()) results.push_back(evidence_);
     return true;
   }
 
@@ -105,17 +105,17 @@ class Builder {
   void collect() {
     const std::span<Edge> roots[] = {edges_, operands_, modules, results, {&evidence_, 1}};
     bdd.keep_only(roots);
-    collect_at_ = std::max({least_to_collect, 4 * bdd.size(), wiring_.size()});
+    collect_at_ = std::max({least_to_collect, 4 * bdd.size(), netlist_.size()});
   }
 
   void release_inputs(uint32_t gate) {
-    for (Literal input : wiring_.inputs[gate])
+    for (Literal input : netlist_.inputs[gate])
       if (--readers_left_[event_of(input)] == 0) edges_[event_of(input)] = 0;
   }
 
   bool build_gate() {
-    const bool all = wiring_.needs_all(gate_);
-    if (operands_.empty()) load(wiring_.inputs[gate_], all);
+    const bool all = netlist_.needs_all(gate_);
+    if (operands_.empty()) load(netlist_.inputs[gate_], all);
     if (!conjoin()) return false;
     Edge& result = edges_[gate_] = take() ^ !all;
     if (const uint32_t level = levels.level_of[gate_]; level != none && result > 1)
@@ -126,10 +126,10 @@ class Builder {
 
   // Rounds over the gates, until none has an input that has grown.
   bool build_cycle() {
-    if (!turns_) turns_.emplace(wiring_, gate_, budget_);
+    if (!turns_) turns_.emplace(netlist_, gate_, budget_);
     for (; !turns_->is_quiet(); turns_->pass()) {
       const uint32_t gate = turns_->gate();
-      const bool all = wiring_.needs_all(gate);
+      const bool all = netlist_.needs_all(gate);
       if (operands_.empty()) {
         if (sifts_ && work_now() >= sifting_due_ && turns_->may_forget()) sift();
         if (budget_.slice_over()) return false;
@@ -146,11 +146,11 @@ class Builder {
 
   // A disjunction takes in only the inputs that have grown. False if there are none.
   bool load_turn(uint32_t gate, bool all) {
-    budget_.spend(5 + 2 * wiring_.inputs[gate].size());
+    budget_.spend(5 + 2 * netlist_.inputs[gate].size());
     turns_->list_grown_inputs(grown_);
     if (grown_.empty()) return false;
     if (!all && !sifts_) grown_.push_back(literal_of(gate));
-    load(all ? wiring_.inputs[gate] : Row(grown_), all);
+    load(all ? netlist_.inputs[gate] : Row(grown_), all);
     if (!all && sifts_) operands_.push_back(edges_[gate] ^ 1);  // first, since it absorbs most of the others
     return true;
   }
@@ -168,7 +168,7 @@ class Builder {
     resumed_at_ += budget_.work() - before;  // it pays only later, so it must not count as falling behind
   }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Budget& budget_;
   Vec<Edge> edges_;     // by node
   Vec<Edge> operands_;  // of the conjunction under way

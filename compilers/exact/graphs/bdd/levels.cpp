@@ -5,16 +5,16 @@ namespace {
 
 // A gate is a module if a walk from the roots meets all that lies below it only between entering and leaving it.
 Vec<uint8_t> find_modules(const Core& core, Budget& budget) {
-  const Wiring& wiring = *core.wiring;
+  const Netlist& netlist = *core.netlist;
   struct Span {
     uint32_t first = none, last = 0;
     void cover(Span other) { *this = {std::min(first, other.first), std::max(last, other.last)}; }
   };
-  Vec<Span> met(wiring.size());
-  Vec<uint32_t> left(wiring.size());
+  Vec<Span> met(netlist.size());
+  Vec<uint32_t> left(netlist.size());
   Vec<std::pair<uint32_t, uint32_t>> path;
   uint32_t clock = 0;
-  auto place = [&](uint32_t node) { return wiring.is_event(node) ? core.first_event[core.variable_of[node]] : node; };
+  auto place = [&](uint32_t node) { return netlist.is_event(node) ? core.first_event[core.variable_of[node]] : node; };
   auto meet = [&](Literal literal) {
     Span& span = met[place(event_of(literal))];
     if (span.first == none) path.emplace_back(event_of(literal), 0);
@@ -22,24 +22,24 @@ Vec<uint8_t> find_modules(const Core& core, Budget& budget) {
     span.cover({clock, clock});
     budget.spend(10);
   };
-  for (Literal root : wiring.roots())
+  for (Literal root : netlist.roots())
     for (meet(root); !path.empty();) {
       auto& [node, next] = path.back();
-      if (next < wiring.inputs[node].size()) {
-        meet(wiring.inputs[node][next++]);
+      if (next < netlist.inputs[node].size()) {
+        meet(netlist.inputs[node][next++]);
       } else {
         left[node] = ++clock;
         path.pop_back();
       }
     }
 
-  Vec<uint8_t> is_module(wiring.size());
-  for (uint32_t gate = core.events(), end; gate < wiring.size(); gate = end) {
-    end = wiring.end_of_component(gate);
+  Vec<uint8_t> is_module(netlist.size());
+  for (uint32_t gate = core.events(), end; gate < netlist.size(); gate = end) {
+    end = netlist.end_of_component(gate);
     Span below;
     for (uint32_t member = gate; member < end; ++member, budget.spend(10))
-      for (Literal input : wiring.inputs[member]) below.cover(met[place(event_of(input))]);
-    is_module[gate] = !wiring.is_cyclic(gate) && met[gate].first < below.first && below.last < left[gate];
+      for (Literal input : netlist.inputs[member]) below.cover(met[place(event_of(input))]);
+    is_module[gate] = !netlist.is_cyclic(gate) && met[gate].first < below.first && below.last < left[gate];
     for (uint32_t member = gate; member < end; ++member) met[member].cover(below);
   }
   return is_module;
@@ -48,23 +48,23 @@ Vec<uint8_t> find_modules(const Core& core, Budget& budget) {
 }  // namespace
 
 Levels::Levels(const Core& core, Row order, bool with_modules, Budget& budget)
-    : core(core), level_of(core.wiring->size(), none) {
-  const Wiring& wiring = *core.wiring;
-  const Vec<uint8_t> is_module = with_modules ? find_modules(core, budget) : Vec<uint8_t>(wiring.size());
-  Vec<uint32_t> earliest(wiring.size(), none);  // the place in the order of each node's first variable
+    : core(core), level_of(core.netlist->size(), none) {
+  const Netlist& netlist = *core.netlist;
+  const Vec<uint8_t> is_module = with_modules ? find_modules(core, budget) : Vec<uint8_t>(netlist.size());
+  Vec<uint32_t> earliest(netlist.size(), none);  // the place in the order of each node's first variable
   for (uint32_t place = 0; place < order.size(); ++place)
     for (uint32_t event = core.first_event[order[place]]; event < core.first_event[order[place] + 1]; ++event)
       earliest[event] = place;
-  for (uint32_t gate = core.events(), end; gate < wiring.size(); gate = end) {
-    end = wiring.end_of_component(gate);
+  for (uint32_t gate = core.events(), end; gate < netlist.size(); gate = end) {
+    end = netlist.end_of_component(gate);
     uint32_t place = none;
     for (uint32_t member = gate; member < end; ++member, budget.spend(10))
-      for (Literal input : wiring.inputs[member]) place = std::min(place, earliest[event_of(input)]);
+      for (Literal input : netlist.inputs[member]) place = std::min(place, earliest[event_of(input)]);
     std::fill(earliest.begin() + gate, earliest.begin() + end, place);
   }
   const Family by_place = bucketed(core.variables(), [&](auto put) {
-    for (uint32_t node = 0; node < wiring.size(); ++node, budget.spend(5))
-      if (wiring.is_event(node) || is_module[node]) put(earliest[node], node);
+    for (uint32_t node = 0; node < netlist.size(); ++node, budget.spend(5))
+      if (netlist.is_event(node) || is_module[node]) put(earliest[node], node);
   });
   node_at.assign(by_place.items);
   for (uint32_t level = 0; level < node_at.size(); ++level) level_of[node_at[level]] = level;

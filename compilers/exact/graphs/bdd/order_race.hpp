@@ -39,7 +39,7 @@ class OrderRace : public Solver {
   OrderRace(Task task, std::span<const Walk> walks, double entry_per_wire)
       : task_(task),
         walks_(walks),
-        entry_(entry_per_wire * static_cast<double>(task.core.wiring->inputs.items.size())) {}
+        entry_(entry_per_wire * static_cast<double>(task.core.netlist->inputs.items.size())) {}
 
   virtual std::unique_ptr<Contender> enter(Row order, bool is_first, Budget& budget) const = 0;
   virtual double due(const Contender& contender) const = 0;  // the least goes next

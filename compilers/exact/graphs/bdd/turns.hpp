@@ -1,7 +1,7 @@
 // Which gate of a cycle is built next on the way to its fixpoint, and what it has not yet seen.
 #pragma once
 
-#include "simplify/graph/wiring.hpp"
+#include "simplify/graph/netlist.hpp"
 
 namespace proofunion {
 
@@ -9,9 +9,9 @@ class Turns {
  public:
   // A conjunction goes just before its first reader, so that it has its inputs at their latest. That saves a third of
   // the rounds.
-  Turns(const Wiring& wiring, uint32_t first, Budget& budget)
-      : end(wiring.end_of_component(first)),
-        wiring_(wiring),
+  Turns(const Netlist& netlist, uint32_t first, Budget& budget)
+      : end(netlist.end_of_component(first)),
+        netlist_(netlist),
         first_(first),
         grown_at_(end - first),
         built_at_(end - first) {
@@ -22,13 +22,13 @@ class Turns {
     };
     for (const bool all : {false, true})
       for (uint32_t gate = first; gate < end; ++gate) {
-        if (wiring.needs_all(gate) == all) visit(gate);
+        if (netlist.needs_all(gate) == all) visit(gate);
         for (; !path.empty(); budget.spend(5)) {
           auto& [reader, next] = path.back();
-          if (next == wiring.inputs[reader].size()) {
+          if (next == netlist.inputs[reader].size()) {
             order_.push_back(reader);
             path.pop_back();
-          } else if (const uint32_t input = event_of(wiring.inputs[reader][next++]); is_conjunction(input)) {
+          } else if (const uint32_t input = event_of(netlist.inputs[reader][next++]); is_conjunction(input)) {
             visit(input);
           }
         }
@@ -46,7 +46,7 @@ class Turns {
   void list_grown_inputs(Vec<Literal>& into) const {
     const uint64_t built_at = built_at_[gate() - first_];
     into.clear();
-    for (Literal input : wiring_.inputs[gate()])
+    for (Literal input : netlist_.inputs[gate()])
       if (!built_at || (event_of(input) >= first_ && grown_at_[event_of(input) - first_] >= built_at))
         into.push_back(input);
   }
@@ -59,7 +59,7 @@ class Turns {
   }
 
   // Not between a conjunction and its reader, which would have to wait a round for it.
-  bool may_forget() const { return turn_ == 0 || !wiring_.needs_all(order_[turn_ - 1]); }
+  bool may_forget() const { return turn_ == 0 || !netlist_.needs_all(order_[turn_ - 1]); }
 
   // The caller makes them false. That is still below the fixpoint, and the next round builds them again.
   template <class Forget>
@@ -75,9 +75,9 @@ class Turns {
   const uint32_t end;  // of the cycle's gates
 
  private:
-  bool is_conjunction(uint32_t node) const { return node >= first_ && wiring_.needs_all(node); }
+  bool is_conjunction(uint32_t node) const { return node >= first_ && netlist_.needs_all(node); }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   const uint32_t first_;
   Vec<uint32_t> order_;
   Vec<uint64_t> grown_at_, built_at_;  // by gate of the cycle

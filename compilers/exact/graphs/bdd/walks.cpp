@@ -7,12 +7,12 @@ namespace proofunion {
 namespace {
 
 struct Sizes {
-  Sizes(const Wiring& wiring, Budget& budget)
-      : height(wiring.size()), leaves(wiring.size(), 1), readers(wiring.size()) {
-    for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(10))
-      for (Literal input : wiring.inputs[gate]) {
+  Sizes(const Netlist& netlist, Budget& budget)
+      : height(netlist.size()), leaves(netlist.size(), 1), readers(netlist.size()) {
+    for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(10))
+      for (Literal input : netlist.inputs[gate]) {
         ++readers[event_of(input)];
-        if (wiring.share_cycle(gate, event_of(input))) continue;
+        if (netlist.share_cycle(gate, event_of(input))) continue;
         height[gate] = std::max(height[gate], height[event_of(input)] + 1);
         leaves[gate] = std::min(1e30f, leaves[gate] + leaves[event_of(input)]);
       }
@@ -39,9 +39,9 @@ std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
 }  // namespace
 
 std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget& budget) {
-  const Wiring& wiring = *core.wiring;
+  const Netlist& netlist = *core.netlist;
   if (walk == Walk::narrow) return as_swept(core, budget);
-  const Sizes sizes(wiring, budget);
+  const Sizes sizes(netlist, budget);
   auto rank = [&](Literal literal) -> float {
     const uint32_t node = event_of(literal);
     switch (walk) {
@@ -51,17 +51,17 @@ std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget&
       default: return 0;
     }
   };
-  Vec<Literal> pending = wiring.roots();
+  Vec<Literal> pending = netlist.roots();
   sort_by(pending, [&](Literal root) { return key_of(sizes.height[event_of(root)]); });
-  Vec<uint8_t> seen(wiring.size()), placed(core.variables());
+  Vec<uint8_t> seen(netlist.size()), placed(core.variables());
   Vec<uint32_t> order;
   while (!pending.empty()) {
     const uint32_t node = event_of(pending.back());
     pending.pop_back();
     if (std::exchange(seen[node], true)) continue;
-    const Row inputs = wiring.inputs[node];
+    const Row inputs = netlist.inputs[node];
     budget.spend(20 + 15 * inputs.size());
-    if (wiring.is_event(node) && !std::exchange(placed[core.variable_of[node]], true))
+    if (netlist.is_event(node) && !std::exchange(placed[core.variable_of[node]], true))
       order.push_back(core.variable_of[node]);
     for (size_t i = inputs.size(); i-- > 0;) pending.push_back(inputs[i]);
     sort_by(std::span(pending).last(inputs.size()), [&](Literal input) { return ~key_of(rank(input)); });

@@ -13,9 +13,9 @@ constexpr uint32_t many_readers = 4;
 class Arranger {
  public:
   Arranger(Layout& out, Budget& budget)
-      : out_(out), wiring_(out.wiring), readers_(wiring_.readers(budget)), inlined_(wiring_.size()) {
-    out.nodes.resize(wiring_.size(), {Role::gate});
-    for (Literal root : wiring_.roots()) out.nodes[event_of(root)].is_root = true;
+      : out_(out), netlist_(out.netlist), readers_(netlist_.readers(budget)), inlined_(netlist_.size()) {
+    out.nodes.resize(netlist_.size(), {Role::gate});
+    for (Literal root : netlist_.roots()) out.nodes[event_of(root)].is_root = true;
     for (uint32_t variable = 0; variable < out.core.variables(); ++variable, budget.spend(10)) {
       for (uint32_t event = out.core.first_event[variable]; event < out.core.first_event[variable + 1]; ++event) {
         out.nodes[event].role = Role::event;
@@ -24,15 +24,15 @@ class Arranger {
       }
       out.members.end_row();
     }
-    for (uint32_t node = 0; node < wiring_.size(); ++node) {
-      budget.spend(20 + 10 * wiring_.inputs[node].size());
+    for (uint32_t node = 0; node < netlist_.size(); ++node) {
+      budget.spend(20 + 10 * netlist_.inputs[node].size());
       row_.clear();
-      if (wiring_.is_cyclic(node)) arrange_cyclic(node);
-      else if (!wiring_.is_event(node)) arrange_gate(node);
+      if (netlist_.is_cyclic(node)) arrange_cyclic(node);
+      else if (!netlist_.is_event(node)) arrange_gate(node);
       sort_by(row_, [&](Literal input) { return out.is(Role::event, event_of(input)); });
       rows_.add(row_);
     }
-    for (uint32_t node = 0; node < wiring_.size(); ++node) out.inputs.add(inlined_[node] ? Row() : rows_[node]);
+    for (uint32_t node = 0; node < netlist_.size(); ++node) out.inputs.add(inlined_[node] ? Row() : rows_[node]);
     for (uint32_t added = 0; added < added_rows_.size(); ++added) out.inputs.add(added_rows_[added]);
   }
 
@@ -44,30 +44,31 @@ class Arranger {
 
   // A body that several rules share is written into each, so that it need not wait in the state.
   void arrange_gate(uint32_t gate) {
-    for (Literal input : wiring_.inputs[gate]) append(input);
-    const bool all = out_.nodes[gate].all = wiring_.needs_all(gate);
+    for (Literal input : netlist_.inputs[gate]) append(input);
+    const bool all = out_.nodes[gate].all = netlist_.needs_all(gate);
     auto is_held = [&](Literal input) {
-      return !wiring_.is_event(event_of(input)) && readers_[event_of(input)].size() > 1;
+      return !netlist_.is_event(event_of(input)) && readers_[event_of(input)].size() > 1;
     };
     auto is_rule = [&](Literal reader) {
-      return !is_negated(reader) && wiring_.needs_all(event_of(reader)) && wiring_.inputs[event_of(reader)].size() == 2;
+      return !is_negated(reader) && netlist_.needs_all(event_of(reader)) &&
+             netlist_.inputs[event_of(reader)].size() == 2;
     };
     inlined_[gate] = all && !out_.nodes[gate].is_root && row_.size() < longest_body &&
                      std::ranges::all_of(row_, is_held) && std::ranges::all_of(readers_[gate], is_rule);
   }
 
   bool is_arc(uint32_t node) const {
-    return wiring_.needs_all(node) && !out_.nodes[node].is_root && readers_[node].size() == 1 &&
-           !wiring_.needs_all(event_of(readers_[node][0]));
+    return netlist_.needs_all(node) && !out_.nodes[node].is_root && readers_[node].size() == 1 &&
+           !netlist_.needs_all(event_of(readers_[node][0]));
   }
 
   void arrange_cyclic(uint32_t gate) {
     out_.has_cycles = true;
     out_.nodes[gate].role = Role::lemma;
-    if (!wiring_.needs_all(gate)) {
+    if (!netlist_.needs_all(gate)) {
       Vec<Literal> arcs;
-      for (Literal input : wiring_.inputs[gate]) {
-        const bool is_inner = wiring_.share_cycle(gate, event_of(input));
+      for (Literal input : netlist_.inputs[gate]) {
+        const bool is_inner = netlist_.share_cycle(gate, event_of(input));
         row_.assign(!is_inner, input);
         arcs.push_back(is_inner && is_arc(event_of(input)) ? input : add_arc(is_inner ? event_of(input) : none));
       }
@@ -75,8 +76,8 @@ class Arranger {
       return;
     }
     uint32_t tail = none;
-    for (Literal input : wiring_.inputs[gate]) {
-      if (!wiring_.share_cycle(gate, event_of(input))) append(input);
+    for (Literal input : netlist_.inputs[gate]) {
+      if (!netlist_.share_cycle(gate, event_of(input))) append(input);
       else if (std::exchange(tail, event_of(input)) != none) throw Declined();
     }
     if (!is_arc(gate)) return row_.assign(1, add_arc(tail));
@@ -103,7 +104,7 @@ class Arranger {
   }
 
   Layout& out_;
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   const Family readers_;
   Vec<uint8_t> inlined_;
   Family rows_, added_rows_;
@@ -112,7 +113,7 @@ class Arranger {
 
 }  // namespace
 
-Layout::Layout(const Core& core, Budget& budget) : wiring(*core.wiring), core(core) {
+Layout::Layout(const Core& core, Budget& budget) : netlist(*core.netlist), core(core) {
   const Arranger arranger(*this, budget);
   readers = bucketed(size(), [&](auto put) {
     for (uint32_t gate = 0; gate < size(); ++gate, budget.spend(10))

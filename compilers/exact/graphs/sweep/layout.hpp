@@ -1,4 +1,4 @@
-// A wiring as the sweep sees it.
+// A netlist as the sweep sees it.
 //
 // A cycle becomes *lemmas* and *arcs*: an arc is a proof of its head, with at most one premise on the cycle, its tail.
 // Every node takes a bit of the state from the first thing that touches it until the last. A large gate is *eager*:
@@ -30,9 +30,9 @@ struct Layout {
     return is(Role::event, node) && readers[node].size() == 1 && members[nodes[node].variable].size() == 1;
   }
 
-  const Wiring& wiring;
+  const Netlist& netlist;
   const Core& core;
-  Vec<Node> nodes;  // those of the wiring keep their numbers
+  Vec<Node> nodes;  // those of the netlist keep their numbers
   Family inputs;    // gates before events
   Family readers;
   Family arcs_from;  // by lemma

@@ -189,14 +189,14 @@ double SweepOrder::cost(size_t from) const {
 }
 
 SweepOrder plain_order(const Layout& layout, Budget& budget) {
-  const Wiring& wiring = layout.wiring;
+  const Netlist& netlist = layout.netlist;
   Vec<uint32_t> height(layout.size());
-  for (uint32_t gate = 0; gate < wiring.size(); ++gate, budget.spend(10))
-    for (Literal input : wiring.inputs[gate]) height[gate] = std::max(height[gate], height[event_of(input)] + 1);
+  for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(10))
+    for (Literal input : netlist.inputs[gate]) height[gate] = std::max(height[gate], height[event_of(input)] + 1);
   auto by_height = [&](Literal literal) { return key_of(height[event_of(literal)], ~literal); };
 
   Rehearsal rehearsal(layout, budget);
-  Vec<Literal> pending = wiring.roots();
+  Vec<Literal> pending = netlist.roots();
   sort_by(pending, [&](Literal root) { return ~by_height(root); });
   Vec<uint8_t> seen(layout.size());
   for (size_t next_awaited = 0; !pending.empty();) {

@@ -35,7 +35,7 @@ class Pool {
 class Writer {
  public:
   Writer(Program& out, const Layout& layout, Row order, Budget& budget)
-      : out_(out), layout_(layout), wiring_(layout.wiring), budget_(budget), nodes_(layout.size()) {
+      : out_(out), layout_(layout), netlist_(layout.netlist), budget_(budget), nodes_(layout.size()) {
     prepare();
     out.range_starts.push_back(0);
     for (uint32_t variable : order) {
@@ -49,7 +49,7 @@ class Writer {
       release_outputs();
       ++place_;
     }
-    for (uint32_t output = 0; output < wiring_.outputs.size() && read_at_end_; ++output) mark(output);
+    for (uint32_t output = 0; output < netlist_.outputs.size() && read_at_end_; ++output) mark(output);
     end_step();
     out.slot_words = (slots_.end + 63) / 64;
     out.lane_bits = std::max(8u, std::bit_ceil(lanes_.end));
@@ -67,10 +67,10 @@ class Writer {
   void prepare() {
     for (uint32_t node = 0; node < layout_.size(); ++node, budget_.spend(5))
       nodes_[node] = {layout_.nodes[node].touches, static_cast<uint32_t>(layout_.inputs[node].size())};
-    for (Literal known : wiring_.evidence) nodes_[event_of(known)].known |= 1 << is_negated(known);
+    for (Literal known : netlist_.evidence) nodes_[event_of(known)].known |= 1 << is_negated(known);
     outputs_at_ = bucketed(layout_.size(), [&](auto put) {
-      for (uint32_t output = 0; output < wiring_.outputs.size(); ++output)
-        put(event_of(wiring_.outputs[output]), output);
+      for (uint32_t output = 0; output < netlist_.outputs.size(); ++output)
+        put(event_of(netlist_.outputs[output]), output);
     });
     uint32_t asked = 0;
     for (uint32_t node = 0; node < layout_.size(); ++node) {
@@ -78,12 +78,12 @@ class Writer {
       nodes_[node].touches += !outputs_at_[node].empty();
     }
     // Where no state dies, an output's chance is known as soon as its value is.
-    const bool states_die = layout_.has_cycles || !wiring_.evidence.empty();
+    const bool states_die = layout_.has_cycles || !netlist_.evidence.empty();
     read_at_end_ = asked == 1;
     out_.needs_backward_pass = states_die && asked > 1;
-    if (read_at_end_ && !states_die && layout_.nodes[event_of(wiring_.outputs[0])].eager)
-      sole_ = event_of(wiring_.outputs[0]);
-    out_.marks.resize(wiring_.outputs.size());
+    if (read_at_end_ && !states_die && layout_.nodes[event_of(netlist_.outputs[0])].eager)
+      sole_ = event_of(netlist_.outputs[0]);
+    out_.marks.resize(netlist_.outputs.size());
   }
 
   void begin_step(uint32_t variable, uint32_t outcomes) {
@@ -281,7 +281,7 @@ class Writer {
   }
 
   void mark(uint32_t output) {
-    const Literal literal = wiring_.outputs[output];
+    const Literal literal = netlist_.outputs[output];
     out_.marks[output] = {nodes_[event_of(literal)].slot, bit_for(literal)};
     out_.marks_at.items.push_back(output);
   }
@@ -295,7 +295,7 @@ class Writer {
 
   Program& out_;
   const Layout& layout_;
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Budget& budget_;
   Vec<Node> nodes_;
   Family outputs_at_;

@@ -7,24 +7,24 @@ namespace {
 
 constexpr size_t most_conditions = 3;  // each doubles an arc's table
 
-// Conditions are first literals over the wiring's nodes, since only all arcs together show which events are private.
+// Conditions are first literals over the netlist's nodes, since only all arcs together show which events are private.
 class Builder {
  public:
   Builder(const Core& core, Arcs& out, Budget& budget)
       : core_(core),
-        wiring_(*core.wiring),
+        netlist_(*core.netlist),
         out_(out),
         budget_(budget),
-        readers_(wiring_.size()),
-        literal_(wiring_.size(), none) {
-    for (Literal input : wiring_.inputs.items) ++readers_[event_of(input)];
-    for (Literal root : wiring_.roots()) readers_[event_of(root)] += 2;
-    choices_.resize(wiring_.size());
-    for (uint32_t gate = core.events(); gate < wiring_.size(); ++gate, budget.spend(10))
-      if (const Row pair = wiring_.inputs[gate]; wiring_.needs_all(gate) && pair.size() == 2)
+        readers_(netlist_.size()),
+        literal_(netlist_.size(), none) {
+    for (Literal input : netlist_.inputs.items) ++readers_[event_of(input)];
+    for (Literal root : netlist_.roots()) readers_[event_of(root)] += 2;
+    choices_.resize(netlist_.size());
+    for (uint32_t gate = core.events(); gate < netlist_.size(); ++gate, budget.spend(10))
+      if (const Row pair = netlist_.inputs[gate]; netlist_.needs_all(gate) && pair.size() == 2)
         for (size_t i : {0, 1}) choices_[event_of(pair[i])] += !is_negated(pair[i]) && is_chosen(pair[1 - i]);
-    for (Literal output : wiring_.outputs) out.outputs.push_back(variable(output));
-    for (Literal known : wiring_.evidence) out.evidence.push_back(variable(known));
+    for (Literal output : netlist_.outputs) out.outputs.push_back(variable(output));
+    for (Literal known : netlist_.evidence) out.evidence.push_back(variable(known));
     while (!pending_.empty()) {
       const uint32_t gate = pending_.back();
       pending_.pop_back();
@@ -46,54 +46,54 @@ class Builder {
   Literal variable(Literal literal) {
     const uint32_t node = event_of(literal);
     if (literal_[node] == none) {
-      const Kind kind = wiring_.is_event(node) ? Kind::event : wiring_.is_cyclic(node) ? Kind::on_cycle : Kind::gate;
-      literal_[node] = literal_of(add_variable(kind, node), kind == Kind::gate && wiring_.needs_all(node));
+      const Kind kind = netlist_.is_event(node) ? Kind::event : netlist_.is_cyclic(node) ? Kind::on_cycle : Kind::gate;
+      literal_[node] = literal_of(add_variable(kind, node), kind == Kind::gate && netlist_.needs_all(node));
       if (kind != Kind::event) pending_.push_back(node);
     }
     return literal_[node] ^ is_negated(literal);
   }
 
-  bool is_own(uint32_t node) const { return readers_[node] == 1 && !wiring_.is_event(node); }
+  bool is_own(uint32_t node) const { return readers_[node] == 1 && !netlist_.is_event(node); }
 
   bool is_chosen(Literal literal) const {
     const uint32_t node = event_of(literal);
-    return wiring_.is_event(node) && is_member(node) && !is_negated(literal) && readers_[node] == 1;
+    return netlist_.is_event(node) && is_member(node) && !is_negated(literal) && readers_[node] == 1;
   }
 
   // A conjunction that only the heads of a choice read is written into each, and then needs no variable.
   bool is_spelt_out(uint32_t node) const {
-    return wiring_.needs_all(node) &&
-           (readers_[node] == 1 || (choices_[node] == readers_[node] && wiring_.inputs[node].size() == 2));
+    return netlist_.needs_all(node) &&
+           (readers_[node] == 1 || (choices_[node] == readers_[node] && netlist_.inputs[node].size() == 2));
   }
 
   void add_arcs(uint32_t gate) {
     const uint32_t head = event_of(literal_[gate]);
     uint32_t choice = gate;
     row_.clear();
-    if (wiring_.is_cyclic(gate) && wiring_.needs_all(gate)) {
+    if (netlist_.is_cyclic(gate) && netlist_.needs_all(gate)) {
       // A node that can fail is one variable, not two: its own premises go into each arc that arrives.
       choice = follow(gate);
       if (!is_own(choice)) return add_arc(event_of(variable(literal_of(choice))), head);
     }
     const size_t common = row_.size();
-    for (Literal input : wiring_.inputs[choice]) {
+    for (Literal input : netlist_.inputs[choice]) {
       row_.resize(common);
-      input ^= wiring_.needs_all(choice);
+      input ^= netlist_.needs_all(choice);
       uint32_t node = event_of(input);
-      if (wiring_.share_cycle(choice, node)) {
+      if (netlist_.share_cycle(choice, node)) {
         if (is_spelt_out(node)) node = follow(node);
         add_arc(event_of(variable(literal_of(node))), head);
         continue;
       }
-      if (is_own(node) && wiring_.needs_all(node) != is_negated(input))
-        for (Literal premise : wiring_.inputs[node]) add_premise(premise ^ is_negated(input));
+      if (is_own(node) && netlist_.needs_all(node) != is_negated(input))
+        for (Literal premise : netlist_.inputs[node]) add_premise(premise ^ is_negated(input));
       else row_.push_back(input);
       add_arc(none, head);
     }
   }
 
   void add_premise(Literal premise) {
-    if (!is_negated(premise) && is_spelt_out(event_of(premise))) row_.append(wiring_.inputs[event_of(premise)]);
+    if (!is_negated(premise) && is_spelt_out(event_of(premise))) row_.append(netlist_.inputs[event_of(premise)]);
     else row_.push_back(premise);
   }
 
@@ -101,8 +101,8 @@ class Builder {
   uint32_t follow(uint32_t gate) {
     do {
       uint32_t tail = none;
-      for (Literal input : wiring_.inputs[gate]) {
-        if (!wiring_.share_cycle(gate, event_of(input))) row_.push_back(input);
+      for (Literal input : netlist_.inputs[gate]) {
+        if (!netlist_.share_cycle(gate, event_of(input))) row_.push_back(input);
         else if (std::exchange(tail, event_of(input)) != none) throw Declined();
       }
       gate = tail;
@@ -114,14 +114,14 @@ class Builder {
     budget_.spend(40 + 20 * row_.size());
     if (tail == head) return;
     for (Literal premise : row_)
-      if (!wiring_.is_event(event_of(premise))) variable(premise);
+      if (!netlist_.is_event(event_of(premise))) variable(premise);
     out_.ends.push_back({tail, head});
     premises_.add(row_);
   }
 
   // By node: a free event that only arcs with different members of one group need, of which no world has two.
   Vec<uint8_t> tested_once(const Vec<uint32_t>& uses) const {
-    Vec<uint32_t> group_of(wiring_.size(), none), count(wiring_.size()), last_arc(wiring_.size(), none);
+    Vec<uint32_t> group_of(netlist_.size(), none), count(netlist_.size()), last_arc(netlist_.size(), none);
     for (uint32_t arc = 0; arc < premises_.size(); ++arc, budget_.spend(10)) {
       const Row row = premises_[arc];
       const auto member =
@@ -132,7 +132,7 @@ class Builder {
         count[node] += group_of[node] == group && std::exchange(last_arc[node], arc) != arc;
       }
     }
-    Vec<uint8_t> once(wiring_.size());
+    Vec<uint8_t> once(netlist_.size());
     for (uint32_t event = 0; event < core_.events(); ++event)
       once[event] = !is_member(event) && count[event] == uses[event];
     return once;
@@ -140,7 +140,7 @@ class Builder {
 
   // Too many conditions become a gate of their own, with an arc for the failure of each.
   void sort_conditions() {
-    Vec<uint32_t> uses(wiring_.size());
+    Vec<uint32_t> uses(netlist_.size());
     for (Literal premise : premises_.items) ++uses[event_of(premise)];
     const Vec<uint8_t> is_tested_once = tested_once(uses);
     Vec<Literal> failures;
@@ -204,7 +204,7 @@ class Builder {
   }
 
   const Core& core_;
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Arcs& out_;
   Budget& budget_;
   Vec<uint32_t> readers_, choices_;  // by node; the latter read it with a member alone

@@ -1,5 +1,5 @@
-// A wiring as Boolean variables and arcs between them. A gate holds if one of its arcs founds it. An arc does so if its
-// conditions hold and its *tail*, the premise on the gate's own cycle if it has one, is founded.
+// A netlist as Boolean variables and arcs between them. A gate holds if one of its arcs founds it. An arc does so if
+// its conditions hold and its *tail*, the premise on the gate's own cycle if it has one, is founded.
 #pragma once
 
 #include "exact/solver.hpp"

@@ -12,17 +12,17 @@ constexpr uint32_t source = 0;
 class Recogniser {
  public:
   Recogniser(const Core& core, Budget& budget)
-      : wiring_(*core.wiring),
+      : netlist_(*core.netlist),
         budget_(budget),
-        uses_(wiring_.size()),
-        vertex_of_(wiring_.size(), none),
+        uses_(netlist_.size()),
+        vertex_of_(netlist_.size(), none),
         first_arc_(core.events(), none) {
-    for (Literal input : wiring_.inputs.items) ++uses_[event_of(input)];
+    for (Literal input : netlist_.inputs.items) ++uses_[event_of(input)];
     out_.up.push_back(always);
   }
 
   std::optional<Network> run() {
-    for (Literal output : wiring_.outputs)
+    for (Literal output : netlist_.outputs)
       if (!add_question(output)) return {};
     for (size_t next = 0; next < gates_.size(); ++next)
       if (!add_arcs(gates_[next])) return {};
@@ -32,7 +32,7 @@ class Recogniser {
   }
 
  private:
-  bool is_event(Literal literal) const { return wiring_.is_event(event_of(literal)); }
+  bool is_event(Literal literal) const { return netlist_.is_event(event_of(literal)); }
   bool is_sole_use(Literal literal) const { return is_event(literal) && uses_[event_of(literal)] == 1; }
 
   uint32_t vertex(uint32_t gate) {
@@ -48,8 +48,8 @@ class Recogniser {
     Network::Question question{{source}, {}, is_negated(output)};
     const uint32_t node = event_of(output);
     const Literal whole = literal_of(node);
-    const bool is_conjunction = wiring_.needs_all(node) && !wiring_.is_cyclic(node);
-    for (Literal part : is_conjunction ? wiring_.inputs[node] : Row(&whole, 1)) {
+    const bool is_conjunction = netlist_.needs_all(node) && !netlist_.is_cyclic(node);
+    for (Literal part : is_conjunction ? netlist_.inputs[node] : Row(&whole, 1)) {
       if (is_sole_use(part) && is_conjunction) question.needs.push_back(part);
       else if (is_event(part) || is_negated(part)) return false;
       else question.terminals.push_back(vertex(event_of(part)));
@@ -60,8 +60,8 @@ class Recogniser {
 
   // The gate and the event of a conjunction of just those.
   std::optional<std::pair<uint32_t, Literal>> as_pair(uint32_t gate) const {
-    const Row inputs = wiring_.inputs[gate];
-    if (!wiring_.needs_all(gate) || inputs.size() != 2 || is_event(inputs[0]) == is_event(inputs[1])) return {};
+    const Row inputs = netlist_.inputs[gate];
+    if (!netlist_.needs_all(gate) || inputs.size() != 2 || is_event(inputs[0]) == is_event(inputs[1])) return {};
     const Literal other = inputs[is_event(inputs[0])];
     if (is_negated(other)) return {};
     return std::pair(event_of(other), inputs[is_event(inputs[1])]);
@@ -74,8 +74,8 @@ class Recogniser {
       gate = pair->first;
       if (uses_[gate] > 1 || vertex_of_[gate] != none) return add_arc(literal_of(gate), head);
     }
-    if (wiring_.needs_all(gate)) return as_pair(gate) && pair_up(*as_pair(gate), head);
-    return std::ranges::all_of(wiring_.inputs[gate], [&](Literal input) { return add_arc(input, head); });
+    if (netlist_.needs_all(gate)) return as_pair(gate) && pair_up(*as_pair(gate), head);
+    return std::ranges::all_of(netlist_.inputs[gate], [&](Literal input) { return add_arc(input, head); });
   }
 
   bool add_arc(Literal input, uint32_t head) {
@@ -118,7 +118,7 @@ class Recogniser {
     return true;
   }
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   Budget& budget_;
   Network out_;
   Vec<uint32_t> uses_, vertex_of_, first_arc_, gates_;
@@ -129,7 +129,7 @@ class Recogniser {
 }  // namespace
 
 std::optional<Network> as_network(const Core& core, Budget& budget) {
-  if (!core.wiring || core.has_evidence() || core.events() != core.variables()) return {};
+  if (!core.netlist || core.has_evidence() || core.events() != core.variables()) return {};
   return Recogniser(core, budget).run();
 }
 

@@ -1,4 +1,4 @@
-// Tables for any wiring whose proofs have at most one premise on their own cycle.
+// Tables for any netlist whose proofs have at most one premise on their own cycle.
 //
 // A state has two bits for each variable: its value, which is guessed where it is read, and whether an arc in this part
 // of the tree has founded it. A group has only the second, "its member is chosen here", so that its members need never

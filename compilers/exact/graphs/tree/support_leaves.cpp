@@ -208,7 +208,7 @@ void SupportModel::add_outputs() {
 }
 
 std::unique_ptr<Model> support_model(const Core& core, Budget& budget) {
-  if (!core.wiring) throw Declined();
+  if (!core.netlist) throw Declined();
   return std::make_unique<SupportModel>(core, budget);
 }
 

@@ -13,8 +13,8 @@ namespace {
 
 using Id = Zdd::Id;
 
-constexpr uint32_t most_variables_for_entropy = 4096;
-constexpr double sifting_cost = 100;  // per node and variable
+constexpr uint32_t most_variables = 4096;  // choosing their order is quadratic
+constexpr double sifting_cost = 100;       // per node and variable
 constexpr double gain_worth_a_restart = 0.1;
 
 // All the states that deciding variables in order can reach. States 0 and 1 are false and true.
@@ -156,10 +156,10 @@ class Count {
 // Starts from a heuristic order. If that has not done by the time that sifting would have, it sifts and starts again.
 class Diagram : public Solver {
  public:
-  Diagram(Task task, Ordering ordering) : task_(task), core_(task.core), ordering_(ordering) {}
+  explicit Diagram(Task task) : task_(task), core_(task.core) {}
 
   std::optional<Answer> advance(Budget& budget) override {
-    if (!trie_) start(first_order(budget), budget);
+    if (!trie_) start(entropy_order(core_, 1000 + core_.proofs.size() / 64, budget), budget);
     if (!sifted_ && explored_ >= patience_ && !improve_order(budget)) return {};
     const auto nodes = static_cast<double>(cofactors_->build_families());
     const auto literals = static_cast<double>(core_.proofs.items.size());
@@ -173,11 +173,6 @@ class Diagram : public Solver {
   std::optional<double> compression() const override { return compression_; }
 
  private:
-  Vec<uint32_t> first_order(Budget& budget) const {
-    if (ordering_ == Ordering::walk) return walk_order(core_, budget);
-    return entropy_order(core_, 1000 + core_.proofs.size() / 64, budget);
-  }
-
   void start(const Vec<uint32_t>& order, Budget& budget) {
     cofactors_.reset();
     trie_.emplace(core_, order, budget);
@@ -211,7 +206,6 @@ class Diagram : public Solver {
 
   Task task_;
   const Core& core_;
-  Ordering ordering_;
   std::optional<Trie> trie_;
   std::optional<Cofactors> cofactors_;
   std::optional<Sifter> sifter_;
@@ -222,9 +216,9 @@ class Diagram : public Solver {
 
 }  // namespace
 
-std::unique_ptr<Solver> diagram(Task task, Ordering ordering) {
-  if (ordering == Ordering::entropy && task.core.variables() > most_variables_for_entropy) throw Declined();
-  return std::make_unique<Diagram>(task, ordering);
+std::unique_ptr<Solver> diagram(Task task) {
+  if (task.core.variables() > most_variables) throw Declined();
+  return std::make_unique<Diagram>(task);
 }
 
 }  // namespace proofunion

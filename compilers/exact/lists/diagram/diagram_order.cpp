@@ -121,28 +121,4 @@ Vec<uint32_t> entropy_order(const Core& core, uint32_t sample_size, Budget& budg
   return EntropyOrder(core, sample_size, budget).run();
 }
 
-// Breadth first, from where an earlier such walk ended: a far end of the core.
-Vec<uint32_t> walk_order(const Core& core, Budget& budget) {
-  const Family users = core.proofs_by_variable(budget);
-  Vec<uint32_t> order{0};
-  for (int walk = 0; walk < 2; ++walk) {
-    Vec<uint8_t> placed(core.variables()), crossed(core.proofs.size());
-    auto reach = [&](uint32_t variable) {
-      if (!std::exchange(placed[variable], true)) order.push_back(variable);
-    };
-    const uint32_t start = order.back();
-    order.clear();
-    reach(start);
-    for (uint32_t next = 0, unreached = 0; next < core.variables(); ++next) {
-      while (next == order.size()) reach(unreached++);
-      for (uint32_t proof : users[order[next]]) {
-        if (std::exchange(crossed[proof], true)) continue;
-        budget.spend(20 + 5 * core.proofs[proof].size());
-        for (Literal literal : core.proofs[proof]) reach(core.variable(literal));
-      }
-    }
-  }
-  return order;
-}
-
 }  // namespace proofunion

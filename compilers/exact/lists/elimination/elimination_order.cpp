@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <bit>
-
-#include "exact/lists/diagram/diagram_order.hpp"
+#include <numeric>
 
 namespace proofunion {
 namespace {
@@ -159,7 +158,10 @@ Vec<uint32_t> any_width_order(const Core& core, Budget& budget) {
   const Vec<uint8_t> skipped(core.variables());
   auto order = core.variables() <= most_variables_for_min_fill ? min_fill_order(core, skipped, 1e300, 0, budget)
                                                                : min_degree_order(core, skipped, 1e300, budget);
-  return order ? std::move(order->variables) : walk_order(core, budget);
+  if (order) return std::move(order->variables);
+  Vec<uint32_t> plain(core.variables());  // at a width of a thousand, no order is narrow
+  std::iota(plain.begin(), plain.end(), 0);
+  return plain;
 }
 
 }  // namespace proofunion

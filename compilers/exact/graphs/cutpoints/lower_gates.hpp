@@ -1,17 +1,17 @@
-// Diagrams for as many gates of an acyclic wiring as come cheaply. A conjunction that takes long is given up, and its
-// operands stay *leaves* of the gates above.
+// Diagrams for as many gates of an acyclic netlist as come cheaply. A conjunction that takes long is given up, and its
+// operands become cut points: the *leaves* of the gates above.
 #pragma once
 
 #include "exact/graphs/bdd/levels.hpp"
-#include "exact/graphs/crown/top_function.hpp"
+#include "exact/graphs/cutpoints/top_function.hpp"
 
 namespace proofunion {
 
-class Trunk {
+class LowerGates {
  public:
   using Edge = Bdd::Edge;
 
-  Trunk(const Core& core, const Family& readers, Row order, Budget& budget);
+  LowerGates(const Core& core, const Family& readers, Row order, Budget& budget);
 
   // Goes on through the gates that lack a diagram, for about so much work. True at the end of each pass over them; the
   // next is more patient.
@@ -28,11 +28,11 @@ class Trunk {
   Vec<Edge> modules;  // by level
 
  private:
-  std::span<Edge> operands_of(uint32_t gate) { return {&operands_[wiring_.inputs.starts[gate]], held_[gate]}; }
+  std::span<Edge> operands_of(uint32_t gate) { return {&operands_[netlist_.inputs.starts[gate]], held_[gate]}; }
   void conjoin(uint32_t gate);
   void hand_up(uint32_t node, Edge edge);
 
-  const Wiring& wiring_;
+  const Netlist& netlist_;
   const Family& readers_;
   Budget& budget_;
   Vec<Edge> operands_;            // by wire; a gate's own are at the front of its wires, and a disjunction's negated

@@ -1,7 +1,7 @@
 // The diagrams of the leaves, each numbered by itself, so that a place in every one of them fits a few words.
 #pragma once
 
-#include "exact/graphs/crown/top_function.hpp"
+#include "exact/graphs/cutpoints/top_function.hpp"
 
 namespace proofunion {
 

@@ -1,8 +1,9 @@
-// For fault trees. Most of the work on their diagram goes into the last few gates, the crown, of which only the
-// probability is wanted. So only the trunk gets diagrams, and one descent through those weighs the crown.
+// For fault trees. Most of the work on their diagram goes into the last few gates, of which only the probability is
+// wanted. So the diagrams stop at cut points, as in equivalence checking (Kuehlmann and Krohm, 1997), and one descent
+// through them weighs the gates above.
 #include "exact/algebra.hpp"
 #include "exact/graphs/bdd/order_race.hpp"
-#include "exact/graphs/crown/descent.hpp"
+#include "exact/graphs/cutpoints/descent.hpp"
 
 namespace proofunion {
 namespace {
@@ -10,18 +11,18 @@ namespace {
 constexpr Walk walks[] = {Walk::shared, Walk::large, Walk::narrow};
 constexpr size_t most_wires = 30'000;  // what is longer and can be solved at all suits the sweep
 constexpr double entry_per_wire = 1000;
-constexpr double handicap_per_rank = 6;   // more trusts the order with the fewest leaves
-constexpr double outlook_per_state = 10;  // for each level below it; more drops a widening descent sooner
+constexpr double handicap_per_rank = 6;    // more trusts the order with the fewest leaves
+constexpr double forecast_per_state = 10;  // for each level below it; more drops a widening descent sooner
 
 // One order of the variables.
 class Contender {
  public:
   Contender(Task task, const Family& readers, Row order, Budget& budget)
-      : task_(task), trunk_(task.core, readers, order, budget) {}
+      : task_(task), lower_(task.core, readers, order, budget) {}
 
   std::optional<Answer> advance(Budget& budget) {
     if (!descent_) {
-      if (trunk_.advance(budget.shorten_slice(INFINITY))) try_to_descend(budget);
+      if (lower_.advance(budget.shorten_slice(INFINITY))) try_to_descend(budget);
       return {};
     }
     const uint64_t before = budget.work();
@@ -32,40 +33,40 @@ class Contender {
 
   // An order in which more gates were cheap has fewer leaves, and mostly fewer states too.
   bool is_ahead_of(const Contender& other) const {
-    return leaves_ && std::pair(leaves_, trunk_.work()) < std::pair(other.leaves_, other.trunk_.work());
+    return leaves_ && std::pair(leaves_, lower_.work()) < std::pair(other.leaves_, other.lower_.work());
   }
   double progress() const {
-    return descent_ ? work() / outlook() : std::min(1.0, TopFunction::most_leaves / static_cast<double>(leaves_ + 1));
+    return descent_ ? work() / forecast() : std::min(1.0, TopFunction::most_leaves / static_cast<double>(leaves_ + 1));
   }
-  double work() const { return trunk_.work() + descended_; }
+  double work() const { return lower_.work() + descended_; }
 
   // Its work so far, and some of what its frontier promises.
-  double outlook() const {
+  double forecast() const {
     if (!descent_) return work();
-    const size_t levels_left = trunk_.levels.node_at.size() - plan_->level;
-    return work() + outlook_per_state * static_cast<double>(plan_->waiting * levels_left);
+    const size_t levels_left = lower_.levels.node_at.size() - plan_->level;
+    return work() + forecast_per_state * static_cast<double>(plan_->waiting * levels_left);
   }
 
   // While a level is worked through, its states are held about three times over.
   size_t bytes() const {
-    return trunk_.bdd.bytes() + (descent_ ? 3 * sizeof(uint64_t) * (plan_->places.words + 1) * plan_->waiting : 0);
+    return lower_.bdd.bytes() + (descent_ ? 3 * sizeof(uint64_t) * (plan_->places.words + 1) * plan_->waiting : 0);
   }
 
  private:
   void try_to_descend(Budget& budget) {
-    const Vec<Bdd::Edge> leaves = trunk_.leaves();
+    const Vec<Bdd::Edge> leaves = lower_.leaves();
     leaves_ = leaves.size();
     if (leaves_ > TopFunction::most_leaves) return;
     try {
-      plan_.emplace(trunk_, leaves, budget);
+      plan_.emplace(lower_, leaves, budget);
     } catch (const TopFunction::TooLarge&) {
       return;  // the next pass leaves a smaller one
     }
-    descent_.emplace(task_, *plan_, 4.0 * static_cast<double>(trunk_.levels.node_at.size()));
+    descent_.emplace(task_, *plan_, 4.0 * static_cast<double>(lower_.levels.node_at.size()));
   }
 
   Task task_;
-  Trunk trunk_;
+  LowerGates lower_;
   std::optional<DescentPlan> plan_;
   std::optional<Evaluation<Descent, DescentPlan, Records::no_gates>> descent_;
   size_t leaves_ = 0;
@@ -74,18 +75,18 @@ class Contender {
 
 // One union or its negation, over independent events. A circuit is left to the diagrams, since theirs is smaller.
 bool suits(Task task) {
-  const Wiring& wiring = *task.core.wiring;
-  auto is_first_output = [&](Literal output) { return event_of(output) == event_of(wiring.outputs[0]); };
-  return task.reduction.weighted() && wiring.inputs.items.size() <= most_wires && wiring.evidence.empty() &&
-         task.core.events() == task.core.variables() && std::ranges::all_of(wiring.outputs, is_first_output) &&
-         std::ranges::all_of(wiring.nodes, [](const Wiring::Node& node) { return node.cycle == none; });
+  const Netlist& netlist = *task.core.netlist;
+  auto is_first_output = [&](Literal output) { return event_of(output) == event_of(netlist.outputs[0]); };
+  return task.reduction.weighted() && netlist.inputs.items.size() <= most_wires && netlist.evidence.empty() &&
+         task.core.events() == task.core.variables() && std::ranges::all_of(netlist.outputs, is_first_output) &&
+         std::ranges::all_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle == none; });
 }
 
-class Crown : public OrderRace<Contender> {
+class Cutpoints : public OrderRace<Contender> {
  public:
-  explicit Crown(Task task) : OrderRace(task, walks, entry_per_wire) {
+  explicit Cutpoints(Task task) : OrderRace(task, walks, entry_per_wire) {
     if (!suits(task)) throw Declined();
-    readers_ = task.core.wiring->readers(*Budget::in_scope());
+    readers_ = task.core.netlist->readers(*Budget::in_scope());
   }
 
   std::optional<double> progress() const override {
@@ -105,7 +106,7 @@ class Crown : public OrderRace<Contender> {
   double due(const Contender& contender) const override {
     const auto rank =
         std::ranges::count_if(contenders_, [&](const auto& other) { return other->is_ahead_of(contender); });
-    return contender.outlook() * (1 + handicap_per_rank * static_cast<double>(rank));
+    return contender.forecast() * (1 + handicap_per_rank * static_cast<double>(rank));
   }
 
   Family readers_;
@@ -113,6 +114,6 @@ class Crown : public OrderRace<Contender> {
 
 }  // namespace
 
-std::unique_ptr<Solver> crown(Task task) { return std::make_unique<Crown>(task); }
+std::unique_ptr<Solver> cutpoints(Task task) { return std::make_unique<Cutpoints>(task); }
 
 }  // namespace proofunion

@@ -1,4 +1,4 @@
-#include "exact/graphs/crown/top_function.hpp"
+#include "exact/graphs/cutpoints/top_function.hpp"
 
 namespace proofunion {
 

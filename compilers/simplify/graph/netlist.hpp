@@ -9,7 +9,7 @@ namespace proofunion {
 constexpr Literal never = none - 1, always = none;  // they negate like any other literal
 constexpr bool is_constant(Literal literal) { return literal >= never; }
 
-struct Wiring {
+struct Netlist {
   enum class Kind : uint8_t { event, all, any };
   struct Node {
     Kind kind;

@@ -4,19 +4,19 @@
 #pragma once
 
 #include "exact/graphs/bdd/chances.hpp"
-#include "exact/graphs/crown/places.hpp"
-#include "exact/graphs/crown/trunk.hpp"
+#include "exact/graphs/cutpoints/lower_gates.hpp"
+#include "exact/graphs/cutpoints/places.hpp"
 
 namespace proofunion {
 
 struct DescentPlan {
-  DescentPlan(const Trunk& trunk, std::span<const Bdd::Edge> leaves, Budget& budget)
-      : trunk(trunk),
+  DescentPlan(const LowerGates& lower, std::span<const Bdd::Edge> leaves, Budget& budget)
+      : lower(lower),
         top(static_cast<uint32_t>(leaves.size()), budget),
-        root(trunk.spell_out_top(leaves, top)),
-        places(trunk.bdd, leaves, trunk.levels.node_at.size(), budget) {}
+        root(lower.spell_out_top(leaves, top)),
+        places(lower.bdd, leaves, lower.levels.node_at.size(), budget) {}
 
-  const Trunk& trunk;
+  const LowerGates& lower;
   mutable TopFunction top;
   const TopFunction::Edge root;
   const Places places;
@@ -35,8 +35,8 @@ class Descent {
         plan_(plan),
         places_(plan.places),
         budget_(*Budget::in_scope()),
-        waiting_(plan.trunk.levels.node_at.size()) {
-    weigh_levels(plan.trunk);
+        waiting_(plan.lower.levels.node_at.size()) {
+    weigh_levels(plan.lower);
     plan.level = plan.waiting = 0;
     uint64_t state[most_words] = {plan.root};
     for (const Places::Field& field : places_.fields) state[field.word] |= uint64_t{Places::root} << field.shift;
@@ -50,7 +50,7 @@ class Descent {
       with_words(places_.words, [&](auto words) { branch(static_cast<uint32_t>(plan_.level), words); });
     }
     Vec<Value> values;
-    for (Literal output : algebra_.core.wiring->outputs) values.push_back(algebra_.total(ends_[!is_negated(output)]));
+    for (Literal output : algebra_.core.netlist->outputs) values.push_back(algebra_.total(ends_[!is_negated(output)]));
     return values;
   }
 
@@ -60,15 +60,15 @@ class Descent {
     Vec<Value> weights;
   };
 
-  void weigh_levels(const Trunk& trunk) {
-    Chances<Algebra> chances(algebra_, trunk.bdd, trunk.levels, trunk.modules);
+  void weigh_levels(const LowerGates& lower) {
+    Chances<Algebra> chances(algebra_, lower.bdd, lower.levels, lower.modules);
     Vec<Bdd::Edge> sides;
-    for (Bdd::Edge module : trunk.modules) sides.append({module, module ^ 1});
+    for (Bdd::Edge module : lower.modules) sides.append({module, module ^ 1});
     chances.compute(sides, budget_);
     for (uint32_t level = 0; level < waiting_.size(); ++level) {
-      const uint32_t node = trunk.levels.node_at[level];
+      const uint32_t node = lower.levels.node_at[level];
       if (node < algebra_.core.events()) of_level_.push_back({algebra_.rest[node], algebra_.occurs[node]});
-      else of_level_.push_back({chances[trunk.modules[level] ^ 1], chances[trunk.modules[level]]});
+      else of_level_.push_back({chances[lower.modules[level] ^ 1], chances[lower.modules[level]]});
     }
   }
 

@@ -33,7 +33,7 @@ def tangled_tree(seed, events, width):
 @given(st.integers(0, 2**32), st.sampled_from([16, 80]), st.sampled_from([1, 10**12]))
 def test_against_enumeration(seed, width, work):
     case = tangled_tree(seed, 18, width)
-    values = by_solver("crown", case.graph(), case.p, case.queries, work)
+    values = by_solver("cutpoints", case.graph(), case.p, case.queries, work)
     assert [value for value, _ in values] == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
 
 
@@ -43,7 +43,7 @@ def test_too_many_leaves_for_the_first_pass():
     names = [*strata[-2], *strata[-1]]
     top = {"top": [[a, Not(b), c] for a, b, c in zip(names, names[1:], names[2:], strict=False)]}
     case = GraphCase([*strata, top], case.p, (), None, ["top", Not("top")])
-    values = by_solver("crown", case.graph(), case.p, case.queries)
+    values = by_solver("cutpoints", case.graph(), case.p, case.queries)
     assert [value for value, _ in values] == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
 
 
@@ -52,7 +52,7 @@ def test_a_value_that_underflows(seed):
     case = tangled_tree(seed, 18, 16)
     lemmas = case.lemmas | {"rare": [[case.queries[0], 3, 4], [Not(case.queries[0]), 5, 6]]}
     graph, p = pu.ProofGraph(lemmas), case.p | dict.fromkeys(range(3, 7), 1e-200)
-    ((value, log_value),) = by_solver("crown", graph, p, ["rare"])
+    ((value, log_value),) = by_solver("cutpoints", graph, p, ["rare"])
     assert value == 0
     assert log_value == pytest.approx(by_solver("bdd", graph, p, ["rare"])[0][1], rel=1e-14)
 

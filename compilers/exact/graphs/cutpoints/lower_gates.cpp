@@ -1,4 +1,4 @@
-#include "exact/graphs/crown/trunk.hpp"
+#include "exact/graphs/cutpoints/lower_gates.hpp"
 
 namespace proofunion {
 namespace {
@@ -9,27 +9,27 @@ constexpr uint32_t least_to_collect = 1 << 17;  // nodes
 
 }  // namespace
 
-Trunk::Trunk(const Core& core, const Family& readers, Row order, Budget& budget)
+LowerGates::LowerGates(const Core& core, const Family& readers, Row order, Budget& budget)
     : levels(core, order, true, budget),
       bdd(budget),
       modules(levels.node_at.size()),
-      wiring_(*core.wiring),
+      netlist_(*core.netlist),
       readers_(readers),
       budget_(budget),
-      operands_(wiring_.inputs.items.size()),
-      held_(wiring_.size()),
-      awaited_(wiring_.size()),
-      is_built_(wiring_.size()),
+      operands_(netlist_.inputs.items.size()),
+      held_(netlist_.size()),
+      awaited_(netlist_.size()),
+      is_built_(netlist_.size()),
       gate_(core.events()),
       collect_at_(least_to_collect),
       patience_(first_patience) {
-  for (uint32_t gate = 0; gate < wiring_.size(); ++gate)
-    awaited_[gate] = static_cast<uint32_t>(wiring_.inputs[gate].size());
+  for (uint32_t gate = 0; gate < netlist_.size(); ++gate)
+    awaited_[gate] = static_cast<uint32_t>(netlist_.inputs[gate].size());
   for (uint32_t event = 0; event < core.events(); ++event) hand_up(event, levels.event(bdd, event));
 }
 
-bool Trunk::advance(uint64_t work) {
-  for (const uint64_t end = budget_.work() + work; gate_ < wiring_.size(); ++gate_) {
+bool LowerGates::advance(uint64_t work) {
+  for (const uint64_t end = budget_.work() + work; gate_ < netlist_.size(); ++gate_) {
     const uint64_t before = budget_.work();
     if (before >= end) return false;
     if (is_built_[gate_]) continue;
@@ -37,7 +37,7 @@ bool Trunk::advance(uint64_t work) {
     if (!awaited_[gate_] && held_[gate_] <= 1) {
       const Edge all = held_[gate_] ? std::exchange(operands_of(gate_)[0], 0) : 1;
       held_[gate_] = 0;
-      hand_up(gate_, all ^ !wiring_.needs_all(gate_));
+      hand_up(gate_, all ^ !netlist_.needs_all(gate_));
     }
     work_ += static_cast<double>(budget_.work() - before);
     patience_ = std::max(patience_, patience_per_work * work_);
@@ -47,7 +47,7 @@ bool Trunk::advance(uint64_t work) {
   return true;
 }
 
-void Trunk::conjoin(uint32_t gate) {
+void LowerGates::conjoin(uint32_t gate) {
   const std::span<Edge> operands = operands_of(gate);
   bdd.sort_operands(operands);
   for (uint32_t& held = held_[gate]; held > 1;) {
@@ -63,21 +63,21 @@ void Trunk::conjoin(uint32_t gate) {
   }
 }
 
-void Trunk::hand_up(uint32_t node, Edge edge) {
+void LowerGates::hand_up(uint32_t node, Edge edge) {
   budget_.spend(20 + 5 * readers_[node].size());
-  if (const uint32_t level = levels.level_of[node]; !wiring_.is_event(node) && level != none && edge > 1)
+  if (const uint32_t level = levels.level_of[node]; !netlist_.is_event(node) && level != none && edge > 1)
     modules[level] = std::exchange(edge, bdd.node(level, 0, 1));
   is_built_[node] = true;
-  if (node == event_of(wiring_.outputs[0])) root_ = edge;
+  if (node == event_of(netlist_.outputs[0])) root_ = edge;
   for (Literal reader : readers_[node]) {
     const uint32_t gate = event_of(reader);
-    operands_[wiring_.inputs.starts[gate] + held_[gate]++] = edge ^ is_negated(reader) ^ !wiring_.needs_all(gate);
+    operands_[netlist_.inputs.starts[gate] + held_[gate]++] = edge ^ is_negated(reader) ^ !netlist_.needs_all(gate);
     --awaited_[gate];
   }
 }
 
 // In the order in which the gates read them, which keeps the top function small.
-Vec<Trunk::Edge> Trunk::leaves() const {
+Vec<LowerGates::Edge> LowerGates::leaves() const {
   Vec<Edge> found;
   Vec<uint8_t> is_found(bdd.size());
   budget_.spend(2 * operands_.size() + bdd.size() / 16);
@@ -89,23 +89,23 @@ Vec<Trunk::Edge> Trunk::leaves() const {
   return found;
 }
 
-TopFunction::Edge Trunk::spell_out_top(std::span<const Edge> leaves, TopFunction& top) const {
+TopFunction::Edge LowerGates::spell_out_top(std::span<const Edge> leaves, TopFunction& top) const {
   auto as_leaf = [&](Edge edge) {
     if (edge <= 1) return edge;
     return top.leaf(static_cast<uint32_t>(std::ranges::find(leaves, edge & ~1u) - leaves.begin())) ^ (edge & 1);
   };
-  Vec<TopFunction::Edge> function(wiring_.size());
-  for (uint32_t gate = 0; gate < wiring_.size(); ++gate, budget_.spend(2)) {
+  Vec<TopFunction::Edge> function(netlist_.size());
+  for (uint32_t gate = 0; gate < netlist_.size(); ++gate, budget_.spend(2)) {
     if (is_built_[gate]) continue;
-    const bool any = !wiring_.needs_all(gate);
+    const bool any = !netlist_.needs_all(gate);
     TopFunction::Edge all = 1;
-    for (Edge operand : Row(&operands_[wiring_.inputs.starts[gate]], held_[gate]))
+    for (Edge operand : Row(&operands_[netlist_.inputs.starts[gate]], held_[gate]))
       all = top.both(all, as_leaf(operand));
-    for (Literal input : wiring_.inputs[gate])
+    for (Literal input : netlist_.inputs[gate])
       if (!is_built_[event_of(input)]) all = top.both(all, function[event_of(input)] ^ is_negated(input) ^ any);
     function[gate] = all ^ any;
   }
-  const uint32_t root = event_of(wiring_.outputs[0]);
+  const uint32_t root = event_of(netlist_.outputs[0]);
   return is_built_[root] ? as_leaf(root_) : function[root];
 }
 
