@@ -25,9 +25,11 @@ endif()
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
   approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp circuit/world_source.cpp
-  exact/graphs/enumeration.cpp exact/lists/inclusion_exclusion.cpp exact/graphs/sweep/step.cpp
+  exact/graphs/enumeration.cpp exact/graphs/sweep/step.cpp
   exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
+set_source_files_properties(exact/lists/inclusion_exclusion.cpp
+  PROPERTIES COMPILE_OPTIONS "-O3;$<$<NOT:$<CXX_COMPILER_ID:GNU>>:-mllvm;-inline-threshold=5000>")
 set_source_files_properties(exact/lists/top_down/top_down.cpp
   PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 

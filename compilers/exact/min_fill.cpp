@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "support/platform.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -29,9 +31,11 @@ class DenseGraph {
 
   // How many neighbours of a are not neighbours of b.
   int strangers(uint32_t a, uint32_t b) const {
-    int count = 0;
-    for (uint32_t word = 0; word < words_; ++word) count += std::popcount(row(a)[word] & ~row(b)[word]);
-    return count;
+    return with_wider_vectors([&] {  // for the instruction that counts bits
+      int count = 0;
+      for (uint32_t word = 0; word < words_; ++word) count += std::popcount(row(a)[word] & ~row(b)[word]);
+      return count;
+    });
   }
 
  private:

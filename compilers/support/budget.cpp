@@ -38,7 +38,9 @@ Budget::Budget(BranchOf of)
     : root_(of.parent.root_),
       parent_(&of.parent),
       next_look_at_clock_(work_between_looks),
-      next_poll_(now() + time_between_polls) {}
+      next_poll_(now() + time_between_polls) {
+  root_.has_branches_ = true;
+}
 
 Budget::~Budget() {
   root_.all_bytes_ -= bytes_;
@@ -56,20 +58,28 @@ void Budget::allow_seconds(double seconds) {
   next_poll_ = start + time_between_polls;
 }
 
+// A locked addition would cost a small call a twentieth of its time. Without branches there is no other thread.
+inline int64_t Budget::add_to(std::atomic<int64_t>& total, int64_t more) const {
+  constexpr auto relaxed = std::memory_order_relaxed;
+  if (root_.has_branches_.load(relaxed)) return total += more;
+  total.store(more += total.load(relaxed), relaxed);
+  return more;
+}
+
 void Budget::claim(int64_t bytes) {
   if (const int64_t higher = bytes_ + bytes - peak_; higher > 0) {
     peak_ += higher;
-    if ((root_.all_peaks_ += higher) > root_.byte_limit_) root_.is_crowded_ = true;
+    if (add_to(root_.all_peaks_, higher) > root_.byte_limit_) root_.is_crowded_ = true;
   }
   bytes_ += bytes;
-  if ((root_.all_bytes_ += bytes) <= root_.byte_limit_) return;
+  if (add_to(root_.all_bytes_, bytes) <= root_.byte_limit_) return;
   give_back(bytes);
   throw OutOfMemory();
 }
 
 void Budget::give_back(int64_t bytes) {
   bytes_ -= bytes;
-  root_.all_bytes_ -= bytes;
+  add_to(root_.all_bytes_, -bytes);
 }
 
 // Only the caller's thread can see the host's signals.

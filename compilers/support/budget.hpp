@@ -79,6 +79,7 @@ class Budget {
   static Budget* in_scope();
 
  private:
+  int64_t add_to(std::atomic<int64_t>& total, int64_t more) const;
   void run_on_new_stack(size_t bytes, const std::function<void()>& task);
 
   Budget &root_, *const parent_ = nullptr;
@@ -94,7 +95,7 @@ class Budget {
   int64_t byte_limit_ = 0;
   std::atomic<double> deadline_ = 0;
   std::atomic<int64_t> all_bytes_ = 0, all_peaks_ = 0, idle_threads_ = 0;
-  std::atomic<bool> is_crowded_ = false;
+  std::atomic<bool> is_crowded_ = false, has_branches_ = false;
 };
 
 }  // namespace proofunion

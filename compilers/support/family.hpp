@@ -25,7 +25,9 @@ struct Family {
 
   Family() { starts.push_back(0); }
   uint32_t size() const { return static_cast<uint32_t>(starts.size() - 1); }
-  Row operator[](size_t row) const { return {items.data() + starts[row], items.data() + starts[row + 1]}; }
+  [[gnu::always_inline]] Row operator[](size_t row) const {
+    return {items.data() + starts[row], items.data() + starts[row + 1]};
+  }
   std::span<uint32_t> row(size_t row) { return {items.data() + starts[row], items.data() + starts[row + 1]}; }
 
   // For a loop that visits rows at random: where a later row starts, and the items of a sooner one.

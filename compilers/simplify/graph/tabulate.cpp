@@ -11,8 +11,10 @@
 namespace proofunion {
 namespace {
 
-constexpr double entries_per_wire = 32, least_entries = 2000;  // in all tables; a graph that needs more is no network
-constexpr double most_combinations = 256;                      // of the outcomes of several rows that apply together
+// A graph whose tables need more entries is no network. Most are granted as its wires are read, to find that out soon.
+constexpr double entries_per_wire = 32, advance_per_wire = 1, least_entries = 2000;
+constexpr double most_combinations = 256;      // of the outcomes of several rows that apply together
+constexpr double entries_per_combination = 8;  // that take as long to write
 constexpr size_t longest_body = 16;
 
 struct TooLarge {};
@@ -27,7 +29,7 @@ class Tabulator {
         lemmas_(rules.lemmas()),
         body_of_(rules.bodies.size()),
         room_(least_entries +
-              entries_per_wire * static_cast<double>(rules.bodies.items.size() + rules.own.items.size())) {
+              advance_per_wire * static_cast<double>(rules.bodies.items.size() + rules.own.items.size())) {
     core_.monotone = false;
     core_.factors = std::make_shared<Factors>();
     factors().has_evidence = !rules.evidence.empty();
@@ -102,6 +104,7 @@ class Tabulator {
     uint64_t hash = 0;
     for (Literal premise : bodies_.open_row()) hash += scramble(premise + 1);
     budget_.spend(10 + 8 * bodies_.open_row().size());
+    room_ += entries_per_wire * static_cast<double>(rules_.bodies[proof].size() + rules_.own[proof].size());
     body_of_[proof] = bodies_.size();
     bodies_.end_row();
     return hash;
@@ -233,7 +236,7 @@ class Tabulator {
           combinations *= outcomes(variable);
         }
     if (own_.size() > 1 && combinations > most_combinations) throw TooLarge();
-    take_room(combinations - 1);
+    take_room((own_.size() > 1 ? entries_per_combination : 1) * (combinations - 1));
     factors().most_outcomes_in_term = std::max(factors().most_outcomes_in_term, static_cast<uint32_t>(own_.size()));
     do {
       budget_.spend(25 + 3 * applying.size());

@@ -13,6 +13,7 @@ namespace proofunion {
 namespace {
 
 constexpr uint32_t too_wide = 32, most_tables_counted = 48;
+constexpr size_t most_variables_for_long_shot = 600;  // least fill is quadratic
 constexpr double cost_per_join = 10;
 
 // Fitted to the tables of sparse cycles. A variable that is founded here has more states: most if it is read too, or is
@@ -243,11 +244,15 @@ class Planner {
       left.push_back(vertex);
       values.push_back(shapes_.variables[vertex].values * (shapes_.variables[vertex].is_vertex ? 4 : 1));
     }
+    const bool is_long_shot = !shapes_.is_dense && enough_ == INFINITY;  // least degree has found no plan at all
+    if (is_long_shot && left.size() > most_variables_for_long_shot) return false;
     if (left.size() > most_variables_for_min_fill) return eliminate_by_degree(too_wide - 1);
     Family scopes;
     for (uint32_t table = 0; table < tables_.size(); ++table, scopes.end_row())
       for (uint32_t vertex : tables_[table].alive ? scopes_[table] : Row()) scopes.items.push_back(number[vertex]);
-    const double largest = shapes_.is_dense ? enough_ : std::pow(8, shapes_.widest);
+    float most_values = 1;
+    for (float count : values) most_values = std::max(most_values, count);
+    const double largest = shapes_.is_dense ? enough_ : std::pow(double{most_values}, shapes_.widest + 1);
     const auto order = min_fill_order(scopes, values, std::min(largest, 1e30), seed_, true, budget_);
     for (size_t i = 0; order && i < left.size() && out_.cost < enough_; ++i)
       if (const uint32_t vertex = left[order->variables[i]]; vertices_[vertex].tables > 1) join_twin(eliminate(vertex));
