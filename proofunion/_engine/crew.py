@@ -47,6 +47,7 @@ class Crew:
         self.budget, self.options = budget, options
         self.sources: list[Source] = []
         self._threads = threads
+        self._in_turn = 0  # threads, the caller's among them
         self._workers: list[Thread] = []
         self._wanted: Strand[Any] | None = None
         self._used: set[Strand[Any]] = set()
@@ -108,21 +109,53 @@ class Crew:
             self._threads = 1
 
     def _wait_for(self, strand: Strand[Any]) -> None:
-        """This thread does no turn itself, or it would be late to see the one that it waits for."""
+        """This thread does no other turn than that one, or it would be late to see it."""
+        try:
+            with self._changed:
+                self._wanted = strand
+                self._changed.notify_all()
+                if is_own := not (strand.is_busy or strand.ahead):
+                    self._begin(strand)
+            if is_own:
+                self._do_own(strand)
+            else:
+                self._idle_until_done(strand)
+        finally:
+            with self._changed:
+                self._wanted = None
+
+    def _do_own(self, strand: Strand[Any]) -> None:
+        turns = []
+        try:
+            turns.append(strand.turn())
+        finally:
+            self._end(strand, turns)
+
+    def _idle_until_done(self, strand: Strand[Any]) -> None:
         self.budget.add_idle_threads(1)
         try:
             while True:
                 with self._changed:
-                    if strand.ahead:
+                    if self._changed.wait_for(lambda: strand.ahead, _SECONDS_BETWEEN_LOOKS):
                         return
-                    self._wanted = strand
-                    self._changed.notify_all()
-                    self._changed.wait(_SECONDS_BETWEEN_LOOKS)
                 self.budget.look_at_clock()
         finally:
-            with self._changed:
-                self._wanted = None
             self.budget.add_idle_threads(-1)
+
+    def _begin(self, strand: Strand[Any]) -> None:
+        strand.is_busy = True
+        self._used.add(strand)
+        self._in_turn += 1
+
+    def _end(self, strand: Strand[Any], turns: list[Any]) -> None:
+        with self._changed:
+            strand.ahead = strand.ahead or deque()
+            strand.ahead += turns
+            strand.is_busy = False
+            self._in_turn -= 1
+            if strand is self._wanted:
+                self._wanted = None
+            self._changed.notify_all()
 
     def _stand_down(self) -> None:
         """Who runs out of memory could now depend on the order, so the call goes on as if it had had one thread."""
@@ -136,10 +169,8 @@ class Crew:
 
     def _next(self) -> Strand[Any] | None:
         """Sources are asked only while the planner waits, so they never see it in the middle of a step."""
-        if (wanted := self._wanted) is None:
+        if self._wanted is None or self._in_turn >= self._threads:
             return None
-        if not (wanted.is_busy or wanted.ahead):
-            return wanted
         offers = (source(gamble) for gamble in (False, True) for source in self.sources)
         return next((strand for strand in offers if strand is not None), None)
 
@@ -152,18 +183,13 @@ class Crew:
             except BaseException as error:
                 turn = error
             self.budget.add_idle_threads(1)
-            with self._changed:
-                strand.ahead = strand.ahead or deque()
-                strand.ahead.append(turn)
-                strand.is_busy = False
-                self._changed.notify_all()
+            self._end(strand, [turn])
 
     def _await_strand(self) -> Strand[Any] | None:
         with self._changed:
             while self._threads > 1:
                 if strand := self._next():
-                    strand.is_busy = True
-                    self._used.add(strand)
+                    self._begin(strand)
                     return strand
                 self._changed.wait()
             return None
