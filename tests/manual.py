@@ -27,7 +27,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 NOT_RUN = {"", "sh", "text", "json", "csv"}
 # The modules of the extras, and how to tell that an example needs one.
-OPTIONAL = {"torch": r"\btorch\b", "pandas": r"\bpandas\b", "problog": r"\.pl\b", "matplotlib": r"--plot\b"}
+OPTIONAL = {
+    "torch": r"\btorch\b",
+    "pandas": r"\bpandas\b",
+    "problog": r"\.pl\b|\bproblog\b",
+    "clingo": r"\bclingo\b|\.lp\b",
+    "matplotlib": r"--plot\b",
+}
 
 _FENCE = re.compile(r"^```(\w*)\n(.*?)^```$(?:\n+```text\n(.*?)^```$)?", re.MULTILINE | re.DOTALL)
 _TIMING = re.compile(r" *[\d.,]+ ms\b")

@@ -19,6 +19,7 @@ _PACKAGES = (
     "proofunion",
     "numpy",
     "networkx",
+    "clingo",
     "d4Solver",
     "pyganak",
     "tididi-cnf",

@@ -166,6 +166,7 @@ class Search:
                     break
                 if deadline < self._deadline:
                     self._allow_until(deadline)
+                    self._budget.look_at_clock()
         return True
 
     def _is_close_enough(self) -> bool:

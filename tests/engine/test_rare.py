@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 from graph_oracle import enumerated, graph_cases, layered_case
 from hypothesis import assume, given
+from problems import hard_problem
 
 import proofunion as pu
 from proofunion import Not
@@ -87,3 +88,10 @@ def test_a_pruned_diagram_is_a_proposal(case):
         sampler.draw(400)
     estimates = [float(it.scale) * it.totals()[0][0] / it.count for it in (rare, plain)]
     assert estimates[0] == pytest.approx(estimates[1], abs=0.01)
+
+
+def test_a_time_limit_alone_reaches_the_samples_while_the_solvers_wait_for_a_long_turn(monkeypatch):
+    monkeypatch.setattr(tuning, "TIMED_SHARE", 0)
+    result = hard_problem().solve(time_limit=1)
+    assert result.method == "sample"
+    assert result.interval != (result.lower, result.upper)
