@@ -60,3 +60,9 @@ def test_a_converted_file_reads_and_is_written_alike(name, value, tmp_path):
     assert main(["convert", str(DATA / name), str(tmp_path / name)]) == 0
     released = [line for line in (DATA / name).read_text().splitlines() if not line.startswith("c event")]
     assert (tmp_path / name).read_text().splitlines() == released  # DNF has names in comments alone
+
+
+def test_a_converted_table_opens_with_names_like_rounded_numbers():
+    with pytest.warns(UserWarning, match="may have lost its last digits"):
+        problems = pu.read(DATA.parent / "0.2.0" / "numbers.csv")
+    assert {query: problem.solve().value for query, problem in problems.items()} == {"1.23457E+11": 0.625}

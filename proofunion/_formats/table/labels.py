@@ -19,6 +19,7 @@ _NO_GROUP = {"na", "none", "nil", "no", "false", "missing", "--", "–", "—", 
 _ROUNDED = re.compile(
     r"^-?(?:\d(?:[.,]\d+[eE]\+?|[eE]\+)(?:1[1-9]|[2-9]\d)|\d\.\d{16}e\+\d+|(?:9\d{15}|\d{17,})\.0)$", re.MULTILINE
 )
+_WRITTEN = re.compile("(query,)?proof,event,probability(,group)?")  # by `convert`, whose files must open with any name
 
 
 def check_labels(columns: Columns, role: str, labels: Collection[str]) -> None:
@@ -26,11 +27,14 @@ def check_labels(columns: Columns, role: str, labels: Collection[str]) -> None:
     grid = columns.table.grid
     joined = "\n".join(labels)
     if any(sign in joined for sign in "+.,") and (rounded := _ROUNDED.search(joined)):
-        raise grid.error(
-            columns.line_of(role, rounded[0]),
-            f"the {role} {quote(rounded[0])} is a number that may have lost its last digits, which would make one "
-            f"{role} of several; export the column as text or as integers, or start its cells with a letter",
-        )
+        line = columns.line_of(role, rounded[0])
+        doubt = f"the {role} {quote(rounded[0])} is a number that may have lost its last digits"
+        doubt += f", which would make one {role} of several"
+        if role not in ("event", "query") or not _WRITTEN.fullmatch(",".join(columns.table.header)):
+            raise grid.error(
+                line, f"{doubt}; export the column as text or as integers, or start its cells with a letter"
+            )
+        columns.warn(f"{grid.place(line)}: {doubt}; read it as a name")
     may_miss = role != "group" and any(mark[0] in joined for mark in _MISSING)  # far quicker, for numbered proofs
     if may_miss and (marks := _MISSING.intersection(labels)):
         line, mark = min((columns.line_of(role, mark), mark) for mark in marks)
