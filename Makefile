@@ -10,7 +10,7 @@ SANITIZERS := address,undefined
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
-.PHONY: demo test test-torch lint sanitize wheel bench clean
+.PHONY: demo test test-torch lint sanitize sanitize-threads wheel bench clean
 
 demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
@@ -34,7 +34,13 @@ lint: $(VENV)/has-linters
 sanitize: $(SANITIZED)/has-tests
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
-	$(SANITIZED)/bin/pytest --capture=sys
+	$(SANITIZED)/bin/pytest --capture=sys $(TEST_FLAGS)
+
+# Without address randomisation, some of whose layouts the sanitizer cannot map.
+sanitize-threads:
+	$(MAKE) SANITIZED=.venv-threads SANITIZERS=thread .venv-threads/has-tests
+	TSAN_OPTIONS=halt_on_error=1 setarch -R env LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" \
+	.venv-threads/bin/python -m pytest --capture=sys tests/engine/test_threads.py tests/problem/test_circuit_threads.py
 
 wheel: $(TOOLS)/has-tools
 	PATH="$(abspath $(TOOLS))/bin:$$PATH" scripts/wheels $(WHEEL_PYTHONS)
@@ -60,7 +66,7 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.reasoners --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
-	rm -rf $(VENV) $(SANITIZED) $(TOOLS) build dist
+	rm -rf $(VENV) $(SANITIZED) .venv-threads $(TOOLS) build dist
 
 $(VENV)/bin/pip $(SANITIZED)/bin/pip $(TOOLS)/bin/pip: %/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: set PYTHON=")'

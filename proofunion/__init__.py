@@ -1,6 +1,6 @@
 """The probability that at least one of several overlapping proofs holds.
 
-The names in `__all__` and the module `proofunion.pooling` are the public interface; the rest is private.
+The names in `__all__` and the modules `pooling`, `torch`, `problog` and `clingo` are the public interface.
 """
 
 import importlib as _importlib
