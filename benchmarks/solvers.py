@@ -70,7 +70,7 @@ def _worth(solver: str, losses: list[Loss]) -> list[object]:
     worst = max(own, key=lambda loss: (loss.counts, loss.slowdown), default=None)
     needed = sum(loss.counts for loss in own)
     cells = worst.cells() if worst else [""] * 4
-    return [solver, sum(loss.won for loss in own), needed, *cells, "needed" if needed else "NOT NEEDED"]
+    return [solver, sum(loss.won for loss in own), needed, *cells, "needed" if needed else "only if a peer gets ahead"]
 
 
 def main() -> int:

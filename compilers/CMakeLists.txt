@@ -21,12 +21,11 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_options(kernels PUBLIC LINKER:--wrap=__gxx_personality_v0)  # see support/platform.cpp
 endif()
 
-# Only these have loops that -O3 makes faster, by vectorising them. Clang flattens only one level of calls, which would
+# Only these have loops that gain from more than -O2, by vectorising. Clang flattens only one level of calls, which would
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
   approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp circuit/world_source.cpp
-  exact/graphs/enumeration.cpp exact/graphs/sweep/step.cpp
-  exact/lists/top_down/truth_table.cpp
+  exact/graphs/sweep/step.cpp exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
 set_source_files_properties(exact/lists/inclusion_exclusion.cpp
   PROPERTIES COMPILE_OPTIONS "-O3;$<$<NOT:$<CXX_COMPILER_ID:GNU>>:-mllvm;-inline-threshold=5000>")

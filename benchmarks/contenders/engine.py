@@ -16,7 +16,7 @@ Problems = dict[str, pu.Problem]
 
 _SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
 SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
-_DIVISIBLE = ("sample", _SUM, "enumeration", _TABLES)
+_DIVISIBLE = ("sample", _SUM, _TABLES)
 _TURNS = 2
 
 

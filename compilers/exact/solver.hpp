@@ -59,7 +59,6 @@ std::unique_ptr<Solver> near_certain(Task task);
 std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> network(Task task);
 std::unique_ptr<Solver> tree(Task task);
-std::unique_ptr<Solver> enumeration(Task task);
 std::unique_ptr<Solver> cutpoints(Task task);
 std::unique_ptr<Solver> sweep(Task task);
 

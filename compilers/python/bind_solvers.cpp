@@ -12,7 +12,6 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
     if (name == "network") return network(task);
     if (name == "tree") return tree(task);
     if (name == "cutpoints") return cutpoints(task);
-    if (name == "enumeration") return enumeration(task);
     throw Declined();
   }
   if (name == "inclusion-exclusion") return inclusion_exclusion(task);

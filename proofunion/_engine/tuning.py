@@ -65,7 +65,6 @@ GRAPH_SOLVERS = {
     "cutpoints": (5, 2000),
     "sweep": (3, 1000),
     "bdd": (1, 400),
-    "enumeration": (1, 1500),
 }
 LEAST_WEIGHT = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 

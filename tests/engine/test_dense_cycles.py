@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._base.native import kernel
 
 
 def dense_case(seed, events=12):
@@ -37,21 +36,8 @@ def dense_case(seed, events=12):
 def test_values_and_circuits_agree_with_enumeration(seed, work):
     case = dense_case(seed)
     truth = pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
-    for solver in "bdd", "enumeration":
-        assert [value for value, _ in by_solver(solver, case.graph(), case.p, case.queries, work)] == truth
+    assert [value for value, _ in by_solver("bdd", case.graph(), case.p, case.queries, work)] == truth
     assert list(case.graph().compile(case.queries).probability(case.p).values()) == truth
-
-
-def test_enumeration_knows_its_cost_after_a_trial():
-    case, budget = dense_case(0, events=20), kernel.Budget(60, 1 << 32, None)
-    graph = case.graph()
-    reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
-    attempt = kernel.Attempt("enumeration", reduction, max(reduction.open_cores(), key=reduction.shape), budget)
-    assert not attempt.advance(10**12)
-    expected, before = attempt.remaining(), budget.work
-    assert attempt.advance(10**12)
-    attempt.settle()
-    assert 0.5 < expected / (budget.work - before) < 2
 
 
 def test_memory_may_run_out_at_any_step():

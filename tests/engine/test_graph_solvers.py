@@ -44,7 +44,7 @@ def test_each_solver_agrees_with_enumeration_however_often_it_is_paused(case, wo
     if (truth := enumerated(case)) is not None:
         for solver in GRAPH_SOLVERS:
             values = by_solver(solver, case.graph(), case.p, case.queries, work)
-            assert values is not None or solver not in ("bdd", "enumeration")
+            assert values is not None or solver != "bdd"
             for value, exact in zip(values or (), truth.values(), strict=values is not None):
                 assert agrees(*value, exact), solver
 
@@ -93,10 +93,10 @@ def test_the_sweep_and_the_diagrams_agree_beyond_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("scale", [1, 1e-100])
-def test_enumeration_and_the_diagrams_agree_over_many_batches_with_groups_and_underflow(seed, scale):
+def test_the_sweep_and_the_diagrams_agree_with_groups_and_underflow(seed, scale):
     case = layered_case(seed, events=12, lemmas=5 + seed % 2)
     p = {event: chance * scale for event, chance in case.p.items()}
-    counted, built = (by_solver(solver, case.graph(), p, case.queries, 1) for solver in ("enumeration", "bdd"))
+    counted, built = (by_solver(solver, case.graph(), p, case.queries, 1) for solver in ("sweep", "bdd"))
     assert [log for _, log in counted] == pytest.approx([log for _, log in built], rel=1e-12, abs=2e-12)
 
 

@@ -59,12 +59,6 @@ def test_on_a_graph_whose_queries_are_also_tried_singly(seed, monkeypatch):
     assert_alike(lambda threads: case.graph().solve(case.p, list(case.lemmas)[-12:], threads=threads).values())
 
 
-def test_in_enumeration(monkeypatch):
-    monkeypatch.setattr(tuning, "GRAPH_SOLVERS", {"enumeration": (1, 1)})
-    case = layered_case(1, events=14, lemmas=8)
-    assert_alike(lambda threads: case.graph().solve(case.p, list(case.lemmas), threads=threads).values())
-
-
 def test_in_large_tables():
     rng, side, values = random.Random(0), 7, range(5)
     lemmas, groups = {}, []
