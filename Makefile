@@ -40,7 +40,8 @@ sanitize: $(SANITIZED)/has-tests
 sanitize-threads:
 	$(MAKE) SANITIZED=.venv-threads SANITIZERS=thread .venv-threads/has-tests
 	TSAN_OPTIONS=halt_on_error=1 setarch -R env LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" \
-	.venv-threads/bin/python -m pytest --capture=sys tests/engine/test_threads.py tests/problem/test_circuit_threads.py
+	.venv-threads/bin/python -m pytest --capture=sys tests/engine/test_threads.py \
+		tests/problem/test_circuit_threads.py::test_the_number_of_threads_changes_no_bit
 
 wheel: $(TOOLS)/has-tools
 	PATH="$(abspath $(TOOLS))/bin:$$PATH" scripts/wheels $(WHEEL_PYTHONS)

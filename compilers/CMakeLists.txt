@@ -28,7 +28,8 @@ set_source_files_properties(
   exact/graphs/sweep/step.cpp exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
 set_source_files_properties(exact/lists/inclusion_exclusion.cpp
-  PROPERTIES COMPILE_OPTIONS "-O3;$<$<NOT:$<CXX_COMPILER_ID:GNU>>:-mllvm;-inline-threshold=5000>")
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON  # those of another level can crash GCC 12
+  COMPILE_OPTIONS "-O3;$<$<NOT:$<CXX_COMPILER_ID:GNU>>:-mllvm;-inline-threshold=5000>")
 set_source_files_properties(exact/lists/top_down/top_down.cpp
   PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 
