@@ -10,7 +10,7 @@ from typing import Any
 from ._base.errors import InputError, LimitExceeded
 from ._base.events import Event, Not
 from ._base.limits import Limits
-from ._base.options import checked_options
+from ._base.options import Options, checked_options
 from ._base.result import Result, Steps, exact_result, outwards
 from ._engine.planner import solve
 from ._graph import ProofGraph
@@ -19,6 +19,7 @@ from ._problem import Problem
 
 _PICKLE_VERSION = 1
 _LEAST_BY_SUBTRACTION = 1e-9  # of which 24 digits of the union leave more than twelve
+_MOST_CHOICES = 1e9  # many of them repeat or contain others
 _WIDE = 0.1  # an interval, as a share of its upper end, that is worth a second try
 
 
@@ -38,7 +39,7 @@ class NegatedList(LemmaProblem):
     def __init__(self, union: Problem) -> None:
         graph = ProofGraph({(lemma := _Union()): union.proofs}, union.exclusive, union.given)
         super().__init__(Weighted(graph, graph._weighted(dict(union.probabilities))), Not(lemma))
-        self._union, self._notes = union, union._notes
+        self._union, self._notes = union, _restated_notes(union._notes)
 
     def negated(self) -> Problem:
         return self._union
@@ -58,16 +59,26 @@ class NegatedList(LemmaProblem):
             if union.exact and first.value > _LEAST_BY_SUBTRACTION and "sdd" not in options.methods:
                 second = _complement(solve(self._union._formula, options._replace(precise=True)), is_precise=True)
             else:
-                (outcome,) = self._weighted.solve([self._literal], options)
-                if isinstance(outcome, LimitExceeded):
-                    raise outcome
-                second = outcome
+                second = self._by_itself(options)
         except LimitExceeded as limit:
+            if options.timed:
+                return first
             raise LimitExceeded(f"the negation is too small to get by subtraction: {_cause(limit)}", first) from None
         best = second if second.exact or _width(second) < _width(first) else first
         if not (best.exact or options.timed or _is_within(best, options.epsilon)):
             raise LimitExceeded("the negation is too small to get by subtraction, and out of reach by itself", best)
         return dataclasses.replace(best, steps=Steps([*first.steps, *second.steps]), notes=first.notes)
+
+    def _by_itself(self, options: Options) -> Result:
+        """Inclusion–exclusion would list the refutations, about as many as the choices of one premise a proof."""
+        if math.fsum(math.log(len(proof) or 1) for proof in self._union.proofs) > math.log(_MOST_CHOICES):
+            if not (others := tuple(method for method in options.methods if method != "inclusion-exclusion")):
+                raise LimitExceeded("its proofs are too many for inclusion-exclusion; try method 'auto'")
+            options = options._replace(methods=others)
+        (outcome,) = self._weighted.solve([self._literal], options)
+        if isinstance(outcome, LimitExceeded):
+            raise outcome
+        return outcome
 
     def _is_enough(self, union: Result, complement: Result, epsilon: float | None) -> bool:
         if complement.exact or getattr(self._union, "_bounding", None):  # doubtful proofs are never exact
@@ -100,13 +111,18 @@ def _complement(union: Result, *, is_precise: bool = False) -> Result:
     """Exact only where the subtraction loses no digit."""
     value = abs(math.expm1(union.log_value))
     log_value = math.log1p(-union.value) if union.value < 0.5 else math.log(value) if value else -math.inf
+    notes = _restated_notes(union.notes)
     if union.exact and (is_precise or union.value <= 0.5 or union.lower == 1):
         exact = exact_result(value, log_value, union.upper == 0, union.method, union.steps)
-        return dataclasses.replace(exact, notes=union.notes)
+        return dataclasses.replace(exact, notes=notes)
     lower, upper = outwards(1 - union.upper, 1 - union.lower, 0)
     interval = outwards(1 - union.interval[1], 1 - union.interval[0], 0)
     method = "bounds" if union.exact else union.method
-    return Result(value, log_value, False, lower, upper, interval, method, union.steps, union.notes)
+    return Result(value, log_value, False, lower, upper, interval, method, union.steps, notes)
+
+
+def _restated_notes(notes: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"before negating: {note}" for note in notes)
 
 
 def _width(result: Result) -> float:
@@ -126,4 +142,5 @@ def _restated(limit: LimitExceeded) -> LimitExceeded:
     if limit.result is None:
         return limit
     result = _complement(limit.result)
-    return LimitExceeded(f"{_cause(limit)}; the value lies in [{result.lower!r}, {result.upper!r}]", result)
+    bounds, advice = f"[{result.lower!r}, {result.upper!r}]", str(limit).rpartition("]")[2]
+    return LimitExceeded(f"{_cause(limit)}; the value lies in {bounds}{advice}", result)

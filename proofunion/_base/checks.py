@@ -83,7 +83,10 @@ def rows_of(argument: Any, name: str) -> Iterable[Any]:
             reject_matrix(name)
         return listed
     if (rows := _iterate(listed)) is None:
-        raise InputError(f"{name} must be a list of {_row_noun(name)}s, each a list of events, not {show(argument)}")
+        hint = "; use its .problem(query, p) or .compile()" if hasattr(argument, "lemmas") else ""
+        raise InputError(
+            f"{name} must be a list of {_row_noun(name)}s, each a list of events, not {show(argument)}{hint}"
+        )
     return rows
 
 

@@ -37,7 +37,7 @@ def register(commands: Commands) -> None:
     add_json_option(parser)
     parser.add_argument("--csv", action="store_true", help="print CSV, a query a row, with every digit")
     parser.add_argument(
-        "--negate", action="store_true", help="give the probability that no proof holds, with all its digits"
+        "--negate", action="store_true", help="give the probability that no proof holds, to twelve digits however small"
     )
     parser.add_argument("--steps", action="store_true", help="also show what ran, with its work and time")
     add_solve_options(parser)

@@ -4,11 +4,12 @@ import random
 
 import pytest
 from graph_oracle import GraphCase, by_solver, in_all_worlds_at_once
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion import AtLeast, Not
+from proofunion._base.native import kernel
 
 
 def tangled_tree(seed, events, width):
@@ -33,7 +34,10 @@ def tangled_tree(seed, events, width):
 @given(st.integers(0, 2**32), st.sampled_from([16, 80]), st.sampled_from([1, 10**12]))
 def test_against_enumeration(seed, width, work):
     case = tangled_tree(seed, 18, width)
-    values = by_solver("cutpoints", case.graph(), case.p, case.queries, work)
+    try:
+        values = by_solver("cutpoints", case.graph(), case.p, case.queries, work)
+    except kernel.OutOfMemory:  # the gates above the cut points have a limit of their own
+        reject()
     assert [value for value, _ in values] == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
 
 

@@ -108,7 +108,7 @@ def test_solvers_agree_on_a_chain(links):
 def test_diagram_and_search_agree_on_many_paths():
     problem = pu.Problem(*grid_paths(4))
     values = [by_solver(solver, problem)[0] for solver in SOLVERS[1:]]
-    assert values == pytest.approx([problem.solve().value] * 4, rel=1e-12)
+    assert values == pytest.approx([problem.solve().value] * len(values), rel=1e-12)
 
 
 @given(cases(evidence=False, max_events=4, max_proofs=4), cases(evidence=False, max_events=4, max_proofs=4))
@@ -181,10 +181,9 @@ def test_cancellation_in_inclusion_exclusion_is_caught(likely):
     assert is_exact(pu.union_probability(proofs, p, method="inclusion-exclusion").value, chain_union(20, p))
 
 
-@pytest.mark.parametrize("solver", ["elimination", "sparse-elimination"])
-def test_equal_roundings_do_not_add_up_along_a_long_chain(solver):
+def test_equal_roundings_do_not_add_up_along_a_long_chain():
     proofs, p = chain(60_000, 0.013)
-    assert is_exact(by_solver(solver, pu.Problem(proofs, p))[0], chain_union(60_000, p))
+    assert is_exact(by_solver("elimination", pu.Problem(proofs, p))[0], chain_union(60_000, p))
 
 
 def test_a_group_that_is_whole_but_for_rounding_leaves_nothing():

@@ -120,3 +120,31 @@ def test_the_command_negates_every_query(tmp_path, capsys):
     name, value, *_ = capsys.readouterr().out.splitlines()[1].split(",")
     assert name.startswith("not ")
     assert math.isclose(float(value), 0.125, rel_tol=1e-12)
+
+
+def test_an_attribute_cannot_be_a_failure_of_edges_and_a_success_of_nodes():
+    graph = nx.Graph()
+    graph.add_edges_from(["sa", "at"], q=1e-3)
+    graph.nodes["a"]["q"] = 1e-3
+    with pytest.warns(UserWarning, match="an attribute of its own, with each node's chance to work"):
+        pu.connection_problem(graph, "s", "t", failure="q")
+    with pytest.raises(pu.InputError, match="both name 'q'"):
+        pu.connection_problem(graph, "s", "t", failure="q", node_probability="q")
+
+
+def test_inclusion_exclusion_does_not_try_to_list_countless_refutations():
+    negated = random_problem(0, proofs=20, events=60, width=12, p=(0.9999, 0.99999)).negated()
+    with pytest.raises(pu.LimitExceeded, match="too many for inclusion-exclusion"):
+        negated.solve(method="inclusion-exclusion")
+    assert not negated.solve(method="inclusion-exclusion", time_limit=30).exact
+    assert negated.solve(method=("inclusion-exclusion", "ddnnf")).value == negated.solve(method="ddnnf").value
+
+
+def test_a_limit_on_a_negation_keeps_its_advice():
+    with pytest.raises(pu.LimitExceeded, match=r"\]; set a time limit or epsilon"):
+        hard_problem().negated().solve(memory_limit=2**21)
+
+
+def test_a_graph_in_place_of_proofs_is_told_the_way():
+    with pytest.raises(pu.InputError, match=r"\.problem\(query, p\)"):
+        pu.explain(pu.ProofGraph({"x": [["a"]]}), {"a": 0.5})

@@ -16,6 +16,8 @@ from ..text import quote
 from .connection import Connection, Route
 from .paths import MAX_PATHS, Edge
 
+_NODES_WORK = "node_probability= needs an attribute of its own, with each node's chance to work"
+
 
 def connection_problem(
     graph: Any,
@@ -61,10 +63,12 @@ def connection_problem(
 
     if failure is not None and probability not in ("probability", None):
         raise InputError("probability= and failure= both name an attribute of the edges; pass one of them")
+    if failure is not None and failure == node_probability:
+        raise InputError(f"failure= and node_probability= both name {quote(failure)}; {_NODES_WORK}")
     attribute, option = (probability, "probability") if failure is None else (failure, "failure")
     edges: list[Edge] = list(graph.edges(keys=True) if graph.is_multigraph() else graph.edges)
     p = {} if attribute is None else dict(zip(edges, _edge_values(graph, edges, attribute, option), strict=True))
-    up = _node_probabilities(graph, node_probability, attribute)
+    up = _node_probabilities(graph, node_probability, attribute, failure)
     if clash := next((node for node in up if node in p), None):
         raise InputError(f"{quote(clash)} is both a node and an edge, so their events would be one; relabel the nodes")
     number = {node: index for index, node in enumerate(graph)}
@@ -107,7 +111,9 @@ def _defaults(graph: Any, key: str) -> Mapping[Any, Any]:
     return defaults if isinstance(defaults, Mapping) else {}
 
 
-def _node_probabilities(graph: Any, attribute: Hashable | None, of_edges: Hashable) -> dict[Any, Any]:
+def _node_probabilities(
+    graph: Any, attribute: Hashable | None, of_edges: Hashable, failure: Hashable
+) -> dict[Any, Any]:
     defaults = _defaults(graph, "node_default")
     if attribute is not None:
         if attribute in defaults:
@@ -119,9 +125,6 @@ def _node_probabilities(graph: Any, attribute: Hashable | None, of_edges: Hashab
     if unused := next(
         (name for data in (defaults, *graph.nodes.values()) if data for name in names if name in data), None
     ):
-        warnings.warn(
-            f"nodes have the attribute {quote(unused)}, but are taken never to fail; "
-            f"to let them, pass node_probability={quote(unused)}",
-            stacklevel=3,
-        )
+        mend = _NODES_WORK if unused == failure else f"to let them, pass node_probability={quote(unused)}"
+        warnings.warn(f"nodes have the attribute {quote(unused)}, but are taken never to fail; {mend}", stacklevel=3)
     return {}

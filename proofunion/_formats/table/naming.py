@@ -74,4 +74,6 @@ def _mentions(grid: Grid, name: str) -> bool:
 def _unknown(role: str, name: str, grids: Sequence[Grid]) -> InputError:
     tables = filter(None, (find_header(grid, lambda cells: sum(map(bool, cells)) > 1) for grid in grids))
     known = "".join(f"; {table.name} starts with {', '.join(map(quote, table.header[:12]))}" for table in tables)
-    return InputError(f"no table that needs a column of the {role} has one headed {quote(name)}{known}")
+    return InputError(
+        f"the {role} column is named as {quote(name)}, but no table that needs it has that heading{known}"
+    )
