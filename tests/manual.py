@@ -102,7 +102,8 @@ def _run_command(command):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
-        env=plain | {"COLUMNS": "120", "PYTHONIOENCODING": "utf-8"},
+        # From Python 3.12 on, compiling ProbLog's sources warns.
+        env=plain | {"COLUMNS": "120", "PYTHONIOENCODING": "utf-8", "PYTHONWARNINGS": "ignore::SyntaxWarning"},
     )
     return done.stdout + (f"exit status {done.returncode}\n" if done.returncode else "")
 
