@@ -28,7 +28,9 @@ set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/_kernel.dir/Unity/u
                             PROPERTIES COMPILE_OPTIONS -O1)
 set_target_properties(_kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_compile_options(_kernel PRIVATE -O2)
-set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(nanobind_VERSION VERSION_GREATER_EQUAL 3.1)  # in 2.5 its sources clash
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
 target_compile_options(nanobind-static PRIVATE -O2)
 
 install(TARGETS _kernel LIBRARY DESTINATION proofunion)
