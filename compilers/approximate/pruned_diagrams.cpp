@@ -9,8 +9,9 @@ namespace proofunion {
 namespace {
 
 constexpr size_t first_limit = 32, limit_growth = 3;
-constexpr size_t rounds_for_each_order = 3;  // before only the best goes on
-constexpr double slack = 1e-13;              // far above what Wide numbers lose
+constexpr size_t rounds_for_each_order = 3;       // before only the best goes on
+constexpr size_t most_wires_for_narrow = 30'000;  // that order takes long, and cannot be paused
+constexpr double slack = 1e-13;                   // far above what Wide numbers lose
 
 }  // namespace
 
@@ -24,8 +25,11 @@ PrunedDiagrams::PrunedDiagrams(Task task, Budget& budget)
       proposals_(2 * ranges.size()) {
   for (uint32_t node = 0; node < netlist_.size(); ++node)
     if (netlist_.is_cyclic(node)) throw Declined();
-  for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small})
-    orders_.push_back({Levels(task.core, *variable_order(task.core, walk, budget), false, budget)});
+  for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small}) {
+    if (walk == Walk::narrow && netlist_.inputs.items.size() > most_wires_for_narrow) continue;
+    if (const auto order = variable_order(task.core, walk, budget))
+      orders_.push_back({Levels(task.core, *order, false, budget)});
+  }
 }
 
 void PrunedDiagrams::begin_round() {

@@ -1,5 +1,7 @@
 """Rare values on graphs: proposals, and the samples that are drawn from them."""
 
+import random
+
 import networkx as nx
 import pytest
 from graph_oracle import enumerated, graph_cases, layered_case
@@ -95,3 +97,14 @@ def test_a_time_limit_alone_reaches_the_samples_while_the_solvers_wait_for_a_lon
     result = hard_problem().solve(time_limit=1)
     assert result.method == "sample"
     assert result.interval != (result.lower, result.upper)
+
+
+def test_starting_the_pruned_diagrams_of_a_large_graph_leaves_time_for_the_samples():
+    rng, budget = random.Random(0), kernel.Budget(60, 1 << 32, None)
+    lemmas = {("part", i): [rng.sample(range(4000), 2) for _ in range(4)] for i in range(4000)}
+    graph = pu.ProofGraph(lemmas | {"top": [rng.sample(list(lemmas), 2) for _ in range(4000)]})
+    formula = graph._weighted(dict.fromkeys(graph.events, 0.1))
+    reduction = kernel.Reduction(formula, graph._native, graph._queries(["top"])[1], budget)
+    core, before = max(reduction.open_cores(), key=reduction.shape), budget.work
+    kernel.PrunedDiagrams(reduction, core, budget)
+    assert budget.work - before < before
