@@ -25,6 +25,7 @@ PrunedDiagrams::PrunedDiagrams(Task task, Budget& budget)
       proposals_(2 * ranges.size()) {
   for (uint32_t node = 0; node < netlist_.size(); ++node)
     if (netlist_.is_cyclic(node)) throw Declined();
+  if (cost_of_large_groups(task.core) > 0) throw Declined();
   for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small}) {
     if (walk == Walk::narrow && netlist_.inputs.items.size() > most_wires_for_narrow) continue;
     if (const auto order = variable_order(task.core, walk, budget))

@@ -147,3 +147,22 @@ def test_a_long_list_keeps_its_good_bounds_beside_another_query():
     result = graph.solve(hard.probabilities, epsilon=0.05)["hard"]
     alone = hard.solve(epsilon=0.05)
     assert (result.lower, result.upper) == pytest.approx((alone.lower, alone.upper), rel=0.2)
+
+
+def test_the_diagrams_wait_with_a_large_group_until_they_have_had_the_work_for_it():
+    members = range(1200)
+    lemmas = {
+        "odd": [[member, ("own", member % 7)] for member in members[1::2]],
+        "top": [["odd", "x"], [0, pu.Not("odd")]],
+    }
+    graph = pu.ProofGraph(lemmas, [list(members)])
+    p = dict.fromkeys(graph.events, 0.5) | dict.fromkeys(members, 1 / 2048)
+    budget = kernel.Budget(60, 1 << 32, None)
+    reduction = kernel.Reduction(graph._weighted(p), graph._native, graph._queries(["odd", "top"])[1], budget)
+    attempt, before = kernel.Attempt("bdd", reduction, 0, budget), budget.work
+    assert not attempt.advance(100_000)
+    assert budget.work - before < 200_000
+    while not attempt.advance(1_000_000):
+        pass
+    attempt.settle()
+    assert [value for value, *_ in reduction.values()] == pytest.approx([300 / 2048, 151 / 2048], rel=1e-12)

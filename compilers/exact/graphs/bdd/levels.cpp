@@ -85,4 +85,12 @@ Bdd::Edge Levels::event(Bdd& bdd, uint32_t event) const {
   return edge;
 }
 
+double cost_of_large_groups(const Core& core) {
+  constexpr double large = 500;
+  double cost = 0;
+  for (uint32_t variable = 0; variable < core.variables(); ++variable)
+    if (const double members = core.members(variable); members > large) cost += 20 * members * members;
+  return cost;
+}
+
 }  // namespace proofunion

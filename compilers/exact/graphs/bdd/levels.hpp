@@ -21,4 +21,7 @@ struct Levels {
   Vec<uint32_t> level_of;  // by node; `none` for a gate that is no module
 };
 
+// The work for the diagrams of the members of large groups, which is quadratic and cannot be paused.
+double cost_of_large_groups(const Core& core);
+
 }  // namespace proofunion

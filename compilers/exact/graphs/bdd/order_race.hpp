@@ -1,6 +1,7 @@
 // The order of the variables decides the size of a diagram, and none is best everywhere, so several compete.
 #pragma once
 
+#include "exact/graphs/bdd/levels.hpp"
 #include "exact/graphs/bdd/walks.hpp"
 
 namespace proofunion {
@@ -10,6 +11,12 @@ template <class Contender>
 class OrderRace : public Solver {
  public:
   std::optional<Answer> advance(Budget& budget) override {
+    if (const uint64_t slice = budget.shorten_slice(INFINITY); static_cast<double>(slice) < unsaved_) {
+      unsaved_ -= static_cast<double>(slice);  // it saves up its turns, or it would hold up the other solvers
+      budget.spend(slice);
+      return {};
+    }
+    unsaved_ = 0;
     for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
       const uint64_t before = budget.work();
       if (entered_ < walks_.size() && (contenders_.empty() || work_ >= entry_ * static_cast<double>(entered_))) {
@@ -39,7 +46,8 @@ class OrderRace : public Solver {
   OrderRace(Task task, std::span<const Walk> walks, double entry_per_wire)
       : task_(task),
         walks_(walks),
-        entry_(entry_per_wire * static_cast<double>(task.core.netlist->inputs.items.size())) {}
+        entry_(entry_per_wire * static_cast<double>(task.core.netlist->inputs.items.size())),
+        unsaved_(cost_of_large_groups(task.core)) {}
 
   virtual std::unique_ptr<Contender> enter(Row order, bool is_first, Budget& budget) const = 0;
   virtual double due(const Contender& contender) const = 0;  // the least goes next
@@ -51,6 +59,7 @@ class OrderRace : public Solver {
  private:
   std::span<const Walk> walks_;
   const double entry_;
+  double unsaved_;
   size_t entered_ = 0;
   double work_ = 0;
 };
