@@ -33,7 +33,7 @@ struct Core {
   bool has_evidence() const {
     return netlist ? !netlist->evidence.empty() : factors ? factors->has_evidence : evidence_from < proofs.size();
   }
-  size_t outputs() const { return netlist ? netlist->outputs.size() : factors ? factors->leaves.read_at.size() : 1; }
+  size_t outputs() const { return netlist ? netlist->outputs.size() : factors ? factors->outputs() : 1; }
 
   bool holds(Literal literal, uint32_t outcome) const {
     return (event_of(literal) == first_event[variable(literal)] + outcome) != is_negated(literal);
@@ -59,8 +59,6 @@ struct Core {
       else visit(outcome);
     }
   }
-
-  // For each variable, the proofs that use it.
 };
 
 // Turns proofs over the formula's events into a core, adding the gates for its weights to the circuit.

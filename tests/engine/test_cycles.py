@@ -52,6 +52,38 @@ def test_the_solvers_agree_beyond_enumeration():
         assert values("tree", case) == pytest.approx(values("sweep", case), rel=2e-12, abs=0), seed
 
 
+def broadcast_case(seed, nodes, edges):
+    """One source and many questions about an undirected network, in which some nodes can fail."""
+    rng = random.Random(seed)
+    arriving = {node: [[("source", node)]] * (node < 2 or rng.random() < 0.2) for node in range(nodes)}
+    ring = [(node, (node + 1) % nodes) for node in range(nodes)]
+    for edge, (a, b) in enumerate(ring + [rng.sample(range(nodes), 2) for _ in range(edges - nodes)]):
+        arriving[a].append([b, ("edge", edge)])
+        arriving[b].append([a, ("edge", edge)])
+    reached = {("arrives", node): proofs for node, proofs in arriving.items()}
+    reached |= {node: [[("arrives", node)] + [("up", node)] * (rng.random() < 0.15)] for node in arriving}
+    readers = {("reader", i): [[rng.randrange(nodes), ("reads", i)]] for i in range(max(2, 9 - nodes))}
+    sign = rng.choice([lambda lemma: lemma, Not])
+    p = {event: rng.uniform(0.1, 0.9) for event in GraphCase([reached, readers], {}).graph().events}
+    return GraphCase([reached, readers], p, (), None, [sign(lemma) for lemma in [*arriving, *readers]])
+
+
+def test_questions_that_share_a_pass_agree_with_enumeration():
+    cases = [broadcast_case(seed, nodes=5 + seed % 4, edges=9) for seed in range(60)]
+    cases = [case for case in cases if len(case.p) <= 19 and by_solver("network", case.graph(), case.p, case.queries)]
+    assert len(cases) >= 40
+    for case in cases:
+        assert values("network", case) == pytest.approx(in_all_worlds_at_once(case), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_shared_pass_agrees_with_a_pass_for_each_question_and_as_a_circuit(seed):
+    case = broadcast_case(seed, nodes=(70, 14)[seed % 2], edges=(76, 26)[seed % 2])
+    together, graph = values("network", case), case.graph()
+    assert together == pytest.approx([graph.solve(case.p, [q])[q].value for q in case.queries], rel=2e-12, abs=0)
+    assert together == pytest.approx(list(graph.compile(case.queries).probability(case.p).values()), rel=2e-12, abs=0)
+
+
 def test_a_lemma_whose_last_reader_needs_one_outcome_leaves_no_support_behind():
     lemmas = {
         0: [[4, "a"]],

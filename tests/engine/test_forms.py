@@ -42,8 +42,10 @@ def network_case(seed, variables=4):
     lemmas = [(variable, value) for variable, size in enumerate(sizes) for value in range(size)]
     observed = [rng.choice([lemma, lemma, Not(lemma)]) for lemma in rng.sample(lemmas, 2)]
     given = rng.choice([None, [observed[:1]], [observed], [[lemma] for lemma in observed]])
-    queries = rng.choice([lemmas, lemmas[-1:], [*map(Not, lemmas), *list(p)[:2]]])
-    return GraphCase(strata, p, groups or [[]], given, queries)
+    queries = rng.choice([lemmas, lemmas[-1:], ["observed"], [Not("observed")], [*map(Not, lemmas), *list(p)[:2]]])
+    return GraphCase(
+        [*strata, {"observed": [observed + list(p)[: rng.randint(0, 1)]]}], p, groups or [[]], given, queries
+    )
 
 
 def in_form(rewrite, solver, case, *, compiled=False, work=10**12):
@@ -105,6 +107,30 @@ def test_tables_and_the_simplified_graph_agree_beyond_enumeration(seed, monkeypa
     monkeypatch.setattr(tuning, "FEW_PROOFS", math.inf)
     for query, result in graph.solve(case.p).items():
         assert result.value == pytest.approx(tabulated[query].value, rel=2e-12, abs=0)
+
+
+@pytest.mark.parametrize("as_evidence", [False, True])
+def test_observations_keep_a_circuit_as_small_as_the_tables(as_evidence):
+    """Each ancestor of an observation has some value, so "no member" never enters the tables."""
+    layers, width, proofs, p, groups = 3, 9, {}, {}, []
+    for layer, place in itertools.product(range(layers), range(width)):
+        parents = [(layer - 1, (place + step) % width) for step in (0, 1, 3) if layer]
+        for row in itertools.product(range(2), repeat=len(parents)):
+            groups.append([(layer, place, row, value) for value in range(2)])
+            p |= dict.fromkeys(groups[-1], 0.5)
+            for value, event in enumerate(groups[-1]):
+                proofs.setdefault(((layer, place), value), []).append([*zip(parents, row, strict=True), event])
+    observed = [((layers - 1, place), 0) for place in range(width)]
+    graph = pu.ProofGraph(proofs | {"all": [observed]}, groups, [observed] if as_evidence else None)
+    query = ((0, 0), 0) if as_evidence else "all"
+    reduction = kernel.Reduction.of_tables(
+        graph._native.unweighted, graph._native, graph._queries([query])[1], budget := kernel.Budget(60, 1 << 32, None)
+    )
+    attempt = kernel.Attempt("junction-tree", reduction, 0, budget)
+    while not attempt.advance(10**9):
+        pass
+    assert budget.work < 3e6
+    assert pu.explain(graph.problem(query, p)).value == pytest.approx(0.5 if as_evidence else 0.5**width)
 
 
 def test_a_graph_with_few_proofs_is_also_solved_as_a_list(monkeypatch):

@@ -28,13 +28,20 @@ struct Leaves {
   Family holding;         // by output: the states of that table in which it holds
 };
 
-// The last variable of a table changes fastest.
+// The last variable of a table changes fastest. Their total is the chance of the evidence or, if there is none and no
+// output is read at a table, the sole output.
 struct Factors {
+  bool wants_total() const { return has_evidence || leaves.read_at.empty(); }
+  size_t outputs() const { return leaves.read_at.size() + (wants_total() && !has_evidence); }
+
   Vec<uint32_t> values;  // by variable: how many
   Family scopes;         // by table
   Leaves leaves;
   uint32_t most_outcomes_in_term = 0;
   bool has_evidence = false;
 };
+
+// Takes from each variable the values that add nothing to any result.
+void drop_dead_values(Factors& factors, Budget& budget);
 
 }  // namespace proofunion

@@ -12,24 +12,19 @@ class Reader {
       : graph_(graph), formula_(formula), budget_(budget), uses_(graph.event_count), image_(graph.nodes(), unknown) {}
 
   std::optional<Rules> run(Row queries) {
-    Vec<Literal> roots(queries);
     const Vec<uint32_t> nodes = nodes_below(graph_, queries, budget_);
     for (uint32_t node : nodes)
       if (!(node < graph_.event_count ? settle_event(node) : keep_live_proofs(node))) return {};
-    if (graph_.has_evidence) {
-      const uint32_t known = graph_.nodes() - 1;
-      if (graph_.first_proof.back() - graph_.first_proof[graph_.lemmas() - 1] == 1)
-        roots.append(graph_.premises(known));
-      else roots.push_back(literal_of(known));
-      if (roots.back() != literal_of(known) && !is_constant(image_[known]))
-        lemmas_.erase(std::ranges::find(lemmas_, known));
-    }
+    out_.asks_for_evidence = queries.size() == 1 && !graph_.has_evidence;
+    const size_t outputs = out_.asks_for_evidence ? 0 : queries.size();
+    Vec<Literal> roots(queries.first(outputs));
+    if (out_.asks_for_evidence) add_evidence(queries[0], roots);
+    if (graph_.has_evidence) add_evidence(literal_of(graph_.nodes() - 1), roots);
     for (Literal root : roots)
       if (event_of(root) < graph_.event_count) uses_[event_of(root)] += 2;
     find_variables();
     write_rules();
-    for (Literal root : roots)
-      (out_.outputs.size() < queries.size() ? out_.outputs : out_.evidence).push_back(image(root));
+    for (Literal root : roots) (out_.outputs.size() < outputs ? out_.outputs : out_.evidence).push_back(image(root));
     if (!order_heads()) return {};
     return std::move(out_);
   }
@@ -49,6 +44,15 @@ class Reader {
       budget_.spend(5 + 5 * graph_.proofs[proof].size());
       if (is_live(proof)) visit(graph_.proofs[proof]);
     }
+  }
+
+  // A conjunction is split, or all its premises would meet in one table. Nothing else reads it.
+  void add_evidence(Literal known, Vec<Literal>& roots) {
+    const uint32_t node = event_of(known), lemma = node - graph_.event_count;
+    if (is_event(known) || is_negated(known) || graph_.first_proof[lemma + 1] - graph_.first_proof[lemma] != 1)
+      return roots.push_back(known);
+    roots.append(graph_.premises(node));
+    if (!is_constant(image_[node])) lemmas_.erase(std::ranges::find(lemmas_, node));
   }
 
   bool settle_event(uint32_t event) {

@@ -19,6 +19,7 @@ struct Rules {
   Family heads;                    // lemmas that share variables; each such set after those in its bodies
   Vec<uint32_t> depth;             // by set of heads, ascending
   Vec<Literal> outputs, evidence;  // or constants
+  bool asks_for_evidence = false;  // a sole query stands in for it, since that rules out values
 };
 
 std::optional<Rules> as_rules(const Graph& graph, const Formula& formula, Row queries, Budget& budget);

@@ -32,7 +32,7 @@ class Tabulator {
               advance_per_wire * static_cast<double>(rules.bodies.items.size() + rules.own.items.size())) {
     core_.monotone = false;
     core_.factors = std::make_shared<Factors>();
-    factors().has_evidence = !rules.evidence.empty();
+    factors().has_evidence = !rules.evidence.empty() && !rules.asks_for_evidence;
     weigh_variables();
     mark_roots();
     for (uint32_t begin = 0, end = 0; begin < rules.heads.size(); begin = end) {
@@ -331,12 +331,14 @@ class Tabulator {
       leaves.holding.end_row();
       leaves.read_at.push_back(variable);
     }
+    if (!rules_.evidence.empty()) drop_dead_values(factors(), budget_);
+    if (rules_.asks_for_evidence) out_.roots.outputs.push_back({result(0)});
     if (core_.has_evidence() && !formula_.weighted) {
       out_.roots.witness = result(leaves.read_at.size());
       for (Ratio& ratio : out_.roots.outputs)
         if (ratio.numerator > 1) ratio.denominator = out_.roots.witness;
     }
-    if (core_.outputs() || core_.has_evidence()) out_.cores.push_back(std::move(core_));
+    if (!leaves.read_at.empty() || !rules_.evidence.empty()) out_.cores.push_back(std::move(core_));
   }
 
   static constexpr uint32_t unseen = none - 1;
@@ -380,12 +382,15 @@ bool may_have_tables(const Graph& graph, const Formula& formula) {
 
 std::optional<Decomposition> tabulate(const Graph& graph, const Formula& formula, Row queries, Budget& budget) {
   const auto rules = may_have_tables(graph, formula) ? as_rules(graph, formula, queries, budget) : std::nullopt;
-  if (!rules) return {};
+  if (!rules || (rules->asks_for_evidence && rules->evidence.empty())) return {};
   Decomposition out{Circuit(Circuit::literal(2 * formula.event_count)), {}, {}};
   try {
     Tabulator(*rules, formula, out, budget);
   } catch (const TooLarge&) {
     return {};
+  } catch (const ImpossibleEvidence&) {
+    if (!rules->asks_for_evidence) throw;
+    out = {Circuit(out.circuit.first_gate), {{Ratio{}}}, {}};
   }
   return out;
 }

@@ -1,6 +1,7 @@
 // Connection in an undirected network. Here support is mutual, so a state is just a partition of the frontier, and
 // nothing need be guessed. "Connected" and "cut" are states too, so each side is a sum of its own. Each question is a
-// pass of its own.
+// pass of its own, unless many ask which single vertices the source reaches. Then a leaf for each offers its vertex as
+// the target, a state that counts has taken just one offer, and the way back down tells their weights apart.
 #include "exact/graphs/tree/network.hpp"
 #include "exact/graphs/tree/partition.hpp"
 #include "exact/graphs/tree/tables.hpp"
@@ -9,8 +10,9 @@
 namespace proofunion {
 namespace {
 
-constexpr size_t most_questions = 64;
+constexpr size_t most_passes = 64, worth_sharing = 8;  // a shared pass costs about so many of the others
 constexpr uint32_t widest = 16;
+constexpr double work_per_partition = 25;
 
 // A guess at the partitions of so many vertices that occur, with the terminals' marks.
 constexpr double partitions[widest + 1] = {1,    2,   3,   8,   25,    80,   280, 1e3, 4e3,
@@ -25,23 +27,34 @@ Vec<Literal> demands(const Network& network, const Network::Question& question) 
   return needs;
 }
 
-// The leaves are the edges, and then the demands.
+bool can_share_pass(const Network& network) {
+  return network.questions.size() >= worth_sharing &&
+         std::ranges::all_of(network.questions, [&](const Network::Question& question) {
+           return question.terminals.size() == 2 && question.needs.size() <= 1 &&
+                  question.negated == network.questions[0].negated;
+         });
+}
+
+// The leaves are the edges, and then the demands of the question or, if the pass `is_shared`, the offers of all.
 class Partitions : public SparseTables {
  public:
-  Partitions(const Network& network, const Network::Question& question, const Shapes& shapes, const Joins& joins,
-             Budget& budget)
+  Partitions(const Network& network, const Network::Question& question, bool is_shared, const Shapes& shapes,
+             const Joins& joins, Budget& budget)
       : SparseTables(joins),
         network_(network),
         negated_(question.negated),
+        is_shared_(is_shared),
         is_terminal_(network.vertices()),
         is_weighed_(network.vertices()),
         facts_(joins.scopes.size()) {
     leaves = &own_leaves_;
     assign_slots(shapes, widest, budget);
-    for (uint32_t terminal : question.terminals) terminals_ += !std::exchange(is_terminal_[terminal], true);
+    for (uint32_t terminal : Row(question.terminals).first(is_shared ? 1 : question.terminals.size()))
+      terminals_ += !std::exchange(is_terminal_[terminal], true);
     for (uint32_t vertex = 0; vertex < network.vertices(); ++vertex) has_failures_ |= may_fail(vertex);
     for (const Network::Edge& edge : network.edges) add_edge(edge, budget);
-    add_demands(question, budget);
+    if (!is_shared) add_demands(question, budget);
+    for (size_t i = 0; is_shared && i < network.questions.size(); ++i) add_offer(network.questions[i], budget);
   }
 
   void begin_join(uint32_t a, uint32_t b, uint32_t out, Budget& budget) override {
@@ -52,7 +65,7 @@ class Partitions : public SparseTables {
     for (uint32_t part : {a, b})
       for (uint32_t vertex : joins_.scopes[part]) marked |= uint32_t{is_terminal_[vertex]} << slot_[vertex];
     const uint32_t behind = facts_[a].terminals_behind + facts_[b].terminals_behind;
-    frame_ = {in_a & in_b, (in_a | in_b) & ~staying, behind + std::popcount(marked) == terminals_};
+    frame_ = {in_a & in_b, (in_a | in_b) & ~staying, behind + std::popcount(marked) == terminals_, is_shared_};
     facts_[out] = {behind + std::popcount(marked & frame_.leaving),
                    !has_failures_ && staying < 1 << Partition::most_slots_in_a_word};
     packs_ = facts_[out].in_one;
@@ -72,7 +85,7 @@ class Partitions : public SparseTables {
       budget.spend(12 * (end - begin));
       for (uint32_t state = begin; state < end; ++state) {
         const Partition before = Partition::load(states + (size_t{state} << !is_packed), is_packed);
-        if ((before.down ^ effect_.down) & frame.shared) continue;
+        if (((before.down ^ effect_.down) & frame.shared) | (before.has_target & effect_.has_target)) continue;
         combined(before, effect_, frame).store(buffer_ + count * words, words == 1);
         a_[count] = state;
         b_[count++] = next_small_ - 1;
@@ -82,7 +95,8 @@ class Partitions : public SparseTables {
   }
 
   bool accepts(uint32_t state) const override {
-    return (at(joins_.scopes.size() - 1, state).fate == Partition::connected) != negated_;
+    const Partition whole = at(joins_.scopes.size() - 1, state);
+    return whole.has_target == is_shared_ && (whole.fate == Partition::connected) != negated_;
   }
 
  private:
@@ -93,13 +107,14 @@ class Partitions : public SparseTables {
   // What a join does to the slots.
   struct Frame {
     uint32_t shared, leaving;
-    bool has_all_terminals;
+    bool has_all_terminals, needs_target;
   };
   // A state of the smaller table.
   struct Effect {
     std::array<std::pair<uint8_t, uint8_t>, widest> unions;
     uint32_t count = 0, marked = 0, down = 0;
     Partition::Fate fate = Partition::open;
+    bool has_target = false;
   };
 
   uint32_t size(uint32_t table) const { return static_cast<uint32_t>(states_[table].size() >> !facts_[table].in_one); }
@@ -166,6 +181,32 @@ class Partitions : public SparseTables {
     }
   }
 
+  // Like an edge, it guesses whether its vertex is up.
+  void add_offer(const Network::Question& question, Budget& budget) {
+    budget.spend(100);
+    const uint32_t target = question.terminals[1], own = 1u << slot_[target];
+    const auto leaf = static_cast<uint32_t>(own_leaves_.sizes.size());
+    const Literal need = question.needs.empty() ? always : question.needs[0];
+    auto offer = [&](const Partition& state, Literal last) {
+      if (last == never) return;
+      own_leaves_.holding.items.push_back(size(leaf));
+      add_state(state);
+      add_term(last);
+    };
+    for (uint32_t down : {0u, own}) {
+      if (down && !may_fail(target)) continue;
+      product_.assign(may_fail(target) && !is_weighed_[target], network_.up[target] ^ (down != 0));
+      add_state({.marked = is_terminal_[target] * own, .down = down});
+      add_term(always);
+      offer({.marked = own, .has_target = true}, down ? never : need);
+      offer({.down = down, .fate = Partition::cut, .has_target = true}, !negated_ ? never : down ? always : need ^ 1);
+    }
+    is_weighed_[target] = true;
+    own_leaves_.read_at.push_back(leaf);
+    own_leaves_.holding.end_row();
+    end_leaf();
+  }
+
   bool next_effect() {
     if (next_small_ == size(small_)) return false;
     const Partition state = at(small_, next_small_++);
@@ -173,6 +214,7 @@ class Partitions : public SparseTables {
     effect_.marked = state.marked;
     effect_.down = state.down;
     effect_.fate = state.fate;
+    effect_.has_target = state.has_target;
     for (uint64_t differing = state.labels ^ Partition::apart; differing;) {
       const uint32_t slot = std::countr_zero(differing) / 4;
       effect_.unions[effect_.count++] = {slot, state.label(slot)};
@@ -184,6 +226,7 @@ class Partitions : public SparseTables {
 
   static Partition combined(Partition state, const Effect& effect, const Frame& frame) {
     state.down = (state.down | effect.down) & ~frame.leaving;
+    state.has_target |= effect.has_target;
     if (state.fate | effect.fate) {
       state.decide(std::max(state.fate, effect.fate));
       return state;
@@ -191,14 +234,15 @@ class Partitions : public SparseTables {
     for (uint32_t rest = effect.marked; rest; rest &= rest - 1)
       state.marked |= 1 << state.label(std::countr_zero(rest));
     for (uint32_t i = 0; i < effect.count; ++i) state.unite(effect.unions[i].first, effect.unions[i].second);
-    if (frame.has_all_terminals && !(state.marked & (state.marked - 1))) state.decide(Partition::connected);
+    if (frame.has_all_terminals && state.has_target == frame.needs_target && !(state.marked & (state.marked - 1)))
+      state.decide(Partition::connected);
     for (uint32_t rest = frame.leaving; rest; rest &= rest - 1)
       if (!state.forget(std::countr_zero(rest))) state.decide(Partition::cut);
     return state;
   }
 
   const Network& network_;
-  const bool negated_;
+  const bool negated_, is_shared_;
   Leaves own_leaves_;
   Vec<uint8_t> is_terminal_, is_weighed_;
   Vec<Facts> facts_;  // by table
@@ -221,31 +265,45 @@ class PartitionModel : public Model {
       shapes.scopes.add(ends);
       shapes.states.push_back(2);
     }
+    reads_outputs = can_share_pass(network_);
+    if (reads_outputs) add_offers();
+    else add_demands();
+    shapes.connections = partitions;
+    shapes.widest = widest;
+    knows_cost = true;
+    roundings_per_leaf = 2;
+  }
+
+  std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const override {
+    return std::make_unique<Partitions>(network_, network_.questions[pass], reads_outputs, shapes, joins, budget);
+  }
+
+ private:
+  void add_offers() {
+    for (const Network::Question& question : network_.questions) shapes.scopes.add({&question.terminals[1], 1});
+    shapes.states.resize(shapes.scopes.size(), 1);
+    work_per_pair = work_per_partition * worth_sharing / 2;  // each way
+  }
+
+  void add_demands() {
+    if (network_.questions.size() > most_passes) throw Declined();
     size_t most_demands = 1;  // so that there is a join
     for (const Network::Question& question : network_.questions)
       most_demands = std::max(most_demands, demands(network_, question).size());
     shapes.states.resize(shapes.states.size() + most_demands, 2);
     while (shapes.scopes.size() < shapes.states.size()) shapes.scopes.end_row();
-    shapes.connections = partitions;
-    shapes.widest = widest;
     passes = static_cast<uint32_t>(network_.questions.size());
-    wants_total = knows_cost = true;
-    work_per_pair = 25;
-    roundings_per_leaf = 2;
+    wants_total = true;
+    work_per_pair = work_per_partition;
   }
 
-  std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const override {
-    return std::make_unique<Partitions>(network_, network_.questions[pass], shapes, joins, budget);
-  }
-
- private:
   Network network_;
 };
 
 }  // namespace
 
 std::unique_ptr<Model> partition_model(const Core& core, Budget& budget) {
-  std::optional<Network> network = core.outputs() <= most_questions ? as_network(core, budget) : std::nullopt;
+  std::optional<Network> network = as_network(core, budget);
   if (!network || network->edges.empty()) throw Declined();
   return std::make_unique<PartitionModel>(std::move(*network));
 }

@@ -129,7 +129,7 @@ class DenseModel : public Model {
     shapes.widest = 64;
     shapes.most_states = std::min(2e9, static_cast<double>(budget.byte_limit()) / bytes_per_state);
     shapes.is_dense = knows_cost = true;
-    wants_total = factors.has_evidence;
+    wants_total = factors.wants_total();
     reads_outputs = !factors.leaves.read_at.empty();
     work_per_pair = 2;
     roundings_per_leaf = factors.most_outcomes_in_term + 2;

@@ -18,6 +18,7 @@ struct Partition {
   uint32_t marked = 0;      // by label
   uint32_t down = 0;        // by slot
   Fate fate = open;
+  bool has_target = false;  // where questions share a pass: it is behind the frontier, or on it
 
   uint32_t label(uint32_t slot) const { return labels >> 4 * slot & 15; }
 
@@ -47,17 +48,20 @@ struct Partition {
     return true;
   }
 
-  void decide(Fate final) { *this = {apart, 0, down, final}; }
+  void decide(Fate final) { *this = {apart, 0, down, final, has_target}; }
 
   // One word will do for few slots and no vertex that fails. The first slot's label is always 0.
   void store(uint64_t* words, bool in_one) const {
-    words[0] = in_one ? (labels ^ apart) >> 4 | uint64_t{marked} << 48 | uint64_t{fate} << 62 : labels;
-    if (!in_one) words[1] = marked | down << 16 | uint64_t{fate} << 32;
+    const uint64_t flags = uint64_t{has_target} << 61 | uint64_t{fate} << 62;
+    words[0] = in_one ? (labels ^ apart) >> 4 | uint64_t{marked} << 48 | flags : labels;
+    if (!in_one) words[1] = marked | down << 16 | flags;
   }
   static Partition load(const uint64_t* words, bool in_one) {
-    if (in_one)
-      return {(words[0] << 16 >> 12) ^ apart, static_cast<uint32_t>(words[0] << 2 >> 50), 0, Fate(words[0] >> 62)};
-    return {words[0], static_cast<uint16_t>(words[1]), static_cast<uint16_t>(words[1] >> 16), Fate(words[1] >> 32)};
+    const uint64_t last = words[!in_one];
+    const auto fate = Fate(last >> 62);
+    const bool has_target = last >> 61 & 1;
+    if (in_one) return {(last << 16 >> 12) ^ apart, static_cast<uint32_t>(last << 3 >> 51), 0, fate, has_target};
+    return {words[0], static_cast<uint16_t>(last), static_cast<uint16_t>(last >> 16), fate, has_target};
   }
 };
 
