@@ -201,6 +201,9 @@ class MinimalProofs:
 def list_sizes(graph: Graph, queries: list[int], budget: Budget, /) -> list[float]:
     """About how many premises each query's proofs have when they are multiplied out; infinite if they cannot be."""
 
+def may_have_tables(graph: Graph, formula: Formula, /) -> bool:
+    """Whether any proofs could exclude each other, as the rows of a table do."""
+
 class Reduction:
     """A simplified formula: a circuit that waits for its cores. Without `split`, proofs are only cleaned."""
 
@@ -229,7 +232,7 @@ class Reduction:
     def is_list(self, core: int, /) -> bool:
         """Otherwise it is a netlist of gates, or tables."""
 
-    def kind(self, core: int, /) -> Literal["list", "netlist", "tables"]: ...
+    def kind(self, core: int, /) -> Literal["list", "tables", "fault_tree", "acyclic", "cyclic"]: ...
     def has_evidence(self, core: int, /) -> bool: ...
     def output_count(self, core: int, /) -> int: ...
     def open_cores(self) -> list[int]: ...

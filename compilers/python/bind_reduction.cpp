@@ -58,6 +58,8 @@ void bind_reduction(nb::module_& module) {
     run_kernel(budget, [&] { sizes = list_sizes(graph, queries, budget); });
     return as_list(sizes);
   });
+  module.def("may_have_tables",
+             [](const ReadGraph& graph, const Formula& formula) { return may_have_tables(graph, formula); });
   nb::class_<Reduction>(module, "Reduction")
       .def(
           "__init__",
@@ -99,9 +101,10 @@ void bind_reduction(nb::module_& module) {
            })
       .def("is_list", [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).is_list(); })
       .def("kind",
-           [](const Reduction& reduction, uint32_t index) {
+           [](const Reduction& reduction, uint32_t index) -> const char* {
              const Core& core = reduction.cores.at(index);
-             return core.netlist ? "netlist" : core.factors ? "tables" : "list";
+             if (!core.netlist) return core.factors ? "tables" : "list";
+             return core.is_fault_tree() ? "fault_tree" : core.netlist->has_cycles() ? "cyclic" : "acyclic";
            })
       .def("has_evidence",
            [](const Reduction& reduction, uint32_t core) { return reduction.cores.at(core).has_evidence(); })

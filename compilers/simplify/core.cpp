@@ -5,6 +5,12 @@
 #include "support/sort.hpp"
 
 namespace proofunion {
+
+bool Core::is_fault_tree() const {
+  auto is_first_output = [&](Literal output) { return event_of(output) == event_of(netlist->outputs[0]); };
+  return netlist && !has_evidence() && events() == variables() &&
+         std::ranges::all_of(netlist->outputs, is_first_output) && !netlist->has_cycles();
+}
 namespace {
 
 constexpr uint8_t only_negated = 2, both_signs = 3;

@@ -33,6 +33,8 @@ struct Core {
   bool has_evidence() const {
     return netlist ? !netlist->evidence.empty() : factors ? factors->has_evidence : evidence_from < proofs.size();
   }
+  // One union or its negation, without cycles, groups or evidence.
+  bool is_fault_tree() const;
   size_t outputs() const { return netlist ? netlist->outputs.size() : factors ? factors->outputs() : 1; }
 
   bool holds(Literal literal, uint32_t outcome) const {

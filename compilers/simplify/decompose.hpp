@@ -22,6 +22,7 @@ Decomposition decompose(const Formula& formula, bool split, Budget& budget);
 Decomposition decompose(const Graph& graph, const Formula& formula, Row queries, Budget& budget);
 
 // The graph as one core of tables, unless it does not look like a Bayesian network. Throws ImpossibleEvidence.
+bool may_have_tables(const Graph& graph, const Formula& formula);
 std::optional<Decomposition> tabulate(const Graph& graph, const Formula& formula, Row queries, Budget& budget);
 
 // Each query as the list of its proofs, multiplied out. `list_sizes` says how many premises those would have:

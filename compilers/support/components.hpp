@@ -22,6 +22,11 @@ Family strong_components(uint32_t nodes, Row roots, Successors successors, Budge
   uint32_t count = 0;
   auto enter = [&](uint32_t node) {
     budget.spend(20);
+    if (successors(node).empty()) {  // about half of all nodes
+      lowest[node] = placed;
+      components.items.push_back(node);
+      return components.end_row();
+    }
     lowest[node] = ++count;
     open.push_back(node);
     path.push_back({node, 0, count});

@@ -30,9 +30,17 @@ Team::Team(Budget& budget, size_t tasks, double work, size_t most) : budget_(bud
 
 void Team::share(const std::function<void(size_t, size_t, Budget&)>& work) {
   std::atomic<size_t> next = 0;
-  auto take_tasks = [&](size_t member, Budget& budget) {
-    for (size_t task; (task = next++) < tasks_;) work(task, member, budget);
-  };
+  run([&](size_t member, Budget& budget) {
+    try {
+      for (size_t task; (task = next++) < tasks_;) work(task, member, budget);
+    } catch (...) {
+      next = tasks_;
+      throw;
+    }
+  });
+}
+
+void Team::run(const std::function<void(size_t, Budget&)>& work) {
   std::list<Helper> helpers;
   try {
     try {
@@ -40,24 +48,34 @@ void Team::share(const std::function<void(size_t, size_t, Budget&)>& work) {
         Helper& helper = helpers.emplace_back(budget_);
         helper.underflowed = std::async(std::launch::async, [&, member, &own = helper.budget] {
           const Budget::Scope scope(own);
-          take_tasks(member, own);
+          work(member, own);
           return std::fetestexcept(FE_UNDERFLOW) != 0;
         });
       }
     } catch (const std::system_error&) {  // no more threads to be had, so the others do more
       helpers.pop_back();
     }
-    take_tasks(0, budget_);
+    work(0, budget_);
     for (Helper& helper : helpers) {
       while (helper.underflowed.wait_for(time_between_looks) != std::future_status::ready) budget_.look_at_clock();
       if (helper.underflowed.get()) std::feraiseexcept(FE_UNDERFLOW);
       budget_.absorb(helper.budget);
     }
   } catch (...) {
-    next = tasks_;
     for (Helper& helper : helpers) helper.budget.abandon();
     throw;
   }
+}
+
+void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget,
+                  const std::function<void(size_t, size_t)>& work) {
+  const size_t length = 1 + work_per_part / work_per_item;
+  Team team(budget, (count + length - 1) / length, in_team ? static_cast<double>(count * work_per_item) : 0);
+  team.share([&](size_t part, size_t, Budget& own) {
+    const size_t begin = part * length, end = std::min(count, begin + length);
+    own.spend((end - begin) * work_per_item);
+    work(begin, end);
+  });
 }
 
 }  // namespace proofunion

@@ -48,23 +48,30 @@ def simplified(
     return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not netlists else "ddnnf"
 
 
-def has_forms(task: GraphTask, method: Method) -> bool:
+def _has_forms(task: GraphTask, method: Method) -> bool:
     return method in ("auto", "ddnnf") and task.graph.proof_count >= tuning.FEW_PROOFS
 
 
-def first_forms(task: kernel.Formula | GraphTask, method: Method, crew: Crew) -> list[Form]:
-    """The forms of a graph, after the work that they get before it is simplified. The first may have solved it."""
-    if not (isinstance(task, GraphTask) and has_forms(task, method)):
-        return []
+def has_tables(task: GraphTask, method: Method) -> bool:
+    return _has_forms(task, method) and kernel.may_have_tables(task.graph, task.formula)
+
+
+def tabulated(task: GraphTask, method: Method, crew: Crew) -> Tables:
+    """After the work that this form gets before the graph is simplified, which may have solved it."""
     tables = Tables(task, method, crew)
     while tables.is_due(0):
         tables.step()
-    return [tables, Lists(task, method, crew)]
+    return tables
 
 
 class Contest:
-    def __init__(self, method: Method, reduction: kernel.Reduction, forms: list[Form], crew: Crew) -> None:
-        self._reduction, self._forms = reduction, forms
+    def __init__(
+        self, method: Method, reduction: kernel.Reduction, graph: GraphTask | None, tables: Tables | None, crew: Crew
+    ) -> None:
+        self._reduction = reduction
+        self._forms: list[Form] = [tables] if tables else []
+        if graph and _has_forms(graph, method):
+            self._forms.append(Lists(graph, method, crew))
         self.races = Races(method, reduction, crew)
 
     @property
@@ -116,10 +123,11 @@ def solved_within(
     task: kernel.Formula | GraphTask, method: Method, crew: Crew, work: float = math.inf
 ) -> kernel.Reduction | None:
     """A reduction without open cores, or None if that takes more work. Raises `OutOfMemory` if none would do."""
-    forms = first_forms(task, method, crew)
-    if forms and forms[0].has_all:
-        return forms[0].reduction
-    contest = Contest(method, simplified(task, method, crew.budget, [])[0], forms, crew)
+    graph = task if isinstance(task, GraphTask) else None
+    tables = tabulated(graph, method, crew) if graph and has_tables(graph, method) else None
+    if tables and tables.has_all:
+        return tables.reduction
+    contest = Contest(method, simplified(task, method, crew.budget, [])[0], graph, tables, crew)
     try:
         contest.run(work + crew.budget.work)
         if contest.winner is None and not contest.running:

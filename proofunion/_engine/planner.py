@@ -12,10 +12,9 @@ from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
-from .contest import first_forms, has_forms, simplified
+from .contest import has_tables, simplified, tabulated
 from .crew import Crew
 from .estimate import Estimate
-from .forms import Form
 from .listing import TooMany
 from .search import Search, Shortfall
 from .summing import as_list, first_bounds
@@ -90,22 +89,21 @@ def _try(
     graph = task if isinstance(task, GraphTask) else None
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
-    crude = crew = None
-    forms: list[Form] = []
+    crude = crew = tables = None
     try:
-        if graph and has_forms(graph, method):
-            forms = first_forms(graph, method, crew := Crew.of_call(budget, options))
+        if graph and has_tables(graph, method):
+            tables = tabulated(graph, method, crew := Crew.of_call(budget, options))
         elif options.timed and isinstance(task, kernel.Formula) and task.proof_count > CRUDE_BOUNDS_PROOFS:
             crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
         name: Method | None
-        if forms and forms[0].has_all and (reduction := forms[0].reduction):
+        if tables and tables.has_all and (reduction := tables.reduction):
             name = "ddnnf"
-            records += forms[0].records()
+            records += tables.records()
         else:
             reduction, name = simplified(task, method, budget, records, precise=options.precise)
         if name is None:
             crew = crew or Crew.of_call(budget, options)
-            return Search(method, reduction, graph, forms, crew, start + seconds, records, progress).run()
+            return Search(method, reduction, graph, tables, crew, start + seconds, records, progress).run()
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
         return [Shortfall(crude or Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
     finally:

@@ -16,7 +16,7 @@ from .approximation import Approximation
 from .contest import Contest
 from .crew import Crew
 from .estimate import Estimate
-from .forms import Form
+from .forms import Tables
 from .singles import Singles
 from .task import GraphTask
 
@@ -39,7 +39,7 @@ class Search:
         method: Method,
         reduction: kernel.Reduction,
         graph: GraphTask | None,
-        forms: list[Form],
+        tables: Tables | None,
         crew: Crew,
         deadline: float,
         records: list[Record],
@@ -48,7 +48,7 @@ class Search:
         budget, options = crew.budget, crew.options
         self._method, self._reduction, self._options, self._budget = method, reduction, options, budget
         self._deadline, self._records, self._progress = deadline, records, progress
-        self._contest = Contest(method, reduction, forms, crew)
+        self._contest = Contest(method, reduction, graph, tables, crew)
         self._races = self._contest.races
         self._approximation = Approximation(reduction, budget, options)
         self._singles = Singles(method, graph, self._contest, crew)

@@ -62,8 +62,12 @@ def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[
     proofs, events, literals = shape
     if kind == "tables":
         return [_JUNCTION_TREE]
-    if kind == "netlist":
-        return [Solver(name, share, per_wire * literals) for name, (share, per_wire) in tuning.GRAPH_SOLVERS.items()]
+    if kind != "list":
+        return [
+            Solver(name, share, entry.set_up_per_wire * literals)
+            for name, entry in tuning.GRAPH_SOLVERS.items()
+            if (share := getattr(entry, kind))
+        ]
     column = (literals > tuning.DENSE_CORE * events) + 2 * (events > tuning.LONG_CORE)
     amounts = _amounts(*shape)
     solvers = [

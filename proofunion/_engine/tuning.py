@@ -58,13 +58,23 @@ MOST_THREADS = 256
 GAMBLE = 1.5  # how far past the turns in hand an idle thread may go; more wastes work, and on shared cores time
 SINGLES_AHEAD = 8  # tries that may be done before they are due
 
-# The race on a graph: benchmarks.fields. Each solver's share, and its set-up for each wire.
+
+class OnGraphs(NamedTuple):
+    """A solver's share of the work on each kind of netlist; with 0 it does not enter."""
+
+    fault_tree: float
+    acyclic: float
+    cyclic: float
+    set_up_per_wire: float
+
+
+# The race on a graph: benchmarks.fields
 GRAPH_SOLVERS = {
-    "network": (16, 1000),
-    "tree": (3, 1500),
-    "cutpoints": (5, 2000),
-    "sweep": (3, 1000),
-    "bdd": (1, 400),
+    "network": OnGraphs(0, 0, 16, 1000),
+    "tree": OnGraphs(1, 3, 3, 2000),
+    "cutpoints": OnGraphs(8, 0, 0, 3000),
+    "sweep": OnGraphs(3, 3, 3, 1000),
+    "bdd": OnGraphs(1, 1, 1, 400),
 }
 LEAST_WEIGHT = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
 

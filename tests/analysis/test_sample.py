@@ -65,8 +65,8 @@ def check_by_circuit(case, on_lists=None, on_graphs=None):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sampling, "_FEASIBLE", math.inf)
         if on_lists:
-            by_kind = {"list": on_lists, "netlist": on_graphs, "tables": "junction-tree"}
-            patch.setattr(race, "solvers_for", lambda method, shape, kind: [Solver(by_kind[kind])])
+            by_kind = {"list": on_lists, "tables": "junction-tree"}
+            patch.setattr(race, "solvers_for", lambda method, shape, kind: [Solver(by_kind.get(kind, on_graphs))])
         check(case)
 
 

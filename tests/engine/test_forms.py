@@ -134,7 +134,7 @@ def test_observations_keep_a_circuit_as_small_as_the_tables(as_evidence):
 
 
 def test_a_graph_with_few_proofs_is_also_solved_as_a_list(monkeypatch):
-    monkeypatch.setattr(tuning, "GRAPH_SOLVERS", {"network": (1, 1)})
+    monkeypatch.setattr(tuning, "GRAPH_SOLVERS", {"network": tuning.OnGraphs(1, 1, 1, 1)})
     rng = random.Random(0)
     lemmas = {("part", i): [[("own", i, j), rng.randrange(12)] for j in range(3)] for i in range(30)}
     lemmas["top"] = [[("part", i), rng.randrange(12)] for i in range(30)]

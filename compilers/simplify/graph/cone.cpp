@@ -102,9 +102,10 @@ bool is_relay(Row inputs) {
 // Points each reader of a gate with one input, however often repeated, at that input. A circle of such gates is false.
 void bypass_relays(Netlist& netlist, Budget& budget) {
   constexpr Literal unknown = never - 2;
-  Vec<Literal> target = filled(netlist.size(), unknown, budget), path;
   Vec<uint8_t> relays(netlist.size());
   for (uint32_t gate = 0; gate < netlist.size(); ++gate) relays[gate] = is_relay(netlist.inputs[gate]);
+  if (std::ranges::find(relays, true) == relays.end()) return;
+  Vec<Literal> target = filled(netlist.size(), unknown, budget), path;
   auto follow = [&](Literal& literal) {
     while (!is_constant(literal) && relays[event_of(literal)]) {
       const uint32_t relay = event_of(literal);
@@ -141,6 +142,8 @@ Netlist sorted(Netlist netlist, Budget& budget) {
 
   Netlist out;
   out.nodes.reserve(components.items.size());
+  out.inputs.starts.reserve(components.items.size() + 1);
+  out.inputs.items.reserve(netlist.inputs.items.size());
   for (uint32_t component = 0; component < components.size(); ++component) {
     const uint32_t first = out.size();
     for (uint32_t node : components[component]) {

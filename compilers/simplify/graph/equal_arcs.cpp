@@ -99,9 +99,7 @@ class EqualArcs {
 }  // namespace
 
 bool merge_equal_arcs(Netlist& netlist, Context context) {
-  const bool has_cycles =
-      std::ranges::any_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle != none; });
-  return context.formula.weighted && has_cycles && EqualArcs(netlist, context).merge();
+  return context.formula.weighted && netlist.has_cycles() && EqualArcs(netlist, context).merge();
 }
 
 }  // namespace proofunion

@@ -23,6 +23,9 @@ struct Netlist {
   bool needs_all(uint32_t node) const { return nodes[node].kind == Kind::all; }
   bool is_cyclic(uint32_t node) const { return nodes[node].cycle != none; }
   bool share_cycle(uint32_t a, uint32_t b) const { return is_cyclic(a) && nodes[a].cycle == nodes[b].cycle; }
+  bool has_cycles() const {
+    return std::ranges::any_of(nodes, [](const Node& node) { return node.cycle != none; });
+  }
   Ref chance(Literal literal) const {
     return is_negated(literal) ? nodes[event_of(literal)].fails : nodes[event_of(literal)].occurs;
   }

@@ -371,6 +371,8 @@ class Tabulator {
   Vec<Term> terms_;
 };
 
+}  // namespace
+
 // Without groups or negated lemmas no two proofs exclude each other, so there are no tables to find.
 bool may_have_tables(const Graph& graph, const Formula& formula) {
   return formula.groups.size() || std::ranges::any_of(graph.proofs.items, [&](Literal premise) {
@@ -378,10 +380,8 @@ bool may_have_tables(const Graph& graph, const Formula& formula) {
          });
 }
 
-}  // namespace
-
 std::optional<Decomposition> tabulate(const Graph& graph, const Formula& formula, Row queries, Budget& budget) {
-  const auto rules = may_have_tables(graph, formula) ? as_rules(graph, formula, queries, budget) : std::nullopt;
+  const auto rules = as_rules(graph, formula, queries, budget);
   if (!rules || (rules->asks_for_evidence && rules->evidence.empty())) return {};
   Decomposition out{Circuit(Circuit::literal(2 * formula.event_count)), {}, {}};
   try {

@@ -10,8 +10,7 @@ class NetlistWorlds {
  public:
   NetlistWorlds(const Netlist& netlist, Budget& budget)
       : netlist_(netlist), holds_(filled(2 * size_t{netlist.size()}, Worlds{}, budget)), stale_(netlist.size()) {
-    if (std::ranges::any_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle != none; }))
-      readers_ = netlist.readers(budget);
+    if (netlist.has_cycles()) readers_ = netlist.readers(budget);
   }
 
   const Worlds& operator[](Literal literal) const { return holds_[literal]; }

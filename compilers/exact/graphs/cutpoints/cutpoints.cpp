@@ -73,13 +73,9 @@ class Contender {
   double descended_ = 0;
 };
 
-// One union or its negation, over independent events. A circuit is left to the diagrams, since theirs is smaller.
+// A circuit is left to the diagrams, since theirs is smaller.
 bool suits(Task task) {
-  const Netlist& netlist = *task.core.netlist;
-  auto is_first_output = [&](Literal output) { return event_of(output) == event_of(netlist.outputs[0]); };
-  return task.reduction.weighted() && netlist.inputs.items.size() <= most_wires && netlist.evidence.empty() &&
-         task.core.events() == task.core.variables() && std::ranges::all_of(netlist.outputs, is_first_output) &&
-         std::ranges::all_of(netlist.nodes, [](const Netlist::Node& node) { return node.cycle == none; });
+  return task.reduction.weighted() && task.core.is_fault_tree() && task.core.netlist->inputs.items.size() <= most_wires;
 }
 
 class Cutpoints : public OrderRace<Contender> {

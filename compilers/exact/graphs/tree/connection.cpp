@@ -4,7 +4,8 @@
 // the target, a state that counts has taken just one offer, and the way back down tells their weights apart.
 #include "exact/graphs/tree/network.hpp"
 #include "exact/graphs/tree/partition.hpp"
-#include "exact/graphs/tree/tables.hpp"
+#include "exact/graphs/tree/sparse_tables.hpp"
+#include "support/platform.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -12,11 +13,11 @@ namespace {
 
 constexpr size_t most_passes = 64, worth_sharing = 8;  // a shared pass costs about so many of the others
 constexpr uint32_t widest = 16;
-constexpr double work_per_partition = 25;
+constexpr double work_per_partition = 12;  // that is guessed; about half of them occur
 
-// A guess at the partitions of so many vertices that occur, with the terminals' marks.
-constexpr double partitions[widest + 1] = {1,    2,   3,   8,   25,    80,   280, 1e3, 4e3,
-                                           15e3, 6e4, 2e5, 8e5, 3.2e6, 13e6, 5e7, 2e8};
+// A guess at the partitions of so many vertices that occur.
+constexpr double partitions[widest + 1] = {1,   1.5,  2.5, 6,   16,    48,  160,  560, 2e3,
+                                           7e3, 27e3, 1e5, 4e5, 1.5e6, 6e6, 25e6, 1e8};
 
 // What must occur besides the connection.
 Vec<Literal> demands(const Network& network, const Network::Question& question) {
@@ -71,27 +72,7 @@ class Partitions : public SparseTables {
     packs_ = facts_[out].in_one;
     next_large_ = size(a);
     next_small_ = 0;
-    begin_table(out, 2 - packs_, size(a), budget);
-  }
-
-  const Pairs* next(Budget& budget) override {
-    const uint32_t large = size(large_), words = 2 - packs_;
-    const bool is_packed = facts_[large_].in_one;
-    const uint64_t* states = states_[large_].data();
-    const Frame frame = frame_;
-    uint32_t count = 0;
-    while (count < batch && (next_large_ < large || next_effect())) {
-      const uint32_t begin = next_large_, end = next_large_ = std::min(large, begin + batch - count);
-      budget.spend(12 * (end - begin));
-      for (uint32_t state = begin; state < end; ++state) {
-        const Partition before = Partition::load(states + (size_t{state} << !is_packed), is_packed);
-        if (((before.down ^ effect_.down) & frame.shared) | (before.has_target & effect_.has_target)) continue;
-        combined(before, effect_, frame).store(buffer_ + count * words, words == 1);
-        a_[count] = state;
-        b_[count++] = next_small_ - 1;
-      }
-    }
-    return emit(count, budget);
+    begin_table(out, 2 - packs_, size(a), size(b), budget);
   }
 
   bool accepts(uint32_t state) const override {
@@ -224,6 +205,35 @@ class Partitions : public SparseTables {
     return true;
   }
 
+  bool fill(Batch& batch) override {
+    const uint32_t large = size(large_);
+    const bool is_packed = facts_[large_].in_one;
+    while (batch.has_room()) {
+      if (next_large_ == large && !next_effect()) return false;
+      const uint32_t begin = next_large_, end = next_large_ = std::min(large, begin + Batch::size - batch.count);
+      batch.work += 10 * (end - begin);
+      if (is_packed && packs_) with_wider_vectors([&] { apply_effect(begin, end, true, true, batch); });
+      else apply_effect(begin, end, is_packed, packs_, batch);
+    }
+    return true;
+  }
+
+  // To these states of the larger table. The copies are safe from the stores, and so stay in registers.
+  void apply_effect(uint32_t begin, uint32_t end, bool is_packed, bool packs, Batch& batch) const {
+    const uint64_t* const states = states_[large_].data();
+    const Frame frame = frame_;
+    const Effect effect = effect_;
+    uint32_t count = batch.count;
+    for (uint32_t state = begin, other = next_small_ - 1; state < end; ++state) {
+      const Partition before = Partition::load(states + (size_t{state} << !is_packed), is_packed);
+      if (((before.down ^ effect.down) & frame.shared) | (before.has_target & effect.has_target)) continue;
+      combined(before, effect, frame).store(batch.states + (count << !packs), packs);
+      batch.a[count] = state;
+      batch.b[count++] = other;
+    }
+    batch.count = count;
+  }
+
   static Partition combined(Partition state, const Effect& effect, const Frame& frame) {
     state.down = (state.down | effect.down) & ~frame.leaving;
     state.has_target |= effect.has_target;
@@ -294,6 +304,9 @@ class PartitionModel : public Model {
     while (shapes.scopes.size() < shapes.states.size()) shapes.scopes.end_row();
     passes = static_cast<uint32_t>(network_.questions.size());
     wants_total = true;
+    const Row terminals = network_.questions[0].terminals;
+    if (passes == 1 && 2 * terminals.size() < network_.vertices())  // among more, nearly every block has a mark
+      for (uint32_t terminal : terminals) shapes.variables[terminal].is_terminal = true;
     work_per_pair = work_per_partition;
   }
 

@@ -20,6 +20,9 @@ constexpr double cost_per_join = 10;
 // a vertex that has had all its arcs. Vertices agree more often than by chance, since the true ones have more states.
 constexpr double if_open = 1.5, if_not_read = 1.2, if_complete = 1.5, most_values_of_vertex = 1.5;
 
+// Terminals behind the frontier mark some of its blocks. By their number, how much that adds for each vertex.
+constexpr double if_marked[] = {0, 0.15, 0.3, 0.4};
+
 struct Strategy {
   uint32_t degree;  // up to which variables go first
   bool by_fill;     // the rest; or else they are swept
@@ -83,6 +86,7 @@ class Planner {
 
   struct Table {
     double states;
+    uint32_t terminals_behind;
     bool alive = true;
   };
   struct Vertex {
@@ -101,7 +105,7 @@ class Planner {
     for (uint32_t variable : scope_) {
       const Vertex& it = vertices_[variable];
       const bool is_head = it.role & Shapes::founds, is_tail = it.role & Shapes::reads && (it.founders || !is_head);
-      const auto [values, is_vertex] = shapes_.variables[variable];
+      const auto [values, is_vertex, _] = shapes_.variables[variable];
       states *= values;
       if (is_head) states *= is_tail ? if_open : it.founders ? if_not_read : is_vertex ? if_complete : 1;
       if (!is_vertex) continue;
@@ -115,9 +119,9 @@ class Planner {
     return states * std::pow(shapes_.connections[vertices], (tails * heads - both) / (vertices * (vertices - 1.0)));
   }
 
-  uint32_t add_table(double states, double most) {
+  uint32_t add_table(double states, double most, uint32_t terminals_behind = 0) {
     const auto table = static_cast<uint32_t>(tables_.size());
-    tables_.push_back({shapes_.is_dense ? most : std::min(states, most)});
+    tables_.push_back({shapes_.is_dense ? most : std::min(states, most), terminals_behind});
     out_.states += tables_.back().states;
     if (tables_.back().states > shapes_.most_states) out_.cost = INFINITY;
     scopes_.add(scope_);
@@ -158,7 +162,7 @@ class Planner {
           scope_.push_back(vertex);
           it.role = 0;
         }
-        const auto [values, is_vertex] = shapes_.variables[vertex];
+        const auto [values, is_vertex, _] = shapes_.variables[vertex];
         if (it.role & role & Shapes::reads)
           pairs /= is_vertex ? std::min<double>(values, most_values_of_vertex) : values;
         it.role |= role;
@@ -171,9 +175,14 @@ class Planner {
     out_.costs.push_back(fits ? pairs + cost_per_join : INFINITY);
     out_.cost += out_.costs.back();
     if (!fits) scope_.clear();
-    scope_.erase_if([&](uint32_t vertex) { return vertices_[vertex].tables == 0; });
+    uint32_t behind = tables_[a].terminals_behind + tables_[b].terminals_behind;
+    scope_.erase_if([&](uint32_t vertex) {
+      behind += vertices_[vertex].tables == 0 && shapes_.variables[vertex].is_terminal;
+      return vertices_[vertex].tables == 0;
+    });
     out_.pairs.emplace_back(a, b);
-    return add_table(pairs, most_states());
+    const double marks = 1 + if_marked[std::min(behind, 3u)] * static_cast<double>(scope_.size());
+    return add_table(pairs, most_states() * marks, behind);
   }
 
   // Joins it with an earlier table over the same few vertices, if one is remembered.
@@ -334,13 +343,12 @@ class Planner {
 }  // namespace
 
 // Plans of the same cost are taken too, so that the search can drift.
-void improve(Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget) {
-  constexpr uint64_t all_afresh = 3 * strategies,
-                     one_in = 5;  // of the later ones; it shares no factor with `strategies`
+Joins improved(const Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget) {
+  constexpr uint64_t all_afresh = 3 * strategies;
+  constexpr uint64_t one_in = 5;  // of the later ones; it shares no factor with `strategies`
   Planner planner(shapes, seed, best.cost * (1 + 1e-9), budget);
   const bool starts_afresh = seed < all_afresh || seed % one_in == 0 || best.order.empty();
-  if (Joins joins = starts_afresh ? planner.afresh() : planner.varying(best.order); joins.cost < INFINITY)
-    best = std::move(joins);
+  return starts_afresh ? planner.afresh() : planner.varying(best.order);
 }
 
 }  // namespace proofunion

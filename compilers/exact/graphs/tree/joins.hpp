@@ -11,7 +11,7 @@ namespace proofunion {
 struct Shapes {
   struct Variable {
     float values = 1;  // by which it multiplies the states of a table
-    bool is_vertex = false;
+    bool is_vertex = false, is_terminal = false;
   };
   // A table that both reads a variable and has some of the arcs that found it needs more states. Two tables that read
   // it must agree.
@@ -37,8 +37,9 @@ struct Joins {
   double cost = INFINITY, states = 0;  // of all joins, and of all tables
 };
 
-// Each seed tries another way to better the best plan so far, and replaces it if it does. The first few start afresh.
+// Each seed tries another way to better the best plan so far, and gives no plan if it fails. The first few start
+// afresh.
 constexpr uint64_t strategies = 6;
-void improve(Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget);
+Joins improved(const Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget);
 
 }  // namespace proofunion

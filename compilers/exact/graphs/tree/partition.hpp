@@ -35,17 +35,15 @@ struct Partition {
     marked = (marked & ~(1u << high)) | (marked >> high & 1) << low;
   }
 
-  // Frees a slot. False if that closes a block with a terminal.
+  // Frees a slot, without a branch that would be hard to predict. False if that closes a block with a terminal.
   bool forget(uint32_t slot) {
     const uint32_t own = label(slot);
     labels ^= uint64_t{own ^ slot} << 4 * slot;
-    if (own != slot) return true;
-    const uint64_t others = block(slot) ^ uint64_t { 1 } << 4 * slot;
+    const uint64_t others = block(slot) ^ uint64_t { 1 } << 4 * slot;  // none unless the block had its label
     const uint32_t mark = marked >> slot & 1, heir = std::countr_zero(others) / 4;
-    if (!others) return !mark;
     labels ^= others * (slot ^ heir);
     marked = (marked ^ mark << slot) | mark << heir;
-    return true;
+    return !(marked >> 16);
   }
 
   void decide(Fate final) { *this = {apart, 0, down, final, has_target}; }

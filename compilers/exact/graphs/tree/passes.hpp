@@ -35,8 +35,10 @@ class Itinerary {
   void begin_pairs(Budget& budget) {
     on_tape_ = !tapes_.empty() && is_read_[out_] && (descends_ ? !tapes_[out_].empty() : tape_room_ > 0);
     replayed_ = 0;
-    if (!(on_tape_ && descends_)) tables_->begin_join(a_, b_, out_, budget);
+    if (!replays()) tables_->begin_join(a_, b_, out_, budget);
   }
+
+  bool replays() const { return on_tape_ && descends_; }
 
   // On tape, a batch is its count and then its three columns.
   const Pairs* next_pairs(Budget& budget) {
@@ -163,12 +165,16 @@ class Passes : Itinerary {
       });
       return true;
     }
-    while (const Pairs* pairs = next_pairs(budget)) {
-      if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, budget);
-      visit(*pairs, budget);
-      if (budget.slice_over()) return false;
-    }
-    return true;
+    const Pairs* pairs = nullptr;
+    auto loop = [&] {
+      while ((pairs = next_pairs(budget))) {
+        if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, budget);
+        visit(*pairs, budget);
+        if (budget.slice_over()) return;
+      }
+    };
+    replays() ? loop() : tables_->supply(budget, std::ref(loop));
+    return !pairs;
   }
 
   bool ascend(Budget& budget) {

@@ -1,6 +1,7 @@
 #include "exact/graphs/tree/support.hpp"
 
 #include "exact/graphs/tree/relation.hpp"
+#include "exact/graphs/tree/sparse_tables.hpp"
 #include "support/platform.hpp"
 #include "support/sort.hpp"
 
@@ -31,13 +32,13 @@ class Support : public SparseTables {
     frame_ = frames_[out];
     sort_large(budget);
     next_small_ = next_class_ = end_of_classes_ = next_large_ = end_of_class_ = 0;
-    begin_table(out, words_, size(a), budget);
+    begin_table(out, words_, size(a), size(b), budget);
   }
 
   const Pairs* next(Budget& budget) override {
     // The rest of the memory is for the other solvers in the race.
     if (static_cast<int64_t>(reached * (8 * words_ + 64)) > budget.byte_limit() / 3) throw OutOfMemory();
-    return emit(words_ == 1 ? fill<0>(budget) : words_ == 2 ? fill<1>(budget) : fill<4>(budget), budget);
+    return SparseTables::next(budget);
   }
 
  private:
@@ -137,9 +138,10 @@ class Support : public SparseTables {
     classes_.push_back({UINT64_MAX, count});
   }
 
-  // Moves on to the next class of the larger table that may pair with a state of the smaller.
-  bool next_class(Budget& budget) {
-    for (;; budget.spend(2)) {
+  // Moves on to the next class of the larger table that may pair with a state of the smaller, unless the batch
+  // fills up first. False at the end.
+  bool next_class(Batch& batch) {
+    for (; batch.has_room(); batch.work += 2) {
       if (next_class_ < end_of_classes_) {
         if (minor_of(classes_[next_class_++].key & small_key_)) continue;
         next_large_ = classes_[next_class_ - 1].begin;
@@ -147,7 +149,7 @@ class Support : public SparseTables {
         return true;
       }
       if (next_small_ == size(small_)) return false;
-      budget.spend(20);
+      batch.work += 20;
       small_key_ = key(states_[small_][size_t{next_small_++} * words_]);
       auto first_above = [&](uint64_t bound) {
         auto is_within = [&](const Class& it) { return major_of(it.key) < bound; };
@@ -157,31 +159,38 @@ class Support : public SparseTables {
       next_class_ = first_above(major_of(small_key_));
       end_of_classes_ = first_above(uint64_t{major_of(small_key_)} + 1);
     }
+    return true;
+  }
+
+  bool fill(Batch& batch) override {
+    while (batch.has_room()) {
+      if (next_large_ == end_of_class_ && !next_class(batch)) return false;
+      words_ == 1 ? pair_class<0>(batch) : words_ == 2 ? pair_class<1>(batch) : pair_class<4>(batch);
+    }
+    return true;
   }
 
   template <uint32_t Words>
-  uint32_t fill(Budget& budget) {
-    const Frame frame = frame_;
-    const uint64_t* const large = states_[large_].data();
-    uint32_t count = 0;
-    while (count < batch && (next_large_ < end_of_class_ || next_class(budget))) {
-      const uint64_t* const b = &states_[small_][size_t{next_small_ - 1} * (1 + Words)];
-      const uint32_t begin = next_large_, end = next_large_ = std::min(end_of_class_, begin + batch - count);
-      uint32_t combined = 0;
-      with_wider_vectors([&] {
-        for (uint32_t i = begin; i < end; ++i) {
-          const uint32_t state = key_mask_ ? order_[i].index : i;
-          const uint64_t* const a = large + size_t{state} * (1 + Words);
-          if (((*a ^ *b) & frame.agreeing) | (major_of(*a & *b) & frame.groups)) continue;
-          ++combined;
-          a_[count] = state;
-          b_[count] = next_small_ - 1;
-          count += combine<Words>(a, b, frame, buffer_ + count * (1 + Words));
-        }
-      });
-      budget.spend(2 * (end - begin) + combined * (3 + (Words ? 8 + 8 * Words : 0)));
-    }
-    return count;
+  void pair_class(Batch& batch) {
+    const uint32_t begin = next_large_, end = next_large_ = std::min(end_of_class_, begin + Batch::size - batch.count);
+    with_wider_vectors([&] {
+      const Frame frame = frame_;
+      const uint32_t other = next_small_ - 1;
+      const uint64_t *const large = states_[large_].data(), *const b =
+                                                                states_[small_].data() + size_t{other} * (1 + Words);
+      uint32_t count = batch.count, combined = 0;
+      for (uint32_t i = begin; i < end; ++i) {
+        const uint32_t state = key_mask_ ? order_[i].index : i;
+        const uint64_t* const a = large + size_t{state} * (1 + Words);
+        if (((*a ^ *b) & frame.agreeing) | (major_of(*a & *b) & frame.groups)) continue;
+        ++combined;
+        batch.a[count] = state;
+        batch.b[count] = other;
+        count += combine<Words>(a, b, frame, batch.states + count * (1 + Words));
+      }
+      batch.count = count;
+      batch.work += 2 * (end - begin) + combined * (3 + (Words ? 8 + 8 * Words : 0));
+    });
   }
 
   // False if the states contradict each other, or something that is true can no longer be founded.

@@ -5,7 +5,6 @@
 #include "exact/graphs/tree/joins.hpp"
 #include "exact/solver.hpp"
 #include "simplify/graph/factors.hpp"
-#include "support/state_set.hpp"
 
 namespace proofunion {
 
@@ -32,6 +31,9 @@ class Tables {
   virtual size_t divide(bool) { return 1; }
   virtual void for_part(size_t, const std::function<void(const Pairs&)>&) const {}
 
+  // Runs a loop over `next`, for which another thread may meanwhile look ahead.
+  virtual void supply(Budget&, const std::function<void()>& loop) { loop(); }
+
   // Whether a state of the last table counts.
   virtual bool accepts(uint32_t) const { return true; }
 
@@ -56,36 +58,5 @@ class Model {
 std::unique_ptr<Model> dense_model(const Core& core, Budget& budget);
 std::unique_ptr<Model> partition_model(const Core& core, Budget& budget);
 std::unique_ptr<Model> support_model(const Core& core, Budget& budget);
-
-// Tables that store only the states that occur, as strings of words. Each variable has a *slot* in them, the same in
-// all its tables, so that two states can be combined as they are.
-class SparseTables : public Tables {
- public:
-  void release(uint32_t table) override;
-
- protected:
-  static constexpr uint32_t batch = StateSet::batch;
-
-  explicit SparseTables(const Joins& joins) : joins_(joins), states_(joins.scopes.size()) {}
-
-  // Vertices get the lowest slots, and the other variables the highest of `slots`. Returns how many the vertices take.
-  uint32_t assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget);
-  uint32_t slots_of(uint32_t table) const;
-
-  void begin_table(uint32_t table, uint32_t words, size_t expected, Budget& budget);
-  // Numbers the first states of `buffer_`, which come from those in `a_` and `b_`. If there are none, the join is over.
-  const Pairs* emit(uint32_t count, Budget& budget);
-
-  const Joins& joins_;
-  Vec<uint8_t> slot_;          // by variable
-  Vec<Vec<uint64_t>> states_;  // by table
-  uint32_t a_[batch], b_[batch];
-  uint64_t buffer_[5 * batch];
-
- private:
-  uint32_t out_ = 0, to_[batch];
-  Pairs pairs_{a_, b_, to_, 0};
-  StateSet distinct_;
-};
 
 }  // namespace proofunion

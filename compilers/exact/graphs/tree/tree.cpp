@@ -6,6 +6,8 @@ namespace proofunion {
 namespace {
 
 constexpr double joining_per_planning = 4, most_planning = 2e8;
+constexpr double planning_alone = 2e6;
+constexpr size_t most_tries_at_once = 16;
 constexpr double worth_restarting = 0.7;  // of the cost that is left
 
 class Tree : public Solver {
@@ -71,9 +73,23 @@ class Tree : public Solver {
            done_;
   }
 
+  // Late tries seldom succeed, so little is lost if several start from the same plan. Each takes less than a byte for a
+  // unit of its work.
+  void improve(Budget& budget) {
+    const double each = planned_ / static_cast<double>(seed_ + 1);
+    Vec<Joins> tries(
+        std::bit_floor(std::clamp<size_t>(planned_ < planning_alone ? 1 : seed_ / 4, 1, most_tries_at_once)));
+    const auto fitting = static_cast<size_t>(static_cast<double>(budget.byte_limit()) / (16 * each + 1));
+    Team(budget, tries.size(), each * static_cast<double>(tries.size()), fitting)
+        .share([&](size_t i, size_t, Budget& own) { tries[i] = improved(best_, plan_.model->shapes, seed_ + i, own); });
+    seed_ += tries.size();
+    for (Joins& joins : tries)
+      if (joins.cost < INFINITY && joins.cost <= best_.cost * (1 + 1e-9)) best_ = std::move(joins);
+  }
+
   void plan(Budget& budget) {
     const uint64_t before = budget.work();
-    improve(best_, plan_.model->shapes, seed_++, budget);
+    improve(budget);
     planned_ += static_cast<double>(budget.work() - before);
     const double left = plan_.joins.cost - plan_.planned_pairs / (1 + plan_.model->reads_outputs);
     if (run_ && best_.cost < worth_restarting * left) start();

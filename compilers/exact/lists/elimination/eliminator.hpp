@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exact/lists/elimination/elimination_plan.hpp"
+#include "support/team.hpp"
 
 namespace proofunion {
 
@@ -47,6 +48,16 @@ class Eliminator {
     auto operator<=>(const Input&) const = default;
   };
 
+  // Calls work(begin, end) for ranges of `count` items, which are independent. Gates are numbered as they come, so they
+  // are never shared among threads.
+  template <class Work>
+  static void in_parts(size_t count, uint64_t work_per_item, Budget& budget, Work work) {
+    if (count * work_per_item > work_per_part)
+      return share_ranges(count, work_per_item, !std::is_same_v<Value, Ref>, budget, std::ref(work));
+    budget.spend(count * work_per_item);
+    work(0, count);
+  }
+
   // The table gains a dimension only when an input needs it, so that most inputs meet a small table.
   void fill_table(Budget& budget) {
     inputs_.clear();
@@ -75,12 +86,10 @@ class Eliminator {
     const size_t size = table_.size();
     scope_.push_back(step);
     table_.resize_unset(size * plan_.outcomes(step));
-    for (size_t done = size; done < table_.size();) {
-      const size_t count = std::min<size_t>(size - done % size, 1 << 16);
-      std::copy_n(&table_[done % size], count, &table_[done]);
-      budget.spend(count * sizeof(Entry) / 16);
-      done += count;
-    }
+    in_parts(size, (plan_.outcomes(step) - 1) * (1 + sizeof(Entry) / 32), budget, [&](size_t begin, size_t end) {
+      for (size_t copy = size; copy < table_.size(); copy += size)
+        std::copy_n(&table_[begin], end - begin, &table_[copy + begin]);
+    });
   }
 
   void add_table(uint32_t child, Budget& budget) {
@@ -98,14 +107,14 @@ class Eliminator {
       }
     }
     const Vec<Entry> source = std::move(tables_[child]);
-    Entry* target = table_.data();
-    for (uint32_t outer : walk_.outer) {
-      budget.spend(walk_.inner.size() * entry_cost);
-      for (uint32_t inner : walk_.inner) {
-        *target = Entries::either(algebra_, source[outer + inner], *target);
-        ++target;
-      }
-    }
+    in_parts(walk_.outer.size(), walk_.inner.size() * entry_cost, budget, [&](size_t begin, size_t end) {
+      Entry* target = &table_[begin * walk_.inner.size()];
+      for (uint32_t outer : Row(walk_.outer).subspan(begin, end - begin))
+        for (uint32_t inner : walk_.inner) {
+          *target = Entries::either(algebra_, source[outer + inner], *target);
+          ++target;
+        }
+    });
   }
 
   void add_proof(uint32_t proof, Budget& budget) {
@@ -127,11 +136,12 @@ class Eliminator {
       walk_.cross(dimension_);
     }
     const Entry entry = Entries::of_proof(holds, fails, proof >= core_.evidence_from);
-    for (uint32_t outer : walk_.outer) {
-      budget.spend(walk_.inner.size() * entry_cost);
-      Entry* target = &table_[outer];
-      for (uint32_t inner : walk_.inner) target[inner] = Entries::either(algebra_, target[inner], entry);
-    }
+    in_parts(walk_.outer.size(), walk_.inner.size() * entry_cost, budget, [&, entry](size_t begin, size_t end) {
+      for (uint32_t outer : Row(walk_.outer).subspan(begin, end - begin)) {
+        Entry* target = &table_[outer];
+        for (uint32_t inner : walk_.inner) target[inner] = Entries::either(algebra_, target[inner], entry);
+      }
+    });
   }
 
   void sum_out(Budget& budget) {
@@ -139,9 +149,7 @@ class Eliminator {
     const Value occurs = algebra_.weight(variable, 0), rest = algebra_.weight(variable, outcomes - 1);
     Vec<Entry>& out = tables_[step_];
     out.resize_unset(table_.size() / outcomes);
-    for (size_t begin = 0, end; begin < out.size(); begin = end) {
-      end = std::min(out.size(), begin + 4096);
-      budget.spend((end - begin) * outcomes * entry_cost / 2);
+    in_parts(out.size(), outcomes * entry_cost / 2, budget, [&, occurs, rest](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i)
         out[i] =
             Entries::zip(table_[i * outcomes], table_[(i + 1) * outcomes - 1], [&](const Value& a, const Value& b) {
@@ -152,7 +160,7 @@ class Eliminator {
           out[i] = Entries::zip(out[i], table_[i * outcomes + outcome], [&](const Value& sum, const Value& term) {
             return algebra_.blend(sum, Value(1), algebra_.weight(variable, outcome), term);
           });
-    }
+    });
     if (plan_.neighbours[step_].empty()) total_ = Entries::either(algebra_, out[0], total_);
   }
 

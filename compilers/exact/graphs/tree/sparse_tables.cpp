@@ -1,0 +1,109 @@
+#include "exact/graphs/tree/sparse_tables.hpp"
+
+#include <thread>
+
+#include "support/team.hpp"
+
+namespace proofunion {
+
+// From the root down, so that a variable gets its slot in the join after which it leaves.
+uint32_t SparseTables::assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget) {
+  constexpr uint8_t no_slot = 255;
+  slot_.assign(shapes.variables.size(), no_slot);
+  uint32_t of_vertices = 0, of_others = 0;
+  for (uint32_t table = joins_.scopes.size(); table-- > 0; budget.spend(30)) {
+    const auto [a, b] = table < joins_.leaves() ? std::pair(table, table) : joins_.pairs[table - joins_.leaves()];
+    uint32_t taken = 0;
+    for (uint32_t part : {a, b})
+      for (uint32_t variable : joins_.scopes[part]) taken |= slot_[variable] == no_slot ? 0 : 1u << slot_[variable];
+    for (uint32_t part : {a, b})
+      for (uint32_t variable : joins_.scopes[part]) {
+        if (slot_[variable] != no_slot) continue;
+        const bool is_vertex = shapes.variables[variable].is_vertex;
+        const uint32_t slot = is_vertex ? std::countr_one(taken) : slots - 1 - std::countl_one(taken << (32 - slots));
+        if (slot >= slots) throw Declined();
+        slot_[variable] = static_cast<uint8_t>(slot);
+        taken |= 1u << slot;
+        (is_vertex ? of_vertices : of_others) |= 1u << slot;
+      }
+  }
+  if (of_vertices & of_others) throw Declined();
+  return std::bit_width(of_vertices);
+}
+
+uint32_t SparseTables::slots_of(uint32_t table) const {
+  uint32_t slots = 0;
+  for (uint32_t variable : joins_.scopes[table]) slots |= 1u << slot_[variable];
+  return slots;
+}
+
+// The memory serves the next join, since fresh pages would take a third of the time.
+void SparseTables::release(uint32_t table) {
+  if (distinct_.states.capacity() < states_[table].capacity()) distinct_.states.swap(states_[table]);
+  states_[table] = {};
+}
+
+void SparseTables::begin_table(uint32_t table, uint32_t words, size_t large, size_t small, Budget& budget) {
+  out_ = table;
+  words_ = words;
+  most_pairs_ = static_cast<double>(large * small);
+  reached = used_ = made_ = 0;
+  in_hand_ = nullptr;
+  has_more_ = true;
+  distinct_.reset(words, large, budget);
+}
+
+void SparseTables::make_batch() {
+  Batch& batch = ring_[made_ % ring_size];
+  batch.count = batch.work = 0;
+  has_more_ = fill(batch);
+  batch.is_last = !has_more_;
+  made_.store(made_ + 1, std::memory_order_release);
+}
+
+// Without a helper it is always the first batch of the ring, which stays in the nearest cache.
+const SparseTables::Batch& SparseTables::await_batch() {
+  if (in_hand_) used_.store(used_ + 1, std::memory_order_release);
+  while (used_ == made_) {
+    if (const std::unique_lock lock(making_, std::try_to_lock); !lock) {
+      std::this_thread::yield();
+    } else if (used_ == made_) {
+      used_ = made_ = 0;
+      make_batch();
+    }
+  }
+  return *(in_hand_ = &ring_[used_ % ring_size]);
+}
+
+void SparseTables::supply(Budget& budget, const std::function<void()>& loop) {
+  constexpr double least_work_per_pair = 8;  // many do not agree
+  Team team(budget, 2, least_work_per_pair * most_pairs_);
+  if (team.size() == 1) return loop();
+  std::atomic<bool> is_wanted = true;
+  auto dismiss = [](std::atomic<bool>* flag) { *flag = false; };
+  team.run([&](size_t member, Budget&) {
+    if (member == 0) {
+      const std::unique_ptr<std::atomic<bool>, decltype(dismiss)> until_it_ends(&is_wanted);
+      return loop();
+    }
+    for (const std::lock_guard lock(making_); has_more_ && is_wanted;)
+      made_ - used_ < ring_size ? make_batch() : std::this_thread::yield();
+  });
+}
+
+const Pairs* SparseTables::next(Budget& budget) {
+  if (in_hand_ && in_hand_->is_last) {
+    constexpr size_t roomy = 4;
+    if (distinct_.states.capacity() > roomy * distinct_.states.size()) states_[out_] = distinct_.states;
+    else states_[out_].swap(distinct_.states);
+    return nullptr;
+  }
+  const Batch& batch = await_batch();
+  budget.spend(batch.work);
+  for (uint32_t first = 0; first < batch.count; first += StateSet::batch)
+    distinct_.add(batch.states + first * words_, std::min(batch.count - first, StateSet::batch), to_ + first, budget);
+  reached = distinct_.size();
+  return &(pairs_ = {batch.a, batch.b, to_, batch.count});
+}
+
+}  // namespace proofunion

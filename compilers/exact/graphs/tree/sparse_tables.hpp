@@ -1,0 +1,68 @@
+// Tables that store only the states that occur, as strings of words. Each variable has a *slot* in them, the same in
+// all its tables, so that two states can be combined as they are.
+//
+// Combining states takes about as long as numbering and weighing them, so on a large join a second thread does that, a
+// few batches ahead. The batches are the same either way, and their work counts when they are taken.
+#pragma once
+
+#include <mutex>
+
+#include "exact/graphs/tree/tables.hpp"
+#include "support/state_set.hpp"
+
+namespace proofunion {
+
+class SparseTables : public Tables {
+ public:
+  const Pairs* next(Budget& budget) override;
+  void release(uint32_t table) override;
+  void supply(Budget& budget, const std::function<void()>& loop) override;
+
+ protected:
+  // The states that some pairs lead to.
+  struct Batch {
+    static constexpr uint32_t size = 256, most_words = 5, most_work = 50'000;
+    bool has_room() const { return count < size && work < most_work; }
+
+    uint32_t count, work;
+    bool is_last;
+    uint32_t a[size], b[size];
+    uint64_t states[most_words * size];
+  };
+
+  explicit SparseTables(const Joins& joins) : joins_(joins), states_(joins.scopes.size()) {}
+
+  // Vertices get the lowest slots, and the other variables the highest of `slots`. Returns how many the vertices take.
+  uint32_t assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget);
+  uint32_t slots_of(uint32_t table) const;
+
+  // The sizes are those of the larger and the smaller of the tables that it comes from.
+  void begin_table(uint32_t table, uint32_t words, size_t large, size_t small, Budget& budget);
+  // Adds pairs while there is room, and is false once there are no more. It may run on any thread, and never throws.
+  virtual bool fill(Batch& batch) = 0;
+
+  const Joins& joins_;
+  Vec<uint8_t> slot_;          // by variable
+  Vec<Vec<uint64_t>> states_;  // by table
+
+ private:
+  static constexpr uint32_t ring_size = 8;
+
+  void make_batch();
+  const Batch& await_batch();
+
+  uint32_t out_ = 0, words_ = 1, to_[Batch::size];
+  double most_pairs_ = 0;
+  Pairs pairs_{};
+  StateSet distinct_;
+
+  // The batches lie between what the two threads write, which keeps that in different cache lines.
+  const Batch* in_hand_ = nullptr;
+  std::atomic<uint32_t> used_ = 0;
+  Batch ring_[ring_size];
+  std::atomic<uint32_t> made_ = 0;
+  std::mutex making_;
+  bool has_more_ = false;
+};
+
+}  // namespace proofunion
