@@ -14,7 +14,7 @@ namespace {
 
 constexpr uint32_t too_wide = 32, most_tables_counted = 48;
 constexpr size_t most_variables_for_long_shot = 600;  // least fill is quadratic
-constexpr double cost_per_join = 10;
+constexpr double cost_per_join = 10, states_of_edge = 4;  // at most, if it stands for several
 
 // Fitted to the tables of sparse cycles. A variable that is founded here has more states: most if it is read too, or is
 // a vertex that has had all its arcs. Vertices agree more often than by chance, since the true ones have more states.
@@ -218,7 +218,27 @@ class Planner {
     sort_by(bucket_, [&](uint32_t table) { return ~key_of(tables_[table].states); });
     if (smallest_first) return join_smallest_first();
     uint32_t whole = bucket_[0];
+    if (shapes_.roles.empty() && tables_[whole].states > 4 * states_of_edge) return add_edges(whole, vertex);
     for (size_t i = 1; i < bucket_.size(); ++i) whole = join(whole, bucket_[i]);
+    return whole;
+  }
+
+  // An edge that finishes a neighbour shrinks the table, and goes first. Any other grows it, so two of those are
+  // cheaper together than in turn.
+  uint32_t add_edges(uint32_t whole, uint32_t vertex) {
+    auto finishes = [&](uint32_t other) {
+      return other != vertex && vertices_[other].tables == 2 && std::ranges::count(scopes_[whole], other);
+    };
+    bucket_.erase(bucket_.begin());
+    bucket_.erase_if([&](uint32_t table) {
+      const bool is_due = tables_[table].states > states_of_edge || std::ranges::any_of(scopes_[table], finishes);
+      if (is_due) whole = join(whole, table);
+      return is_due;
+    });
+    for (size_t i = 0; i < bucket_.size(); ++i) {
+      const uint32_t edge = bucket_[i];
+      whole = join(whole, (bucket_.size() - i) % 2 ? edge : join(edge, bucket_[++i]));
+    }
     return whole;
   }
 

@@ -6,7 +6,7 @@ namespace proofunion {
 namespace {
 
 constexpr double joining_per_planning = 4, most_planning = 2e8;
-constexpr double planning_alone = 2e6;
+constexpr double planning_alone = 2e6, brief = 3e5;
 constexpr size_t most_tries_at_once = 16;
 constexpr double worth_restarting = 0.7;  // of the cost that is left
 
@@ -21,7 +21,7 @@ class Tree : public Solver {
       if (!plan_.model) plan_.model = recognise_(task_.core, budget);
       while (needs_planning() && !(seed_ && budget.slice_over())) plan(budget);
       if (!needs_planning()) start();
-      if (!run_ || plan_.model->knows_cost) return {};  // the race may now see that another solver is cheaper
+      if (!run_ || (plan_.model->knows_cost && cost() > brief)) return {};  // the race may see a cheaper solver now
     }
     for (const uint64_t slice_end = budget.work() + budget.shorten_slice(INFINITY); budget.work() < slice_end;) {
       const uint64_t before = budget.work();
