@@ -31,6 +31,6 @@ target_compile_options(_kernel PRIVATE -O2)
 if(nanobind_VERSION VERSION_GREATER_EQUAL 3.1)  # in 2.5 its sources clash
   set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 endif()
-target_compile_options(nanobind-static PRIVATE -O2)
+target_compile_options(nanobind-static PRIVATE -O1)
 
 install(TARGETS _kernel LIBRARY DESTINATION proofunion)

@@ -5,7 +5,7 @@ add_library(kernels OBJECT ${sources})
 target_include_directories(kernels PUBLIC .)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PRIVATE -O2 -fno-stack-protector -ffunction-sections -fdata-sections)
-target_precompile_headers(kernels PRIVATE <array> <bit> <memory> <numeric> <optional> <queue> <ranges>
+target_precompile_headers(kernels PRIVATE <array> <bit> <memory> <numeric> <optional> <queue>
                           support/family.hpp support/number.hpp)
 
 # The files of a folder use the same templates, so compiling them together takes half as long. Their private names must
@@ -25,20 +25,20 @@ endif()
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
   approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp circuit/world_source.cpp
-  exact/graphs/sweep/step.cpp exact/lists/top_down/truth_table.cpp
+  exact/graphs/sweep/step.cpp exact/lists/inclusion_exclusion.cpp exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
-set_source_files_properties(exact/lists/inclusion_exclusion.cpp
-  PROPERTIES SKIP_PRECOMPILE_HEADERS ON  # those of another level can crash GCC 12
-  COMPILE_OPTIONS "-O3;$<$<NOT:$<CXX_COMPILER_ID:GNU>>:-mllvm;-inline-threshold=5000>")
+set_property(SOURCE exact/lists/inclusion_exclusion.cpp APPEND  # as memcpy, its lanes would be copied in halves
+             PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
 set_source_files_properties(exact/lists/top_down/top_down.cpp
   PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>")
 
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.
 target_compile_options(kernels PUBLIC -ffp-contract=off)
 
-# Such processors reorder instructions themselves, and this pass takes a twentieth of the build.
+# These passes take a tenth of the build, and gain the kernels nothing that can be measured.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-  target_compile_options(kernels PUBLIC -fno-schedule-insns2)
+  target_compile_options(kernels PUBLIC -fno-schedule-insns2 -fno-thread-jumps -fno-gcse -fno-ipa-icf
+                         -fno-rerun-cse-after-loop)
 endif()
 
 if(PROOFUNION_STRICT)

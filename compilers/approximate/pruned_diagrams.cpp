@@ -1,7 +1,5 @@
 #include "approximate/pruned_diagrams.hpp"
 
-#include <ranges>
-
 #include "exact/graphs/bdd/walks.hpp"
 #include "support/sort.hpp"
 
@@ -84,7 +82,7 @@ Bdd::Edge PrunedDiagrams::pruned(Edge root) {
   }
   visits_[root].reach = 1;
   Vec<double> masses;
-  for (Edge edge : inside_ | std::views::reverse) {
+  for (Edge edge : Reversed(inside_)) {
     const auto [high, low] = chances_->weights(edge);
     visits_[bdd_->high(edge)].reach += high * visits_[edge].reach;
     visits_[bdd_->low(edge)].reach += low * visits_[edge].reach;

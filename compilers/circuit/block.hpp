@@ -17,6 +17,11 @@ struct Progress {
   bool lacks_values, lacks_gradient;  // what is done stays, so neither depends on whether the other was asked for
 };
 
+template <class Real>
+[[gnu::noinline]] Precise rest_of(Row members, const Real* row) {
+  return none_of(members, [&](uint32_t event) { return double{row[event]}; });
+}
+
 template <class T, size_t Lanes>
 class Block {
   using Numbers = Cell<T, Lanes>;
@@ -41,7 +46,7 @@ class Block {
     for (size_t lane = 0; lane < Lanes; ++lane) rows_[lane] = rows[std::min(lane, rows.size() - 1)];
     budget_.spend(term_cost * (1 + 4 * plan_.events + 8 * plan_.outputs.size()));
     if (is_plain && std::fetestexcept(FE_UNDERFLOW)) std::feclearexcept(FE_UNDERFLOW);
-    with_wider_vectors([&] { batch_.probabilities.visit([&](auto* numbers) { read_inputs(numbers); }); });
+    batch_.probabilities.visit([&](auto* numbers) { read_inputs(numbers); });
     execute(plan_.forward);
     const ByLane<Needs> needs = soundness(is_plain && std::fetestexcept(FE_UNDERFLOW));
     for (size_t lane = 0; lane < Lanes; ++lane) {
@@ -79,14 +84,16 @@ class Block {
     ByLane<const Real*> rows;
     for (size_t lane = 0; lane < Lanes; ++lane) rows[lane] = probabilities + rows_[lane] * plan_.events;
     Numbers* const events = cells_ + Plan::first_event;
-    for (uint32_t event = 0; event < plan_.events; ++event)
-      fill(events[event], [&](size_t lane) { return lifted(double{rows[lane][event]}); });
+    auto copy = [&] {
+      for (uint32_t event = 0; event < plan_.events; ++event)
+        fill(events[event], [&](size_t lane) { return lifted(double{rows[lane][event]}); });
+    };
+    if constexpr (Lanes > 1) with_wider_vectors(copy);
+    else copy();
     for (const Plan::Rest rest : plan_.rests) {
       const Row members = members_[rest.members];
       budget_.spend(4 * Lanes * members.size());
-      fill(cells_[rest.slot], [&](size_t lane) {
-        return lifted(none_of(members, [&](uint32_t event) { return double{rows[lane][event]}; }));
-      });
+      fill(cells_[rest.slot], [&](size_t lane) { return lifted(rest_of(members, rows[lane])); });
     }
   }
 

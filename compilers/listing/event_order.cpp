@@ -1,7 +1,5 @@
 #include "listing/event_order.hpp"
 
-#include <ranges>
-
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -62,7 +60,7 @@ Vec<uint32_t> event_order(const Netlist& netlist, Row turns, EventOrder order, B
       take_events(netlist.inputs[node]);
     return events;
   }
-  for (uint32_t node : turns | std::views::reverse) {
+  for (uint32_t node : Reversed(turns)) {
     take_events(netlist.inputs[node]);
     for (Literal input : netlist.inputs[node])
       if (is_step(netlist, input)) take_events(netlist.inputs[event_of(input)]);

@@ -22,7 +22,7 @@ inline void release_gil() { detached = PyEval_SaveThread(); }
 // Once the interpreter shuts down, it ends a daemon thread that asks for the GIL. That is parked, as in CPython 3.14.
 inline void take_gil() {
   auto take = [] { PyEval_RestoreThread(std::exchange(detached, nullptr)); };
-  run_or_park(Job(&take));
+  run_or_park(take);
 }
 
 // Runs signal handlers, then `callback` unless it is None. Either may raise.
@@ -32,7 +32,7 @@ inline void poll_host(PyObject* callback) {
   auto poll = [&] {
     if (PyErr_CheckSignals() == 0 && callback != Py_None) Py_XDECREF(PyObject_CallNoArgs(callback));
   };
-  run_or_park(Job(&poll));
+  run_or_park(poll);
   const bool raised = PyErr_Occurred();
   if (was_detached) release_gil();
   if (raised) throw PythonRaised();

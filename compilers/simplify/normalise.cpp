@@ -1,7 +1,6 @@
 #include "simplify/normalise.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "support/number.hpp"
 #include "support/sort.hpp"

@@ -22,6 +22,7 @@ struct CompiledCircuit {
 class Reduction : public Decomposition {
  public:
   Reduction(Decomposition decomposition, const Formula& formula, Budget& budget);
+  Reduction(const Reduction&) = delete;
 
   bool weighted() const { return formula_.weighted; }
   Wide value_of(Ref ref) const {

@@ -40,7 +40,6 @@ struct Bits {
 
   template <class Visit>
   void for_each(Visit visit) const {
-#pragma GCC unroll 4
     for (uint32_t i = 0; i < Words; ++i)
       for (uint64_t rest = words[i]; rest; rest &= rest - 1) visit(64 * i + std::countr_zero(rest));
   }

@@ -95,7 +95,7 @@ void Budget::look_at_clock() {
   }
 }
 
-void Budget::run_with_stack(size_t bytes, const std::function<void()>& task) {
+void Budget::run_with_stack(size_t bytes, Borrowed<> task) {
   try {
     stack_floor_ = stack_floor(borrowed_stack);
     return task();
@@ -105,7 +105,7 @@ void Budget::run_with_stack(size_t bytes, const std::function<void()>& task) {
 }
 
 // The caller's thread polls while it waits.
-void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
+void Budget::run_on_new_stack(size_t bytes, Borrowed<> task) {
   std::packaged_task<void()> job([&] {
     Scope scope(*this);
     stack_floor_ = stack_floor(bytes);
@@ -123,7 +123,7 @@ void Budget::run_on_new_stack(size_t bytes, const std::function<void()>& task) {
       abandon();
     }
   };
-  const bool started = run_on_thread((bytes / stack_margin + 2) * stack_margin, Job(&job), Job(&watch));
+  const bool started = run_on_thread((bytes / stack_margin + 2) * stack_margin, [&] { job(); }, watch);
   if (!started) throw OutOfMemory();
   if (interruption) std::rethrow_exception(interruption);
   outcome.get();

@@ -7,6 +7,8 @@
 #include <exception>
 #include <functional>
 
+#include "support/borrowed.hpp"
+
 namespace proofunion {
 
 struct OutOfTime : std::exception {};
@@ -64,7 +66,7 @@ class Budget {
   }
 
   // Runs a resumable task on the caller's stack while it stays shallow, and from then on on a stack of `bytes`.
-  void run_with_stack(size_t bytes, const std::function<void()>& task);
+  void run_with_stack(size_t bytes, Borrowed<> task);
 
   // While a Scope lives, this thread's containers are charged to the budget.
   class Scope {
@@ -80,7 +82,7 @@ class Budget {
 
  private:
   int64_t add_to(std::atomic<int64_t>& total, int64_t more) const;
-  void run_on_new_stack(size_t bytes, const std::function<void()>& task);
+  void run_on_new_stack(size_t bytes, Borrowed<> task);
 
   Budget &root_, *const parent_ = nullptr;
   uint64_t work_ = 0, next_look_at_clock_, slice_end_ = UINT64_MAX;

@@ -3,6 +3,12 @@
 
 namespace proofunion {
 
+Wide operator*(const Wide& a, const Wide& b) { return {a.digits_ * b.digits_, a.steps_ + b.steps_}; }
+Wide operator/(const Wide& a, const Wide& b) { return {a.digits_ / b.digits_, a.steps_ - b.steps_}; }
+Wide operator+(const Wide& a, const Wide& b) {
+  return a.steps_ == b.steps_ ? Wide(a.digits_ + b.digits_, a.steps_) : Wide::unaligned_sum(a, b);
+}
+
 double Wide::log() const {
   if (is_zero()) return -INFINITY;
   const double plain = double(*this), correction = digits_.low / digits_.high;

@@ -64,13 +64,10 @@ class Wide {
 
   friend Wide operator-(Wide a) { return a.digits_ = -a.digits_, a; }
   friend Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
-  friend Wide operator*(const Wide& a, const Wide& b) { return {a.digits_ * b.digits_, a.steps_ + b.steps_}; }
-  friend Wide operator/(const Wide& a, const Wide& b) { return {a.digits_ / b.digits_, a.steps_ - b.steps_}; }
-  friend Wide operator+(const Wide& a, const Wide& b) {
-    if (a.steps_ == b.steps_) [[likely]]
-      return {a.digits_ + b.digits_, a.steps_};
-    return unaligned_sum(a, b);
-  }
+  // These are long, and each solver has many, so they are compiled once.
+  friend Wide operator*(const Wide& a, const Wide& b);
+  friend Wide operator/(const Wide& a, const Wide& b);
+  friend Wide operator+(const Wide& a, const Wide& b);
   friend bool operator<(const Wide& a, const Wide& b) { return (a - b).digits_.high < 0; }
 
  private:

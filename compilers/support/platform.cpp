@@ -15,8 +15,7 @@ namespace proofunion {
 namespace {
 
 void* run_job(void* erased) {
-  const Job& job = *static_cast<Job*>(erased);
-  job.run(job.state);
+  (*static_cast<Borrowed<>*>(erased))();
   return nullptr;
 }
 
@@ -49,7 +48,7 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t byt
 #endif
 }
 
-bool run_on_thread(size_t bytes, Job job, Job meanwhile) {
+bool run_on_thread(size_t bytes, Borrowed<> job, Borrowed<> meanwhile) {
   pthread_t thread;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
@@ -57,14 +56,14 @@ bool run_on_thread(size_t bytes, Job job, Job meanwhile) {
   const bool started = pthread_create(&thread, &attributes, run_job, &job) == 0;
   pthread_attr_destroy(&attributes);
   if (!started) return false;
-  meanwhile.run(meanwhile.state);
+  meanwhile();
   pthread_join(thread, nullptr);
   return true;
 }
 
-void run_or_park(Job job) {
+void run_or_park(Borrowed<> job) {
   pthread_cleanup_push(park, nullptr);
-  job.run(job.state);
+  job();
   pthread_cleanup_pop(0);
 }
 

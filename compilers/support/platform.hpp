@@ -3,29 +3,29 @@
 
 #include <cstddef>
 
+#include "support/borrowed.hpp"
+
 namespace proofunion {
 
 // Large tables are read at random; on small pages, faults and TLB misses take up to half of the time.
 void prefer_huge_pages(void* block, size_t bytes);
 
-// Borrows a callable that does not throw.
-struct Job {
-  template <class Call>
-  explicit Job(Call* call) : run([](void* erased) { (*static_cast<Call*>(erased))(); }), state(call) {}
-
-  void (*run)(void*);
-  void* state;
-};
-
-// Runs `job` on a new thread with a stack of `bytes`, and `meanwhile` on this one. False if no thread can be had.
-bool run_on_thread(size_t bytes, Job job, Job meanwhile);
+// Runs `job` on a new thread with a stack of `bytes`, and `meanwhile` on this one. Neither may throw. False if no
+// thread can be had.
+bool run_on_thread(size_t bytes, Borrowed<> job, Borrowed<> meanwhile);
 
 // If `job` tries to end this thread, the thread sleeps for ever instead, since other threads may be using its stack.
-void run_or_park(Job job);
+void run_or_park(Borrowed<> job);
 
 #ifdef __x86_64__
 template <class Loop>
 [[gnu::target("avx2,bmi,bmi2,popcnt"), gnu::flatten]] auto on_avx2(Loop& loop) {
+  return loop();
+}
+
+// Few processors lack it, so this copy is compiled for size, which is much quicker.
+template <class Loop>
+[[gnu::cold, gnu::noinline, gnu::flatten]] auto without_avx2(Loop& loop) {
   return loop();
 }
 
@@ -38,9 +38,10 @@ extern const bool has_avx2;
 template <class Loop>
 auto with_wider_vectors(Loop loop) {
 #ifdef __x86_64__
-  if (has_avx2) return on_avx2(loop);
-#endif
+  return has_avx2 ? on_avx2(loop) : without_avx2(loop);
+#else
   return loop();
+#endif
 }
 
 }  // namespace proofunion

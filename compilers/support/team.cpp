@@ -8,6 +8,7 @@ namespace proofunion {
 namespace {
 
 constexpr double least_work_for_thread = 150'000;  // several times what it takes to start one
+constexpr uint64_t work_per_part = 50'000;
 constexpr auto time_between_looks = std::chrono::milliseconds(10);
 
 struct Helper {
@@ -28,7 +29,7 @@ Team::Team(Budget& budget, size_t tasks, double work, size_t most) : budget_(bud
   size_ += static_cast<size_t>(wanted - missing);
 }
 
-void Team::share(const std::function<void(size_t, size_t, Budget&)>& work) {
+void Team::share(Borrowed<size_t, size_t, Budget&> work) {
   std::atomic<size_t> next = 0;
   run([&](size_t member, Budget& budget) {
     try {
@@ -40,7 +41,7 @@ void Team::share(const std::function<void(size_t, size_t, Budget&)>& work) {
   });
 }
 
-void Team::run(const std::function<void(size_t, Budget&)>& work) {
+void Team::run(Borrowed<size_t, Budget&> work) {
   std::list<Helper> helpers;
   try {
     try {
@@ -67,8 +68,11 @@ void Team::run(const std::function<void(size_t, Budget&)>& work) {
   }
 }
 
-void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget,
-                  const std::function<void(size_t, size_t)>& work) {
+void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget, Borrowed<size_t, size_t> work) {
+  if (count * work_per_item <= work_per_part) {
+    budget.spend(count * work_per_item);
+    return work(0, count);
+  }
   const size_t length = 1 + work_per_part / work_per_item;
   Team team(budget, (count + length - 1) / length, in_team ? static_cast<double>(count * work_per_item) : 0);
   team.share([&](size_t part, size_t, Budget& own) {

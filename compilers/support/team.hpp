@@ -2,8 +2,6 @@
 // save that, but would not survive a fork.
 #pragma once
 
-#include <functional>
-
 #include "support/budget.hpp"
 
 namespace proofunion {
@@ -19,19 +17,17 @@ class Team {
 
   // Calls work(member, budget) once on each thread that could be started; member 0 is the caller. Its budget gets all
   // the work, and its thread any underflow. If it is interrupted, the others stop at their next look at the clock.
-  void run(const std::function<void(size_t, Budget&)>& work);
+  void run(Borrowed<size_t, Budget&> work);
 
   // Likewise work(task, member, budget) for each task, in ascending order of their starts.
-  void share(const std::function<void(size_t, size_t, Budget&)>& work);
+  void share(Borrowed<size_t, size_t, Budget&> work);
 
  private:
   Budget& budget_;
   size_t tasks_, size_ = 1;
 };
 
-// Calls work(begin, end) for ranges of about `work_per_part`, and counts that work. With `in_team`, several at once.
-constexpr uint64_t work_per_part = 50'000;
-void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget,
-                  const std::function<void(size_t, size_t)>& work);
+// Calls work(begin, end) for short ranges of `count` items, and counts that work. With `in_team`, several at once.
+void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget, Borrowed<size_t, size_t> work);
 
 }  // namespace proofunion

@@ -177,4 +177,14 @@ class Vec {
   size_t size_ = 0, capacity_ = 0;
 };
 
+// For a loop. std::views::reverse would add seconds to the build.
+template <class Items>
+struct Reversed {
+  explicit Reversed(const Items& items) : items(items) {}
+  auto begin() const { return std::reverse_iterator(items.end()); }
+  auto end() const { return std::reverse_iterator(items.begin()); }
+
+  const Items& items;
+};
+
 }  // namespace proofunion

@@ -1,7 +1,6 @@
 // Takes a graph apart into cores. After simplifying, parts that share no variable are independent: each is a core with
 // all the outputs and evidence that fall in it. An output whose inputs lie in several parts is put together from them,
 // and a part that is just a list of proofs goes to the solvers for lists.
-#include <ranges>
 
 #include "simplify/decompose.hpp"
 #include "simplify/graph/passes.hpp"
@@ -27,7 +26,7 @@ class Parts {
     number_.resize(netlist_.size());
     if (netlist_.evidence.empty()) take_long_lists();
     find_parts();
-    for (const Split& split : splits_ | std::views::reverse) put_together(split);
+    for (const Split& split : Reversed(splits_)) put_together(split);
     ratios_.resize(queries.size());
     out.roots.outputs = std::move(ratios_);
   }

@@ -63,7 +63,7 @@ class DenseTables : public Tables {
     return parts;
   }
 
-  void for_part(size_t part, const std::function<void(const Pairs&)>& visit) const override {
+  void for_part(size_t part, Borrowed<const Pairs&> visit) const override {
     Vec<Dimension> outer = outer_;
     Pairs pairs = pairs_;
     for (const Dimension& dimension : dividing_) {

@@ -75,7 +75,7 @@ const SparseTables::Batch& SparseTables::await_batch() {
   return *(in_hand_ = &ring_[used_ % ring_size]);
 }
 
-void SparseTables::supply(Budget& budget, const std::function<void()>& loop) {
+void SparseTables::supply(Budget& budget, Borrowed<> loop) {
   constexpr double least_work_per_pair = 8;  // many do not agree
   Team team(budget, 2, least_work_per_pair * most_pairs_);
   if (team.size() == 1) return loop();

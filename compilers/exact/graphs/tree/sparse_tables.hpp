@@ -16,7 +16,7 @@ class SparseTables : public Tables {
  public:
   const Pairs* next(Budget& budget) override;
   void release(uint32_t table) override;
-  void supply(Budget& budget, const std::function<void()>& loop) override;
+  void supply(Budget& budget, Borrowed<> loop) override;
 
  protected:
   // The states that some pairs lead to.

@@ -29,10 +29,10 @@ class Tables {
   // In place of `next`, a large join may be taken in parts that share no state of `out` or, if `descending`, of `a` or
   // `b`.
   virtual size_t divide(bool) { return 1; }
-  virtual void for_part(size_t, const std::function<void(const Pairs&)>&) const {}
+  virtual void for_part(size_t, Borrowed<const Pairs&>) const {}
 
   // Runs a loop over `next`, for which another thread may meanwhile look ahead.
-  virtual void supply(Budget&, const std::function<void()>& loop) { loop(); }
+  virtual void supply(Budget&, Borrowed<> loop) { loop(); }
 
   // Whether a state of the last table counts.
   virtual bool accepts(uint32_t) const { return true; }

@@ -48,14 +48,9 @@ class Eliminator {
     auto operator<=>(const Input&) const = default;
   };
 
-  // Calls work(begin, end) for ranges of `count` items, which are independent. Gates are numbered as they come, so they
-  // are never shared among threads.
-  template <class Work>
-  static void in_parts(size_t count, uint64_t work_per_item, Budget& budget, Work work) {
-    if (count * work_per_item > work_per_part)
-      return share_ranges(count, work_per_item, !std::is_same_v<Value, Ref>, budget, std::ref(work));
-    budget.spend(count * work_per_item);
-    work(0, count);
+  // Gates are numbered as they come, so they are never shared among threads.
+  static void in_parts(size_t count, uint64_t work_per_item, Budget& budget, Borrowed<size_t, size_t> work) {
+    share_ranges(count, work_per_item, !std::is_same_v<Value, Ref>, budget, work);
   }
 
   // The table gains a dimension only when an input needs it, so that most inputs meet a small table.

@@ -2,7 +2,6 @@
 // goes down the elimination tree. All that a subtree needs to know of the variables above it is which *remainders* of
 // proofs they have left to complete; proofs that end alike share one, and only sets of them that occur are stored. The
 // chances then go up the tree, and siblings combine by `either`.
-#include <ranges>
 
 #include "exact/algebra.hpp"
 #include "exact/lists/elimination/elimination_order.hpp"
@@ -218,7 +217,7 @@ class Ascent {
   Ascent(Algebra& algebra, const Tree& tree) : algebra_(algebra), tree_(tree), values_(tree.visits.size()) {}
 
   std::optional<Value> advance(Budget& budget) {
-    for (uint32_t variable : tree_.visits | std::views::reverse) sum_out(variable, budget);
+    for (uint32_t variable : Reversed(tree_.visits)) sum_out(variable, budget);
     Value value(0);
     for (uint32_t root : tree_.roots()) value = algebra_.either(value, values_[root][0]);
     return value;

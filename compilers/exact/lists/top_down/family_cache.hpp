@@ -26,7 +26,7 @@ class FamilyCache {
     for (size_t slot = hash & mask(); slots_[slot].entry != none; slot = (slot + 1) & mask()) {
       if (slots_[slot].hash != hash) continue;
       const Entry& entry = entries_[slots_[slot].entry];
-      if (std::ranges::equal(key, Key(&keys_[entry.start], entry.size))) return &entry.value;
+      if (entry.size == key.size() && std::equal(key.begin(), key.end(), &keys_[entry.start])) return &entry.value;
     }
     return nullptr;
   }
@@ -36,7 +36,7 @@ class FamilyCache {
     if (bytes > std::min(most_cache_bytes, budget.byte_limit() / 6)) {
       keys_.clear();
       entries_.clear();
-      std::ranges::fill(slots_, Slot{});
+      slots_.assign(slots_.size(), Slot{});
     }
     if (2 * entries_.size() >= slots_.size())
       for (const Slot& slot :
@@ -44,7 +44,7 @@ class FamilyCache {
         if (slot.entry != none) place(slot);
     const size_t start = keys_.size();
     keys_.resize_unset(start + key.size());
-    std::ranges::copy(key, &keys_[start]);
+    std::copy_n(key.data(), key.size(), &keys_[start]);
     entries_.push_back({static_cast<uint32_t>(start), static_cast<uint32_t>(key.size()), value});
     place({hash, static_cast<uint32_t>(entries_.size() - 1)});
   }

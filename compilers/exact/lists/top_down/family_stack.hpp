@@ -100,10 +100,45 @@ class FamilyStack {
     return literals;
   }
 
-  Proof literals_of(Range range) {
-    Proof all;
-    for (const Proof& proof : view(range)) all = all | proof;
-    return all;
+  // Takes the factors that all proofs have out of them. `all` gets every literal that they had.
+  [[gnu::noinline]] Proof take_common(Range range, Proof& all) {
+    Proof common = factors_, seen;
+    for (const Proof& proof : view(range)) {
+      common = common & proof;
+      seen = seen | proof;
+    }
+    if (common.any())
+      for (Proof& proof : view(range)) proof = proof - common;
+    all = seen;
+    return common;
+  }
+
+  // The literals of the variables that two families share, unless one of them is true. `all` gets those of both.
+  [[gnu::noinline]] Proof entangled(Range a, Range b, Proof& all) {
+    if (is_true(a) || is_true(b)) return {};
+    Proof reached[2];
+    for (Proof* own = reached; Range range : {a, b}) {
+      for (const Proof& proof : view(range)) *own = *own | proof;
+      all = all | *own;
+      *own = spread(*own);
+      ++own;
+    }
+    return reached[0] & reached[1] & all;
+  }
+
+  // Pushes both families, with an empty proof between them.
+  [[gnu::noinline]] Range both_as_key(Range a, Range b) {
+    const Range key{stack_.size(), stack_.size() + a.size() + 1 + b.size()};
+    stack_.resize_unset(key.end);
+    Proof* gap = std::copy_n(&stack_[a.begin], a.size(), &stack_[key.begin]);
+    *gap = {};
+    std::copy_n(&stack_[b.begin], b.size(), gap + 1);
+    return key;
+  }
+
+  bool mentions(const Proof& literals, uint32_t event) const {
+    auto has = [&](uint32_t bit) { return bit != none && literals.words[bit / 64] >> bit % 64 & 1; };
+    return has(plan_.bit_of[literal_of(event)]) || has(plan_.bit_of[literal_of(event, true)]);
   }
 
   // A free event that is a proof by itself. Only one of its branches goes on, so that needs no cache. In a monotone

@@ -19,9 +19,9 @@ class Search : FamilyStack<Words> {
   using Proof = Bits<Words>;
   using Range = StackRange;
   using Stack = FamilyStack<Words>;
-  using Stack::assign, Stack::choose, Stack::component, Stack::deciding_variable, Stack::is_true, Stack::literals_of,
-      Stack::load, Stack::spread, Stack::take, Stack::view;
-  using Stack::bits_of_, Stack::budget_, Stack::core_, Stack::factors_, Stack::plan_, Stack::stack_;
+  using Stack::assign, Stack::both_as_key, Stack::choose, Stack::component, Stack::deciding_variable, Stack::entangled,
+      Stack::is_true, Stack::load, Stack::mentions, Stack::take, Stack::take_common, Stack::view;
+  using Stack::bits_of_, Stack::budget_, Stack::core_, Stack::plan_, Stack::stack_;
 
  public:
   Search(Algebra& algebra, const LiteralBits& plan) : Stack(algebra.core, plan), algebra_(algebra) {
@@ -38,6 +38,11 @@ class Search : FamilyStack<Words> {
   }
 
  private:
+  struct Goal {
+    Range proofs;
+    std::optional<Range> evidence = {};
+  };
+
   Value product(const Proof& factors) {
     Value value(1);
     factors.for_each([&](uint32_t bit) { value = algebra_.both(value, weight_[bit]); });
@@ -49,22 +54,15 @@ class Search : FamilyStack<Words> {
     if (range.size() == 0 || is_true(range)) return Value(range.size() != 0);
     budget_->check_stack();
     budget_->spend(25 + 5 * Words * range.size());
-    Proof common = factors_, all;
-    for (const Proof& proof : view(range)) {
-      common = common & proof;
-      all = all | proof;
-    }
-    if (common.any()) {
-      for (Proof& proof : view(range)) proof = proof - common;
-      return algebra_.both(product(common), solve(range));
-    }
+    Proof all;
+    if (const Proof common = take_common(range, all); common.any()) return algebra_.both(product(common), solve(range));
 
     if constexpr (std::is_same_v<Value, double>)
       if (core_.monotone && TruthTable::pays(all.count(), range.size())) return by_truth_table(range, all);
-    if (const uint32_t variable = deciding_variable(range); variable != none) return branch_on(variable, range, all);
+    if (const uint32_t variable = deciding_variable(range); variable != none) return branch(variable, {range}, all);
 
     Proof part = component(range);
-    if (all.within(part)) return branch_cached(range, all);
+    if (all.within(part)) return cached(range, {range}, all, all);
     Value value(0);
     for (; range.size(); part = range.size() ? component(range) : part) {
       const size_t top = stack_.size();
@@ -86,77 +84,57 @@ class Search : FamilyStack<Words> {
     return table_.chance_of_union();
   }
 
-  template <class Compute>
-  Value cached(Range key, Compute compute) {
-    const uint32_t hash = cache_.hash(view(key));
-    if (const Value* known = cache_.find(view(key), hash)) return *known;
-    if (budget_->slice_over()) throw SliceOver();
-    budget_->spend(200 + 16 * key.size());
-    const Value value = compute();
-    cache_.insert(view(key), hash, value, *budget_);
-    return value;
-  }
-
-  Value branch_cached(Range range, const Proof& all) {
-    return cached(range, [&] { return branch_on(choose(range, all), range, all); });
-  }
-
-  Value branch_on(uint32_t variable, Range range, const Proof& all) {
-    return branch(variable, all,
-                  [&](const Proof& hold, const Proof& fail) { return solve(assign(range, hold, fail)); });
-  }
-
   // P(proofs and evidence), for adjacent ranges. It branches until the two no longer share a variable.
   Value joint(Range proofs, Range evidence) {
     if (proofs.size() == 0 || evidence.size() == 0) return Value(0);
     budget_->check_stack();
-    const Proof in_proofs = literals_of(proofs), in_evidence = literals_of(evidence), all = in_proofs | in_evidence;
-    const Proof shared = spread(in_proofs) & spread(in_evidence) & all;
-    if (is_true(proofs) || is_true(evidence) || !shared.any()) return algebra_.both(solve(proofs), solve(evidence));
+    Proof all;
+    const Proof shared = entangled(proofs, evidence, all);
+    if (!shared.any()) return algebra_.both(solve(proofs), solve(evidence));
+    return cached(both_as_key(proofs, evidence), {proofs, evidence}, shared, all);
+  }
 
-    // The key is both families, with an empty proof between them.
-    const Range key{stack_.size(), stack_.size() + proofs.size() + 1 + evidence.size()};
-    stack_.resize_unset(key.end);
-    Proof* gap = std::ranges::copy(view(proofs), &stack_[key.begin]).out;
-    *gap = {};
-    std::ranges::copy(view(evidence), gap + 1);
-    return cached(key, [&] {
-      return branch(choose({proofs.begin, evidence.end}, shared), all, [&](const Proof& hold, const Proof& fail) {
-        const Range assigned = assign(proofs, hold, fail);
-        return joint(assigned, assign(evidence, hold, fail));
-      });
-    });
+  [[gnu::noinline]] Value cached(Range key, Goal goal, const Proof& candidates, const Proof& all) {
+    const uint32_t hash = cache_.hash(view(key));
+    if (const Value* known = cache_.find(view(key), hash)) return *known;
+    if (budget_->slice_over()) throw SliceOver();
+    budget_->spend(200 + 16 * key.size());
+    const Value value =
+        branch(choose({goal.proofs.begin, goal.evidence.value_or(goal.proofs).end}, candidates), goal, all);
+    cache_.insert(view(key), hash, value, *budget_);
+    return value;
   }
 
   // Sums over a variable's outcomes. Members that the family does not mention count as "none of them".
-  template <class Solve>
-  Value branch(uint32_t variable, const Proof& all, Solve solve_given) {
+  [[gnu::noinline]] Value branch(uint32_t variable, const Goal& goal, const Proof& all) {
     const Proof present = bits_of_[variable] & all;
-    const size_t top = stack_.size();
-    auto given = [&](uint32_t outcome) {
-      Proof hold;
-      present.for_each([&](uint32_t bit) {
-        if (core_.holds(plan_.literal_at[bit], outcome)) hold.set(bit);
-      });
-      const Value value = solve_given(hold, present - hold);
-      stack_.resize_unset(top);
-      return value;
-    };
     const uint32_t members = core_.members(variable);
     Value otherwise = algebra_.rest[variable], sum(0);
     if (members == 1) {
-      const Value then = given(0);
-      return algebra_.choice(algebra_.weight(variable, 0), then, otherwise, given(1));
+      const Value then = given(0, present, goal);
+      return algebra_.choice(algebra_.weight(variable, 0), then, otherwise, given(1, present, goal));
     }
     for (uint32_t outcome = 0; outcome < members; ++outcome) {
       const uint32_t event = core_.first_event[variable] + outcome;
-      Proof mentions;
-      for (uint32_t bit : {plan_.bit_of[literal_of(event)], plan_.bit_of[literal_of(event, true)]})
-        if (bit != none) mentions.set(bit);
-      if (mentions.meets(present)) sum = algebra_.blend(sum, Value(1), algebra_.occurs[event], given(outcome));
+      if (mentions(present, event))
+        sum = algebra_.blend(sum, Value(1), algebra_.occurs[event], given(outcome, present, goal));
       else otherwise = algebra_.blend(otherwise, Value(1), algebra_.occurs[event], Value(1));
     }
-    return algebra_.blend(sum, Value(1), otherwise, given(members));
+    return algebra_.blend(sum, Value(1), otherwise, given(members, present, goal));
+  }
+
+  // An outcome of the variable whose literals are `present`.
+  [[gnu::noinline]] Value given(uint32_t outcome, const Proof& present, const Goal& goal) {
+    const size_t top = stack_.size();
+    Proof hold;
+    present.for_each([&](uint32_t bit) {
+      if (core_.holds(plan_.literal_at[bit], outcome)) hold.set(bit);
+    });
+    const Proof fail = present - hold;
+    const Range proofs = assign(goal.proofs, hold, fail);
+    const Value value = goal.evidence ? joint(proofs, assign(*goal.evidence, hold, fail)) : solve(proofs);
+    stack_.resize_unset(top);
+    return value;
   }
 
   Algebra& algebra_;
