@@ -5,6 +5,7 @@ SHELL := bash
 PYTHON ?= python3
 VENV := .venv
 SANITIZED := .venv-sanitize
+THREAD_SANITIZED := .venv-threads
 TOOLS := .venv-tools
 SANITIZERS := address,undefined
 # With the folders, so that removing a file rebuilds too.
@@ -38,9 +39,9 @@ sanitize: $(SANITIZED)/has-tests
 
 # Without address randomisation, some of whose layouts the sanitizer cannot map.
 sanitize-threads:
-	$(MAKE) SANITIZED=.venv-threads SANITIZERS=thread .venv-threads/has-tests
+	$(MAKE) SANITIZED=$(THREAD_SANITIZED) SANITIZERS=thread $(THREAD_SANITIZED)/has-tests
 	TSAN_OPTIONS=halt_on_error=1 setarch -R env LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" \
-	.venv-threads/bin/python -m pytest --capture=sys tests/engine/test_threads.py \
+	$(THREAD_SANITIZED)/bin/python -m pytest --capture=sys tests/engine/test_threads.py \
 		tests/problem/test_circuit_threads.py::test_the_number_of_threads_changes_no_bit
 
 wheel: $(TOOLS)/has-tools
@@ -67,7 +68,7 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.reasoners --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
-	rm -rf $(VENV) $(SANITIZED) .venv-threads $(TOOLS) build dist
+	rm -rf $(VENV) $(SANITIZED) $(THREAD_SANITIZED) $(TOOLS) build dist
 
 $(VENV)/bin/pip $(SANITIZED)/bin/pip $(TOOLS)/bin/pip: %/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or newer is needed: set PYTHON=")'

@@ -227,11 +227,7 @@ def main() -> int:
     args = options.parse_args()
     args.runs = max(1, args.runs or (3 if args.quick else 200))
     args.limit = min(args.limit, 0.3) if args.quick else args.limit
-    report = Report("rare", args)
-    for part in args.only:
-        PARTS[part](report, args)
-        report.save()
-    return report.finish()
+    return Report("rare", args).run((PARTS[part] for part in args.only), args)
 
 
 if __name__ == "__main__":

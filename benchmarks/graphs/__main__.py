@@ -158,11 +158,7 @@ def main() -> int:
     args = options.parse_args()
     if args.largest < 1000:
         options.error(f"--largest is {args.largest}; it must be at least 1000")
-    report = Report("graphs", args)
-    for part in args.only:
-        PARTS[part](report, args)
-        report.save()
-    return report.finish()
+    return Report("graphs", args).run((PARTS[part] for part in args.only), args)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import platform
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
@@ -147,6 +147,13 @@ class Report:
     def save(self) -> None:
         self._path.with_suffix(".json").write_text(json.dumps(self.data | {"failures": self._failures}, indent=1))
         self._path.with_suffix(".md").write_text("\n\n".join(self._text) + "\n", encoding="utf-8")
+
+    def run(self, parts: Iterable[Callable[["Report", argparse.Namespace], None]], args: argparse.Namespace) -> int:
+        """Saves after each part, and then finishes."""
+        for part in parts:
+            part(self, args)
+            self.save()
+        return self.finish()
 
     def finish(self) -> int:
         """Returns the exit status."""

@@ -63,7 +63,7 @@ class _Sampler:
             while count < interval.next_count:
                 batch = scores(min(self._batch, interval.next_count - count))
                 count, total, squares = count + len(batch), total + batch.sum(), squares + (batch * batch).sum()
-            interval.update(total, squares)
+            interval.update(total, squares, count)
         return float(interval.lower), float(interval.upper)
 
 

@@ -37,17 +37,19 @@ def _smallest(
     best: kernel.Evaluator, task: kernel.Formula | GraphTask, events: int, budget: kernel.Budget
 ) -> kernel.Evaluator:
     """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
-    proofs = (task.graph if isinstance(task, GraphTask) else task).proof_count
-    for on_netlist in tuning.SHRINKERS[: None if isinstance(task, GraphTask) else 1]:
-        work = min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
-        work *= tuning.SHRINKING_ON_GRAPHS if isinstance(task, GraphTask) else 1
+    if isinstance(task, GraphTask):
+        proofs, solvers, factor = task.graph.proof_count, tuning.GRAPH_SHRINKERS, tuning.SHRINKING_ON_GRAPHS
+    else:
+        proofs, solvers, factor = task.proof_count, ["diagram"], 1
+    for solver in solvers:
+        work = factor * min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
         if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * proofs > work:
             break
         with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
             end = budget.work + work
             reduction = _reduced(task, budget)
             attempts = (
-                kernel.Attempt("diagram" if reduction.is_list(core) else on_netlist, reduction, core, budget)
+                kernel.Attempt("diagram" if reduction.is_list(core) else solver, reduction, core, budget)
                 for core in reduction.open_cores()
             )
             if all(_finishes(attempt, end, budget) for attempt in attempts):

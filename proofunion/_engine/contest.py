@@ -94,12 +94,18 @@ class Contest:
         while self.running and self.winner is None and self.work < work and self.step(work - self.work):
             pass
 
-    def step(self, allowance: float = math.inf) -> bool:
+    def due_form(self, on_singles: float) -> Form | None:
+        work = self.races.work + on_singles if self.races.running else math.inf
+        for form in self._forms:
+            if form.is_due(work):
+                return form
+        return None
+
+    def step(self, allowance: float = math.inf, on_singles: float = 0) -> bool:
         """Gives one solver a slice, unless that needs more work than is allowed."""
-        for form in self._forms if allowance > 0 else ():
-            if form.is_due(self.races.work if self.races.running else math.inf):
-                form.step()
-                return True
+        if allowance > 0 and (form := self.due_form(on_singles)):
+            form.step()
+            return True
         return self.races.running and self.races.step(allowance)
 
     def solved(self) -> dict[int, Value]:

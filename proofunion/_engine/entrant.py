@@ -16,15 +16,12 @@ class Standing(NamedTuple):
     """Where a solver is after some turns."""
 
     solver: Solver
+    due: float  # the least goes next
     turns: int = 0
     work: int = 0
     seconds: float = 0.0
     remaining: float | None = None
-    weight: float = 1.0  # by which its share is multiplied
     outcome: str = ""
-
-    def due(self) -> float:
-        return max(self.work, self.solver.set_up) / (self.solver.share * self.weight)
 
     def slice(self) -> float:
         if self.remaining is None:
@@ -37,7 +34,8 @@ class Entrant(Strand[Standing]):
         self._reduction, self._core, self._crew = reduction, core, crew
         self.attempt: Attempt | None = None
         self.failure = ""
-        self.latest = self.counted = Standing(solver)  # the race knows only of the turns that it has asked for
+        self._fresh = Standing(solver, solver.set_up / solver.share)
+        self.latest = self.counted = self._fresh  # the race knows only of the turns that it has asked for
         self.last_due = 0.0  # when its latest turn began
 
     def turn(self) -> Standing:
@@ -45,11 +43,10 @@ class Entrant(Strand[Standing]):
         if before.outcome:  # it left the race in a replay
             return before
         budget = self.budget = self.budget or self._crew.budget.branch()
-        self.last_due = before.due()
-        remaining, weight, outcome = before.remaining, before.weight, ""
+        self.last_due = before.due
+        solver, remaining, weight, outcome = before.solver, before.remaining, 1.0, ""
         try:
             if is_first := self.attempt is None:
-                solver = before.solver
                 self.attempt = solver.start(solver.name, self._reduction, self._core, budget, self._crew.options)
             # One that knows its cost from the start says so before it does anything.
             waits = is_first and self.attempt.remaining() is not None
@@ -72,7 +69,8 @@ class Entrant(Strand[Standing]):
             raise
         finally:
             seconds = before.seconds + perf_counter() - start
-            self.latest = Standing(before.solver, before.turns + 1, budget.work, seconds, remaining, weight, outcome)
+            due = max(budget.work, solver.set_up) / (solver.share * weight)
+            self.latest = Standing(solver, due, before.turns + 1, budget.work, seconds, remaining, outcome)
         return self.latest
 
     def close(self) -> None:
@@ -82,6 +80,6 @@ class Entrant(Strand[Standing]):
         super().close()
 
     def replay(self) -> None:
-        self.latest = Standing(self.counted.solver)
+        self.latest = self._fresh
         while self.latest.turns < self.counted.turns and not (self.counted.outcome or self.latest.outcome):
             self.turn()

@@ -103,7 +103,7 @@ class Races:
             if gamble and latest[_next_turn(latest)].remaining is None:
                 horizon = min(pacing) * (1 if any(standing.outcome == "solved" for standing in latest) else GAMBLE)
                 idle = (e for e in entrants if not (e.is_busy or e.latest.outcome) and e.latest.remaining is None)
-                if (first := min(idle, key=lambda e: e.latest.due(), default=None)) and first.latest.due() <= horizon:
+                if (first := min(idle, key=lambda e: e.latest.due, default=None)) and first.latest.due <= horizon:
                     return first
         return None
 
@@ -147,8 +147,8 @@ def _next_turn(standings: list[Standing]) -> int:
         if standing.outcome:
             continue
         if standing.remaining is None:
-            if unsure < 0 or standing.due() < due:
-                unsure, due = place, standing.due()
+            if unsure < 0 or standing.due < due:
+                unsure, due = place, standing.due
         elif sure < 0 or standing.remaining < cost:
             sure, cost = place, standing.remaining
     is_sure_due = unsure < 0 or cost <= HEDGE * max(spent, standings[unsure].solver.set_up, LEAST_SLICE)

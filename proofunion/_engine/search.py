@@ -154,9 +154,9 @@ class Search:
         self._allow_until(deadline)
         while not (contest.winner or singles.won):
             allowance = self._exact_work() - contest.work - singles.work
-            if allowance > 0 and singles.is_due():
+            if allowance > 0 and singles.is_due() and not contest.due_form(singles.work):
                 singles.step()
-            elif not contest.step(allowance):
+            elif not contest.step(allowance, singles.work):
                 if not (contest.running or singles.running):
                     return False
                 if deadline < self._deadline:  # bounds cannot go on once they have been interrupted

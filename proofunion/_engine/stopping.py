@@ -24,9 +24,8 @@ class RunningInterval:
         self.next_count = 4 * BATCH
         self.lower, self.upper = 0.0, 1.0
 
-    def update(self, total: float, total_of_squares: float, count: int | None = None) -> None:
-        """Takes the sums over the first `count` scores, by default `next_count`. To look more often only takes time."""
-        count = count or self.next_count
+    def update(self, total: float, total_of_squares: float, count: int) -> None:
+        """Takes the sums over the first `count` scores. To look before `next_count` only takes time."""
         mean = total / count
         variance = max(0.0, total_of_squares / count - mean * mean)
         self.lower = max(self.lower, mean - self._radius(count, variance, mean))

@@ -146,7 +146,7 @@ SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand f
 SHRINKING_ON_GRAPHS = 5  # times all that: their circuits are mostly for training, and a diagram's is a third the size
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
-SHRINKERS = ["sweep", "bdd"]  # the solvers tried in turn on a graph; on a list it is `diagram`
+GRAPH_SHRINKERS = ["sweep", "bdd"]  # tried in turn; on a list it is `diagram`
 
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
 # the queries that have fewer proofs than their lemmas.

@@ -144,7 +144,7 @@ def test_a_running_interval_seldom_misses_however_often_it_is_looked_at(chance):
         interval, hits, count = RunningInterval(0.2), 0, 0
         while count < 200_000:
             hits, count = hits + int(rng.binomial(interval.next_count - count, chance)), interval.next_count
-            interval.update(hits, hits)
+            interval.update(hits, hits, count)
         misses += not interval.lower <= chance <= interval.upper
         assert interval.upper - interval.lower < 0.01
     assert misses < 0.2 * 300
