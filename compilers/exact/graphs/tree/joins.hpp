@@ -11,7 +11,8 @@ namespace proofunion {
 struct Shapes {
   struct Variable {
     float values = 1;  // by which it multiplies the states of a table
-    bool is_vertex = false, is_terminal = false;
+    bool is_vertex = false;
+    bool is_terminal = false;  // it marks its block even after it has left
   };
   // A table that both reads a variable and has some of the arcs that found it needs more states. Two tables that read
   // it must agree.

@@ -7,7 +7,8 @@
 namespace proofunion {
 
 // From the root down, so that a variable gets its slot in the join after which it leaves.
-uint32_t SparseTables::assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget) {
+SparseTables::SparseTables(const Shapes& shapes, uint32_t slots, const Joins& joins, Budget& budget)
+    : joins_(joins), states_(joins.scopes.size()) {
   constexpr uint8_t no_slot = 255;
   slot_.assign(shapes.variables.size(), no_slot);
   uint32_t of_vertices = 0, of_others = 0;
@@ -28,7 +29,7 @@ uint32_t SparseTables::assign_slots(const Shapes& shapes, uint32_t slots, Budget
       }
   }
   if (of_vertices & of_others) throw Declined();
-  return std::bit_width(of_vertices);
+  vertex_slots_ = std::bit_width(of_vertices);
 }
 
 uint32_t SparseTables::slots_of(uint32_t table) const {

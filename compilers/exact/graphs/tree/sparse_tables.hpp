@@ -30,10 +30,9 @@ class SparseTables : public Tables {
     uint64_t states[most_words * size];
   };
 
-  explicit SparseTables(const Joins& joins) : joins_(joins), states_(joins.scopes.size()) {}
+  // Vertices get the lowest slots, and the other variables the highest of `slots`.
+  SparseTables(const Shapes& shapes, uint32_t slots, const Joins& joins, Budget& budget);
 
-  // Vertices get the lowest slots, and the other variables the highest of `slots`. Returns how many the vertices take.
-  uint32_t assign_slots(const Shapes& shapes, uint32_t slots, Budget& budget);
   uint32_t slots_of(uint32_t table) const;
 
   // The sizes are those of the larger and the smaller of the tables that it comes from.
@@ -43,6 +42,7 @@ class SparseTables : public Tables {
 
   const Joins& joins_;
   Vec<uint8_t> slot_;          // by variable
+  uint32_t vertex_slots_ = 0;  // how many they take
   Vec<Vec<uint64_t>> states_;  // by table
 
  private:

@@ -16,11 +16,11 @@ constexpr uint32_t worth_sorting = 24;  // states of the smaller table; fewer ar
 // A state's first word has the values, and above them what is founded. The others are its relation.
 class Support : public SparseTables {
  public:
-  Support(const SupportModel& model, const Joins& joins, Budget& budget) : SparseTables(joins), model_(model) {
+  Support(const SupportModel& model, const Joins& joins, Budget& budget)
+      : SparseTables(model.shapes, slots, joins, budget), model_(model) {
     leaves = &model.leaves;
-    const uint32_t on_cycle = assign_slots(model.shapes, slots, budget);
-    if (on_cycle > Relation<4>::width) throw Declined();
-    words_ = on_cycle == 0 ? 1 : on_cycle <= Relation<1>::width ? 2 : 5;
+    if (vertex_slots_ > Relation<4>::width) throw Declined();
+    words_ = vertex_slots_ == 0 ? 1 : vertex_slots_ <= Relation<1>::width ? 2 : 5;
     for (uint32_t leaf = 0, first = 0; leaf < joins.leaves(); first += leaves->sizes[leaf++], budget.spend(100))
       write_leaf(leaf, {model.states.data() + first, leaves->sizes[leaf]});
     plan_frames(budget);

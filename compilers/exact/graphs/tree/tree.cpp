@@ -6,7 +6,8 @@ namespace proofunion {
 namespace {
 
 constexpr double joining_per_planning = 4, most_planning = 2e8;
-constexpr double planning_alone = 2e6, brief = 3e5;
+constexpr double brief = 3e5;           // a run that is not worth a turn of its own
+constexpr double planning_alone = 2e6;  // before several tries are made at once
 constexpr size_t most_tries_at_once = 16;
 constexpr double worth_restarting = 0.7;  // of the cost that is left
 
