@@ -160,7 +160,7 @@ class Vec {
     size_ = size;
   }
   [[gnu::noinline]] void grow(size_t capacity) {
-    capacity += capacity_ / 2 + (sizeof(T) > 4 ? 256 : 128) / sizeof(T);
+    capacity += capacity_ / 2 + (capacity_ ? 512 : 48) / sizeof(T);  // malloc is quickest for the many that stay tiny
     if constexpr (is_plain) {
       items_ = static_cast<T*>(resize_block(items_, capacity_ * sizeof(T), capacity * sizeof(T)));
       capacity_ = capacity;
