@@ -50,6 +50,7 @@ class Crew:
         self._in_turn = 0  # threads, the caller's among them
         self._workers: list[Thread] = []
         self._wanted: Strand[Any] | None = None
+        self._own: Strand[Any] | None = None  # in the caller's hands; an interrupt can leave it marked as busy
         self._used: set[Strand[Any]] = set()
 
     @staticmethod
@@ -78,7 +79,7 @@ class Crew:
         if not self._workers:
             return
         with self._changed:
-            busy = [strand for strand in strands if strand.is_busy]
+            busy = [strand for strand in strands if strand.is_busy and strand is not self._own]
             while any(strand.is_busy for strand in busy) and any(map(Thread.is_alive, self._workers)):
                 for strand in busy:
                     if strand.budget:
@@ -94,17 +95,18 @@ class Crew:
             self._changed.notify_all()
         self.recall(self._used)
         while self._workers:
-            self._workers.pop().join()
+            if (worker := self._workers.pop()).is_alive():
+                worker.join()
 
     def _start(self) -> None:
         self._changed = Condition()
         for number in range(self._threads):
-            worker = Thread(target=self._work, name=f"proofunion_{number}", daemon=True)
+            self._workers.append(Thread(target=self._work, name=f"proofunion_{number}", daemon=True))
             try:
-                worker.start()
+                self._workers[-1].start()  # only now, since an interrupt may come while it does
             except RuntimeError:  # the system has no more, or the interpreter is about to end
+                self._workers.pop()
                 break
-            self._workers.append(worker)
         if not self._workers:
             self._threads = 1
 
@@ -115,6 +117,7 @@ class Crew:
                 self._wanted = strand
                 self._changed.notify_all()
                 if is_own := not (strand.is_busy or strand.ahead):
+                    self._own = strand
                     self._begin(strand)
             if is_own:
                 self._do_own(strand)
@@ -153,6 +156,8 @@ class Crew:
             strand.ahead += turns
             strand.is_busy = False
             self._in_turn -= 1
+            if strand is self._own:
+                self._own = None
             if strand is self._wanted:
                 self._wanted = None
             self._changed.notify_all()

@@ -152,6 +152,23 @@ def test_a_watcher_is_called_on_the_callers_thread_and_ends_all_threads():
     assert (callers, ours()) == ({threading.current_thread()}, [])
 
 
+@pytest.mark.parametrize("moment", ["before a thread starts", "after a thread starts", "as a turn begins"])
+def test_an_interrupt_at_an_awkward_moment_ends_all_threads(moment, monkeypatch):
+    owner, name = (crew.Crew, "_begin") if "turn" in moment else (crew.Thread, "start")
+    method, caller = getattr(owner, name), threading.current_thread()
+
+    def interrupted(*arguments):
+        if "before" not in moment:
+            method(*arguments)
+        if threading.current_thread() is caller:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(owner, name, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        hard_problem().solve(threads=3)
+    assert not ours()
+
+
 def test_many_problems_share_the_threads(monkeypatch):
     asked, of_call = [], crew.Crew.of_call
     monkeypatch.setattr(
