@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t most_passes = 64, worth_sharing = 8;  // a shared pass costs about so many of the others
 constexpr uint32_t widest = 16;
-constexpr double work_per_partition = 12;  // for each guessed pair, of which about half occur
+constexpr double work_per_partition = 10;  // for each guessed pair, of which about half occur
 
 // A guess at the partitions of so many vertices that occur.
 constexpr double partitions[widest + 1] = {1,   1.5,  2.5, 6,   16,    48,  160,  560, 2e3,
@@ -32,7 +32,7 @@ class Partitions : public SparseTables {
         negated_((question ? *question : network.questions[0]).negated),
         is_shared_(!question),
         first_(network, question, joins.leaves(), slot_, states_, budget),
-        facts_(joins.scopes.size()) {
+        forms_(joins.scopes.size()) {
     leaves = &first_;
   }
 
@@ -43,52 +43,52 @@ class Partitions : public SparseTables {
     uint32_t marked = 0;
     for (uint32_t part : {a, b})
       for (uint32_t vertex : joins_.scopes[part]) marked |= uint32_t{first_.is_terminal[vertex]} << slot_[vertex];
-    const uint32_t behind = facts_[a].terminals_behind + facts_[b].terminals_behind;
-    frame_ = {in_a & in_b, (in_a | in_b) & ~staying, behind + std::popcount(marked) == first_.terminals, is_shared_};
-    facts_[out] = {behind + std::popcount(marked & frame_.leaving),
-                   !first_.has_failures && staying < 1 << Partition::most_slots_in_a_word};
-    packs_ = facts_[out].in_one;
+    const uint32_t behind = forms_[a].terminals_behind + forms_[b].terminals_behind;
+    frame_ = {in_a & in_b, (in_a | in_b) & ~staying, behind + std::popcount(marked) == first_.terminals};
+    forms_[out] = {behind + std::popcount(marked & frame_.leaving),
+                   !first_.has_failures && staying < 1 << PartitionLanes::most_slots_in_a_word};
+    packs_ = forms_[out].in_one;
     next_large_ = size(a);
     next_small_ = 0;
     begin_table(out, 2 - packs_, size(a), size(b), budget);
   }
 
   bool accepts(uint32_t state) const override {
-    const Partition whole = at(joins_.scopes.size() - 1, state);
-    return whole.has_target == is_shared_ && (whole.fate == Partition::connected) != negated_;
+    const uint64_t facts = at(joins_.scopes.size() - 1, state).facts;
+    return bool(facts & Partition::has_target) == is_shared_ && bool(facts & Partition::connected) != negated_;
   }
 
  private:
-  struct Facts {
+  using Lanes = PartitionLanes::Lanes;
+  struct Form {
     uint32_t terminals_behind = 0;
     bool in_one = false;  // word
   };
   // What a join does to the slots.
   struct Frame {
     uint32_t shared, leaving;
-    bool has_all_terminals, needs_target;
+    bool has_all_terminals;
   };
   // A state of the smaller table.
   struct Effect {
     std::array<std::pair<uint8_t, uint8_t>, widest> unions;
-    uint32_t count = 0, marked = 0, down = 0;
-    Partition::Fate fate = Partition::open;
-    bool has_target = false;
+    uint32_t count = 0;
+    uint64_t facts = 0;
   };
 
-  uint32_t size(uint32_t table) const { return static_cast<uint32_t>(states_[table].size() >> !facts_[table].in_one); }
+  uint32_t size(uint32_t table) const { return static_cast<uint32_t>(states_[table].size() >> !forms_[table].in_one); }
   Partition at(uint32_t table, size_t state) const {
-    return Partition::load(&states_[table][state << !facts_[table].in_one], facts_[table].in_one);
+    if (!forms_[table].in_one) return {states_[table][2 * state], states_[table][2 * state + 1]};
+    PartitionLanes lanes{{states_[table][state]}, {}};
+    lanes.unpack();
+    return {lanes.labels[0], lanes.facts[0]};
   }
 
   bool next_effect() {
     if (next_small_ == size(small_)) return false;
     const Partition state = at(small_, next_small_++);
     effect_.count = 0;
-    effect_.marked = state.marked;
-    effect_.down = state.down;
-    effect_.fate = state.fate;
-    effect_.has_target = state.has_target;
+    effect_.facts = state.facts;
     for (uint64_t differing = state.labels ^ Partition::apart; differing;) {
       const uint32_t slot = std::countr_zero(differing) / 4;
       effect_.unions[effect_.count++] = {slot, state.label(slot)};
@@ -100,53 +100,69 @@ class Partitions : public SparseTables {
 
   bool fill(Batch& batch) override {
     const uint32_t large = size(large_);
-    const bool is_packed = facts_[large_].in_one;
     while (batch.has_room()) {
       if (next_large_ == large && !next_effect()) return false;
       const uint32_t begin = next_large_, end = next_large_ = std::min(large, begin + Batch::size - batch.count);
-      batch.work += 10 * (end - begin);
-      if (is_packed && packs_) with_wider_vectors([&] { apply_effect(begin, end, true, true, batch); });
-      else apply_effect(begin, end, is_packed, packs_, batch);
+      batch.work += 6 * (end - begin);
+      with_wider_vectors([&] { apply_effect(begin, end, batch); });
     }
     return true;
   }
 
-  // To these states of the larger table. The copies are safe from the stores, and so stay in registers.
-  void apply_effect(uint32_t begin, uint32_t end, bool is_packed, bool packs, Batch& batch) const {
+  // To those of these states of the larger table that agree with it on who is down, and have no second target.
+  void apply_effect(uint32_t begin, uint32_t end, Batch& batch) const {
+    const bool is_packed = forms_[large_].in_one;
     const uint64_t* const states = states_[large_].data();
-    const Frame frame = frame_;
-    const Effect effect = effect_;
-    uint32_t count = batch.count;
-    for (uint32_t state = begin, other = next_small_ - 1; state < end; ++state) {
-      const Partition before = Partition::load(states + (size_t{state} << !is_packed), is_packed);
-      if (((before.down ^ effect.down) & frame.shared) | (before.has_target & effect.has_target)) continue;
-      combined(before, effect, frame).store(batch.states + (count << !packs), packs);
-      batch.a[count] = state;
-      batch.b[count++] = other;
+    const uint64_t target = effect_.facts & Partition::has_target, expected = effect_.facts ^ target;
+    const uint64_t checked = target | (is_packed ? 0 : Partition::down(frame_.shared));
+    uint64_t firsts[Batch::size + PartitionLanes::count], lasts[Batch::size + PartitionLanes::count];
+    uint32_t count = 0, *const sources = batch.a + batch.count;
+    for (size_t state = begin; state < end; ++state) {
+      const uint64_t last = lasts[count] = states[is_packed ? state : 2 * state + 1];
+      firsts[count] = is_packed ? last : states[2 * state];
+      sources[count] = static_cast<uint32_t>(state);
+      count += !((last ^ expected) & checked);
     }
-    batch.count = count;
+    for (uint32_t i = count; i < count + PartitionLanes::count; ++i) firsts[i] = lasts[i] = 0;
+    uint64_t* const out = batch.states + (batch.count << !packs_);  // it has room for spare lanes
+    for (uint32_t i = 0; i < count; i += PartitionLanes::count) {
+      PartitionLanes lanes{*reinterpret_cast<Lanes*>(firsts + i), *reinterpret_cast<Lanes*>(lasts + i)};
+      if (is_packed) lanes.unpack();
+      combine(lanes);
+      if (packs_) {
+        lanes.pack();
+        *reinterpret_cast<Lanes*>(out + i) = lanes.labels;
+      }
+      for (uint32_t lane = 0; lane < PartitionLanes::count && !packs_; ++lane) {
+        out[2 * (i + lane)] = lanes.labels[lane];
+        out[2 * (i + lane) + 1] = lanes.facts[lane];
+      }
+    }
+    std::fill_n(batch.b + batch.count, count, next_small_ - 1);
+    batch.count += count;
   }
 
-  static Partition combined(Partition state, const Effect& effect, const Frame& frame) {
-    state.down = (state.down | effect.down) & ~frame.leaving;
-    state.has_target |= effect.has_target;
-    if (state.fate | effect.fate) {
-      state.decide(std::max(state.fate, effect.fate));
-      return state;
+  // With the effect. A cut outweighs a connection, since it may be a demand that has failed.
+  void combine(PartitionLanes& states) const {
+    states.facts = (states.facts | (effect_.facts & ~Partition::marks)) & ~Partition::down(frame_.leaving);
+    states.facts &= ~(states.facts >> 1 & Partition::connected);
+    Lanes is_open = Lanes((states.facts & (Partition::connected | Partition::cut)) == 0), closed = {};
+    for (uint64_t rest = effect_.facts & Partition::marks; rest; rest &= rest - 1) states.mark(std::countr_zero(rest));
+    for (uint32_t i = 0; i < effect_.count; ++i) states.unite(effect_.unions[i].first, effect_.unions[i].second);
+    if (frame_.has_all_terminals) {
+      const Lanes marks = states.facts & Partition::marks, missing = ~states.facts & is_shared_ * Partition::has_target;
+      const Lanes connects = is_open & Lanes(((marks & (marks - 1)) | missing) == 0);
+      states.facts |= connects & Partition::connected;
+      is_open &= ~connects;
     }
-    for (uint32_t rest = effect.marked; rest; rest &= rest - 1)
-      state.marked |= 1 << state.label(std::countr_zero(rest));
-    for (uint32_t i = 0; i < effect.count; ++i) state.unite(effect.unions[i].first, effect.unions[i].second);
-    if (frame.has_all_terminals && state.has_target == frame.needs_target && !(state.marked & (state.marked - 1)))
-      state.decide(Partition::connected);
-    for (uint32_t rest = frame.leaving; rest; rest &= rest - 1)
-      if (!state.forget(std::countr_zero(rest))) state.decide(Partition::cut);
-    return state;
+    for (uint32_t rest = frame_.leaving; rest; rest &= rest - 1) states.forget(std::countr_zero(rest), closed);
+    states.facts |= is_open & closed & Partition::cut;
+    states.forget_settled(is_open & ~closed);
   }
 
   const bool negated_, is_shared_;
   const PartitionLeaves first_;
-  Vec<Facts> facts_;  // by table
+  Vec<Form> forms_;  // by table
 
   uint32_t large_ = 0, small_ = 0, next_large_ = 0, next_small_ = 0;
   bool packs_ = false;

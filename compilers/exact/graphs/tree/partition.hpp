@@ -3,63 +3,92 @@
 // equal partitions have equal bits. A free slot is a block by itself.
 #pragma once
 
-#include <algorithm>
-#include <bit>
 #include <cstdint>
 
 namespace proofunion {
 
 struct Partition {
-  enum Fate : uint32_t { open, connected, cut };
-  static constexpr uint64_t apart = 0xFEDCBA9876543210, each_label = 0x1111111111111111;
-  static constexpr uint32_t most_slots_in_a_word = 13;
+  static constexpr uint64_t apart = 0xFEDCBA9876543210;
 
-  uint64_t labels = apart;  // four bits for each slot
-  uint32_t marked = 0;      // by label
-  uint32_t down = 0;        // by slot
-  Fate fate = open;
-  bool has_target = false;  // where questions share a pass: it is behind the frontier, or on it
+  // The facts: a bit for each label that is marked, and for each slot whose vertex is down; then whether it has the
+  // target, where questions share a pass; and last its fate, once that is settled.
+  static constexpr uint64_t marks = 0xFFFF, has_target = 1ull << 61, connected = 1ull << 62, cut = 1ull << 63;
+  static constexpr uint64_t down(uint64_t slots) { return slots << 16; }
 
   uint32_t label(uint32_t slot) const { return labels >> 4 * slot & 15; }
 
-  // The lowest bit of each slot with this label.
-  uint64_t block(uint32_t label) const {
-    uint64_t differs = labels ^ each_label * label;
-    differs |= differs >> 1;
-    return ~(differs | differs >> 2) & each_label;
-  }
+  uint64_t labels = apart;  // four bits for each slot
+  uint64_t facts = 0;
+};
 
-  void unite(uint32_t a, uint32_t b) {
-    const uint32_t low = std::min(label(a), label(b)), high = std::max(label(a), label(b));
-    labels ^= block(high) * (low ^ high);
-    marked = (marked & ~(1u << high)) | (marked >> high & 1) << low;
-  }
-
-  // Frees a slot, without a branch that would be hard to predict. False if that closes a block with a terminal.
-  bool forget(uint32_t slot) {
-    const uint32_t own = label(slot);
-    labels ^= uint64_t{own ^ slot} << 4 * slot;
-    const uint64_t others = block(slot) ^ uint64_t { 1 } << 4 * slot;  // none unless the block had its label
-    const uint32_t mark = marked >> slot & 1, heir = std::countr_zero(others) / 4;
-    labels ^= others * (slot ^ heir);
-    marked = (marked ^ mark << slot) | mark << heir;
-    return !(marked >> 16);
-  }
-
-  void decide(Fate final) { *this = {apart, 0, down, final, has_target}; }
+// Several partitions to which the same is done. Nothing here branches on them, since that would be hard to predict.
+// Vectors are only ever passed by reference, since their calling convention depends on AVX.
+struct PartitionLanes {
+  static constexpr uint32_t count = 4, most_slots_in_a_word = 13;
+  typedef uint64_t Lanes __attribute__((vector_size(8 * count), aligned(8), may_alias));
 
   // One word will do for few slots and no vertex that fails. The first slot's label is always 0.
-  void store(uint64_t* words, bool in_one) const {
-    const uint64_t flags = uint64_t{has_target} << 61 | uint64_t{fate} << 62;
-    words[0] = in_one ? (labels ^ apart) >> 4 | uint64_t{marked} << 48 | flags : labels;
-    if (!in_one) words[1] = marked | down << 16 | flags;
+  void pack() { labels = (labels ^ Partition::apart) >> 4 | facts << 48 | (facts & flags); }
+  void unpack() {
+    facts = (labels & flags) | (labels & ~flags) >> 48;
+    labels = (labels << 16 >> 12) ^ Partition::apart;
   }
-  static Partition load(const uint64_t* words, bool in_one) {
-    const uint64_t last = words[!in_one];
-    const auto fate = Fate(last >> 62);
-    const bool has_target = last >> 61 & 1;
-    if (in_one) return {(last << 16 >> 12) ^ apart, static_cast<uint32_t>(last << 3 >> 51), 0, fate, has_target};
-    return {words[0], static_cast<uint16_t>(last), static_cast<uint16_t>(last >> 16), fate, has_target};
+
+  void mark(uint32_t slot) { facts |= 1 << (labels >> 4 * slot & 15); }
+
+  void unite(uint32_t a, uint32_t b) {
+    const Lanes first = labels >> 4 * a & 15, second = labels >> 4 * b & 15;
+    const Lanes swap = (first ^ second) & Lanes(Signed(first) > Signed(second)), high = second ^ swap;
+    Lanes block = high;
+    spread(block);
+    find_zeros(block ^= labels);
+    relabel(block, high, first ^ swap);
+  }
+
+  // Frees a slot. Where that closes a block with a terminal, `closed` gets all bits.
+  void forget(uint32_t slot, Lanes& closed) {
+    const uint64_t own = uint64_t{15} << 4 * slot;
+    labels = (labels & ~own) | (Partition::apart & own);
+    Lanes others = labels ^ each_label * slot;  // none unless the block had its label
+    find_zeros(others);
+    others &= ~own;
+    const Lanes first = others & -others;
+    Lanes heir = ((first << 4) - first) & Partition::apart;
+#pragma GCC unroll 4
+    for (uint32_t shift = 32; shift >= 4; shift /= 2) heir |= heir >> shift;
+    closed |= Lanes(others == 0) & -(facts >> slot & 1);
+    relabel(others, Lanes{} + slot, heir & 15);
+  }
+
+  // Where `is_open` has no bits, only the fate and what joins must agree on are kept.
+  void forget_settled(const Lanes& is_open) {
+    labels = (labels & is_open) | (Partition::apart & ~is_open);
+    facts &= is_open | ~Partition::marks;
+  }
+
+  Lanes labels, facts;
+
+ private:
+  typedef int64_t Signed __attribute__((vector_size(8 * count)));
+  static constexpr uint64_t each_label = 0x1111111111111111, flags = -Partition::has_target;
+
+  // From the first slot to all.
+  static void spread(Lanes& label) {
+#pragma GCC unroll 4
+    for (uint32_t shift = 4; shift <= 32; shift *= 2) label |= label << shift;
+  }
+  // Each slot gets all its bits if it had none, and otherwise none.
+  static void find_zeros(Lanes& slots) {
+    slots |= slots >> 1;
+    slots = ~(slots | slots >> 2) & each_label;
+    slots = (slots << 4) - slots;
+  }
+  void relabel(const Lanes& block, const Lanes& from, const Lanes& to) {
+    Lanes change = from ^ to;
+    spread(change);
+    labels ^= block & change;
+    const Lanes mark = facts >> from & 1;
+    facts = (facts ^ mark << from) | mark << to;
   }
 };
 
