@@ -6,7 +6,7 @@ target_include_directories(kernels PUBLIC .)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PRIVATE -O2 -fno-stack-protector -ffunction-sections -fdata-sections)
 target_precompile_headers(kernels PRIVATE <array> <bit> <memory> <numeric> <optional> <queue>
-                          support/family.hpp support/number.hpp)
+                          simplify/core.hpp support/sort.hpp)
 
 # The files of a folder use the same templates, so compiling them together takes half as long. Their private names must
 # therefore differ. A file with options of its own stays apart.
@@ -35,10 +35,10 @@ set_source_files_properties(exact/lists/top_down/top_down.cpp
 # Fused multiply-adds would break the error-free transformations in support/number.hpp.
 target_compile_options(kernels PUBLIC -ffp-contract=off)
 
-# These passes take a tenth of the build, and gain the kernels nothing that can be measured.
+# These passes take a seventh of the build, and gain the kernels nothing that can be measured.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(kernels PUBLIC -fno-schedule-insns2 -fno-thread-jumps -fno-gcse -fno-ipa-icf
-                         -fno-rerun-cse-after-loop)
+                         -fno-rerun-cse-after-loop -fno-inline-functions)
 endif()
 
 if(PROOFUNION_STRICT)
