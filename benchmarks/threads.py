@@ -8,8 +8,8 @@ process with that many cores. The least times count. An input with no exact answ
 --epsilon instead, and so are the generated hard ones. Results must be equal to the last bit, with their intervals.
 
 The estimates come from the counted work in `Result.steps`. The racing solvers run side by side, so the longest bounds
-the time. Sample, inclusion-exclusion, elimination and junction-tree divide among all threads, network and tree
-between two, and the other steps stay on one. They ignore memory bandwidth, tables too small to divide, waiting
+the time. Sample, singly, inclusion-exclusion, elimination and junction-tree divide among all threads, network and
+tree between two, and the other steps stay on one. They ignore memory bandwidth, tables too small to divide, waiting
 between turns, and that independent cores can run at once.
 """
 

@@ -16,7 +16,7 @@ Problems = dict[str, pu.Problem]
 
 _SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
 SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
-_MOST_THREADS = dict.fromkeys(("sample", "elimination", _SUM, _TABLES), math.inf) | {"network": 2, "tree": 2}
+_MOST_THREADS = dict.fromkeys(("sample", "singly", "elimination", _SUM, _TABLES), math.inf) | {"network": 2, "tree": 2}
 _TURNS = 2
 
 
@@ -70,7 +70,7 @@ def without(solver: str | None, problems: Problems, limit: float) -> Facts:
 
 def _span(plan: Sequence[Step], threads: int) -> float:
     """The work on the longest path, if the racing solvers run side by side and some divide among the threads."""
-    shared = [step for step in plan if step.name == "sample" or (step.name in SOLVERS and step.name != _LISTS)]
+    shared = [step for step in plan if step.name in _MOST_THREADS or (step.name in SOLVERS and step.name != _LISTS)]
     longest = max((step.work / _MOST_THREADS.get(step.name, 1) for step in shared), default=0)
     shared_work = sum(step.work for step in shared)
     return sum(step.work for step in plan) - shared_work + max(longest, shared_work / threads)

@@ -29,6 +29,10 @@ class Strand(Generic[T]):
     def turn(self) -> T:
         raise NotImplementedError
 
+    def sole_source(self) -> Source | None:
+        """If it is bound to win, its rivals will not be needed, and only this still has work worth doing."""
+        return None
+
     def close(self) -> None:
         """Frees its memory, and forgets the turns that were not asked for."""
         self.budget = self.ahead = None
@@ -176,6 +180,8 @@ class Crew:
         """Sources are asked only while the planner waits, so they never see it in the middle of a step."""
         if self._wanted is None or self._in_turn >= self._threads:
             return None
+        if sole := self._wanted.sole_source():
+            return sole(False)
         offers = (source(gamble) for gamble in (False, True) for source in self.sources)
         return next((strand for strand in offers if strand is not None), None)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._base.errors import ChildFailed
 from .._base.native import kernel
-from .crew import Crew, Strand
+from .crew import Crew, Source, Strand
 from .solvers import Attempt, Solver
 from .tuning import FULL_COMPRESSION, LEAST_SLICE, LEAST_WEIGHT, SURE_SLICE
 
@@ -30,8 +30,8 @@ class Standing(NamedTuple):
 
 
 class Entrant(Strand[Standing]):
-    def __init__(self, solver: Solver, reduction: kernel.Reduction, core: int, crew: Crew) -> None:
-        self._reduction, self._core, self._crew = reduction, core, crew
+    def __init__(self, solver: Solver, reduction: kernel.Reduction, core: int, crew: Crew, source: Source) -> None:
+        self._reduction, self._core, self._crew, self._source = reduction, core, crew, source
         self.attempt: Attempt | None = None
         self.failure = ""
         self._fresh = Standing(solver, solver.set_up / solver.share)
@@ -72,6 +72,9 @@ class Entrant(Strand[Standing]):
             due = max(budget.work, solver.set_up) / (solver.share * weight)
             self.latest = Standing(solver, due, before.turns + 1, budget.work, seconds, remaining, outcome)
         return self.latest
+
+    def sole_source(self) -> Source | None:
+        return None if self.counted.remaining is None else self._source
 
     def close(self) -> None:
         if self.attempt is not None:

@@ -61,7 +61,9 @@ class Races:
         if self._waiting and len(self._live) < RACES_AT_ONCE:
             core, shape = self._waiting.popleft()
             solvers = solvers_for(self._method, shape, self._reduction.kind(core))
-            self._live.appendleft([Entrant(solver, self._reduction, core, self._crew) for solver in solvers])
+            self._live.appendleft(
+                [Entrant(solver, self._reduction, core, self._crew, self._offer) for solver in solvers]
+            )
         entrants = self._live[0]
         entrant = entrants[_next_turn([entrant.counted for entrant in entrants])]
         before = entrant.counted

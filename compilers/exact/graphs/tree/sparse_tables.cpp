@@ -5,6 +5,14 @@
 #include "support/team.hpp"
 
 namespace proofunion {
+namespace {
+
+// A batch takes microseconds, and on a busy machine to yield can take milliseconds.
+void wait_briefly(uint32_t tries) {
+  if (tries > 20'000) std::this_thread::yield();
+}
+
+}  // namespace
 
 // From the root down, so that a variable gets its slot in the join after which it leaves.
 SparseTables::SparseTables(const Shapes& shapes, uint32_t slots, const Joins& joins, Budget& budget)
@@ -54,25 +62,27 @@ void SparseTables::begin_table(uint32_t table, uint32_t words, size_t large, siz
   distinct_.reset(words, large, budget);
 }
 
-void SparseTables::make_batch() {
-  Batch& batch = ring_[made_ % ring_size];
-  batch.count = batch.work = 0;
-  has_more_ = fill(batch);
-  batch.is_last = !has_more_;
-  made_.store(made_ + 1, std::memory_order_release);
+// By whichever thread is free to, so that neither waits for one that the system has put aside between batches. If the
+// ring is empty it starts anew, and a thread that is alone always uses the first batch, which stays in its cache.
+bool SparseTables::try_to_make_batch(bool is_user) {
+  if (is_making_.exchange(true, std::memory_order_acquire)) return false;
+  if (is_user && used_ == made_) used_ = made_ = 0;
+  const bool makes = has_more_ && made_ - used_ < (is_user ? 1 : ring_size);
+  if (makes) {
+    Batch& batch = ring_[made_ % ring_size];
+    batch.count = batch.work = 0;
+    has_more_ = fill(batch);
+    batch.is_last = !has_more_;
+    made_.store(made_ + 1, std::memory_order_release);
+  }
+  is_making_.store(false, std::memory_order_release);
+  return makes;
 }
 
-// Without a helper it is always the first batch of the ring, which stays in the nearest cache.
 const SparseTables::Batch& SparseTables::await_batch() {
   if (in_hand_) used_.store(used_ + 1, std::memory_order_release);
-  while (used_ == made_) {
-    if (const std::unique_lock lock(making_, std::try_to_lock); !lock) {
-      std::this_thread::yield();
-    } else if (used_ == made_) {
-      used_ = made_ = 0;
-      make_batch();
-    }
-  }
+  for (uint32_t tries = 0; used_ == made_; ++tries)
+    if (is_making_ || !try_to_make_batch(true)) wait_briefly(tries);
   return *(in_hand_ = &ring_[used_ % ring_size]);
 }
 
@@ -87,8 +97,9 @@ void SparseTables::supply(Budget& budget, Borrowed<> loop) {
       const std::unique_ptr<std::atomic<bool>, decltype(dismiss)> until_it_ends(&is_wanted);
       return loop();
     }
-    for (const std::lock_guard lock(making_); has_more_ && is_wanted;)
-      made_ - used_ < ring_size ? make_batch() : std::this_thread::yield();
+    for (uint32_t tries = 0; is_wanted && has_more_;)
+      if (made_ - used_ < ring_size && try_to_make_batch(false)) tries = 0;
+      else wait_briefly(tries++);
   });
 }
 

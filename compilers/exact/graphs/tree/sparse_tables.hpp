@@ -5,8 +5,6 @@
 // few batches ahead. The batches are the same either way, and their work counts when they are taken.
 #pragma once
 
-#include <mutex>
-
 #include "exact/graphs/tree/tables.hpp"
 #include "support/state_set.hpp"
 
@@ -48,7 +46,7 @@ class SparseTables : public Tables {
  private:
   static constexpr uint32_t ring_size = 8;
 
-  void make_batch();
+  bool try_to_make_batch(bool is_user);
   const Batch& await_batch();
 
   uint32_t out_ = 0, words_ = 1, to_[Batch::size];
@@ -61,8 +59,7 @@ class SparseTables : public Tables {
   std::atomic<uint32_t> used_ = 0;
   Batch ring_[ring_size];
   std::atomic<uint32_t> made_ = 0;
-  std::mutex making_;
-  bool has_more_ = false;
+  std::atomic<bool> is_making_ = false, has_more_ = false;
 };
 
 }  // namespace proofunion
