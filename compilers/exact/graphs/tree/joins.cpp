@@ -13,7 +13,7 @@ namespace proofunion {
 namespace {
 
 constexpr uint32_t too_wide = 32, most_tables_counted = 48;
-constexpr size_t most_variables_for_long_shot = 600;  // least fill is quadratic
+constexpr size_t most_variables_for_long_shot = 600;      // least fill is quadratic
 constexpr double cost_per_join = 10, states_of_edge = 4;  // at most, if it stands for several
 
 // Fitted to the tables of sparse cycles. A variable that is founded here has more states: most if it is read too, or is
