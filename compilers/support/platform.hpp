@@ -23,7 +23,7 @@ template <class Loop>
   return loop();
 }
 
-// Few processors lack it, so this copy is compiled for size, which is much quicker.
+// Few processors lack it, so this copy is optimised for size, which compiles much sooner.
 template <class Loop>
 [[gnu::cold, gnu::noinline, gnu::flatten]] auto without_avx2(Loop& loop) {
   return loop();

@@ -74,6 +74,7 @@ void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& bu
     return work(0, count);
   }
   const size_t length = 1 + work_per_part / work_per_item;
+  in_team &= budget.work() + count * work_per_item > work_before_short_teams;
   Team team(budget, (count + length - 1) / length, in_team ? static_cast<double>(count * work_per_item) : 0);
   team.share([&](size_t part, size_t, Budget& own) {
     const size_t begin = part * length, end = std::min(count, begin + length);

@@ -6,6 +6,9 @@
 
 namespace proofunion {
 
+// A solver whose steps are only just worth a thread waits until it has done so much, which keeps short calls on one.
+constexpr uint64_t work_before_short_teams = 4'000'000;
+
 class Team {
  public:
   // The caller's thread, and as many idle ones as so many tasks with so much work in all can keep busy.

@@ -107,7 +107,7 @@ class Crew:
         for number in range(self._threads):
             self._workers.append(Thread(target=self._work, name=f"proofunion_{number}", daemon=True))
             try:
-                self._workers[-1].start()  # only now, since an interrupt may come while it does
+                self._workers[-1].start()  # after it is listed, since an interrupt may come meanwhile
             except RuntimeError:  # the system has no more, or the interpreter is about to end
                 self._workers.pop()
                 break

@@ -88,7 +88,7 @@ const SparseTables::Batch& SparseTables::await_batch() {
 
 void SparseTables::supply(Budget& budget, Borrowed<> loop) {
   constexpr double least_work_per_pair = 8;  // many do not agree
-  Team team(budget, 2, least_work_per_pair * most_pairs_);
+  Team team(budget, 2, budget.work() > work_before_short_teams ? least_work_per_pair * most_pairs_ : 0);
   if (team.size() == 1) return loop();
   std::atomic<bool> is_wanted = true;
   auto dismiss = [](std::atomic<bool>* flag) { *flag = false; };
