@@ -71,7 +71,7 @@ class OnGraphs(NamedTuple):
 # The race on a graph: benchmarks.fields
 GRAPH_SOLVERS = {
     "network": OnGraphs(0, 0, 16, 1000),
-    "tree": OnGraphs(1, 3, 3, 2000),
+    "tree": OnGraphs(1, 3, 7, 2000),
     "cutpoints": OnGraphs(8, 0, 0, 3000),
     "sweep": OnGraphs(3, 3, 3, 1000),
     "bdd": OnGraphs(1, 1, 1, 400),
