@@ -173,7 +173,7 @@ class Passes : Itinerary {
         if (budget.slice_over()) return;
       }
     };
-    replays() ? loop() : tables_->supply(budget, std::ref(loop));
+    replays() ? loop() : tables_->supply(budget, loop);
     return !pairs;
   }
 

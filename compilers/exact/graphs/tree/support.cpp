@@ -176,8 +176,8 @@ class Support : public SparseTables {
     with_wider_vectors([&] {
       const Frame frame = frame_;
       const uint32_t other = next_small_ - 1;
-      const uint64_t *const large = states_[large_].data(), *const b =
-                                                                states_[small_].data() + size_t{other} * (1 + Words);
+      const uint64_t* const large = states_[large_].data();
+      const uint64_t* const b = states_[small_].data() + size_t{other} * (1 + Words);
       uint32_t count = batch.count, combined = 0;
       for (uint32_t i = begin; i < end; ++i) {
         const uint32_t state = key_mask_ ? order_[i].index : i;
