@@ -14,14 +14,8 @@ namespace {
 constexpr uint64_t work_between_looks = 200'000;
 constexpr double time_between_polls = 0.025;
 constexpr size_t borrowed_stack = 20 * 1024;  // what even a host's smallest thread can spare
-constexpr size_t stack_margin = 512 * 1024;
 
 thread_local Budget* current = nullptr;
-
-using Seconds = std::chrono::duration<double>;
-double now() { return Seconds(std::chrono::steady_clock::now().time_since_epoch()).count(); }
-
-uintptr_t stack_floor(size_t bytes) { return reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) - bytes; }
 
 }  // namespace
 
@@ -38,7 +32,7 @@ Budget::Budget(BranchOf of)
     : root_(of.parent.root_),
       parent_(&of.parent),
       next_look_at_clock_(work_between_looks),
-      next_poll_(now() + time_between_polls) {
+      next_poll_(seconds_now() + time_between_polls) {
   root_.has_branches_ = true;
 }
 
@@ -47,13 +41,13 @@ Budget::~Budget() {
   root_.all_peaks_ -= peak_;
 }
 
-void Budget::absorb(Budget& branch, bool with_work) {
+void Budget::absorb(Budget& branch) {
   bytes_ += std::exchange(branch.bytes_, 0);
-  if (with_work) work_ += std::exchange(branch.work_, 0);
+  work_ += std::exchange(branch.work_, 0);
 }
 
 void Budget::allow_seconds(double seconds) {
-  const double start = now();
+  const double start = seconds_now();
   root_.deadline_ = start + seconds;
   next_poll_ = start + time_between_polls;
 }
@@ -85,19 +79,23 @@ void Budget::give_back(int64_t bytes) {
 // Only the caller's thread can see the host's signals.
 void Budget::look_at_clock() {
   next_look_at_clock_ = work_ + work_between_looks;
-  const double time = now();
+  const double time = seconds_now();
   if (time >= root_.deadline_) throw OutOfTime();
   for (const Budget* budget = this; budget; budget = budget->parent_)
     if (budget->is_abandoned_) throw OutOfTime();
   if (time >= next_poll_ && root_.polling_thread_ == &current) {
     root_.poll_();
-    next_poll_ = now() + time_between_polls;
+    next_poll_ = seconds_now() + time_between_polls;
   }
+}
+
+void Budget::allow_stack(size_t bytes) {
+  stack_floor_ = reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) - bytes;
 }
 
 void Budget::run_with_stack(size_t bytes, Borrowed<> task) {
   try {
-    stack_floor_ = stack_floor(borrowed_stack);
+    allow_stack(borrowed_stack);
     return task();
   } catch (const OutOfStack&) {
   }
@@ -108,29 +106,27 @@ void Budget::run_with_stack(size_t bytes, Borrowed<> task) {
 void Budget::run_on_new_stack(size_t bytes, Borrowed<> task) {
   std::packaged_task<void()> job([&] {
     Scope scope(*this);
-    stack_floor_ = stack_floor(bytes);
+    allow_stack(bytes);
     task();
   });
   std::future<void> outcome = job.get_future();
 
-  std::exception_ptr interruption;
-  auto watch = [&] {
-    try {
-      while (outcome.wait_for(Seconds(time_between_polls)) != std::future_status::ready)
-        if (root_.polling_thread_ == &current) root_.poll_();
-    } catch (...) {
-      interruption = std::current_exception();
-      abandon();
-    }
-  };
-  const bool started = run_on_thread((bytes / stack_margin + 2) * stack_margin, [&] { job(); }, watch);
-  if (!started) throw OutOfMemory();
-  if (interruption) std::rethrow_exception(interruption);
+  auto run = [](void* erased) -> void* { return (*static_cast<decltype(job)*>(erased))(), nullptr; };
+  Thread thread;
+  if (!thread.start(bytes, run, &job)) throw OutOfMemory();
+  try {
+    while (outcome.wait_for(std::chrono::duration<double>(time_between_polls)) != std::future_status::ready)
+      if (root_.polling_thread_ == &current) root_.poll_();
+  } catch (...) {
+    abandon();
+    throw;
+  }
+  thread.join();
   outcome.get();
 }
 
 Budget::Scope::Scope(Budget& budget) : outer_(std::exchange(current, &budget)) {}
-Budget::Scope::~Scope() { current = outer_; }
+Budget::Scope::~Scope() { std::exchange(current, outer_)->helpers.reset(); }
 Budget* Budget::in_scope() { return current; }
 
 }  // namespace proofunion

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <memory>
 
 #include "support/borrowed.hpp"
 
@@ -29,8 +30,7 @@ class Budget {
   explicit Budget(BranchOf of);
   Budget(const Budget&) = delete;
   ~Budget();
-  // Takes over the memory of a branch and, unless it was only an overhead of using threads, its work.
-  void absorb(Budget& branch, bool with_work = true);
+  void absorb(Budget& branch);  // takes over its memory and its work
   // From any thread. It and its branches then run out of time.
   void abandon() { is_abandoned_ = true; }
 
@@ -48,6 +48,8 @@ class Budget {
     work_ += work;
     if (work_ >= next_look_at_clock_) look_at_clock();
   }
+  // Goes back to an earlier count, after work whose amount depended on the threads.
+  void recount(uint64_t work) { next_look_at_clock_ = work_ = work; }
   void begin_slice(uint64_t work) { slice_end_ = work_ + work; }
   // Leaves at most `work` of the slice, and returns what is left.
   uint64_t shorten_slice(double work) {
@@ -65,6 +67,8 @@ class Budget {
     if (reinterpret_cast<uintptr_t>(__builtin_frame_address(0)) < stack_floor_) throw OutOfStack();
   }
 
+  void allow_stack(size_t bytes);  // from here on, of this thread
+
   // Runs a resumable task on the caller's stack while it stays shallow, and from then on on a stack of `bytes`.
   void run_with_stack(size_t bytes, Borrowed<> task);
 
@@ -79,6 +83,12 @@ class Budget {
     Budget* outer_;
   };
   static Budget* in_scope();
+
+  // The threads of its last team, which wait a moment for the next. They end with the scope.
+  struct Helpers {
+    virtual ~Helpers() = default;
+  };
+  std::unique_ptr<Helpers> helpers;
 
  private:
   int64_t add_to(std::atomic<int64_t>& total, int64_t more) const;

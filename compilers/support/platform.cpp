@@ -1,11 +1,12 @@
 #include "support/platform.hpp"
 
-#include <pthread.h>
+#include <sched.h>
 #include <sys/mman.h>
 #include <unistd.h>
 #include <unwind.h>
 
 #include <cstdint>
+#include <ctime>
 
 #ifdef __x86_64__
 #include <cpuid.h>
@@ -13,11 +14,6 @@
 
 namespace proofunion {
 namespace {
-
-void* run_job(void* erased) {
-  (*static_cast<Borrowed<>*>(erased))();
-  return nullptr;
-}
 
 void park(void*) {
   for (;;) pause();
@@ -48,17 +44,36 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t byt
 #endif
 }
 
-bool run_on_thread(size_t bytes, Borrowed<> job, Borrowed<> meanwhile) {
-  pthread_t thread;
+bool Thread::start(size_t stack_bytes, void* (*run)(void*), void* argument) {
+  constexpr size_t margin = 512 * 1024;
+  join();
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, bytes);
-  const bool started = pthread_create(&thread, &attributes, run_job, &job) == 0;
+  pthread_attr_setstacksize(&attributes, (stack_bytes / margin + 2) * margin);
+  is_started_ = pthread_create(&handle_, &attributes, run, argument) == 0;
   pthread_attr_destroy(&attributes);
-  if (!started) return false;
-  meanwhile();
-  pthread_join(thread, nullptr);
-  return true;
+  return is_started_;
+}
+
+void Thread::join() {
+  if (is_started_) pthread_join(handle_, nullptr);
+  is_started_ = false;
+}
+
+double seconds_now() {
+  timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+double Wait::pause() {
+  constexpr double spinning = 5e-5, yielding = 2e-3, longest_sleep = 2e-3, sleep_per_wait = 0.02;
+  const double now = seconds_now();
+  if (start_ == 0) start_ = now;
+  const double waited = now - start_, sleep = sleep_per_wait * waited;
+  if (waited > yielding) usleep(static_cast<useconds_t>(1e6 * (sleep < longest_sleep ? sleep : longest_sleep)));
+  else if (waited > spinning) sched_yield();
+  return waited;
 }
 
 void run_or_park(Borrowed<> job) {

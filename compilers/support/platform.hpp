@@ -1,6 +1,8 @@
 // All that depends on the operating system or the processor.
 #pragma once
 
+#include <pthread.h>
+
 #include <cstddef>
 
 #include "support/borrowed.hpp"
@@ -10,9 +12,33 @@ namespace proofunion {
 // Large tables are read at random; on small pages, faults and TLB misses take up to half of the time.
 void prefer_huge_pages(void* block, size_t bytes);
 
-// Runs `job` on a new thread with a stack of `bytes`, and `meanwhile` on this one. Neither may throw. False if no
-// thread can be had.
-bool run_on_thread(size_t bytes, Borrowed<> job, Borrowed<> meanwhile);
+// Unlike std::thread it has a stack of a known size.
+class Thread {
+ public:
+  Thread() = default;
+  Thread(const Thread&) = delete;
+  ~Thread() { join(); }
+
+  // Calls run(argument), which may not throw. False if no thread can be had.
+  bool start(size_t stack_bytes, void* (*run)(void*), void* argument);
+  void join();
+
+ private:
+  pthread_t handle_;
+  bool is_started_ = false;
+};
+
+double seconds_now();  // on a steady clock
+
+// For a loop that awaits another thread. To wake from sleep takes a tenth of a millisecond, and on a busy machine to
+// yield can take several, so at first it does neither.
+class Wait {
+ public:
+  double pause();  // returns the seconds so far
+
+ private:
+  double start_ = 0;
+};
 
 // If `job` tries to end this thread, the thread sleeps for ever instead, since other threads may be using its stack.
 void run_or_park(Borrowed<> job);

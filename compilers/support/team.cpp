@@ -1,28 +1,93 @@
 #include "support/team.hpp"
 
+#include <algorithm>
 #include <cfenv>
-#include <future>
-#include <list>
+#include <optional>
+#include <span>
+
+#include "support/platform.hpp"
 
 namespace proofunion {
 namespace {
 
-constexpr double least_work_for_thread = 150'000;  // several times what it takes to start one
-constexpr uint64_t work_per_part = 50'000;
-constexpr auto time_between_looks = std::chrono::milliseconds(10);
+constexpr double work_for_new_thread = 150'000, work_for_waiting_thread = 10'000;
+constexpr uint64_t work_per_part = 10'000;
+constexpr double lingering = 1e-3;  // seconds
+constexpr size_t stack_bytes = 8 << 20;
 
-struct Helper {
-  explicit Helper(Budget& parent) : budget(Budget::BranchOf{parent}) {}
+class Helper {
+ public:
+  ~Helper() { state_ = State::gone; }
 
-  Budget budget;
-  std::future<bool> underflowed;  // it waits for its thread when it is destroyed
+  // The offer may not be taken up, if no thread can be had or it is late.
+  void offer(Borrowed<size_t, Budget&> work, size_t member, Budget& parent) {
+    job.emplace(work, member, parent);
+    if (change(State::idle, State::offered)) return;
+    thread_.join();
+    state_ = State::offered;
+    auto run = [](void* self) -> void* { return static_cast<Helper*>(self)->serve(), nullptr; };
+    if (!thread_.start(stack_bytes, run, this)) state_ = State::gone;
+  }
+
+  bool is_working() { return !change(State::offered, State::idle) && state_ == State::working; }  // withdraws an offer
+
+  struct Job {
+    Job(Borrowed<size_t, Budget&> work, size_t member, Budget& parent)
+        : work(work), member(member), budget(Budget::BranchOf{parent}) {}
+
+    Borrowed<size_t, Budget&> work;
+    size_t member;
+    Budget budget;
+    std::exception_ptr failure;
+    bool underflowed = false;
+  };
+  std::optional<Job> job;
+
+ private:
+  enum class State { gone, idle, offered, working };
+
+  bool change(State from, State to) { return state_ == from && state_.compare_exchange_strong(from, to); }
+
+  void serve() {
+    for (Wait wait; state_ != State::gone;) {
+      if (change(State::offered, State::working)) {
+        do_job();
+        state_ = State::idle;
+        wait = {};
+      } else if (wait.pause() > lingering) {
+        change(State::idle, State::gone);
+      }
+    }
+  }
+
+  void do_job() {
+    if (std::fetestexcept(FE_UNDERFLOW)) std::feclearexcept(FE_UNDERFLOW);
+    try {
+      const Budget::Scope scope(job->budget);
+      job->budget.allow_stack(stack_bytes);
+      job->work(job->member, job->budget);
+    } catch (...) {
+      job->failure = std::current_exception();
+    }
+    job->underflowed = std::fetestexcept(FE_UNDERFLOW);
+  }
+
+  std::atomic<State> state_ = State::gone;
+  Thread thread_;
+};
+
+struct Staff : Budget::Helpers {
+  explicit Staff(size_t size) : helpers(new Helper[size]), size(size) {}
+
+  std::unique_ptr<Helper[]> helpers;
+  size_t size;
 };
 
 }  // namespace
 
 Team::Team(Budget& budget, size_t tasks, double work, size_t most) : budget_(budget), tasks_(tasks) {
-  const auto wanted =
-      static_cast<int64_t>(std::min(static_cast<double>(std::min(tasks, most)), work / least_work_for_thread)) - 1;
+  const double each = budget.work() > work_before_short_teams ? work_for_waiting_thread : work_for_new_thread;
+  const auto wanted = static_cast<int64_t>(std::min(static_cast<double>(std::min(tasks, most)), work / each)) - 1;
   if (wanted <= 0) return;
   const int64_t missing = std::clamp<int64_t>(-budget.add_idle_threads(-wanted), 0, wanted);
   budget.add_idle_threads(missing);
@@ -42,30 +107,36 @@ void Team::share(Borrowed<size_t, size_t, Budget&> work) {
 }
 
 void Team::run(Borrowed<size_t, Budget&> work) {
-  std::list<Helper> helpers;
-  try {
-    try {
-      for (size_t member = 1; member < size_; ++member) {
-        Helper& helper = helpers.emplace_back(budget_);
-        helper.underflowed = std::async(std::launch::async, [&, member, &own = helper.budget] {
-          const Budget::Scope scope(own);
-          work(member, own);
-          return std::fetestexcept(FE_UNDERFLOW) != 0;
-        });
-      }
-    } catch (const std::system_error&) {  // no more threads to be had, so the others do more
-      helpers.pop_back();
-    }
-    work(0, budget_);
-    for (Helper& helper : helpers) {
-      while (helper.underflowed.wait_for(time_between_looks) != std::future_status::ready) budget_.look_at_clock();
-      if (helper.underflowed.get()) std::feraiseexcept(FE_UNDERFLOW);
-      budget_.absorb(helper.budget);
-    }
-  } catch (...) {
-    for (Helper& helper : helpers) helper.budget.abandon();
-    throw;
+  const uint64_t before = budget_.work();
+  std::unique_ptr<Staff> staff;  // a team within this one gets others
+  std::span<Helper> helpers;
+  if (size_ > 1) {
+    staff.reset(static_cast<Staff*>(budget_.helpers.release()));
+    if (!staff || staff->size < size_ - 1) staff = std::make_unique<Staff>(size_ - 1);
+    helpers = {staff->helpers.get(), size_ - 1};
   }
+  for (size_t member = 1; Helper& helper : helpers) helper.offer(work, member++, budget_);
+
+  std::exception_ptr failure;
+  try {
+    work(0, budget_);
+    for (Helper& helper : helpers)
+      for (Wait wait; helper.is_working(); wait.pause()) budget_.look_at_clock();
+  } catch (...) {
+    failure = std::current_exception();
+    for (Helper& helper : helpers) helper.job->budget.abandon();
+  }
+  for (Helper& helper : helpers) {
+    for (Wait wait; helper.is_working();) wait.pause();
+    if (helper.job->underflowed) std::feraiseexcept(FE_UNDERFLOW);
+    if (!failure) failure = helper.job->failure;
+    budget_.absorb(helper.job->budget);
+    helper.job.reset();
+  }
+  if (staff) budget_.helpers = std::move(staff);
+  if (!failure) return;
+  budget_.recount(before);
+  std::rethrow_exception(failure);
 }
 
 void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget, Borrowed<size_t, size_t> work) {

@@ -1,5 +1,5 @@
-// Shares work among threads that live for one step of a kernel. Starting one takes some 30 microseconds; a pool would
-// save that, but would not survive a fork.
+// Shares one step of a kernel among threads. To start and end one takes up to a quarter of a millisecond, so they serve
+// the next step too if it follows soon. None outlives the kernel: a lasting pool would not survive a fork.
 #pragma once
 
 #include "support/budget.hpp"
@@ -8,6 +8,9 @@ namespace proofunion {
 
 // A solver whose steps are only just worth a thread waits until it has done so much, which keeps short calls on one.
 constexpr uint64_t work_before_short_teams = 4'000'000;
+
+// A long step goes in rounds, each with a team of its own, since other solvers take and free threads meanwhile.
+constexpr uint64_t work_per_round = 1'000'000;
 
 class Team {
  public:
@@ -18,8 +21,9 @@ class Team {
 
   size_t size() const { return size_; }
 
-  // Calls work(member, budget) once on each thread that could be started; member 0 is the caller. Its budget gets all
-  // the work, and its thread any underflow. If it is interrupted, the others stop at their next look at the clock.
+  // Calls work(member, budget) on the caller's thread, as member 0, and on each other that starts before that returns.
+  // The caller's budget gets all the work, and its thread any underflow. If one throws, the others stop at their next
+  // look at the clock, and none of the work counts.
   void run(Borrowed<size_t, Budget&> work);
 
   // Likewise work(task, member, budget) for each task, in ascending order of their starts.

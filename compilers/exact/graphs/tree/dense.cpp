@@ -8,7 +8,7 @@ namespace {
 
 constexpr size_t longest_block = 512;  // pairs whose offsets are listed; they stay in the nearest cache
 constexpr size_t worthwhile_run = 8;   // pairs with one state of the smaller table
-constexpr size_t enough_parts = 16, least_part = 100'000;
+constexpr size_t enough_parts = 16, least_part = 15'000;
 
 class DenseTables : public Tables {
  public:

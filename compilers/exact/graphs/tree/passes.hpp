@@ -167,13 +167,14 @@ class Passes : Itinerary {
     }
     const Pairs* pairs = nullptr;
     auto loop = [&] {
-      while ((pairs = next_pairs(budget))) {
+      for (const uint64_t end = budget.work() + work_per_round; (pairs = next_pairs(budget));) {
         if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, budget);
         visit(*pairs, budget);
-        if (budget.slice_over()) return;
+        if (budget.slice_over() || budget.work() > end) return;
       }
     };
-    replays() ? loop() : tables_->supply(budget, loop);
+    do replays() ? loop() : tables_->supply(budget, loop);
+    while (pairs && !budget.slice_over());
     return !pairs;
   }
 

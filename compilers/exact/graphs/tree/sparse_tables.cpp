@@ -1,18 +1,9 @@
 #include "exact/graphs/tree/sparse_tables.hpp"
 
-#include <thread>
-
+#include "support/platform.hpp"
 #include "support/team.hpp"
 
 namespace proofunion {
-namespace {
-
-// A batch takes microseconds, and on a busy machine to yield can take milliseconds.
-void wait_briefly(uint32_t tries) {
-  if (tries > 20'000) std::this_thread::yield();
-}
-
-}  // namespace
 
 // From the root down, so that a variable gets its slot in the join after which it leaves.
 SparseTables::SparseTables(const Shapes& shapes, uint32_t slots, const Joins& joins, Budget& budget)
@@ -81,8 +72,8 @@ bool SparseTables::try_to_make_batch(bool is_user) {
 
 const SparseTables::Batch& SparseTables::await_batch() {
   if (in_hand_) used_.store(used_ + 1, std::memory_order_release);
-  for (uint32_t tries = 0; used_ == made_; ++tries)
-    if (is_making_ || !try_to_make_batch(true)) wait_briefly(tries);
+  for (Wait wait; used_ == made_;)
+    if (is_making_ || !try_to_make_batch(true)) wait.pause();
   return *(in_hand_ = &ring_[used_ % ring_size]);
 }
 
@@ -97,9 +88,9 @@ void SparseTables::supply(Budget& budget, Borrowed<> loop) {
       const std::unique_ptr<std::atomic<bool>, decltype(dismiss)> until_it_ends(&is_wanted);
       return loop();
     }
-    for (uint32_t tries = 0; is_wanted && has_more_;)
-      if (made_ - used_ < ring_size && try_to_make_batch(false)) tries = 0;
-      else wait_briefly(tries++);
+    for (Wait wait; is_wanted && has_more_;)
+      if (made_ - used_ < ring_size && try_to_make_batch(false)) wait = {};
+      else wait.pause();
   });
 }
 
