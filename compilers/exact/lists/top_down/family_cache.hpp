@@ -1,73 +1,51 @@
 // The cache of the top-down search. It compares whole keys, so a collision of hashes cannot give a wrong value.
 #pragma once
 
-#include <bit>
-
 #include "support/family.hpp"
 
 namespace proofunion {
 
-constexpr int64_t most_cache_bytes = 384 << 20;
-
-// Maps whole families to their values. When it has had its share of memory, it starts afresh.
-template <class Proof, class Value>
+// Maps whole families to their values, both as words. Sizes are in words too.
 class FamilyCache {
  public:
-  using Key = std::span<const Proof>;
+  using Words = std::span<const uint64_t>;
 
-  static uint32_t hash(Key key) {
-    uint64_t sum = 0;
-    for (const Proof& proof : key)
-      for (uint64_t word : proof.words) sum = (std::rotl(sum, 29) ^ word) * 0x9E3779B97F4A7C15;
-    return static_cast<uint32_t>(scramble(sum));
-  }
+  FamilyCache(size_t value_words, Budget& budget);
 
-  const Value* find(Key key, uint32_t hash) const {
-    for (size_t slot = hash & mask(); slots_[slot].entry != none; slot = (slot + 1) & mask()) {
-      if (slots_[slot].hash != hash) continue;
-      const Entry& entry = entries_[slots_[slot].entry];
-      if (entry.size == key.size() && std::equal(key.begin(), key.end(), &keys_[entry.start])) return &entry.value;
-    }
-    return nullptr;
+  static uint32_t hash(Words key);
+  const uint64_t* find(Words key, uint32_t hash) const {
+    return find_from(__atomic_load_n(&firsts_[hash & (firsts_.size() - 1)], __ATOMIC_ACQUIRE), key, hash);
   }
+  // When it has had its share of memory, it keeps only what was dear to work out. If shared, it throws SliceOver
+  // instead.
+  void insert(Words key, uint32_t hash, const void* value, bool is_dear, Budget& budget);
 
-  void insert(Key key, uint32_t hash, const Value& value, Budget& budget) {
-    const auto bytes = static_cast<int64_t>(keys_.size() * sizeof(Proof) + entries_.size() * (sizeof(Entry) + 32));
-    if (bytes > std::min(most_cache_bytes, budget.byte_limit() / 6)) {
-      keys_.clear();
-      entries_.clear();
-      slots_.assign(slots_.size(), Slot{});
-    }
-    if (2 * entries_.size() >= slots_.size())
-      for (const Slot& slot :
-           std::exchange(slots_, filled(slots_.size() * (slots_.size() < 1 << 16 ? 4 : 2), Slot{}, budget)))
-        if (slot.entry != none) place(slot);
-    const size_t start = keys_.size();
-    keys_.resize_unset(start + key.size());
-    std::copy_n(key.data(), key.size(), &keys_[start]);
-    entries_.push_back({static_cast<uint32_t>(start), static_cast<uint32_t>(key.size()), value});
-    place({hash, static_cast<uint32_t>(entries_.size() - 1)});
-  }
+  size_t size() const { return end_ - wasted_; }
+  size_t largest_size() const { return largest_size_; }
+  bool has_overflowed() const { return has_overflowed_; }
+
+  // Lets several threads find and insert at once, until it has this size.
+  void share(size_t size, Budget& budget);
+  bool is_shared() const { return is_shared_; }
+  void start_afresh();  // for one thread
 
  private:
-  struct Entry {
-    uint32_t start, size;
-    Value value;
-  };
-  struct Slot {
-    uint32_t hash = 0, entry = none;
-  };
+  struct Entry;
 
-  size_t mask() const { return slots_.size() - 1; }
-  void place(Slot item) {
-    size_t slot = item.hash & mask();
-    while (slots_[slot].entry != none) slot = (slot + 1) & mask();
-    slots_[slot] = item;
-  }
+  Entry& entry(size_t at) const;
+  size_t size_of(const Entry& entry) const;
+  const uint64_t* find_from(uint32_t at, Words key, uint32_t hash) const;
+  size_t take_room(size_t size, Budget& budget);
+  void keep_dear();
+  void index(size_t chains, Budget& budget);
 
-  Vec<Proof> keys_;
-  Vec<Entry> entries_;
-  Vec<Slot> slots_ = Vec<Slot>(256);
+  const size_t value_words_, largest_size_;
+  mutable Vec<uint64_t> words_;  // an entry, its value and its key, then the next
+  Vec<uint32_t> firsts_;         // of the chain of entries for each hash
+  size_t room_ = 0;
+  bool is_shared_ = false, has_overflowed_ = false;
+  char apart_[64];                            // in another cache line from what each search reads
+  std::atomic<size_t> end_ = 0, wasted_ = 0;  // two threads may write the same entry
 };
 
 }  // namespace proofunion

@@ -4,14 +4,18 @@
 #include <algorithm>
 
 #include "exact/algebra.hpp"
-#include "exact/lists/top_down/family_cache.hpp"
 #include "exact/lists/top_down/family_stack.hpp"
+#include "exact/lists/top_down/shared_search.hpp"
 #include "exact/lists/top_down/truth_table.hpp"
 
 namespace proofunion {
 namespace {
 
 constexpr uint32_t most_proofs = 1 << 16;  // branching is quadratic in them
+constexpr uint64_t dear_work = 1'000'000;
+
+template <class Value>
+constexpr size_t words_of = (sizeof(Value) + 7) / 8;
 
 template <class Algebra, int Words>
 class Search : FamilyStack<Words> {
@@ -30,9 +34,10 @@ class Search : FamilyStack<Words> {
                                             : algebra.occurs[event_of(literal)]);
   }
 
-  std::optional<Value> advance(Budget& budget) {
+  Value run(FamilyCache& cache, size_t member, Budget& budget) {
     budget_ = &budget;
-    stack_.clear();
+    cache_ = &cache;
+    member_ = static_cast<uint32_t>(member);
     const Range proofs = load(0, core_.evidence_from);
     return core_.has_evidence() ? joint(proofs, load(core_.evidence_from, core_.proofs.size())) : solve(proofs);
   }
@@ -95,24 +100,31 @@ class Search : FamilyStack<Words> {
   }
 
   [[gnu::noinline]] Value cached(Range key, Goal goal, const Proof& candidates, const Proof& all) {
-    const uint32_t hash = cache_.hash(view(key));
-    if (const Value* known = cache_.find(view(key), hash)) return *known;
-    if (budget_->slice_over()) throw SliceOver();
+    auto words = [&] { return FamilyCache::Words(stack_[key.begin].words.data(), Words * key.size()); };
+    const uint32_t hash = FamilyCache::hash(words());
+    uint64_t stored[words_of<Value>] = {};
+    Value value;
+    if (const uint64_t* known = cache_->find(words(), hash))
+      return *static_cast<Value*>(std::memcpy(static_cast<void*>(&value), known, sizeof value));
+    if (budget_->slice_over() && !cache_->is_shared()) throw SliceOver();
+    const uint64_t before = budget_->work();
     budget_->spend(200 + 16 * key.size());
-    const Value value =
-        branch(choose({goal.proofs.begin, goal.evidence.value_or(goal.proofs).end}, candidates), goal, all);
-    cache_.insert(view(key), hash, value, *budget_);
+    const uint32_t variable = choose({goal.proofs.begin, goal.evidence.value_or(goal.proofs).end}, candidates);
+    value = branch(variable, goal, all, hash * member_ >> 31);
+    cache_->insert(words(), hash, std::memcpy(stored, &value, sizeof value), budget_->work() - before > dear_work,
+                   *budget_);
     return value;
   }
 
   // Sums over a variable's outcomes. Members that the family does not mention count as "none of them".
-  [[gnu::noinline]] Value branch(uint32_t variable, const Goal& goal, const Proof& all) {
+  [[gnu::noinline]] Value branch(uint32_t variable, const Goal& goal, const Proof& all, bool backwards = false) {
     const Proof present = bits_of_[variable] & all;
     const uint32_t members = core_.members(variable);
     Value otherwise = algebra_.rest[variable], sum(0);
     if (members == 1) {
-      const Value then = given(0, present, goal);
-      return algebra_.choice(algebra_.weight(variable, 0), then, otherwise, given(1, present, goal));
+      Value values[2];
+      for (const bool outcome : {backwards, !backwards}) values[outcome] = given(outcome, present, goal);
+      return algebra_.choice(algebra_.weight(variable, 0), values[0], otherwise, values[1]);
     }
     for (uint32_t outcome = 0; outcome < members; ++outcome) {
       const uint32_t event = core_.first_event[variable] + outcome;
@@ -141,16 +153,42 @@ class Search : FamilyStack<Words> {
   Vec<Value> weight_;  // of each factor
   TruthTable table_;
   std::array<uint8_t, 64 * Words> number_;  // of each bit in the truth table
-  FamilyCache<Proof, Value> cache_;
+  FamilyCache* cache_ = nullptr;
+  uint32_t member_ = 0;  // of its team
+};
+
+template <class Algebra, int Words>
+class Searches {
+  using Value = Algebra::Value;
+
+ public:
+  Searches(Algebra& algebra, const LiteralBits& plan) : algebra_(algebra), plan_(plan) {}
+
+  // Gates are numbered as they come, so they are never shared among threads.
+  std::optional<Value> advance(Budget& budget) {
+    std::optional<Value> answer;
+    auto search = [&](size_t member, Budget& own) {
+      const Value value = Search<Algebra, Words>(algebra_, plan_).run(cache_, member, own);
+      if (member == 0) answer = value;
+    };
+    std::is_same_v<Value, Ref> ? search(0, budget) : shared_.advance(search, cache_, budget);
+    return answer;
+  }
+
+ private:
+  Algebra& algebra_;
+  const LiteralBits& plan_;
+  FamilyCache cache_{words_of<Value>, *Budget::in_scope()};
+  SharedSearch shared_;
 };
 
 // Each width is compiled for each algebra, so the wide numbers, which are seldom needed, make do with two.
 template <int Words>
 class TopDown : public Solver {
   template <class Algebra>
-  using Run = Search<Algebra, !std::is_same_v<Algebra, Numbers<Wide>> ? Words
-                              : Words <= 2                            ? 2
-                                                                      : 32>;
+  using Run = Searches<Algebra, !std::is_same_v<Algebra, Numbers<Wide>> ? Words
+                                : Words <= 2                            ? 2
+                                                                        : 32>;
 
  public:
   TopDown(Task task, LiteralBits plan)
