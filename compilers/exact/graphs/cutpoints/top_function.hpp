@@ -22,6 +22,7 @@ class TopFunction {
     const Edge known = given_[slot(function, leaf, holds)];
     return known == none ? substitute(function, leaf, holds) : known ^ (function & 1);
   }
+  bool knows(Edge function, uint32_t leaf, bool holds) const { return given_[slot(function, leaf, holds)] != none; }
   uint64_t leaves_of(Edge function) const { return support_[function >> 1]; }  // as bits
 
  private:
