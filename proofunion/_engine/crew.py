@@ -41,6 +41,14 @@ class Strand(Generic[T]):
         """After `close`, does again the turns that were asked for."""
 
 
+class _Step(Strand[None]):
+    def __init__(self, step: Callable[[], None]) -> None:
+        self._step = step
+
+    def turn(self) -> None:
+        self._step()
+
+
 Source = Callable[[bool], Strand[Any] | None]  # an idle strand that will be needed or, if it may gamble, that might be
 
 
@@ -77,6 +85,13 @@ class Crew:
         if isinstance(turn := strand.ahead.popleft(), BaseException):
             raise turn
         return turn
+
+    def do_beside(self, step: Callable[[], None]) -> None:
+        """A step that is no strand's, while the other threads go on with the turns that come after it."""
+        if self._workers:
+            self._wait_for(_Step(step))
+        else:
+            step()
 
     def recall(self, strands: Iterable[Strand[Any]]) -> None:
         """Ends the turns that these are in, which leaves them fit only to be closed."""

@@ -59,7 +59,8 @@ class Singles:
         self._round: deque[_Try] = deque()
         self._allowance = tuning.FIRST_SINGLE_WORK / tuning.SINGLE_GROWTH
         self._hopeless: set[int] = set()
-        crew.sources.append(self._offer)
+        self._is_succeeding = False
+        crew.sources.insert(0, self._offer)
 
     def is_due(self, sooner: float = 1) -> bool:
         together = self._together.races.work if self._together.running else math.inf
@@ -70,6 +71,7 @@ class Singles:
             return self._begin_round()
         value, is_hopeless, work, seconds = self._crew.take(self._round[0])
         position = self._round.popleft().position
+        self._is_succeeding = bool(value)
         if value:
             self.solved[position] = value
             self._count += 1
@@ -91,7 +93,9 @@ class Singles:
         self.running, self.won = bool(self._round), bool(self._count) and not waiting
 
     def _offer(self, gamble: bool) -> _Try | None:
-        soon = islice(self._round, tuning.SINGLES_AHEAD if gamble and self.is_due(tuning.GAMBLE) else 0)
+        """A run of successes goes before the race, which it may make needless."""
+        is_likely = self.is_due(tuning.GAMBLE) and (gamble or self._is_succeeding)
+        soon = islice(self._round, tuning.SINGLES_AHEAD if is_likely else 0)
         return next((it for it in soon if not (it.is_busy or it.ahead)), None)
 
     def close(self) -> None:
