@@ -34,6 +34,18 @@ class Team {
   size_t tasks_, size_ = 1;
 };
 
+// While it lives, work is not counted. For work that depends on the threads, in whose place its user counts an
+// estimate.
+class Uncounted {
+ public:
+  explicit Uncounted(Budget& budget) : budget_(budget), work_(budget.work()) {}
+  ~Uncounted() { budget_.recount(work_); }
+
+ private:
+  Budget& budget_;
+  uint64_t work_;
+};
+
 // Calls work(begin, end) for short ranges of `count` items, and counts that work. With `in_team`, several at once.
 void share_ranges(size_t count, uint64_t work_per_item, bool in_team, Budget& budget, Borrowed<size_t, size_t> work);
 

@@ -2,18 +2,14 @@
 // another. A minimal family has just one diagram, so equal subproblems meet in one node however they were reached.
 #pragma once
 
-#include "support/family.hpp"
+#include "support/zdd_tables.hpp"
 
 namespace proofunion {
 
 class Zdd {
  public:
-  using Id = uint32_t;  // 0 is no proofs, and 1 the empty proof alone
-  struct Node {
-    uint32_t level;  // the first that any of its proofs has
-    Id without, with;
-    uint32_t note = none;  // for the user of the diagram
-  };
+  using Id = ZddTables::Id;
+  using Node = ZddTables::Node;
 
   // A level stands for a literal. The literals of a variable are neighbours, the negated ones last.
   struct Level {
@@ -23,26 +19,24 @@ class Zdd {
 
   // With `levels`, a member of a group implies that the others fail. Without them, no literal implies another.
   explicit Zdd(Budget& budget, Vec<Level> levels = {})
-      : budget_(budget), levels_(std::move(levels)), unique_(512), cache_(256) {
-    nodes_.push_back({none, 0, 0});
-    nodes_.push_back({none, 1, 1});
-  }
+      : budget_(budget),
+        levels_(std::move(levels)),
+        own_(new ZddTables(levels_.size())),
+        nodes_(*own_),
+        supply_(nodes_.supplies[0]) {}
 
-  Node& operator[](Id id) { return nodes_[id]; }
-  const Node& operator[](Id id) const { return nodes_[id]; }
+  // The same diagram for one member of a team. It knows no slices, and throws ZddTables::Full where it would grow.
+  Zdd(Zdd& whole, size_t member, Budget& budget)
+      : budget_(budget), levels_(whole.levels_), nodes_(whole.nodes_), supply_(nodes_.supplies[member]) {}
+
+  Node& operator[](Id id) const { return nodes_[id]; }
   Literal literal(Id id) const { return levels_[nodes_[id].level].literal; }
-  size_t size() const { return nodes_.size(); }
+  ZddTables& tables() const { return nodes_; }
 
   Id node(uint32_t level, Id without, Id with) {
     if (with == 0) return without;
-    const size_t mask = unique_.size() - 1;
-    size_t slot = hash_of(without, with, level) & mask;
-    for (Id id; (id = unique_[slot]); slot = (slot + 1) & mask)
-      if (nodes_[id].without == without && nodes_[id].with == with && nodes_[id].level == level) return id;
-    const Id id = unique_[slot] = static_cast<Id>(nodes_.size());
-    nodes_.push_back({level, without, with});
-    if (2 * nodes_.size() > unique_.size()) grow();
-    return id;
+    if (own_ && supply_.next == supply_.end && nodes_.is_full()) nodes_.grow(budget_);
+    return nodes_.node(level, without, with, supply_);
   }
 
   // The operations below throw SliceOver when the slice ends. Repeated, they find their progress in the cache.
@@ -105,54 +99,22 @@ class Zdd {
 
   template <class Compute>
   Id cached(Id a, Id b, Compute compute) {
-    const uint64_t hash = hash_of(a, b);
-    if (const Cached& entry = cache_[hash & (cache_.size() - 1)]; entry.a == a && entry.b == b) return entry.result;
+    if (const Id known = nodes_.find(a, b); known != none) return known;
     budget_.check_stack();
-    budget_.spend(step_cost_);
-    if (budget_.slice_over()) throw SliceOver();
+    budget_.spend(nodes_.step_cost());
+    if (budget_.slice_over() && own_) throw SliceOver();
     const Id result = compute();
-    if (++cache_writes_ > cache_.size() && cache_.size() < 16 * nodes_.size()) grow_cache();
-    cache_[hash & (cache_.size() - 1)] = {a, b, result};
+    if (own_) nodes_.count_steps(1, budget_);
+    nodes_.remember(a, b, result);
     return result;
   }
 
  private:
-  struct Cached {
-    Id a = 0, b = 0, result = 0;
-  };
-
-  static size_t next_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
-
-  void grow() {
-    if (nodes_.size() >= given_tag) throw OutOfMemory();
-    const size_t size = next_size(unique_.size());
-    unique_ = {};
-    unique_ = filled(size, Id{0}, budget_);
-    for (Id id = 2; id < nodes_.size(); ++id, budget_.spend(4)) {
-      size_t slot = hash_of(nodes_[id].without, nodes_[id].with, nodes_[id].level) & (size - 1);
-      while (unique_[slot]) slot = (slot + 1) & (size - 1);
-      unique_[slot] = id;
-    }
-  }
-
-  // The cache follows the work and not the nodes: one that forgets too soon can make an operation exponential.
-  void grow_cache() {
-    cache_writes_ = 0;
-    if (cache_.size() >= std::max<size_t>(1 << 21, nodes_.size() / 2)) return;
-    for (const Cached& entry : std::exchange(cache_, filled(next_size(cache_.size()), Cached{}, budget_))) {
-      cache_[hash_of(entry.a, entry.b) & (cache_.size() - 1)] = entry;
-      budget_.spend(2);
-    }
-    step_cost_ = cache_.size() < 1 << 17 ? 35 : cache_.size() < 1 << 21 ? 60 : 130;
-  }
-
   Budget& budget_;
   Vec<Level> levels_;
-  Vec<Node> nodes_;
-  Vec<Id> unique_;
-  Vec<Cached> cache_;
-  size_t cache_writes_ = 0;
-  uint64_t step_cost_ = 35;
+  std::unique_ptr<ZddTables> own_;
+  ZddTables& nodes_;
+  ZddTables::Supply& supply_;
 };
 
 }  // namespace proofunion

@@ -3,122 +3,16 @@
 // `without` and `with`. These cofactors are the states of a decision diagram for the union. Building that directly,
 // by disjunction, visits up to twenty times as many pairs of nodes.
 #include "exact/algebra.hpp"
+#include "exact/lists/diagram/cofactors.hpp"
 #include "exact/lists/diagram/diagram_order.hpp"
-#include "exact/lists/diagram/trie.hpp"
 #include "exact/sifting.hpp"
-#include "support/zdd.hpp"
 
 namespace proofunion {
 namespace {
 
-using Id = Zdd::Id;
-
 constexpr uint32_t most_variables = 4096;  // choosing their order is quadratic
 constexpr double sifting_cost = 100;       // per node and variable
 constexpr double gain_worth_a_restart = 0.1;
-
-// All the states that deciding variables in order can reach. States 0 and 1 are false and true.
-class Cofactors {
- public:
-  struct Decision {
-    uint32_t state, variable;
-  };
-
-  Cofactors(const Core& core, const Trie& trie, Budget& budget)
-      : core_(core),
-        trie_(trie),
-        budget_(budget),
-        diagram_(budget),
-        proofs_(trie.rows, trie.proofs),
-        evidence_(trie.rows, trie.evidence),
-        waiting_(core.events(), none) {
-    diagram_[0].note = 0;
-    diagram_[1].note = 1;
-    states_.resize_unset(2);
-  }
-
-  // Both throw SliceOver, and can then be called again.
-  size_t build_families() {
-    const Id proofs = proofs_.run(diagram_, budget_);
-    root = state_of(proofs, core_.has_evidence() ? evidence_.run(diagram_, budget_) : 1);
-    return diagram_.size();
-  }
-  void explore() {
-    for (; level_ < core_.events(); ++level_)
-      for (uint32_t& state = waiting_[level_]; state != none; state = states_[state].next) decide(state);
-  }
-
-  size_t size() const { return states_.size(); }
-
-  uint32_t root = 0;
-  Vec<Decision> decisions;   // parents first
-  Vec<uint32_t> successors;  // of each decision, by outcome
-
- private:
-  static constexpr Literal pair = none - 1;  // marks a node that only names two families, both of which must hold
-  struct State {
-    Id node;
-    uint32_t next;  // waiting at the same level
-  };
-
-  uint32_t state_of(Id proofs, Id evidence) {
-    if (proofs == 0 || evidence == 0) return 0;
-    const Id node = evidence == 1 ? proofs : proofs == 1 ? evidence : diagram_.node(pair, proofs, evidence);
-    if (diagram_[node].note != none) return diagram_[node].note;
-    const uint32_t level = event_of(std::min(diagram_[proofs].level, diagram_[evidence].level));
-    const uint32_t event = trie_.event_at[level];
-    const uint32_t first_level = core_.monotone ? level : level - (event - core_.first_event[core_.variable_of[event]]);
-    const auto state = static_cast<uint32_t>(states_.size());
-    states_.push_back({node, std::exchange(waiting_[first_level], state)});
-    return diagram_[node].note = state;
-  }
-
-  void decide(uint32_t state) {
-    const uint32_t variable = core_.variable_of[trie_.event_at[level_]], members = core_.members(variable);
-    budget_.spend(20 * members);
-    if (budget_.slice_over()) throw SliceOver();
-    const Zdd::Node node = diagram_[states_[state].node];
-    split(node.level == pair ? node.without : states_[state].node, members, proofs_given_);
-    split(node.level == pair ? node.with : 1, members, evidence_given_);
-    decisions.push_back({state, variable});
-    for (uint32_t outcome = 0; outcome <= members; ++outcome)
-      successors.push_back(state_of(proofs_given_[outcome], evidence_given_[outcome]));
-  }
-
-  // What is left of a family under each outcome of the variable at `level_`.
-  void split(Id family, uint32_t members, Vec<Id>& given) {
-    const Literal end = literal_of(level_ + members);
-    given.assign(members + 1, under(family, members, end));
-    if (core_.negates_members || (members == 1 && !core_.monotone)) {
-      for (uint32_t member = 0; member < members; ++member) given[member] = under(family, member, end);
-      return;
-    }
-    for (; diagram_[family].level < end; family = diagram_[family].without)
-      given[event_of(diagram_[family].level) - level_] = diagram_.join(given[members], diagram_[family].with);
-  }
-
-  Id under(Id family, uint32_t outcome, Literal end) {
-    budget_.check_stack();
-    Id result = 0;
-    for (; diagram_[family].level < end; family = diagram_[family].without) {
-      budget_.spend(3);
-      const Zdd::Node node = diagram_[family];
-      if ((event_of(node.level) == level_ + outcome) != is_negated(node.level))
-        result = diagram_.join(result, under(node.with, outcome, end));
-    }
-    return diagram_.join(result, family);
-  }
-
-  const Core& core_;
-  const Trie& trie_;
-  Budget& budget_;
-  Zdd diagram_;
-  TrieFold proofs_, evidence_;
-  Vec<State> states_;
-  Vec<uint32_t> waiting_;  // by level
-  uint32_t level_ = 0;
-  Vec<Id> proofs_given_, evidence_given_;
-};
 
 template <class Algebra>
 class Count {
@@ -182,7 +76,7 @@ class Diagram : public Solver {
   bool improve_order(Budget& budget) {
     if (!sifter_) {
       sifter_.emplace(2 * core_.events(), Sifter::Skips::absent);
-      Vec<Id> roots{TrieFold(trie_->rows, trie_->proofs).run(*sifter_, budget)};
+      Vec<Sifter::Id> roots{TrieFold(trie_->rows, trie_->proofs).run(*sifter_, budget)};
       if (core_.has_evidence()) roots.push_back(TrieFold(trie_->rows, trie_->evidence).run(*sifter_, budget));
       sifter_->keep(roots);
     }

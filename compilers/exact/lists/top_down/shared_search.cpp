@@ -36,11 +36,7 @@ void SharedSearch::advance(Search search, FamilyCache& cache, Budget& budget) {
 
 // The caller has the last word, alone: an entry that found no room may have been written by another thread meanwhile.
 bool SharedSearch::fits(Search search, FamilyCache& cache, size_t size, Budget& budget) {
-  struct Uncounted {
-    ~Uncounted() { budget.recount(work); }
-    Budget& budget;
-    uint64_t work;
-  } const uncounted{budget, budget.work()};
+  const Uncounted uncounted(budget);
   auto ends = [&](size_t member, Budget& own) {
     try {
       return search(member, own), true;
