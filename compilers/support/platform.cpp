@@ -36,8 +36,6 @@ const bool has_avx2 = [] {
 
 void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr size_t worthwhile = 3 << 20;
-  if (bytes < worthwhile) return;
   const auto address = reinterpret_cast<uintptr_t>(block);
   const size_t into_page = address % static_cast<size_t>(sysconf(_SC_PAGESIZE));
   madvise(reinterpret_cast<void*>(address - into_page), bytes + into_page, MADV_HUGEPAGE);

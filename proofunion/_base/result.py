@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
-Record = tuple[str, str, int, float]  # a Step's fields
+# A Step's fields. The detail may be a template and its values, since to format it takes a thirtieth of a small call.
+Record = tuple[str, str | tuple[Any, ...], int, float]
 
 
 class Step(NamedTuple):
@@ -36,7 +37,10 @@ class Steps(Sequence[Step]):
     @overload
     def __getitem__(self, index: slice) -> Steps: ...
     def __getitem__(self, index: int | slice) -> Step | Steps:
-        return Steps(self._records[index]) if isinstance(index, slice) else Step(*self._records[index])
+        if isinstance(index, slice):
+            return Steps(self._records[index])
+        name, detail, work, seconds = self._records[index]
+        return Step(name, detail if isinstance(detail, str) else str.format(*detail), work, seconds)
 
     def __repr__(self) -> str:
         return "\n".join(map(str, self))

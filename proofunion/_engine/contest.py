@@ -24,16 +24,18 @@ def simplified(
     precise: bool = False,
 ) -> tuple[kernel.Reduction, Method | None]:
     """With its small cores settled. If no others are left, also the method that it took."""
-    start, before = perf_counter(), budget.work
+    start, before = perf_counter(), 0
     try:
         if isinstance(task, GraphTask):
-            reduction, kept = task.reduce(budget), f"queries: {len(task.queries):,}"
+            before = budget.work  # on its tables
+            reduction, kept, detail = task.reduce(budget), len(task.queries), "queries: {:,}, cores left: {}"
         else:
             reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
-            reduction.is_precise = precise
-            kept = f"proofs kept: {reduction.kept_proofs}"
+            kept, detail = reduction.kept_proofs, "proofs kept: {}, cores left: {}"
+            if precise:
+                reduction.is_precise = True
         cores, work, middle = reduction.core_count, budget.work, perf_counter()
-        records.append(("simplify", f"{kept}, cores left: {cores}", work - before, middle - start))
+        records.append(("simplify", (detail, kept, cores), work - before, middle - start))
         lists = netlists = 0
         if cores and method == "auto":
             lists, netlists = reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_NETLIST_WORK, budget)
@@ -42,7 +44,7 @@ def simplified(
         raise
     if small := lists + netlists:
         solver = "bdd" if netlists else "inclusion-exclusion"
-        records.append((solver, f"cores solved: {small}", budget.work - work, perf_counter() - middle))
+        records.append((solver, ("cores solved: {}", small), budget.work - work, perf_counter() - middle))
     if small < cores:
         return reduction, None
     return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not netlists else "ddnnf"
