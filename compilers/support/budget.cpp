@@ -1,9 +1,8 @@
 #include "support/budget.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <chrono>
-#include <future>
+#include <condition_variable>
+#include <mutex>
 #include <utility>
 
 #include "support/platform.hpp"
@@ -104,25 +103,37 @@ void Budget::run_with_stack(size_t bytes, Borrowed<> task) {
 
 // The caller's thread polls while it waits.
 void Budget::run_on_new_stack(size_t bytes, Borrowed<> task) {
-  std::packaged_task<void()> job([&] {
-    Scope scope(*this);
-    allow_stack(bytes);
-    task();
-  });
-  std::future<void> outcome = job.get_future();
+  std::exception_ptr failure;
+  std::mutex mutex;
+  std::condition_variable ended;
+  bool has_ended = false;
+  auto job = [&] {
+    try {
+      const Scope scope(*this);
+      allow_stack(bytes);
+      task();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    const std::lock_guard lock(mutex);
+    has_ended = true;
+    ended.notify_one();
+  };
+  auto ends_soon = [&] {
+    std::unique_lock lock(mutex);
+    return ended.wait_for(lock, std::chrono::duration<double>(time_between_polls), [&] { return has_ended; });
+  };
 
-  auto run = [](void* erased) -> void* { return (*static_cast<decltype(job)*>(erased))(), nullptr; };
   Thread thread;
-  if (!thread.start(bytes, run, &job)) throw OutOfMemory();
+  if (!thread.start(bytes, job)) throw OutOfMemory();
   try {
-    while (outcome.wait_for(std::chrono::duration<double>(time_between_polls)) != std::future_status::ready)
+    while (!ends_soon())
       if (root_.polling_thread_ == &current) root_.poll_();
   } catch (...) {
     abandon();
     throw;
   }
-  thread.join();
-  outcome.get();
+  if (failure) std::rethrow_exception(failure);
 }
 
 Budget::Scope::Scope(Budget& budget) : outer_(std::exchange(current, &budget)) {}

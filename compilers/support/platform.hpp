@@ -19,11 +19,16 @@ class Thread {
   Thread(const Thread&) = delete;
   ~Thread() { join(); }
 
-  // Calls run(argument), which may not throw. False if no thread can be had.
-  bool start(size_t stack_bytes, void* (*run)(void*), void* argument);
+  // The job must outlive it, and may not throw. False if no thread can be had.
+  template <class Job>
+  bool start(size_t stack_bytes, Job& job) {
+    return start(stack_bytes, [](void* erased) -> void* { return (*static_cast<Job*>(erased))(), nullptr; }, &job);
+  }
   void join();
 
  private:
+  bool start(size_t stack_bytes, void* (*run)(void*), void* argument);
+
   pthread_t handle_;
   bool is_started_ = false;
 };

@@ -25,11 +25,23 @@ class Helper {
     if (change(State::idle, State::offered)) return;
     thread_.join();
     state_ = State::offered;
-    auto run = [](void* self) -> void* { return static_cast<Helper*>(self)->serve(), nullptr; };
-    if (!thread_.start(stack_bytes, run, this)) state_ = State::gone;
+    if (!thread_.start(stack_bytes, *this)) state_ = State::gone;
   }
 
   bool is_working() { return !change(State::offered, State::idle) && state_ == State::working; }  // withdraws an offer
+
+  // What its thread does.
+  void operator()() {
+    for (Wait wait; state_ != State::gone;) {
+      if (change(State::offered, State::working)) {
+        do_job();
+        state_ = State::idle;
+        wait = {};
+      } else if (wait.pause() > lingering) {
+        change(State::idle, State::gone);
+      }
+    }
+  }
 
   struct Job {
     Job(Borrowed<size_t, Budget&> work, size_t member, Budget& parent)
@@ -47,18 +59,6 @@ class Helper {
   enum class State { gone, idle, offered, working };
 
   bool change(State from, State to) { return state_ == from && state_.compare_exchange_strong(from, to); }
-
-  void serve() {
-    for (Wait wait; state_ != State::gone;) {
-      if (change(State::offered, State::working)) {
-        do_job();
-        state_ = State::idle;
-        wait = {};
-      } else if (wait.pause() > lingering) {
-        change(State::idle, State::gone);
-      }
-    }
-  }
 
   void do_job() {
     if (std::fetestexcept(FE_UNDERFLOW)) std::feclearexcept(FE_UNDERFLOW);
