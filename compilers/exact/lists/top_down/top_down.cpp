@@ -12,7 +12,6 @@ namespace proofunion {
 namespace {
 
 constexpr uint32_t most_proofs = 1 << 16;  // branching is quadratic in them
-constexpr uint64_t dear_work = 1'000'000;
 
 template <class Value>
 constexpr size_t words_of = (sizeof(Value) + 7) / 8;
@@ -107,12 +106,13 @@ class Search : FamilyStack<Words> {
     if (const uint64_t* known = cache_->find(words(), hash))
       return *static_cast<Value*>(std::memcpy(static_cast<void*>(&value), known, sizeof value));
     if (budget_->slice_over() && !cache_->is_shared()) throw SliceOver();
-    const uint64_t before = budget_->work();
+    const uint64_t before = budget_->work(), beside = std::exchange(cached_work_, 0);
     budget_->spend(200 + 16 * key.size());
     const uint32_t variable = choose({goal.proofs.begin, goal.evidence.value_or(goal.proofs).end}, candidates);
     value = branch(variable, goal, all, hash * member_ >> 31);
-    cache_->insert(words(), hash, std::memcpy(stored, &value, sizeof value), budget_->work() - before > dear_work,
-                   *budget_);
+    const uint64_t work = budget_->work() - before - cached_work_;
+    cache_->insert(words(), hash, std::memcpy(stored, &value, sizeof value), work, *budget_);
+    cached_work_ = beside + budget_->work() - before;
     return value;
   }
 
@@ -154,7 +154,8 @@ class Search : FamilyStack<Words> {
   TruthTable table_;
   std::array<uint8_t, 64 * Words> number_;  // of each bit in the truth table
   FamilyCache* cache_ = nullptr;
-  uint32_t member_ = 0;  // of its team
+  uint64_t cached_work_ = 0;  // of the entries that were made for the one in hand
+  uint32_t member_ = 0;       // of its team
 };
 
 template <class Algebra, int Words>
