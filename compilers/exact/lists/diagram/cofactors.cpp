@@ -66,10 +66,14 @@ size_t Cofactors::build_families() {
   return diagram_.tables().size();
 }
 
-void Cofactors::explore() {
+void Cofactors::explore(bool may_estimate_work) {
+  const ZddTables& tables = diagram_.tables();
   for (; level_ < core_.events(); ++level_)
     while (waiting_[level_] != none) {
       if (budget_.slice_over()) throw SliceOver();
+      if (!paid_nodes_ && may_estimate_work && tables.steps() > steps_alone &&
+          tables.steps() < most_steps * tables.size())
+        paid_nodes_ = tables.size();
       paid_nodes_ ? decide_in_team() : decide_alone();
     }
 }
@@ -94,9 +98,6 @@ void Cofactors::decide_alone() {
   given_.resize_unset(2 * (members + 1));
   split_state(diagram_, 0, budget_);
   add_decisions();
-
-  const ZddTables& tables = diagram_.tables();
-  if (tables.steps() > steps_alone && tables.steps() < most_steps * tables.size()) paid_nodes_ = tables.size();
 }
 
 void Cofactors::decide_in_team() {

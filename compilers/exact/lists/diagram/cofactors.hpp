@@ -19,7 +19,7 @@ class Cofactors {
 
   // Both throw SliceOver, and can then be called again.
   size_t build_families();
-  void explore();
+  void explore(bool may_estimate_work);
 
   size_t size() const { return states_.size(); }
 

@@ -10,8 +10,9 @@
 namespace proofunion {
 namespace {
 
-constexpr uint32_t most_variables = 4096;  // choosing their order is quadratic
-constexpr double sifting_cost = 100;       // per node and variable
+constexpr uint32_t most_variables = 4096;       // choosing their order is quadratic
+constexpr double sifting_cost = 100;            // per node and variable
+constexpr double compression_of_favourite = 4;  // below it, too low an estimate of its work would delay the winner
 constexpr double gain_worth_a_restart = 0.1;
 
 template <class Algebra>
@@ -60,7 +61,7 @@ class Diagram : public Solver {
     compression_ = std::max(compression_.value_or(0), literals / nodes);
     if (patience_ == INFINITY) patience_ = sifting_cost * nodes * core_.variables() + 50 * literals;
     if (!sifted_) explored_ += static_cast<double>(budget.shorten_slice(patience_ - explored_));
-    cofactors_->explore();
+    cofactors_->explore(*compression_ > compression_of_favourite);
     return Evaluation<Count, Cofactors>(task_, *cofactors_, 3.0 * core_.events()).advance(budget);
   }
 
