@@ -171,3 +171,21 @@ def layered_case(seed, *, events=26, lemmas=36):
         names.append(f"l{i}")
     given = rng.choice([None, [[rng.choice(names[-lemmas:]), Not("p0")]], [[names[-3]], [names[-5], names[0]]]])
     return GraphCase([rules], p, exclusive, given, rng.choice([names[-1:], [Not(names[-1])], names[-8:]]))
+
+
+def tangled_tree(seed, events, width):
+    """Layers of about even chances, so that none becomes a constant. Three events are a module of their own."""
+    rng = random.Random(seed)
+    extremes = rng.choice([[], [1e-12, 1 - 2**-40]])
+    p = {e: rng.choice(extremes) if extremes and e % 3 else rng.uniform(0.1, 0.9) for e in range(events)}
+    strata, layer = [{"module": AtLeast(2, [[0], [1], [Not(2)]])}], ["module", *range(3, events)]
+
+    def gate():
+        a, b, c, d = (Not(name) if rng.random() < 0.3 else name for name in rng.sample(layer, 4))
+        return rng.choice([[[a, b], [c, d]], AtLeast(2, [[a], [b], [c]])])
+
+    for depth, size in enumerate([width, width, width // 2, width // 4, 4, 1]):
+        strata.append({f"g{depth}.{place}": gate() for place in range(size)})
+        layer = list(strata[-1])
+    (top,) = layer
+    return GraphCase(strata, p, (), None, rng.choice([[top], [Not(top)], [top, Not(top)]]))

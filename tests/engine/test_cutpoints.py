@@ -1,33 +1,13 @@
 """Trees so tangled that their upper gates get no diagrams."""
 
-import random
-
 import pytest
-from graph_oracle import GraphCase, by_solver, in_all_worlds_at_once
+from graph_oracle import GraphCase, by_solver, in_all_worlds_at_once, tangled_tree
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import proofunion as pu
-from proofunion import AtLeast, Not
+from proofunion import Not
 from proofunion._base.native import kernel
-
-
-def tangled_tree(seed, events, width):
-    """Layers of about even chances, so that none becomes a constant. Three events are a module of their own."""
-    rng = random.Random(seed)
-    extremes = rng.choice([[], [1e-12, 1 - 2**-40]])
-    p = {e: rng.choice(extremes) if extremes and e % 3 else rng.uniform(0.1, 0.9) for e in range(events)}
-    strata, layer = [{"module": AtLeast(2, [[0], [1], [Not(2)]])}], ["module", *range(3, events)]
-
-    def gate():
-        a, b, c, d = (Not(name) if rng.random() < 0.3 else name for name in rng.sample(layer, 4))
-        return rng.choice([[[a, b], [c, d]], AtLeast(2, [[a], [b], [c]])])
-
-    for depth, size in enumerate([width, width, width // 2, width // 4, 4, 1]):
-        strata.append({f"g{depth}.{place}": gate() for place in range(size)})
-        layer = list(strata[-1])
-    (top,) = layer
-    return GraphCase(strata, p, (), None, rng.choice([[top], [Not(top)], [top, Not(top)]]))
 
 
 @settings(max_examples=settings.default.max_examples // 3)

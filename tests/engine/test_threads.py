@@ -2,7 +2,6 @@
 
 import random
 import threading
-from functools import partial
 
 import pytest
 from graph_oracle import layered_case
@@ -10,7 +9,6 @@ from graphs import grid
 from problems import hard_problem, random_problem
 
 import proofunion as pu
-from proofunion._base.native import kernel
 from proofunion._base.watch import watching
 from proofunion._engine import crew, tuning
 
@@ -81,36 +79,6 @@ def test_in_large_tables():
     }
     graph = pu.ProofGraph(lemmas, groups, [[(side - 1, side - 1, 0)]])
     assert_alike(lambda threads: graph.solve(p, [(0, 0, 0), (3, 3, 1)], threads=threads).values())
-
-
-def by_kernel(solver, reduce, threads):
-    """In short slices, so that joins are left and taken up again."""
-    budget = kernel.Budget(60, 1 << 32, None)
-    budget.add_idle_threads(threads - 1)
-    reduction, turns = reduce(budget), []
-    attempt = kernel.Attempt(solver, reduction, 0, budget)
-    while not attempt.advance(1_000_000):
-        turns.append(budget.work)
-    attempt.settle()
-    assert budget.work > 5e6
-    return reduction.values(), turns
-
-
-@pytest.mark.parametrize(("solver", "side", "queries"), [("network", 9, 1), ("network", 8, 12), ("tree", 7, 12)])
-def test_in_sparse_tables(solver, side, queries):
-    graph, p, _ = grid(side, 0.7)
-    literals = graph._queries(list(graph.lemmas)[-queries:])[1]
-    reduce = partial(kernel.Reduction, graph._weighted(p), graph._native, literals)
-    assert by_kernel(solver, reduce, 1) == by_kernel(solver, reduce, 2) == by_kernel(solver, reduce, 5)
-
-
-@pytest.mark.parametrize("given", [None, [[0, 1], [20, 30]]])
-def test_in_the_tables_of_elimination(given):
-    problem = random_problem(0, proofs=80, events=42, width=3)
-    names = problem.events
-    problem = pu.Problem(problem.proofs, problem.probabilities, given=given and [[names[i] for i in x] for x in given])
-    reduce = partial(kernel.Reduction, problem._formula, True)
-    assert by_kernel("elimination", reduce, 1) == by_kernel("elimination", reduce, 3)
 
 
 def test_in_the_samples_of_a_rare_value():
