@@ -7,10 +7,14 @@ Each input that takes one thread over 0.1 s is solved with threads=1 and threads
 process with that many cores. The least times count. An input with no exact answer within the limit is sampled to
 --epsilon instead, and so are the generated hard ones. Results must be equal to the last bit, with their intervals.
 
+As a control, two copies of the solve run at once, on one thread each. Their gain in throughput is about the most that
+the machine has to give.
+
 The estimates come from the counted work in `Result.steps`. The racing solvers run side by side, so the longest bounds
-the time. Sample, singly, inclusion-exclusion, elimination and junction-tree divide among all threads, network and
-tree between two, and the other steps stay on one. They ignore memory bandwidth, tables too small to divide, waiting
-between turns, and that independent cores can run at once.
+the time. Sample, singly, inclusion-exclusion, elimination, top-down and junction-tree divide among all threads. Network
+and tree divide between two, and so are diagram and cutpoints taken to, since about half of their work stays on one. The
+other steps do not divide. They ignore memory bandwidth, tables too small to divide, waiting between turns, and that
+independent cores can run at once.
 """
 
 import argparse
@@ -53,7 +57,8 @@ def _compare(report: Report, name: str, queries: problems.Problems, sampled: boo
 
 
 def _tables(report: Report, runs: list[Facts], threads: int) -> None:
-    ratios = {"ratio": "speed-up", "by_work": f"estimate for {threads}", "by_work_16": "estimate for 16"}
+    ratios = {"ratio": "speed-up", "by_copies": f"{threads} copies at once"}
+    ratios |= {"by_work": f"estimate for {threads}", "by_work_16": "estimate for 16"}
     rows = (
         [run["name"], run["goal"], duration(run["seconds"]), duration(run["threaded"])]
         + [f"{run[key]:.2f}" for key in ratios]

@@ -1,7 +1,8 @@
 """Our engine against itself: with a solver left out, or on more threads. These functions run in child processes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -16,8 +17,9 @@ Problems = dict[str, pu.Problem]
 
 _SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
 SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
-_MOST_THREADS = dict.fromkeys(("sample", "singly", "elimination", _SUM, _TABLES), math.inf) | {"network": 2, "tree": 2}
-_TURNS = 2
+_MOST_THREADS = dict.fromkeys(("sample", "singly", "elimination", "top-down", _SUM, _TABLES), math.inf)
+_MOST_THREADS |= {"diagram": 2, "cutpoints": 2, "network": 2, "tree": 2}
+_TURNS = 3
 
 
 def _plans(results: Iterable[pu.Result]) -> list[Sequence[Step]]:
@@ -76,23 +78,32 @@ def _span(plan: Sequence[Step], threads: int) -> float:
     return sum(step.work for step in plan) - shared_work + max(longest, shared_work / threads)
 
 
+def _side_by_side(solve: Callable[[], object], copies: int) -> None:
+    with ThreadPoolExecutor(copies) as pool:
+        for future in [pool.submit(solve) for _ in range(copies)]:
+            future.result()
+
+
 def on_threads(problems: Problems, options: dict[str, Any], threads: int, floor: float, limit: float) -> Facts:
-    """One thread and several take turns. A solve that one thread ends within `floor` is not compared."""
-    seconds = {1: math.inf, threads: math.inf}
+    """One thread, several, and as many copies on one each take turns. A solve within `floor` is not compared."""
+    solve = partial(pu.solve_many, problems, **options)
+    seconds, copies = {1: math.inf, threads: math.inf}, math.inf
     results: list[dict[str, pu.Result]] = []
-    for count in [1, threads] * _TURNS:
-        options = options | {"threads": count}
-        # Only the first solve may time out as too hard. A later one that is slow must show in the ratio.
-        taken, outcome = least(partial(pu.solve_many, problems, **options), limit * (5 if results else 1))
-        seconds[count] = min(seconds[count], taken)
-        results.append(outcome)
-        if seconds[1] < floor:
-            return {"status": "short", "seconds": seconds[1]}
+    for _ in range(_TURNS):
+        for count in seconds:
+            # Only the first solve may time out as too hard. A later one that is slow must show in the ratio.
+            taken, outcome = least(partial(solve, threads=count), limit * (5 if results else 1))
+            seconds[count] = min(seconds[count], taken)
+            results.append(outcome)
+            if seconds[1] < floor:
+                return {"status": "short", "seconds": seconds[1]}
+        copies = min(copies, least(partial(_side_by_side, partial(solve, threads=1), threads), 5 * limit)[0])
     plans = _plans(results[0].values())
     spans = {count: sum(_span(plan, count) for plan in plans) or 1 for count in (1, threads, 16)}
     return {
         "seconds": seconds[1],
         "threaded": seconds[threads],
+        "by_copies": threads * seconds[1] / copies,
         "identical": all(outcome == results[0] for outcome in results),
         "by_work": spans[1] / spans[threads],
         "by_work_16": spans[1] / spans[16],
