@@ -53,7 +53,7 @@ LIST_SOLVERS = {
 }
 
 # Threads: benchmarks.threads
-THREADS_AFTER = 3e6  # work; sooner costs short calls more than it gains
+THREADS_AFTER = 6e6  # work; to start and end them takes a millisecond, so sooner costs short calls more than it gains
 MOST_THREADS = 256
 GAMBLE = 1.5  # how far past the turns in hand an idle thread may go; more wastes work, and on shared cores time
 SINGLES_AHEAD = 64  # tries that may be done before they are due
