@@ -55,12 +55,13 @@ class Diagram : public Solver {
 
   std::optional<Answer> advance(Budget& budget) override {
     if (!trie_) start(entropy_order(core_, 1000 + core_.proofs.size() / 64, budget), budget);
-    if (!sifted_ && explored_ >= patience_ && !improve_order(budget)) return {};
+    auto work = [&] { return static_cast<double>(budget.work()); };
+    if (!sifted_ && work() >= sifting_due_ && !improve_order(budget)) return {};
     const auto nodes = static_cast<double>(cofactors_->build_families());
     const auto literals = static_cast<double>(core_.proofs.items.size());
     compression_ = std::max(compression_.value_or(0), literals / nodes);
-    if (patience_ == INFINITY) patience_ = sifting_cost * nodes * core_.variables() + 50 * literals;
-    if (!sifted_) explored_ += static_cast<double>(budget.shorten_slice(patience_ - explored_));
+    if (sifting_due_ == INFINITY) sifting_due_ = work() + sifting_cost * nodes * core_.variables() + 50 * literals;
+    if (!sifted_) budget.shorten_slice(std::max(0.0, sifting_due_ - work()));
     cofactors_->explore(*compression_ > compression_of_favourite);
     return Evaluation<Count, Cofactors>(task_, *cofactors_, 3.0 * core_.events()).advance(budget);
   }
@@ -104,7 +105,7 @@ class Diagram : public Solver {
   std::optional<Trie> trie_;
   std::optional<Cofactors> cofactors_;
   std::optional<Sifter> sifter_;
-  double explored_ = 0, patience_ = INFINITY;
+  double sifting_due_ = INFINITY;
   std::optional<double> compression_;
   bool sifted_ = false;
 };

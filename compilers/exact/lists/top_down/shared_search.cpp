@@ -5,7 +5,8 @@
 namespace proofunion {
 namespace {
 
-constexpr size_t least_growth = 16;  // a cache that will soon be full is not worth sharing
+constexpr size_t least_growth = 16;    // a cache that will soon be full is not worth sharing
+constexpr uint64_t least_rounds = 32;  // in each, every thread must first find its way down again
 
 }  // namespace
 
@@ -19,7 +20,7 @@ void SharedSearch::advance(Search search, FamilyCache& cache, Budget& budget) {
   }
   while (paid_ < until_full_) {
     if (budget.slice_over()) throw SliceOver();
-    const uint64_t work = std::min(budget.shorten_slice(INFINITY), 2 * work_per_round);
+    const uint64_t work = std::min(budget.shorten_slice(INFINITY), 2 * work_per_round + paid_ / least_rounds);
     if (ends_within(paid_ + work, search, cache, budget)) return budget.spend(cache.work() - paid_);
     paid_ += work;
     budget.spend(work);
