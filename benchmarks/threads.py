@@ -4,16 +4,17 @@
     python -m benchmarks.threads --folder my-models my-hard-files --threads 4
 
 Each input that takes one thread over 0.1 s is solved with threads=1 and threads=2 in turns, after reading, in a child
-process with that many cores. The least times count. An input with no exact answer within the limit is sampled to
---epsilon instead, and so are the generated hard ones. Results must be equal to the last bit, with their intervals.
+process with that many cores. The speed-up is the median of the turns' ratios, since a shared machine changes its pace
+between turns. An input with no exact answer within the limit is sampled to --epsilon instead, and so are the generated
+hard ones. Results must be equal to the last bit, with their intervals.
 
 As a control, two copies of the solve run at once, on one thread each. Their gain in throughput is about the most that
 the machine has to give.
 
 The estimates come from the counted work in `Result.steps`. The racing solvers run side by side, so the longest bounds
-the time. Sample, singly, inclusion-exclusion, elimination, top-down and junction-tree divide among all threads. Network
-and tree divide between two, and so are diagram and cutpoints taken to, since about half of their work stays on one. The
-other steps do not divide. They ignore memory bandwidth, tables too small to divide, waiting between turns, and that
+the time. Sample, singly, inclusion-exclusion, elimination, top-down and junction-tree divide among all threads.
+Network, tree, diagram and cutpoints count as dividing between two, since about half of their work stays on one thread.
+The other steps do not divide. They ignore memory bandwidth, tables too small to divide, waiting between turns, and that
 independent cores can run at once.
 """
 
@@ -51,13 +52,12 @@ def _compare(report: Report, name: str, queries: problems.Problems, sampled: boo
         return _compare(report, name, queries, True, args)
     if facts["status"] == "solved":
         report.check(facts["identical"], f"{name}: the result depends on the number of threads, or does not repeat")
-        facts["ratio"] = facts["seconds"] / facts["threaded"]
         print(f"{name}: {duration(facts['seconds'])}, {facts['ratio']:.2f}×", file=sys.stderr, flush=True)
     return facts | {"name": name, "goal": f"epsilon={args.epsilon:g}" if sampled else "exact"}
 
 
 def _tables(report: Report, runs: list[Facts], threads: int) -> None:
-    ratios = {"ratio": "speed-up", "by_copies": f"{threads} copies at once"}
+    ratios = {"ratio": "speed-up", "of_least_times": "by least times", "by_copies": f"{threads} copies at once"}
     ratios |= {"by_work": f"estimate for {threads}", "by_work_16": "estimate for 16"}
     rows = (
         [run["name"], run["goal"], duration(run["seconds"]), duration(run["threaded"])]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from operator import truediv
+from statistics import median
 from typing import Any
 
 import proofunion as pu
@@ -11,7 +13,7 @@ from proofunion._base.native import kernel
 from proofunion._base.result import Step
 from proofunion._engine import forms, tuning
 
-from ..harness.children import Facts, least
+from ..harness.children import Facts, least, timed
 
 Problems = dict[str, pu.Problem]
 
@@ -19,7 +21,7 @@ _SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
 SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
 _MOST_THREADS = dict.fromkeys(("sample", "singly", "elimination", "top-down", _SUM, _TABLES), math.inf)
 _MOST_THREADS |= {"diagram": 2, "cutpoints": 2, "network": 2, "tree": 2}
-_TURNS = 3
+_TURNS = 5
 
 
 def _plans(results: Iterable[pu.Result]) -> list[Sequence[Step]]:
@@ -78,33 +80,30 @@ def _span(plan: Sequence[Step], threads: int) -> float:
     return sum(step.work for step in plan) - shared_work + max(longest, shared_work / threads)
 
 
-def _side_by_side(solve: Callable[[], object], copies: int) -> None:
+def _side_by_side(solve: Callable[..., object], copies: int) -> object:
     with ThreadPoolExecutor(copies) as pool:
-        for future in [pool.submit(solve) for _ in range(copies)]:
-            future.result()
+        return list(pool.map(lambda _: solve(threads=1), range(copies))).pop()
 
 
 def on_threads(problems: Problems, options: dict[str, Any], threads: int, floor: float, limit: float) -> Facts:
     """One thread, several, and as many copies on one each take turns. A solve within `floor` is not compared."""
     solve = partial(pu.solve_many, problems, **options)
-    seconds, copies = {1: math.inf, threads: math.inf}, math.inf
-    results: list[dict[str, pu.Result]] = []
-    for _ in range(_TURNS):
-        for count in seconds:
-            # Only the first solve may time out as too hard. A later one that is slow must show in the ratio.
-            taken, outcome = least(partial(solve, threads=count), limit * (5 if results else 1))
-            seconds[count] = min(seconds[count], taken)
-            results.append(outcome)
-            if seconds[1] < floor:
-                return {"status": "short", "seconds": seconds[1]}
-        copies = min(copies, least(partial(_side_by_side, partial(solve, threads=1), threads), 5 * limit)[0])
-    plans = _plans(results[0].values())
+    # Only the first solve may time out as too hard. A later one that is slow must show in the ratio.
+    first, expected = least(partial(solve, threads=1), limit)
+    if first < floor:
+        return {"status": "short", "seconds": first}
+    jobs = partial(solve, threads=1), partial(solve, threads=threads), partial(_side_by_side, solve, threads)
+    turns = [[timed(job, 5 * limit) for job in jobs] for _ in range(_TURNS)]
+    alone, threaded, copies = ([seconds for seconds, _ in runs] for runs in zip(*turns, strict=True))
+    plans = _plans(expected.values())
     spans = {count: sum(_span(plan, count) for plan in plans) or 1 for count in (1, threads, 16)}
     return {
-        "seconds": seconds[1],
-        "threaded": seconds[threads],
-        "by_copies": threads * seconds[1] / copies,
-        "identical": all(outcome == results[0] for outcome in results),
+        "seconds": median(alone),
+        "threaded": median(threaded),
+        "ratio": median(map(truediv, alone, threaded)),
+        "of_least_times": min(alone) / min(threaded),
+        "by_copies": threads * median(map(truediv, alone, copies)),
+        "identical": all(outcome == expected for turn in turns for _, outcome in turn),
         "by_work": spans[1] / spans[threads],
         "by_work_16": spans[1] / spans[16],
     }
