@@ -7,6 +7,8 @@
 namespace proofunion {
 
 class ZddTables {
+  static constexpr size_t cache_line = 64;  // what one thread writes stays apart from what the others read
+
  public:
   using Id = uint32_t;  // 0 is no proofs, and 1 the empty proof alone
   static constexpr Id most_ids = 1u << 30;
@@ -19,10 +21,9 @@ class ZddTables {
   };
 
   // The ids that one thread may give to new nodes.
-  struct alignas(16) Supply {
+  struct alignas(cache_line) Supply {
     Id next = 0, end = 0;
     uint32_t used = 0;
-    char apart[116];  // in cache lines of its own
   };
   struct Full : std::exception {};
 
@@ -78,8 +79,7 @@ class ZddTables {
   Vec<uint64_t> cache_;
   size_t steps_ = 0, review_at_ = 256;
   uint64_t step_cost_ = 35;
-  char apart_[64];
-  std::atomic<Id> supplied_ = 0;
+  alignas(cache_line) std::atomic<Id> supplied_ = 0;
 };
 
 }  // namespace proofunion

@@ -45,9 +45,8 @@ class FamilyCache {
   Vec<uint32_t> firsts_;         // of the chain of entries for each hash
   uint64_t most_work_ = 0;
   bool is_shared_ = false, has_overflowed_ = false;
-  char apart_[64];  // in another cache line from what each search reads
-  std::atomic<uint64_t> work_ = 0;
-  std::atomic<size_t> end_ = 0, wasted_ = 0;  // two threads may write the same entry
+  alignas(64) std::atomic<uint64_t> work_ = 0;  // in another cache line from what each search reads
+  std::atomic<size_t> end_ = 0, wasted_ = 0;    // two threads may write the same entry
   std::atomic<bool> is_full_ = false;
 };
 
