@@ -73,6 +73,9 @@ void prefetch_ahead(const Rows& proofs, size_t current, size_t table_size, Entry
     for (Literal literal : proofs[current + rows_ahead]) __builtin_prefetch(entry(literal));
 }
 
+// For a hash table that must grow. A small one skips a size, since rehashing costs more than the room.
+constexpr size_t next_table_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
+
 // A table that may be too large to fill between two looks at the clock.
 template <class T>
 Vec<T> filled(size_t size, T value, Budget& budget) {

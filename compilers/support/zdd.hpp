@@ -61,7 +61,8 @@ class Zdd {
   }
 
  protected:
-  static constexpr Id given_tag = 1u << 30, join_tag = 2u << 30, spare_tag = 3u << 30;  // of cached operations
+  // Of cached operations, above all ids.
+  static constexpr Id given_tag = ZddTables::most_ids, join_tag = 2 * given_tag, spare_tag = 3 * given_tag;
 
   // What is left of a family over later levels once this level's literal holds.
   Id given(Id family, uint32_t level) { return levels_.empty() ? family : without_implied(family, level); }

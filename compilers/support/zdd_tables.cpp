@@ -7,8 +7,6 @@ namespace {
 
 constexpr ZddTables::Id ids_at_once = 32;
 
-size_t next_table_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
-
 }  // namespace
 
 ZddTables::ZddTables(size_t levels) : unique_(512), cache_(std::bit_ceil(std::max<size_t>(256, levels))) {

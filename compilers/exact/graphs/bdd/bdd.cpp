@@ -11,8 +11,6 @@ constexpr size_t least_slots = 256, most_cached = 1 << 22;
 constexpr uint32_t steps_between_looks = 256;
 constexpr uint64_t most_steps_depth_first = 512;  // more finds more in the cache, and waits longer for memory
 
-size_t next_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
-
 }  // namespace
 
 Bdd::Bdd(Budget& budget) : budget_(budget), table_(least_slots), cache_(least_slots) { nodes_.push_back({none, 0, 0}); }
@@ -125,7 +123,7 @@ void Bdd::place(Slot slot) {
 
 void Bdd::grow_table() {
   if (nodes_.size() >= 1u << 30) throw OutOfMemory();
-  for (const Slot& slot : std::exchange(table_, filled(next_size(table_.size()), Slot{}, budget_))) {
+  for (const Slot& slot : std::exchange(table_, filled(next_table_size(table_.size()), Slot{}, budget_))) {
     budget_.spend(4);
     if (slot.node) place(slot);
   }
@@ -135,7 +133,7 @@ void Bdd::grow_table() {
 void Bdd::grow_cache() {
   cache_writes_ = 0;
   if (cache_.size() >= std::min(8 * nodes_.size(), std::max(most_cached, nodes_.size() / 2))) return;
-  for (const Cached& entry : std::exchange(cache_, filled(next_size(cache_.size()), Cached{}, budget_))) {
+  for (const Cached& entry : std::exchange(cache_, filled(next_table_size(cache_.size()), Cached{}, budget_))) {
     budget_.spend(2);
     cached(entry.a, entry.b) = entry;
   }

@@ -30,9 +30,8 @@ Vec<Keyed> sorted_rows(const Family& rows, uint32_t begin, uint32_t end, uint32_
   const uint32_t bits = std::bit_width(2 * levels), per_key = 64 / bits;
   Vec<Keyed> sorted(end - begin), spare(end - begin);
   for (uint32_t row = begin; row < end; ++row) sorted[row - begin].index = row;
-  auto refine = [&](Tie tie, Vec<Tie>& ties, Budget& own) {
-    const auto [items, depth] = tie;
-    share_ranges(items.size(), 10, depth == 0, own, [&, items = items, depth = depth](size_t first, size_t last) {
+  auto refine = [&](std::span<Keyed> items, uint32_t depth, Vec<Tie>& ties, Budget& own) {
+    share_ranges(items.size(), 10, depth == 0, own, [&](size_t first, size_t last) {
       for (Keyed& item : items.subspan(first, last - first)) {
         const Row row = rows[item.index];
         item.key = 0;
@@ -48,7 +47,7 @@ Vec<Keyed> sorted_rows(const Family& rows, uint32_t begin, uint32_t end, uint32_
     }
   };
   Vec<Tie> first_ties;
-  refine({sorted, 0}, first_ties, budget);
+  refine(sorted, 0, first_ties, budget);
   const size_t tasks = std::min(first_ties.size(), most_tasks);
   Team(budget, tasks, 10.0 * static_cast<double>(sorted.size())).share([&](size_t task, size_t, Budget& own) {
     Vec<Tie> ties(&first_ties[first_ties.size() * task / tasks],
@@ -56,7 +55,7 @@ Vec<Keyed> sorted_rows(const Family& rows, uint32_t begin, uint32_t end, uint32_
     while (!ties.empty()) {
       const Tie tie = ties.back();
       ties.pop_back();
-      refine(tie, ties, own);
+      refine(tie.items, tie.depth, ties, own);
     }
   });
   return sorted;
