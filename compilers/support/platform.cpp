@@ -8,6 +8,9 @@
 #include <cstdint>
 #include <ctime>
 
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
 #ifdef __x86_64__
 #include <cpuid.h>
 #endif
@@ -17,6 +20,20 @@ namespace {
 
 void park(void*) {
   for (;;) pause();
+}
+
+// Linux often queues a new thread behind its creator, for milliseconds, while another core is idle. This moves it once,
+// and leaves it free to run where it could before. Not under a filter on system calls, which might end the process.
+void send_to_another_core([[maybe_unused]] pthread_t thread) {
+#ifdef __linux__
+  cpu_set_t allowed;
+  const int here = sched_getcpu();
+  if (here < 0 || prctl(PR_GET_SECCOMP) != 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(here, &others);
+  if (pthread_setaffinity_np(thread, sizeof others, &others) == 0)
+    pthread_setaffinity_np(thread, sizeof allowed, &allowed);
+#endif
 }
 
 }  // namespace
@@ -50,6 +67,7 @@ bool Thread::start(size_t stack_bytes, void* (*run)(void*), void* argument) {
   pthread_attr_setstacksize(&attributes, (stack_bytes / margin + 2) * margin);
   is_started_ = pthread_create(&handle_, &attributes, run, argument) == 0;
   pthread_attr_destroy(&attributes);
+  if (is_started_) send_to_another_core(handle_);
   return is_started_;
 }
 
