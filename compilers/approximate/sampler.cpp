@@ -22,10 +22,7 @@ void Sampler::draw(uint64_t batches, Budget& budget) {
   constexpr uint64_t most_tasks = 64;
   const uint64_t tasks = std::min(batches, most_tasks), first = batches_, before = budget.work();
   Team team(budget, tasks, first ? static_cast<double>(work_ / first * batches) : 0);
-  while (workspaces_.size() < team.size()) {
-    Budget uncounted(Budget::BranchOf{budget});
-    workspaces_.push_back(new_workspace(uncounted));
-  }
+  workspaces_.resize(most_tasks);
   Vec<Scores> parts(tasks, {0, Vec<Scores::Total>(scores.totals.size())});
   Vec<uint8_t> is_done(tasks);
   auto add_parts = [&] {
@@ -40,6 +37,10 @@ void Sampler::draw(uint64_t batches, Budget& budget) {
   batches_ += batches;
   try {
     team.share([&](size_t task, size_t member, Budget& own) {
+      if (!workspaces_[member]) {
+        const Uncounted uncounted(own);
+        workspaces_[member] = new_workspace(own);
+      }
       for (uint64_t batch = batches * task / tasks; batch < batches * (task + 1) / tasks; ++batch) {
         Random random(seed_ + first + batch);
         workspaces_[member]->draw_batch(random, parts[task], own);

@@ -42,10 +42,10 @@ class Passes {
     const size_t fitting = most_working_bytes / (plan_.slots * sizeof(Cell<T, Lanes>));
     std::optional<Team> team(std::in_place, budget_, blocks, static_cast<double>(work));
     if constexpr (sizeof...(Fewer) > 0)
-      if (4 * rows_.size() <= Lanes || fitting < team->size()) return team.reset(), in_widest<T, Fewer...>();
-    if (fitting < team->size()) team.emplace(budget_, blocks, static_cast<double>(work), fitting);
+      if (4 * rows_.size() <= Lanes || fitting < team->settle_size()) return team.reset(), in_widest<T, Fewer...>();
+    if (fitting < team->settle_size()) team.emplace(budget_, blocks, static_cast<double>(work), fitting);
 
-    Vec<std::unique_ptr<Block<T, Lanes>>> own(team->size());
+    Vec<std::unique_ptr<Block<T, Lanes>>> own(team->settle_size());
     team->share([&](size_t block, size_t member, Budget& budget) {
       if (!own[member])
         own[member] = std::make_unique<Block<T, Lanes>>(plan_, members_, batch_, progress_.data(), budget);

@@ -37,6 +37,7 @@ class Budget {
   void allow_seconds(double seconds);  // from now
   // Changes the number of threads that the call may start beside those that are running, and returns it.
   int64_t add_idle_threads(int64_t more) { return root_.idle_threads_ += more; }
+  bool has_idle_threads() const { return root_.idle_threads_ > 0; }
   uint64_t work() const { return work_; }
   int64_t byte_limit() const { return root_.byte_limit_; }
   // Whether the peaks of the branches have ever added up to more than the limit. If not, it did not matter in which

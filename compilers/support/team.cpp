@@ -87,27 +87,36 @@ struct Staff : Budget::Helpers {
 
 Team::Team(Budget& budget, size_t tasks, double work, size_t most) : budget_(budget), tasks_(tasks) {
   const double each = budget.work() > work_before_short_teams ? work_for_waiting_thread : work_for_new_thread;
-  const auto wanted = static_cast<int64_t>(std::min(static_cast<double>(std::min(tasks, most)), work / each)) - 1;
-  if (wanted <= 0) return;
-  const int64_t missing = std::clamp<int64_t>(-budget.add_idle_threads(-wanted), 0, wanted);
-  budget.add_idle_threads(missing);
-  size_ += static_cast<size_t>(wanted - missing);
+  wanted_ = static_cast<size_t>(std::min(static_cast<double>(std::min(tasks, most)), work / each));
+  recruit();
+}
+
+void Team::recruit() {
+  if (wanted_ <= size_) return;
+  const auto more = static_cast<int64_t>(wanted_ - size_);
+  const int64_t missing = std::clamp<int64_t>(-budget_.add_idle_threads(-more), 0, more);
+  budget_.add_idle_threads(missing);
+  size_ += static_cast<size_t>(more - missing);
 }
 
 void Team::share(Borrowed<size_t, size_t, Budget&> work) {
   std::atomic<size_t> next = 0;
-  run([&](size_t member, Budget& budget) {
+  auto take_tasks = [&](size_t member, Budget& budget) {
     try {
-      for (size_t task; (task = next++) < tasks_;) work(task, member, budget);
+      for (size_t task; (task = next++) < tasks_;) {
+        work(task, member, budget);
+        if (size_ < wanted_ && budget.has_idle_threads()) return;
+      }
     } catch (...) {
       next = tasks_;
       throw;
     }
-  });
+  };
+  const uint64_t before = budget_.work();
+  for (run(take_tasks, before); next < tasks_; run(take_tasks, before)) recruit();
 }
 
-void Team::run(Borrowed<size_t, Budget&> work) {
-  const uint64_t before = budget_.work();
+void Team::run(Borrowed<size_t, Budget&> work, uint64_t work_if_failed) {
   std::unique_ptr<Staff> staff;  // a team within this one gets others
   std::span<Helper> helpers;
   if (size_ > 1) {
@@ -115,11 +124,17 @@ void Team::run(Borrowed<size_t, Budget&> work) {
     if (!staff || staff->size < size_ - 1) staff = std::make_unique<Staff>(size_ - 1);
     helpers = {staff->helpers.get(), size_ - 1};
   }
-  for (size_t member = 1; Helper& helper : helpers) helper.offer(work, member++, budget_);
+  // One that is done before the others may serve a team within theirs.
+  std::atomic<size_t> done = 0;
+  auto job = [&](size_t member, Budget& budget) {
+    work(member, budget);
+    if (size_ > 1 && ++done < size_) budget.add_idle_threads(1);
+  };
+  for (size_t member = 1; Helper& helper : helpers) helper.offer(job, member++, budget_);
 
   std::exception_ptr failure;
   try {
-    work(0, budget_);
+    job(0, budget_);
     for (Helper& helper : helpers)
       for (Wait wait; helper.is_working(); wait.pause()) budget_.look_at_clock();
   } catch (...) {
@@ -133,9 +148,12 @@ void Team::run(Borrowed<size_t, Budget&> work) {
     budget_.absorb(helper.job->budget);
     helper.job.reset();
   }
-  if (staff) budget_.helpers = std::move(staff);
+  if (staff) {
+    budget_.add_idle_threads(-static_cast<int64_t>(std::min<size_t>(done, size_ - 1)));
+    budget_.helpers = std::move(staff);
+  }
   if (!failure) return;
-  budget_.recount(before);
+  budget_.recount(work_if_failed);
   std::rethrow_exception(failure);
 }
 

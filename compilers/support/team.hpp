@@ -19,19 +19,23 @@ class Team {
   Team(const Team&) = delete;
   ~Team() { budget_.add_idle_threads(static_cast<int64_t>(size_ - 1)); }
 
-  size_t size() const { return size_; }
+  size_t settle_size() { return wanted_ = size_; }  // no more threads will join
 
   // Calls work(member, budget) on the caller's thread, as member 0, and on each other that starts before that returns.
   // The caller's budget gets all the work, and its thread any underflow. If one throws, the others stop at their next
   // look at the clock, and none of the work counts.
-  void run(Borrowed<size_t, Budget&> work);
+  void run(Borrowed<size_t, Budget&> work) { run(work, budget_.work()); }
 
-  // Likewise work(task, member, budget) for each task, in ascending order of their starts.
+  // Likewise work(task, member, budget) for each task, in ascending order of their starts. Threads that fall idle
+  // meanwhile join in.
   void share(Borrowed<size_t, size_t, Budget&> work);
 
  private:
+  void recruit();
+  void run(Borrowed<size_t, Budget&> work, uint64_t work_if_failed);
+
   Budget& budget_;
-  size_t tasks_, size_ = 1;
+  size_t tasks_, wanted_, size_ = 1;
 };
 
 // While it lives, work is not counted. For work that depends on the threads, in whose place its user counts an

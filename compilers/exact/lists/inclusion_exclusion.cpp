@@ -116,7 +116,7 @@ class Sum {
       }
       Team team(budget, batches, static_cast<double>(batches * batch_cost_));
       Vec<Sum> copies;
-      while (copies.size() + 1 < team.size()) copies.push_back(*this);
+      while (copies.size() + 1 < team.settle_size()) copies.push_back(*this);
       Vec<Total> totals(batches);
       team.share([&](size_t batch, size_t member, Budget& own) {
         totals[batch] =

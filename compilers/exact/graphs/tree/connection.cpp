@@ -48,7 +48,6 @@ class Partitions : public SparseTables {
     forms_[out] = {behind + std::popcount(marked & frame_.leaving),
                    !first_.has_failures && staying < 1 << PartitionLanes::most_slots_in_a_word};
     packs_ = forms_[out].in_one;
-    next_large_ = size(a);
     next_small_ = 0;
     begin_table(out, 2 - packs_, size(a), size(b), budget);
   }
@@ -84,40 +83,39 @@ class Partitions : public SparseTables {
     return {lanes.labels[0], lanes.facts[0]};
   }
 
-  bool next_effect() {
-    if (next_small_ == size(small_)) return false;
-    const Partition state = at(small_, next_small_++);
-    effect_.count = 0;
-    effect_.facts = state.facts;
+  Effect effect_of(uint32_t small) const {
+    const Partition state = at(small_, small);
+    Effect effect;
+    effect.facts = state.facts;
     for (uint64_t differing = state.labels ^ Partition::apart; differing;) {
       const uint32_t slot = std::countr_zero(differing) / 4;
-      effect_.unions[effect_.count++] = {slot, state.label(slot)};
+      effect.unions[effect.count++] = {slot, state.label(slot)};
       differing &= ~(uint64_t{15} << 4 * slot);
     }
-    next_large_ = 0;
+    return effect;
+  }
+
+  bool next_run(Run& run, uint32_t&) override {
+    if (next_small_ == size(small_)) return false;
+    run = {next_small_++, 0, size(large_)};
     return true;
   }
 
-  bool fill(Batch& batch) override {
-    const uint32_t large = size(large_);
-    while (batch.has_room()) {
-      if (next_large_ == large && !next_effect()) return false;
-      const uint32_t begin = next_large_, end = next_large_ = std::min(large, begin + Batch::size - batch.count);
-      batch.work += 6 * (end - begin);
-      with_wider_vectors([&] { apply_effect(begin, end, batch); });
-    }
-    return true;
+  void add_pairs(Run run, Batch& batch) const override {
+    batch.work += 6 * (run.end - run.begin);
+    const Effect effect = effect_of(run.small);
+    with_wider_vectors([&] { apply(effect, run, batch); });
   }
 
   // To those of these states of the larger table that agree with it on who is down, and have no second target.
-  void apply_effect(uint32_t begin, uint32_t end, Batch& batch) const {
+  void apply(const Effect& effect, Run run, Batch& batch) const {
     const bool is_packed = forms_[large_].in_one;
     const uint64_t* const states = states_[large_].data();
-    const uint64_t target = effect_.facts & Partition::has_target, expected = effect_.facts ^ target;
+    const uint64_t target = effect.facts & Partition::has_target, expected = effect.facts ^ target;
     const uint64_t checked = target | (is_packed ? 0 : Partition::down(frame_.shared));
     uint64_t firsts[Batch::size + PartitionLanes::count], lasts[Batch::size + PartitionLanes::count];
     uint32_t count = 0, *const sources = batch.a + batch.count;
-    for (size_t state = begin; state < end; ++state) {
+    for (size_t state = run.begin; state < run.end; ++state) {
       const uint64_t last = lasts[count] = states[is_packed ? state : 2 * state + 1];
       firsts[count] = is_packed ? last : states[2 * state];
       sources[count] = static_cast<uint32_t>(state);
@@ -128,7 +126,7 @@ class Partitions : public SparseTables {
     for (uint32_t i = 0; i < count; i += PartitionLanes::count) {
       PartitionLanes lanes{*reinterpret_cast<Lanes*>(firsts + i), *reinterpret_cast<Lanes*>(lasts + i)};
       if (is_packed) lanes.unpack();
-      combine(lanes);
+      combine(effect, lanes);
       if (packs_) {
         lanes.pack();
         *reinterpret_cast<Lanes*>(out + i) = lanes.labels;
@@ -138,17 +136,17 @@ class Partitions : public SparseTables {
         out[2 * (i + lane) + 1] = lanes.facts[lane];
       }
     }
-    std::fill_n(batch.b + batch.count, count, next_small_ - 1);
+    std::fill_n(batch.b + batch.count, count, run.small);
     batch.count += count;
   }
 
-  // With the effect. A cut outweighs a connection, since it may be a demand that has failed.
-  void combine(PartitionLanes& states) const {
-    states.facts = (states.facts | (effect_.facts & ~Partition::marks)) & ~Partition::down(frame_.leaving);
+  // A cut outweighs a connection, since it may be a demand that has failed.
+  void combine(const Effect& effect, PartitionLanes& states) const {
+    states.facts = (states.facts | (effect.facts & ~Partition::marks)) & ~Partition::down(frame_.leaving);
     states.facts &= ~(states.facts >> 1 & Partition::connected);
     Lanes is_open = Lanes((states.facts & (Partition::connected | Partition::cut)) == 0), closed = {};
-    for (uint64_t rest = effect_.facts & Partition::marks; rest; rest &= rest - 1) states.mark(std::countr_zero(rest));
-    for (uint32_t i = 0; i < effect_.count; ++i) states.unite(effect_.unions[i].first, effect_.unions[i].second);
+    for (uint64_t rest = effect.facts & Partition::marks; rest; rest &= rest - 1) states.mark(std::countr_zero(rest));
+    for (uint32_t i = 0; i < effect.count; ++i) states.unite(effect.unions[i].first, effect.unions[i].second);
     if (frame_.has_all_terminals) {
       const Lanes marks = states.facts & Partition::marks, missing = ~states.facts & is_shared_ * Partition::has_target;
       const Lanes connects = is_open & Lanes(((marks & (marks - 1)) | missing) == 0);
@@ -164,10 +162,9 @@ class Partitions : public SparseTables {
   const PartitionLeaves first_;
   Vec<Form> forms_;  // by table
 
-  uint32_t large_ = 0, small_ = 0, next_large_ = 0, next_small_ = 0;
+  uint32_t large_ = 0, small_ = 0, next_small_ = 0;
   bool packs_ = false;
   Frame frame_{};
-  Effect effect_;
 };
 
 class PartitionModel : public Model {

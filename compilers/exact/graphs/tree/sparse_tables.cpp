@@ -47,40 +47,61 @@ void SparseTables::begin_table(uint32_t table, uint32_t words, size_t large, siz
   out_ = table;
   words_ = words;
   most_pairs_ = static_cast<double>(large * small);
-  reached = used_ = made_ = 0;
+  reached = used_ = begun_ = made_ = 0;
+  rest_ = {};
   in_hand_ = nullptr;
   has_more_ = true;
   distinct_.reset(words, large, budget);
 }
 
-// By whichever thread is free to, so that neither waits for one that the system has put aside between batches. If the
-// ring is empty it starts anew, and a thread that is alone always uses the first batch, which stays in its cache.
-bool SparseTables::try_to_make_batch(bool is_user) {
-  if (is_making_.exchange(true, std::memory_order_acquire)) return false;
-  if (is_user && used_ == made_) used_ = made_ = 0;
-  const bool makes = has_more_ && made_ - used_ < (is_user ? 1 : ring_size);
-  if (makes) {
-    Batch& batch = ring_[made_ % ring_size];
-    batch.count = batch.work = 0;
-    has_more_ = fill(batch);
-    batch.is_last = !has_more_;
-    made_.store(made_ + 1, std::memory_order_release);
+uint32_t SparseTables::take_runs(Run* runs, Batch& batch) {
+  uint32_t count = 0;
+  batch.count = batch.work = 0;
+  batch.is_last = false;
+  for (uint32_t room = Batch::size; room && count < Batch::most_runs && batch.work < Batch::most_work;) {
+    if (rest_.begin == rest_.end && !next_run(rest_, batch.work)) {
+      batch.is_last = true;
+      has_more_ = false;
+      break;
+    }
+    const uint32_t length = std::min(room, rest_.end - rest_.begin);
+    if (length) runs[count++] = {rest_.small, rest_.begin, rest_.begin + length};
+    rest_.begin += length;
+    room -= length;
   }
-  is_making_.store(false, std::memory_order_release);
+  return count;
+}
+
+// Only choosing its runs takes the lock. If the ring is empty it starts anew, so a thread that is alone always uses the
+// first batch, which stays in its cache.
+bool SparseTables::try_to_make_batch(bool is_user) {
+  auto is_wanted = [&] { return has_more_ && begun_ - used_ < ring_size; };
+  if (!is_wanted() || is_locked_.exchange(true, std::memory_order_acquire)) return false;
+  if (is_user && used_ == begun_) used_ = begun_ = 0;
+  const bool makes = is_wanted();
+  const uint32_t place = makes ? begun_++ % ring_size : 0;
+  Run runs[Batch::most_runs];
+  const uint32_t count = makes ? take_runs(runs, ring_[place]) : 0;
+  is_locked_.store(false, std::memory_order_release);
+  for (const Run& run : std::span(runs, count)) add_pairs(run, ring_[place]);
+  if (makes) made_ |= 1u << place;
   return makes;
 }
 
 const SparseTables::Batch& SparseTables::await_batch() {
-  if (in_hand_) used_.store(used_ + 1, std::memory_order_release);
-  for (Wait wait; used_ == made_;)
-    if (is_making_ || !try_to_make_batch(true)) wait.pause();
+  if (in_hand_) {
+    made_ &= ~(1u << used_ % ring_size);
+    used_.store(used_ + 1, std::memory_order_release);
+  }
+  for (Wait wait; !(made_ >> used_ % ring_size & 1);)
+    if (!try_to_make_batch(true)) wait.pause();
   return *(in_hand_ = &ring_[used_ % ring_size]);
 }
 
 void SparseTables::supply(Budget& budget, Borrowed<> loop) {
   constexpr double least_work_per_pair = 8;  // many do not agree
-  Team team(budget, 2, budget.work() > work_before_short_teams ? least_work_per_pair * most_pairs_ : 0);
-  if (team.size() == 1) return loop();
+  Team team(budget, most_threads, budget.work() > work_before_short_teams ? least_work_per_pair * most_pairs_ : 0);
+  if (team.settle_size() == 1) return loop();
   std::atomic<bool> is_wanted = true;
   auto dismiss = [](std::atomic<bool>* flag) { *flag = false; };
   team.run([&](size_t member, Budget&) {
@@ -89,7 +110,7 @@ void SparseTables::supply(Budget& budget, Borrowed<> loop) {
       return loop();
     }
     for (Wait wait; is_wanted && has_more_;)
-      if (made_ - used_ < ring_size && try_to_make_batch(false)) wait = {};
+      if (try_to_make_batch(false)) wait = {};
       else wait.pause();
   });
 }

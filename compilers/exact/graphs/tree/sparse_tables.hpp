@@ -1,7 +1,7 @@
 // Tables that store only the states that occur, as strings of words. Each variable has a *slot* in them, the same in
 // all its tables, so that two states can be combined as they are.
 //
-// Combining states takes about as long as numbering and weighing them, so on a large join a second thread does that, a
+// Combining states takes at least as long as numbering and weighing them, so on a large join other threads do that, a
 // few batches ahead. The batches are the same either way, and their work counts when they are taken.
 #pragma once
 
@@ -17,10 +17,13 @@ class SparseTables : public Tables {
   void supply(Budget& budget, Borrowed<> loop) override;
 
  protected:
-  // The states that some pairs lead to.
+  // A state of the smaller table, and a range of the larger that it may pair with.
+  struct Run {
+    uint32_t small, begin, end;
+  };
+  // The states that the pairs of some runs lead to.
   struct Batch {
-    static constexpr uint32_t size = 256, most_words = 5, most_work = 50'000;
-    bool has_room() const { return count < size && work < most_work; }
+    static constexpr uint32_t size = 256, most_runs = 64, most_words = 5, most_work = 50'000;
 
     uint32_t count, work;
     bool is_last;
@@ -35,8 +38,9 @@ class SparseTables : public Tables {
 
   // The sizes are those of the larger and the smaller of the tables that it comes from.
   void begin_table(uint32_t table, uint32_t words, size_t large, size_t small, Budget& budget);
-  // Adds pairs while there is room, and is false once there are no more. It may run on any thread, and never throws.
-  virtual bool fill(Batch& batch) = 0;
+  // These two may run on any thread, and never throw. The next run may be empty. False if there is none.
+  virtual bool next_run(Run& run, uint32_t& work) = 0;
+  virtual void add_pairs(Run run, Batch& batch) const = 0;
 
   const Joins& joins_;
   Vec<uint8_t> slot_;          // by variable
@@ -44,8 +48,9 @@ class SparseTables : public Tables {
   Vec<Vec<uint64_t>> states_;  // by table
 
  private:
-  static constexpr uint32_t ring_size = 8;
+  static constexpr uint32_t ring_size = 16, most_threads = 4;
 
+  uint32_t take_runs(Run* runs, Batch& batch);
   bool try_to_make_batch(bool is_user);
   const Batch& await_batch();
 
@@ -58,8 +63,9 @@ class SparseTables : public Tables {
   const Batch* in_hand_ = nullptr;
   std::atomic<uint32_t> used_ = 0;
   Batch ring_[ring_size];
-  std::atomic<uint32_t> made_ = 0;
-  std::atomic<bool> is_making_ = false, has_more_ = false;
+  std::atomic<uint32_t> begun_ = 0, made_ = 0;  // a count, and a bit for each batch of the ring
+  std::atomic<bool> is_locked_ = false, has_more_ = false;
+  Run rest_{};  // of the run that the last batch had no room for
 };
 
 }  // namespace proofunion

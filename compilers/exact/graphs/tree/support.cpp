@@ -31,7 +31,7 @@ class Support : public SparseTables {
     small_ = b;
     frame_ = frames_[out];
     sort_large(budget);
-    next_small_ = next_class_ = end_of_classes_ = next_large_ = end_of_class_ = 0;
+    next_small_ = next_class_ = end_of_classes_ = 0;
     begin_table(out, words_, size(a), size(b), budget);
   }
 
@@ -138,18 +138,11 @@ class Support : public SparseTables {
     classes_.push_back({UINT64_MAX, count});
   }
 
-  // Moves on to the next class of the larger table that may pair with a state of the smaller, unless the batch
-  // fills up first. False at the end.
-  bool next_class(Batch& batch) {
-    for (; batch.has_room(); batch.work += 2) {
-      if (next_class_ < end_of_classes_) {
-        if (minor_of(classes_[next_class_++].key & small_key_)) continue;
-        next_large_ = classes_[next_class_ - 1].begin;
-        end_of_class_ = classes_[next_class_].begin;
-        return true;
-      }
+  // The next class of the larger table, for this state of the smaller or the next.
+  bool next_run(Run& run, uint32_t& work) override {
+    if (next_class_ == end_of_classes_) {
       if (next_small_ == size(small_)) return false;
-      batch.work += 20;
+      work += 20;
       small_key_ = key(states_[small_][size_t{next_small_++} * words_]);
       auto first_above = [&](uint64_t bound) {
         auto is_within = [&](const Class& it) { return major_of(it.key) < bound; };
@@ -159,23 +152,21 @@ class Support : public SparseTables {
       next_class_ = first_above(major_of(small_key_));
       end_of_classes_ = first_above(uint64_t{major_of(small_key_)} + 1);
     }
+    for (; next_class_ < end_of_classes_ && run.begin == run.end && work < Batch::most_work; ++next_class_, work += 2)
+      if (!minor_of(classes_[next_class_].key & small_key_))
+        run = {next_small_ - 1, classes_[next_class_].begin, classes_[next_class_ + 1].begin};
     return true;
   }
 
-  bool fill(Batch& batch) override {
-    while (batch.has_room()) {
-      if (next_large_ == end_of_class_ && !next_class(batch)) return false;
-      words_ == 1 ? pair_class<0>(batch) : words_ == 2 ? pair_class<1>(batch) : pair_class<4>(batch);
-    }
-    return true;
+  void add_pairs(Run run, Batch& batch) const override {
+    words_ == 1 ? pair_up<0>(run, batch) : words_ == 2 ? pair_up<1>(run, batch) : pair_up<4>(run, batch);
   }
 
   template <uint32_t Words>
-  void pair_class(Batch& batch) {
-    const uint32_t begin = next_large_, end = next_large_ = std::min(end_of_class_, begin + Batch::size - batch.count);
+  void pair_up(Run run, Batch& batch) const {
     with_wider_vectors([&] {
       const Frame frame = frame_;
-      const uint32_t other = next_small_ - 1;
+      const auto [other, begin, end] = run;
       const uint64_t* const large = states_[large_].data();
       const uint64_t* const b = states_[small_].data() + size_t{other} * (1 + Words);
       uint32_t count = batch.count, combined = 0;
@@ -231,7 +222,7 @@ class Support : public SparseTables {
   uint64_t key_mask_ = 0, small_key_ = 0;
   Vec<Keyed> order_;    // of the larger table, by key
   Vec<Class> classes_;  // of equal keys, and one past the last
-  uint32_t next_small_ = 0, next_class_ = 0, end_of_classes_ = 0, next_large_ = 0, end_of_class_ = 0;
+  uint32_t next_small_ = 0, next_class_ = 0, end_of_classes_ = 0;
 };
 
 }  // namespace

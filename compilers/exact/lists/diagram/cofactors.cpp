@@ -125,7 +125,7 @@ void Cofactors::decide_in_team() {
 void Cofactors::split_batch() {
   const size_t size = batch_.size(), tasks = std::min(size, most_tasks_in_batch);
   Team team(budget_, tasks, static_cast<double>(work_per_state_ * size), ZddTables::most_threads);
-  diagram_.tables().is_shared = team.size() > 1;
+  diagram_.tables().is_shared = team.settle_size() > 1;
   for (;;) {
     try {
       return team.share([&](size_t task, size_t member, Budget& own) {

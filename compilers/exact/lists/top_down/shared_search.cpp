@@ -45,7 +45,7 @@ bool SharedSearch::ends_within(uint64_t work, Search search, FamilyCache& cache,
         }
       });
     } catch (const OutOfMemory&) {
-      if (team.size() == 1) throw;
+      if (team.settle_size() == 1) throw;
       most_threads = 1;
     }
   }
