@@ -13,7 +13,9 @@ constexpr uint64_t most_steps_depth_first = 512;  // more finds more in the cach
 
 }  // namespace
 
-Bdd::Bdd(Budget& budget) : budget_(budget), table_(least_slots), cache_(least_slots) { nodes_.push_back({none, 0, 0}); }
+Bdd::Bdd(Budget& budget) : budget_(&budget), table_(least_slots), cache_(least_slots) {
+  nodes_.push_back({none, 0, 0});
+}
 
 Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
   if (low == high) return low;
@@ -48,7 +50,7 @@ std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
 }
 
 void Bdd::sort_operands(std::span<Edge> operands) {
-  budget_.spend(20 + 15 * operands.size());
+  budget_->spend(20 + 15 * operands.size());
   sort_by(operands, [&](Edge operand) { return key_of(level(operand), operand); });
 }
 
@@ -71,12 +73,12 @@ std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
       result = entry.result;
     } else {
       if (++steps == steps_between_looks) {
-        budget_.spend(std::exchange(steps, 0) * step_cost);
+        budget_->spend(std::exchange(steps, 0) * step_cost);
         if (cache_writes_ > cache_.size()) grow_cache();
         paused_a_ = a;
         paused_b_ = b;
         steps_ += steps_between_looks;
-        if (budget_.slice_over() || steps_ >= most_steps_depth_first) return {};
+        if (budget_->slice_over() || steps_ >= most_steps_depth_first) return {};
       }
       const uint32_t top = std::min(level(a), level(b));
       const bool splits_a = level(a) == top, splits_b = level(b) == top;
@@ -93,7 +95,7 @@ std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
     }
     for (;; calls_.pop_back()) {
       if (!calls_.size()) {
-        budget_.spend(10 + steps * step_cost);
+        budget_->spend(10 + steps * step_cost);
         if (cache_writes_ > cache_.size()) grow_cache();
         return result;
       }
@@ -123,8 +125,8 @@ void Bdd::place(Slot slot) {
 
 void Bdd::grow_table() {
   if (nodes_.size() >= 1u << 30) throw OutOfMemory();
-  for (const Slot& slot : std::exchange(table_, filled(next_table_size(table_.size()), Slot{}, budget_))) {
-    budget_.spend(4);
+  for (const Slot& slot : std::exchange(table_, filled(next_table_size(table_.size()), Slot{}, *budget_))) {
+    budget_->spend(4);
     if (slot.node) place(slot);
   }
 }
@@ -133,22 +135,22 @@ void Bdd::grow_table() {
 void Bdd::grow_cache() {
   cache_writes_ = 0;
   if (cache_.size() >= std::min(8 * nodes_.size(), std::max(most_cached, nodes_.size() / 2))) return;
-  for (const Cached& entry : std::exchange(cache_, filled(next_table_size(cache_.size()), Cached{}, budget_))) {
-    budget_.spend(2);
+  for (const Cached& entry : std::exchange(cache_, filled(next_table_size(cache_.size()), Cached{}, *budget_))) {
+    budget_->spend(2);
     cached(entry.a, entry.b) = entry;
   }
 }
 
 void Bdd::keep_only(std::span<const std::span<Edge>> roots) {
-  Vec<uint32_t> name = filled(nodes_.size(), 0u, budget_);
+  Vec<uint32_t> name = filled(nodes_.size(), 0u, *budget_);
   for (std::span<Edge> edges : roots)
     for (Edge edge : edges) name[edge >> 1] = 1;
-  for (uint32_t id = size(); id-- > 1; budget_.spend(3))
+  for (uint32_t id = size(); id-- > 1; budget_->spend(3))
     if (name[id]) name[nodes_[id].low >> 1] = name[nodes_[id].high >> 1] = 1;
   name[0] = 0;
   auto renamed = [&](Edge edge) { return 2 * name[edge >> 1] + (edge & 1); };
   uint32_t kept = 1;
-  for (uint32_t id = 1; id < size(); ++id, budget_.spend(3)) {
+  for (uint32_t id = 1; id < size(); ++id, budget_->spend(3)) {
     if (!name[id]) continue;
     nodes_[kept] = {nodes_[id].level, renamed(nodes_[id].low), renamed(nodes_[id].high)};
     name[id] = kept++;
@@ -159,7 +161,7 @@ void Bdd::keep_only(std::span<const std::span<Edge>> roots) {
 
   std::ranges::fill(table_, Slot{});
   auto hash = [&](uint32_t id) { return Bdd::hash(nodes_[id].level, nodes_[id].low, nodes_[id].high); };
-  for (uint32_t id = 1; id < kept; ++id, budget_.spend(10)) {
+  for (uint32_t id = 1; id < kept; ++id, budget_->spend(10)) {
     if (id + rows_ahead < kept) __builtin_prefetch(&table_[hash(id + rows_ahead) & (table_.size() - 1)]);
     place({hash(id), id});
   }

@@ -19,6 +19,9 @@ class Bdd {
 
   explicit Bdd(Budget& budget);
 
+  Budget& budget() const { return *budget_; }
+  void charge(Budget& budget) { budget_ = &budget; }  // from now on, since it may change threads between turns
+
   uint32_t size() const { return static_cast<uint32_t>(nodes_.size()); }
   uint32_t level(Edge edge) const { return nodes_[edge >> 1].level; }
   Edge low(Edge edge) const { return nodes_[edge >> 1].low ^ (edge & 1); }
@@ -78,7 +81,7 @@ class Bdd {
   void grow_table();
   void grow_cache();
 
-  Budget& budget_;
+  Budget* budget_;
   Vec<Node> nodes_;
   Vec<Slot> table_;
   Vec<Cached> cache_;

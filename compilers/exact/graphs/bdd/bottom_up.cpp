@@ -48,9 +48,11 @@ struct Contender : Builder {
   Contender(Task task, Row order, bool sifts, Budget& budget) : Builder(task.core, order, sifts, budget), task(task) {}
 
   std::optional<Answer> advance(Budget& budget) {
-    if (!Builder::advance()) return {};
+    if (!Builder::advance(budget)) return {};
     return Evaluation<Count, Builder>(task, *this, 4.0 * static_cast<double>(levels.node_at.size())).advance(budget);
   }
+
+  size_t bytes() const { return bdd.bytes(); }
 
   Task task;
 };
@@ -85,9 +87,7 @@ class BottomUp : public OrderRace<Contender> {
 
   // Only the best may take more than a small part of the memory.
   void make_room(size_t byte_limit) override {
-    size_t bytes = 0;
-    for (const auto& builder : contenders_) bytes += builder->bdd.bytes();
-    if (contenders_.size() > 1 && bytes > byte_limit / 4)
+    if (contenders_.size() > 1 && bytes() > byte_limit / 4)
       contenders_.erase(std::ranges::min_element(
           contenders_, {}, [](const auto& builder) { return std::pair(builder->work_at.size(), -builder->work()); }));
   }

@@ -45,7 +45,7 @@ void Bdd::expand(uint32_t top) {
   const auto first = static_cast<uint32_t>(links_.size() / 2);
   if (first + size_t{batch} * queue.chunks >= unresolved / 2) throw OutOfMemory();
   expanded_.emplace_back(top, first);
-  distinct_.reset(1, batch / 2 * queue.chunks, budget_);
+  distinct_.reset(1, batch / 2 * queue.chunks, *budget_);
   for (uint32_t chunk = queue.first; chunk != none;) {
     const Request* requests = chunks_[chunk].requests;
     const uint32_t count = chunks_[chunk].count;
@@ -58,7 +58,7 @@ void Bdd::expand(uint32_t top) {
       __builtin_prefetch(&nodes_[next.b >> 1]);
     }
     const uint32_t known = distinct_.size();
-    distinct_.add(pairs, count, numbers, budget_);
+    distinct_.add(pairs, count, numbers, *budget_);
     for (uint32_t i = 0; i < count; ++i) links_[requests[i].link] = unresolved | (first + numbers[i]);
     chunk = std::exchange(chunks_[chunk].next, std::exchange(spare_chunk_, chunk));
 
@@ -75,7 +75,7 @@ void Bdd::expand(uint32_t top) {
     for (uint32_t i = 0; i < fresh; ++i)
       for (uint32_t branch : {0, 1})
         request(branches[i][branch][0], branches[i][branch][1], 2 * (first + known + i) + branch);
-    budget_.spend(20 + 20 * fresh);
+    budget_->spend(20 + 20 * fresh);
   }
 }
 
@@ -88,7 +88,7 @@ void Bdd::reduce(uint32_t top, uint32_t begin, uint32_t end) {
     for (uint32_t i = 0; i < count; ++i)
       __builtin_prefetch(&table_[hash(top, links[2 * i], links[2 * i + 1]) & (table_.size() - 1)]);
     for (uint32_t i = 0; i < count; ++i) links[2 * i] = node(top, links[2 * i], links[2 * i + 1]);
-    budget_.spend(20 + 20 * count);
+    budget_->spend(20 + 20 * count);
   }
 }
 
@@ -109,13 +109,13 @@ std::optional<Bdd::Edge> Bdd::breadth_first() {
     waiting_.pop_back();
     expand(top);
     unreduced_ = static_cast<uint32_t>(links_.size() / 2);
-    if (budget_.slice_over()) return {};
+    if (budget_->slice_over()) return {};
   }
   while (!expanded_.empty()) {
     const auto [top, first] = expanded_.back();
     expanded_.pop_back();
     reduce(top, first, std::exchange(unreduced_, first));
-    if (budget_.slice_over()) return {};
+    if (budget_->slice_over()) return {};
   }
   const Edge result = links_[2];
   links_.clear();

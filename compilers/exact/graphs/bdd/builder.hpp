@@ -23,7 +23,6 @@ class Builder {
         bdd(budget),
         modules(levels.node_at.size()),
         netlist_(*core.netlist),
-        budget_(budget),
         edges_(netlist_.size()),
         readers_left_(netlist_.size()),
         gate_(core.events()),
@@ -37,8 +36,9 @@ class Builder {
   }
 
   // True once `results` is complete.
-  bool advance() {
-    resumed_at_ = budget_.work();
+  bool advance(Budget& budget) {
+    bdd.charge(budget);
+    resumed_at_ = budget.work();
     const bool is_complete = build();
     work_ = work_now();
     return is_complete;
@@ -57,7 +57,7 @@ class Builder {
  private:
   Edge edge(Literal literal) const { return edges_[event_of(literal)] ^ is_negated(literal); }
 
-  double work_now() const { return work_ + static_cast<double>(budget_.work() - resumed_at_); }
+  double work_now() const { return work_ + static_cast<double>(bdd.budget().work() - resumed_at_); }
 
   bool build() {
     while (gate_ < netlist_.size())
@@ -91,7 +91,7 @@ class Builder {
       operands_.back() = *both;
       work_at.push_back(static_cast<float>(work_now()));
       if (bdd.size() > collect_at_) collect();
-      if (budget_.slice_over()) return false;
+      if (bdd.budget().slice_over()) return false;
     }
     return true;
   }
@@ -126,13 +126,13 @@ class Builder {
 
   // Rounds over the gates, until none has an input that has grown.
   bool build_cycle() {
-    if (!turns_) turns_.emplace(netlist_, gate_, budget_);
+    if (!turns_) turns_.emplace(netlist_, gate_, bdd.budget());
     for (; !turns_->is_quiet(); turns_->pass()) {
       const uint32_t gate = turns_->gate();
       const bool all = netlist_.needs_all(gate);
       if (operands_.empty()) {
         if (sifts_ && work_now() >= sifting_due_ && turns_->may_forget()) sift();
-        if (budget_.slice_over()) return false;
+        if (bdd.budget().slice_over()) return false;
         if (!load_turn(gate, all)) continue;
       }
       if (!conjoin()) return false;
@@ -146,7 +146,7 @@ class Builder {
 
   // A disjunction takes in only the inputs that have grown. False if there are none.
   bool load_turn(uint32_t gate, bool all) {
-    budget_.spend(5 + 2 * netlist_.inputs[gate].size());
+    bdd.budget().spend(5 + 2 * netlist_.inputs[gate].size());
     turns_->list_grown_inputs(grown_);
     if (grown_.empty()) return false;
     if (!all && !sifts_) grown_.push_back(literal_of(gate));
@@ -157,19 +157,18 @@ class Builder {
 
   // The cycle's conjunctions are most of the nodes, and are built again in less time than it takes to sift them.
   void sift() {
-    const uint64_t before = budget_.work();
+    const uint64_t before = bdd.budget().work();
     const double work = work_now();
     turns_->forget_conjunctions([&](uint32_t gate) { edges_[gate] = 0; });
     const auto count = static_cast<uint32_t>(levels.node_at.size());
-    const Reordered found = reorder(bdd, edges_, count, sifting_per_work * work, budget_);
+    const Reordered found = reorder(bdd, edges_, count, sifting_per_work * work, bdd.budget());
     levels.permute(found.old_level);
     collect();
     sifting_due_ = work * (found.gain > little_gain ? sifting_pause : longer_pause);
-    resumed_at_ += budget_.work() - before;  // it pays only later, so it must not count as falling behind
+    resumed_at_ += bdd.budget().work() - before;  // it pays only later, so it must not count as falling behind
   }
 
   const Netlist& netlist_;
-  Budget& budget_;
   Vec<Edge> edges_;     // by node
   Vec<Edge> operands_;  // of the conjunction under way
   Vec<uint32_t> readers_left_;

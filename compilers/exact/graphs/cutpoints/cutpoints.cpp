@@ -21,10 +21,12 @@ class Contender {
       : task_(task), lower_(task.core, readers, order, budget) {}
 
   std::optional<Answer> advance(Budget& budget) {
+    lower_.bdd.charge(budget);
     if (!descent_) {
       if (lower_.advance(budget.shorten_slice(INFINITY))) try_to_descend(budget);
       return {};
     }
+    plan_->top.charge(budget);
     const uint64_t before = budget.work();
     auto answer = descent_->advance(budget);
     descended_ += static_cast<double>(budget.work() - before);

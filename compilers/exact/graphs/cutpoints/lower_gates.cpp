@@ -15,7 +15,6 @@ LowerGates::LowerGates(const Core& core, const Family& readers, Row order, Budge
       modules(levels.node_at.size()),
       netlist_(*core.netlist),
       readers_(readers),
-      budget_(budget),
       operands_(netlist_.inputs.items.size()),
       held_(netlist_.size()),
       awaited_(netlist_.size()),
@@ -29,8 +28,8 @@ LowerGates::LowerGates(const Core& core, const Family& readers, Row order, Budge
 }
 
 bool LowerGates::advance(uint64_t work) {
-  for (const uint64_t end = budget_.work() + work; gate_ < netlist_.size(); ++gate_) {
-    const uint64_t before = budget_.work();
+  for (const uint64_t end = bdd.budget().work() + work; gate_ < netlist_.size(); ++gate_) {
+    const uint64_t before = bdd.budget().work();
     if (before >= end) return false;
     if (is_built_[gate_]) continue;
     conjoin(gate_);
@@ -39,7 +38,7 @@ bool LowerGates::advance(uint64_t work) {
       held_[gate_] = 0;
       hand_up(gate_, all ^ !netlist_.needs_all(gate_));
     }
-    work_ += static_cast<double>(budget_.work() - before);
+    work_ += static_cast<double>(bdd.budget().work() - before);
     patience_ = std::max(patience_, patience_per_work * work_);
   }
   gate_ = levels.core.events();
@@ -51,7 +50,7 @@ void LowerGates::conjoin(uint32_t gate) {
   const std::span<Edge> operands = operands_of(gate);
   bdd.sort_operands(operands);
   for (uint32_t& held = held_[gate]; held > 1;) {
-    budget_.begin_slice(static_cast<uint64_t>(patience_));
+    bdd.budget().begin_slice(static_cast<uint64_t>(patience_));
     const std::optional<Edge> both = bdd.both(operands[held - 1], operands[held - 2]);
     if (!both) return bdd.abandon();
     operands[--held] = 0;
@@ -64,7 +63,7 @@ void LowerGates::conjoin(uint32_t gate) {
 }
 
 void LowerGates::hand_up(uint32_t node, Edge edge) {
-  budget_.spend(20 + 5 * readers_[node].size());
+  bdd.budget().spend(20 + 5 * readers_[node].size());
   if (const uint32_t level = levels.level_of[node]; !netlist_.is_event(node) && level != none && edge > 1)
     modules[level] = std::exchange(edge, bdd.node(level, 0, 1));
   is_built_[node] = true;
@@ -80,7 +79,7 @@ void LowerGates::hand_up(uint32_t node, Edge edge) {
 Vec<LowerGates::Edge> LowerGates::leaves() const {
   Vec<Edge> found;
   Vec<uint8_t> is_found(bdd.size());
-  budget_.spend(2 * operands_.size() + bdd.size() / 16);
+  bdd.budget().spend(2 * operands_.size() + bdd.size() / 16);
   auto meet = [&](Edge edge) {
     if (edge > 1 && !std::exchange(is_found[edge >> 1], true)) found.push_back(edge & ~1u);
   };
@@ -95,7 +94,7 @@ TopFunction::Edge LowerGates::spell_out_top(std::span<const Edge> leaves, TopFun
     return top.leaf(static_cast<uint32_t>(std::ranges::find(leaves, edge & ~1u) - leaves.begin())) ^ (edge & 1);
   };
   Vec<TopFunction::Edge> function(netlist_.size());
-  for (uint32_t gate = 0; gate < netlist_.size(); ++gate, budget_.spend(2)) {
+  for (uint32_t gate = 0; gate < netlist_.size(); ++gate, bdd.budget().spend(2)) {
     if (is_built_[gate]) continue;
     const bool any = !netlist_.needs_all(gate);
     TopFunction::Edge all = 1;

@@ -34,7 +34,6 @@ class LowerGates {
 
   const Netlist& netlist_;
   const Family& readers_;
-  Budget& budget_;
   Vec<Edge> operands_;            // by wire; a gate's own are at the front of its wires, and a disjunction's negated
   Vec<uint32_t> held_, awaited_;  // by gate: its operands, and its inputs that have no diagram yet
   Vec<uint8_t> is_built_;

@@ -4,14 +4,14 @@ namespace proofunion {
 
 TopFunction::Edge TopFunction::both(Edge a, Edge b) {
   constexpr uint64_t most_work = 300'000;
-  budget_.begin_slice(most_work);
+  bdd_.budget().begin_slice(most_work);
   const std::optional<Edge> result = bdd_.both(a, b);
   if (!result) throw TooLarge();
   return noted(*result);
 }
 
 TopFunction::Edge TopFunction::substitute(Edge function, uint32_t leaf, bool holds) {
-  budget_.spend(40);
+  bdd_.budget().spend(40);
   Edge result = function;
   if (bdd_.level(function) == leaf) {
     result = holds ? bdd_.high(function) : bdd_.low(function);
@@ -31,7 +31,7 @@ TopFunction::Edge TopFunction::noted(Edge result) {
   const size_t known = given_.size();
   given_.resize_unset(2 * leaves_ * bdd_.size());
   std::fill(given_.data() + known, given_.data() + given_.size(), none);
-  budget_.spend(given_.size() - known);
+  bdd_.budget().spend(given_.size() - known);
   return result;
 }
 

@@ -12,7 +12,8 @@ class TopFunction {
   static constexpr uint32_t most_leaves = 64, edge_bits = 20;
   struct TooLarge : OutOfMemory {};  // whatever the budget
 
-  TopFunction(uint32_t leaves, Budget& budget) : leaves_(leaves), bdd_(budget), budget_(budget) {}
+  TopFunction(uint32_t leaves, Budget& budget) : leaves_(leaves), bdd_(budget) {}
+  void charge(Budget& budget) { bdd_.charge(budget); }
 
   Edge leaf(uint32_t index) { return noted(bdd_.node(index, 0, 1)); }
   Edge both(Edge a, Edge b);
@@ -32,7 +33,6 @@ class TopFunction {
 
   const size_t leaves_;
   Bdd bdd_;
-  Budget& budget_;
   Vec<uint64_t> support_ = {0};  // by node
   Vec<Edge> given_;
 };
