@@ -37,7 +37,7 @@ class Decomposer {
     return proofs;
   }
 
-  Ref union_of(Part proofs, int depth = 0) {
+  Ref union_of(Part proofs, int depth = 0, bool is_connected = false) {
     if (proofs.empty()) return 0;
     if (std::ranges::any_of(proofs, [](Row proof) { return __builtin_prefetch(proof.data()), proof.empty(); }))
       return 1;
@@ -47,7 +47,7 @@ class Decomposer {
 
     if (const Ref common = factor_out_common(proofs); common != 1)
       return circuit_.both(common, union_of(proofs, depth + 1));
-    if (label_independent(proofs) > 1) return combine(proofs, depth, false);
+    if (!is_connected && label_independent(proofs) > 1) return combine(proofs, depth, false);
     if (label_exclusive(proofs) > 1) return combine(proofs, depth, true);
     if (Proofs left, right; split_product(proofs, left, right)) {
       const Ref first = union_of(left, depth + 1);
@@ -263,7 +263,7 @@ class Decomposer {
     uint32_t begin = 0;
     for (uint32_t end : sort_by_label(proofs)) {
       const size_t cores = out_.cores.size();
-      const Ref part = union_of(proofs.subspan(begin, end - begin), depth + 1);
+      const Ref part = union_of(proofs.subspan(begin, end - begin), depth + 1, !exclusive);
       Ref& total = out_.cores.size() == cores ? solved : waiting;
       total = join(total, part);
       begin = end;
