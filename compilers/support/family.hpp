@@ -76,16 +76,22 @@ void prefetch_ahead(const Rows& proofs, size_t current, size_t table_size, Entry
 // For a hash table that must grow. A small one skips a size, since rehashing costs more than the room.
 constexpr size_t next_table_size(size_t size) { return size * (size < 1 << 16 ? 4 : 2); }
 
-// A table that may be too large to fill between two looks at the clock.
+// For a table that may be too large to fill between two looks at the clock. Fresh pages are slow, so threads share
+// them.
+void fill_large_block(void* block, size_t count, const void* item, size_t item_bytes, Budget& budget);
+
+template <class T>
+void lengthen(Vec<T>& table, size_t size, T value, Budget& budget) {
+  const size_t known = table.size();
+  table.reserve(size);
+  fill_large_block(table.end(), size - known, &value, sizeof(T), budget);
+  table.resize_unset(size);
+}
+
 template <class T>
 Vec<T> filled(size_t size, T value, Budget& budget) {
   Vec<T> table;
-  table.reserve(size);
-  while (table.size() < size) {
-    const size_t more = std::min<size_t>(size - table.size(), 1 << 18);
-    table.resize(table.size() + more, value);
-    budget.spend(more * sizeof(T) / 8);
-  }
+  lengthen(table, size, value, budget);
   return table;
 }
 

@@ -22,13 +22,9 @@ void StateSet::reset(uint32_t words, size_t expected, Budget& budget) {
 }
 
 void StateSet::make_slots(size_t count, Budget& budget) {
-  constexpr size_t between_looks = 1 << 20;
   if (count > size_t{1} << 31) throw OutOfMemory();
-  slots_.resize_unset(count);
-  for (size_t begin = 0; begin < count; begin += between_looks) {
-    std::fill_n(slots_.data() + begin, std::min(count, between_looks), none);
-    budget.spend(std::min(count, between_looks) / 4);
-  }
+  slots_.clear();
+  lengthen(slots_, count, none, budget);
   for (uint32_t number = 0; number < size_; ++number, budget.spend(8)) {
     if (number + rows_ahead < size_)
       __builtin_prefetch(&slots_[hash(&states[(number + rows_ahead) * words_], words_) & (count - 1)]);

@@ -84,6 +84,7 @@ template <class Algebra>
 class Passes : Itinerary {
   using Value = Algebra::Value;
   using Sum = Algebra::Sum;
+  static constexpr bool may_share = !std::is_same_v<Value, Ref>;  // among threads; gates are numbered as they come
 
  public:
   Passes(Algebra& algebra, const TreePlan& plan) : Itinerary(plan), algebra_(algebra) {}
@@ -127,11 +128,9 @@ class Passes : Itinerary {
 
   [[gnu::noinline]] void add_up(const Vec<Sum>& sums, Vec<Value>& totals, Budget& budget) {
     totals.resize_unset(sums.size());
-    for (size_t begin = 0, end; begin < sums.size(); begin = end) {
-      end = std::min(sums.size(), begin + 4096);
-      budget.spend(end - begin);
+    share_ranges(sums.size(), 1, may_share, budget, [&](size_t begin, size_t end) {
       for (size_t state = begin; state < end; ++state) totals[state] = algebra_.total(sums[state]);
-    }
+    });
   }
 
   void begin_join(Budget& budget) {
@@ -154,12 +153,11 @@ class Passes : Itinerary {
     a_ = none;
   }
 
-  // These three are false if the slice ends first, and go on in the next call. Gates are numbered as they come, so they
-  // are never shared among threads.
+  // These three are false if the slice ends first, and go on in the next call.
   template <class Visit>
   bool for_each_pairs(bool begins, Budget& budget, Visit visit) {
-    if (const size_t parts = begins && !std::is_same_v<Value, Ref> ? tables_->divide(descends_) : 1; parts > 1) {
-      if (!descends_) lengthen(sums_, tables_->reached, budget);
+    if (const size_t parts = begins && may_share ? tables_->divide(descends_) : 1; parts > 1) {
+      if (!descends_) lengthen(sums_, tables_->reached, {}, budget);
       Team(budget, parts, joins_.costs[out_ - leaves_] * Algebra::cost).share([&](size_t part, size_t, Budget& own) {
         tables_->for_part(part, [&](const Pairs& pairs) { visit(pairs, own); });
       });
@@ -168,7 +166,7 @@ class Passes : Itinerary {
     const Pairs* pairs = nullptr;
     auto loop = [&] {
       for (const uint64_t end = budget.work() + work_per_round; (pairs = next_pairs(budget));) {
-        if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, budget);
+        if (!descends_ && sums_.size() < tables_->reached) lengthen(sums_, tables_->reached, {}, budget);
         visit(*pairs, budget);
         if (budget.slice_over() || budget.work() > end) return;
       }
@@ -199,8 +197,8 @@ class Passes : Itinerary {
     if (begins) {
       begin_join(budget);
       other_sums_.clear();
-      if (is_read_[a_]) lengthen(sums_, weights_[a_].size(), budget);
-      if (is_read_[b_]) lengthen(other_sums_, weights_[b_].size(), budget);
+      if (is_read_[a_]) lengthen(sums_, weights_[a_].size(), {}, budget);
+      if (is_read_[b_]) lengthen(other_sums_, weights_[b_].size(), {}, budget);
     }
     auto add_pairs = [&](const Pairs& pairs, Budget& own) {
       const Value *a = weights_[a_].data() + pairs.a_base, *b = weights_[b_].data() + pairs.b_base;
@@ -233,14 +231,6 @@ class Passes : Itinerary {
       for (uint32_t i = 0; i < count; ++i) algebra_.add(sums[to[i]], x[from_x[i]], factor);
     } else {
       for (uint32_t i = 0; i < count; ++i) algebra_.add(sums[to[i]], x[from_x[i]], y[from_y[i]]);
-    }
-  }
-
-  static void lengthen(Vec<Sum>& sums, size_t size, Budget& budget) {
-    for (sums.reserve(size); sums.size() < size;) {
-      const size_t more = std::min<size_t>(size - sums.size(), 1 << 16);
-      sums.resize(sums.size() + more);
-      budget.spend(more);
     }
   }
 
