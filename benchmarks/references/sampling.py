@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from proofunion._engine.stopping import RunningInterval
+from proofunion._engine.stopping import RunningInterval, next_look
 
 from ..inputs.families import Instance
 
@@ -56,12 +56,13 @@ class _Sampler:
         return np.asarray(1 / self._holding(worlds).sum(axis=0, dtype=np.uint32))
 
     def mean_range(
-        self, scores: Callable[[int], Array], delta: float, done: Callable[[RunningInterval], bool]
+        self, scores: Callable[[int], Array], delta: float, done: Callable[[RunningInterval, int], bool]
     ) -> tuple[float, float]:
         interval, count, total, squares = RunningInterval(delta), 0, 0.0, 0.0
-        while not (count and done(interval)):
-            while count < interval.next_count:
-                batch = scores(min(self._batch, interval.next_count - count))
+        while not (count and done(interval, count)):
+            wanted = next_look(count)
+            while count < wanted:
+                batch = scores(min(self._batch, wanted - count))
                 count, total, squares = count + len(batch), total + batch.sum(), squares + (batch * batch).sum()
             interval.update(total, squares, count)
         return float(interval.lower), float(interval.upper)
@@ -73,7 +74,7 @@ def karp_luby(instance: Instance, epsilon: float, delta: float, seed: int) -> fl
     if not sampler.total:
         return 0.0
     low, high = sampler.mean_range(
-        sampler.karp_luby_scores, delta, lambda mean: mean.upper * (1 - epsilon) <= mean.lower * (1 + epsilon)
+        sampler.karp_luby_scores, delta, lambda mean, _: mean.upper * (1 - epsilon) <= mean.lower * (1 + epsilon)
     )
     return sampler.total * 2 * low * high / (low + high)
 
@@ -85,5 +86,5 @@ def sampled_range(instance: Instance, seed: int) -> tuple[float, float]:
         return 0.0, math.ulp(0.0) * (1 + len(instance[0]))
     worlds = min(100_000, _CHECK_CELLS / max(1, sampler.cells))
     scores, scale = (sampler.karp_luby_scores, sampler.total) if sampler.total < 2 else (sampler.plain_scores, 1.0)
-    low, high = sampler.mean_range(scores, _CHECK_DELTA, lambda mean: mean.next_count > worlds)
+    low, high = sampler.mean_range(scores, _CHECK_DELTA, lambda _, count: next_look(count) > worlds)
     return scale * low * (1 - 1e-9), scale * high * (1 + 1e-9)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import starmap
 from typing import Protocol
 
 from .._base.native import kernel
-from .._base.options import Options
 from .._base.result import Record
 from . import tuning
+from .crew import Crew
 from .estimate import Estimate, Number
 from .graph_bounds import GraphBounds
 from .samples import RareSamples, Sampled, Samples
@@ -35,8 +37,14 @@ class _Core:
         self.rare: dict[int, list[RareSamples]] = {}  # by output, then by sign
         self.refinable = self.samplable = outputs > 0
 
-    def streams(self) -> list[Samples | RareSamples]:
-        return [*filter(None, [self.samples]), *(stream for streams in self.rare.values() for stream in streams)]
+    def rare_streams(self) -> list[RareSamples]:
+        return [stream for streams in self.rare.values() for stream in streams]
+
+    def streams(self) -> list[Samples]:
+        return list(filter(None, [*(stream.samples for stream in self.rare_streams()), self.samples]))
+
+    def count(self) -> int:
+        return (self.samples.scores.worlds if self.samples else 0) + sum(it.count for it in self.rare_streams())
 
     def estimates(self) -> list[Estimate]:
         known = list(starmap(Estimate.from_bounds, self.bounds.ranges())) if self.bounds else []
@@ -58,14 +66,16 @@ def _conditional(holds: Sampled, fails: Sampled | None = None) -> Sampled:
 
 
 class Approximation:
-    def __init__(self, reduction: kernel.Reduction, budget: kernel.Budget, options: Options) -> None:
-        self._reduction, self._budget, self._options = reduction, budget, options
+    def __init__(self, reduction: kernel.Reduction, crew: Crew) -> None:
+        budget, options = crew.budget, crew.options
+        self._reduction, self._crew, self._budget, self._options = reduction, crew, budget, options
         self._cores: dict[int, _Core] = {}
         self._bounding, self._sampling = Tally(budget), Tally(budget)
         self._samples = not options.needs_exact and options.delta > 0
         self._rare_delta = 0.0
         self._bounded_unsampled = 0  # the work on the bounds before any output was found to be rare
         self.may_sample = self.running = True
+        crew.sources.insert(0, self._offer)
 
     @property
     def work(self) -> int:
@@ -101,12 +111,10 @@ class Approximation:
     def step(self) -> None:
         """Gives a slice to the bounds or to the samples of every open core."""
         if not self._bounding.work:
-            self.ensure_bounds()
+            self._do_beside(self.ensure_bounds)
         cores = self._open_cores()
         to_refine = [item for item in cores.items() if item[1].refinable]
         to_sample = [item for item in cores.items() if item[1].samplable and self._samples and self.may_sample]
-        work = min(int(tuning.ESTIMATE_GROWTH * self.work), tuning.GREATEST_ESTIMATE_SLICE)
-        work = max(tuning.LEAST_ESTIMATE_SLICE, work // len(cores))
         if self.is_focused:
             refining_due = self._sampling.work > self._bounding.work - self._bounded_unsampled
         else:
@@ -115,13 +123,26 @@ class Approximation:
         if to_sample and not (to_refine and refining_due):
             with self._sampling:
                 for index, core in to_sample:
-                    self._sample(index, core, work)
+                    self._sample(index, core)
         elif to_refine:
-            with self._bounding:
-                for index, core in to_refine:
-                    self._refine(index, core, work)
+            self._do_beside(partial(self._refine_each, to_refine))
         else:
             self.running = False
+
+    def _do_beside(self, step: Callable[[], None]) -> None:
+        """With an epsilon the solvers' next turns are seldom needed, and would keep the threads from the samples."""
+        self._crew.do_beside(step, None if self._options.epsilon is None else self._offer)
+
+    def _offer(self, gamble: bool) -> Samples | None:
+        streams = (it for core in self._cores.values() if core.samplable for it in core.streams() if not it.is_busy)
+        soonest = min(streams, key=lambda it: len(it.ahead or ()), default=None)
+        return soonest if soonest and len(soonest.ahead or ()) < tuning.SAMPLES_AHEAD else None
+
+    def _refine_each(self, cores: list[tuple[int, _Core]]) -> None:
+        work = min(int(tuning.ESTIMATE_GROWTH * self.work), tuning.GREATEST_ESTIMATE_SLICE)
+        with self._bounding:
+            for index, core in cores:
+                self._refine(index, core, max(tuning.LEAST_ESTIMATE_SLICE, work // len(self._cores)))
 
     def _refine(self, index: int, core: _Core, work: int) -> None:
         try:
@@ -134,35 +155,33 @@ class Approximation:
         except kernel.OutOfMemory:
             core.refinable = False
 
-    def _sample(self, index: int, core: _Core, work: int) -> None:
+    def _sample(self, index: int, core: _Core) -> None:
+        if not core.samples:  # all cores start in one step, so their shares of delta add up
+            delta = self._options.delta / len(self._cores)
+            self._rare_delta = delta * tuning.DELTA_OF_RARE
+            start = partial(kernel.Sampler, self._reduction, index, hash((self._options.seed, index)) % 2**64)
+            core.samples = Samples(start, core.outputs, delta if core.is_list else delta - self._rare_delta, self._crew)
+        rare = [stream for stream in core.rare_streams() if stream.can_draw]
+        plain_share = tuning.PLAIN_SHARE if len(core.rare) == core.outputs else 1
         try:
-            if not core.samples:  # all cores start in one step, so their shares of delta add up
-                delta = self._options.delta / len(self._cores)
-                self._rare_delta = delta * tuning.DELTA_OF_RARE
-                sampler = kernel.Sampler(
-                    self._reduction, index, hash((self._options.seed, index)) % 2**64, self._budget
-                )
-                core.samples = Samples(
-                    sampler, core.outputs, delta if core.is_list else delta - self._rare_delta, self._budget
-                )
-            rare = [stream for streams in core.rare.values() for stream in streams if stream.can_draw]
-            plain_share = tuning.PLAIN_SHARE if len(core.rare) == core.outputs else 1
-            if rare and core.samples.work > plain_share * sum(stream.work for stream in rare):
-                min(rare, key=lambda stream: stream.work).draw(work)
+            if rare and core.samples.scores.work > plain_share * sum(stream.work for stream in rare):
+                min(rare, key=lambda stream: stream.work).draw()
             else:
-                core.samples.draw(work)
+                core.samples.draw()
                 self._focus_on_rare(core, core.samples)
         except kernel.OutOfMemory:
             core.samplable = False
 
     def _focus_on_rare(self, core: _Core, samples: Samples) -> None:
-        rare = max((rate for work, rate in tuning.RARE_AFTER if samples.work > work), default=0)
+        rare = max((rate for work, rate in tuning.RARE_AFTER if samples.scores.work > work), default=0)
         if not (rare and core.refinable and isinstance(core.bounds, GraphBounds)):
             return
         for output, rate in enumerate(samples.rates()):
             if rate < rare and output not in core.rare:
                 delta = self._rare_delta / len(core.signs)
-                core.rare[output] = [RareSamples(core.bounds, output, negated, delta) for negated in core.signs]
+                core.rare[output] = [
+                    RareSamples(core.bounds, output, negated, delta, self._crew) for negated in core.signs
+                ]
 
     def estimates(self) -> list[Estimate]:
         """One for each query."""
@@ -183,7 +202,7 @@ class Approximation:
         ]
 
     def records(self) -> list[Record]:
-        samples = sum(stream.count for core in self._cores.values() for stream in core.streams())
+        samples = sum(core.count() for core in self._cores.values())
         steps = [("bounds", "certain", self._bounding), ("sample", f"worlds: {samples:,}", self._sampling)]
         return [(name, detail, tally.work, tally.seconds) for name, detail, tally in steps if tally.work]
 

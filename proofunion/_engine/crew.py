@@ -42,11 +42,14 @@ class Strand(Generic[T]):
 
 
 class _Step(Strand[None]):
-    def __init__(self, step: Callable[[], None]) -> None:
-        self._step = step
+    def __init__(self, step: Callable[[], None], source: Source | None) -> None:
+        self._step, self._source = step, source
 
     def turn(self) -> None:
         self._step()
+
+    def sole_source(self) -> Source | None:
+        return self._source
 
 
 Source = Callable[[bool], Strand[Any] | None]  # an idle strand that will be needed or, if it may gamble, that might be
@@ -86,10 +89,10 @@ class Crew:
             raise turn
         return turn
 
-    def do_beside(self, step: Callable[[], None]) -> None:
+    def do_beside(self, step: Callable[[], None], sole_source: Source | None) -> None:
         """A step that is no strand's, while the other threads go on with the turns that come after it."""
         if self._workers:
-            self._wait_for(_Step(step))
+            self._wait_for(_Step(step, sole_source))
         else:
             step()
 
@@ -113,6 +116,7 @@ class Crew:
             self._threads, self._wanted = 1, None
             self._changed.notify_all()
         self.recall(self._used)
+        self._used = set()  # they refer to the crew, and their memory must not wait for the collector
         while self._workers:
             if (worker := self._workers.pop()).is_alive():
                 worker.join()
@@ -183,9 +187,10 @@ class Crew:
 
     def _stand_down(self) -> None:
         """Who runs out of memory could now depend on the order, so the call goes on as if it had had one thread."""
-        busy = [strand for strand in self._used if strand.is_busy]
+        used = self._used
+        busy = [strand for strand in used if strand.is_busy]
         self.close()
-        early = [strand for strand in self._used if strand.ahead or strand in busy]
+        early = [strand for strand in used if strand.ahead or strand in busy]
         for strand in early:
             strand.close()
         for strand in early:  # only now, or the memory of the others would be in the way

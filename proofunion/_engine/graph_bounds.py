@@ -79,8 +79,8 @@ class GraphBounds:
         """The best so far."""
         return self._proposals[output, negated]
 
-    def sampler(self, proposal: kernel.Proposal, *stream: int) -> kernel.Sampler:
-        return kernel.Sampler(self._reduction, self._core, self._seed(*stream), self.budget, proposal)
+    def sampler(self, proposal: kernel.Proposal, stream: tuple[int, ...], budget: kernel.Budget) -> kernel.Sampler:
+        return kernel.Sampler(self._reduction, self._core, self._seed(*stream), budget, proposal)
 
     def _seed(self, *stream: int) -> int:
         return hash((self._options.seed, self._core, *stream)) % 2**64

@@ -47,10 +47,10 @@ class Search:
     ) -> None:
         budget, options = crew.budget, crew.options
         self._method, self._reduction, self._options, self._budget = method, reduction, options, budget
-        self._deadline, self._records, self._progress, self._crew = deadline, records, progress, crew
+        self._deadline, self._records, self._progress = deadline, records, progress
         self._contest = Contest(method, reduction, graph, tables, crew)
         self._races = self._contest.races
-        self._approximation = Approximation(reduction, budget, options)
+        self._approximation = Approximation(reduction, crew)
         self._singles = Singles(method, graph, self._contest, crew)
 
     def run(self) -> list[Result | Shortfall]:
@@ -161,10 +161,7 @@ class Search:
                     return False
                 if deadline < self._deadline:  # bounds cannot go on once they have been interrupted
                     self._allow_until(self._deadline)
-                if self._options.epsilon is None:
-                    self._crew.do_beside(self._approximation.step)
-                else:  # the samples take all threads, and usually win
-                    self._approximation.step()
+                self._approximation.step()
                 if self._is_close_enough():
                     break
                 if deadline < self._deadline:

@@ -16,21 +16,24 @@ BATCH = 256
 _RUNGS_TOTAL = math.pi**2 / 3 - 2.25  # the sum of 1 / (2 + |k|)² over all integers
 
 
+def next_look(count: int) -> int:
+    """After a look at so many scores. To look sooner only takes time."""
+    return BATCH * max(4, math.ceil(count * CHECKPOINT_GROWTH / BATCH))
+
+
 class RunningInterval:
     """For the mean of independent scores in [0, 1]."""
 
     def __init__(self, delta: float) -> None:
         self._log_odds = math.log(2 * _RUNGS_TOTAL) - math.log(delta)
-        self.next_count = 4 * BATCH
         self.lower, self.upper = 0.0, 1.0
 
     def update(self, total: float, total_of_squares: float, count: int) -> None:
-        """Takes the sums over the first `count` scores. To look before `next_count` only takes time."""
+        """Takes the sums over the first `count` scores."""
         mean = total / count
         variance = max(0.0, total_of_squares / count - mean * mean)
         self.lower = max(self.lower, mean - self._radius(count, variance, mean))
         self.upper = min(self.upper, mean + self._radius(count, variance, 1 - mean))
-        self.next_count = BATCH * math.ceil(count * CHECKPOINT_GROWTH / BATCH)
 
     def _radius(self, count: int, variance: float, room: float) -> float:
         """`room` is the distance to the end of [0, 1] on this side, and so the most that a score can lose a gambler."""

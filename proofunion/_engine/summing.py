@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from .._base import checks
 from .._base.events import decoded
 from .._base.native import kernel
 from .._base.options import Options
 from .approximation import Approximation
+from .crew import Crew
 from .estimate import Estimate
 from .listing import listed
 from .task import GraphTask
@@ -35,8 +36,8 @@ def as_list(task: GraphTask, query: int, budget: kernel.Budget) -> kernel.Formul
 
 def first_bounds(task: GraphTask, options: Options, budget: kernel.Budget) -> list[Estimate]:
     """For the queries that the sum refuses."""
-    with suppress(kernel.OutOfTime, kernel.OutOfMemory):
-        approximation = Approximation(task.reduce(budget), budget, options)
+    with suppress(kernel.OutOfTime, kernel.OutOfMemory), closing(Crew(budget, options)) as alone:
+        approximation = Approximation(task.reduce(budget), alone)
         approximation.ensure_bounds()
         return approximation.estimates()
     return [Estimate.unknown()] * len(task.queries)

@@ -15,7 +15,8 @@ import proofunion as pu
 from proofunion._base.native import kernel
 from proofunion._base.options import Options
 from proofunion._engine.approximation import Approximation
-from proofunion._engine.stopping import RunningInterval
+from proofunion._engine.crew import Crew
+from proofunion._engine.stopping import RunningInterval, next_look
 
 KINDS = {
     "monotone": {},
@@ -30,7 +31,7 @@ KINDS = {
 def refinements(problem, split, slices):
     """The bounds before any refinement, and after each of some small slices."""
     budget = kernel.Budget(60, 1 << 32, None)
-    approximation = Approximation(kernel.Reduction(problem._formula, split, budget), budget, Options())
+    approximation = Approximation(kernel.Reduction(problem._formula, split, budget), Crew(budget, Options()))
     approximation.ensure_bounds()
     yield approximation.estimates()[0].bounds()
     for work in slices:
@@ -143,7 +144,7 @@ def test_a_running_interval_seldom_misses_however_often_it_is_looked_at(chance):
     for _ in range(300):
         interval, hits, count = RunningInterval(0.2), 0, 0
         while count < 200_000:
-            hits, count = hits + int(rng.binomial(interval.next_count - count, chance)), interval.next_count
+            hits, count = hits + int(rng.binomial(next_look(count) - count, chance)), next_look(count)
             interval.update(hits, hits, count)
         misses += not interval.lower <= chance <= interval.upper
         assert interval.upper - interval.lower < 0.01

@@ -14,6 +14,7 @@ from proofunion._base.native import kernel
 from proofunion._base.options import Options
 from proofunion._base.watch import watching
 from proofunion._engine.approximation import Approximation
+from proofunion._engine.crew import Crew
 from proofunion._engine.planner import solve_queries
 from proofunion._engine.task import GraphTask
 
@@ -24,7 +25,7 @@ def task_of(graph, p, queries):
 
 def refinements(case, steps):
     budget = kernel.Budget(60, 1 << 32, None)
-    approximation = Approximation(task_of(case.graph(), case.p, case.queries).reduce(budget), budget, Options())
+    approximation = Approximation(task_of(case.graph(), case.p, case.queries).reduce(budget), Crew(budget, Options()))
     approximation.ensure_bounds()
     for _ in range(steps):
         yield [estimate.bounds() for estimate in approximation.estimates()]

@@ -13,6 +13,7 @@ from proofunion import Not
 from proofunion._base.native import kernel
 from proofunion._base.options import Options
 from proofunion._engine import tuning
+from proofunion._engine.crew import Crew
 from proofunion._engine.graph_bounds import GraphBounds
 from proofunion._engine.samples import RareSamples
 
@@ -25,11 +26,11 @@ def test_each_proposal_holds_its_goal_and_its_samples_agree_with_enumeration(cas
     reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
     assume(reduction.core_count == 1 and not reduction.is_list(0) and truth > 1e-200)
     bounds = GraphBounds(reduction, 0, budget, Options())
-    samples = RareSamples(bounds, 0, False, 1e-9)
+    samples = RareSamples(bounds, 0, False, 1e-9, Crew(budget, Options()))
     for _ in range(30):
         bounds.advance(1)
         if samples.can_draw:
-            samples.draw(300_000)
+            samples.draw()
             low, _, high = (float(reduction.evaluate([number])[0][0]) for number in samples.sampled())
             assert low * (1 - 1e-9) <= truth <= high * (1 + 1e-9)
 
