@@ -82,7 +82,7 @@ class Lemmas:
         """Their names and their literals, each once."""
         if queries is None:
             return self._lemmas, list(range(2 * len(self._events), 2 * (len(self._events) + len(self._lemmas)), 2))
-        if isinstance(queries, str | bytes) or not isinstance(queries, Iterable) or self._is_one_name(queries):
+        if type(queries) is not list and self._is_one_name(queries):
             raise InputError(f"queries must be a list of lemmas, such as [{show(queries)}]")
         literals = {}
         for query in queries:
@@ -90,6 +90,8 @@ class Lemmas:
         return list(literals), list(literals.values())
 
     def _is_one_name(self, queries: Iterable[Event]) -> bool:
+        if isinstance(queries, str | bytes) or not isinstance(queries, Iterable):
+            return True
         return isinstance(queries, tuple | frozenset) and self._node(queries) is not None
 
     def _node(self, name: Event) -> int | None:

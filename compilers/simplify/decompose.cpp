@@ -307,23 +307,28 @@ Decomposition decompose(const Formula& formula, bool split, Budget& budget) {
   Normaliser normaliser(formula, budget);
   Decomposer decomposer(formula, split, out, budget);
 
+  auto minimal_proofs = [&](Family& family) {
+    Proofs proofs = decomposer.minimal(family);
+    out.kept_proofs = static_cast<uint32_t>(proofs.size());
+    return proofs;
+  };
+  if (!formula.has_evidence) {
+    Family family = normaliser.clean(formula.proofs);
+    Proofs proofs = minimal_proofs(family);
+    out.roots = {{{decomposer.union_of(proofs)}}, 1};
+    return out;
+  }
+
   // What all the evidence says cancels from the ratio, so the witness has to remember whether it was possible.
   Family evidence = normaliser.clean(formula.evidence);
-  Ref witness = formula.has_evidence && !formula.weighted ? 0 : 1;
+  Ref witness = formula.weighted;
   for (uint32_t i = 0; i < evidence.size() && witness != 1; ++i)
     witness = out.circuit.either(witness, decomposer.availability(evidence[i]));
   if (normaliser.assume_common_literals(evidence)) evidence = normaliser.clean(evidence);
 
   Family family = normaliser.clean(formula.proofs);
-  Proofs proofs = decomposer.minimal(family);
-  out.kept_proofs = static_cast<uint32_t>(proofs.size());
-  if (formula.has_evidence) {
-    Proofs given = decomposer.minimal(evidence);
-    out.roots.outputs = {decomposer.conditional(proofs, given)};
-  } else {
-    out.roots.outputs = {{decomposer.union_of(proofs)}};
-  }
-  out.roots.witness = witness;
+  Proofs proofs = minimal_proofs(family), given = decomposer.minimal(evidence);
+  out.roots = {{decomposer.conditional(proofs, given)}, witness};
   return out;
 }
 

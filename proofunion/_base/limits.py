@@ -40,7 +40,10 @@ class Limits:
 
     def paced(self, items: Iterable[T]) -> Iterator[T]:
         """The items of a long loop of short steps, with a check now and then."""
-        rest = iter(items)
+        is_short = type(items) is list and len(items) < _ITEMS_BETWEEN_LOOKS
+        return iter(items) if is_short else self._in_parts(iter(items))
+
+    def _in_parts(self, rest: Iterator[T]) -> Iterator[T]:
         while some := list(islice(rest, _ITEMS_BETWEEN_LOOKS)):
             yield from some
             if len(some) == _ITEMS_BETWEEN_LOOKS:

@@ -136,8 +136,8 @@ def format_value(result: Result) -> str:
 
 
 def exact_result(value: float, log_value: float, is_certain: bool, method: str, steps: Steps) -> Result:
-    lower, upper = (1.0, 1.0) if is_certain else outwards(value, value, log_value)
-    return Result(value, log_value, True, lower, upper, (lower, upper), method, steps)
+    lower, upper = bounds = (1.0, 1.0) if is_certain else outwards(value, value, log_value)
+    return Result(value, log_value, True, lower, upper, bounds, method, steps)
 
 
 def outwards(lower: float, upper: float, log_upper: float) -> tuple[float, float]:

@@ -20,13 +20,12 @@ def simplified(
     method: Method,
     budget: kernel.Budget,
     records: list[Record],
-    *,
     precise: bool = False,
 ) -> tuple[kernel.Reduction, Method | None]:
     """With its small cores settled. If no others are left, also the method that it took."""
     start, before = perf_counter(), 0
     try:
-        if isinstance(task, GraphTask):
+        if type(task) is GraphTask:  # much quicker than isinstance, where it is not
             before = budget.work  # on its tables
             reduction, kept, detail = task.reduce(budget), len(task.queries), "queries: {:,}, cores left: {}"
         else:
@@ -93,6 +92,8 @@ class Contest:
 
     def run(self, work: float = math.inf) -> None:
         """Until it is over, or would need more than this."""
+        if not self._forms:
+            return self.races.run(work)
         while self.running and self.winner is None and self.work < work and self.step(work - self.work):
             pass
 

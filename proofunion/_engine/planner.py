@@ -48,6 +48,8 @@ def solve_queries(
         outcomes = _try_in_turn(task, options, records)
     except kernel.ImpossibleEvidence:
         raise if_impossible() from None
+    if Shortfall not in map(type, outcomes):
+        return outcomes  # type: ignore[return-value]
     steps = Steps(records)
     return [outcome if isinstance(outcome, Result) else _verdict(outcome, options, steps) for outcome in outcomes]
 
@@ -65,6 +67,8 @@ def _verdict(shortfall: Shortfall, options: Options, steps: Steps) -> Result | L
 
 def _try_in_turn(task: kernel.Formula | GraphTask, options: Options, records: list[Record]) -> list[Outcome]:
     """Each method gets an equal share of the time that is left, and the queries that are still open."""
+    if len(options.methods) == 1:
+        return _try(options.methods[0], task, options, options.seconds, records)
     deadline = perf_counter() + options.seconds
     first, *others = options.methods
     outcomes = _try(first, task, options, options.seconds / len(options.methods), records)
@@ -86,7 +90,7 @@ def _try(
     callback = watcher.get()
     progress = None if callback is None else Progress(callback)
     budget = kernel.Budget(seconds + GRACE, options.bytes, progress)
-    graph = task if isinstance(task, GraphTask) else None
+    graph = task if type(task) is GraphTask else None
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
     crude = crew = tables = None
@@ -100,7 +104,7 @@ def _try(
             name = "ddnnf"
             records += tables.records()
         else:
-            reduction, name = simplified(task, method, budget, records, precise=options.precise)
+            reduction, name = simplified(task, method, budget, records, options.precise)
         if name is None:
             crew = crew or Crew.of_call(budget, options)
             return Search(method, reduction, graph, tables, crew, start + seconds, records, progress).run()

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 from .._base.native import kernel
 
 Value = tuple[float, float, bool]  # with its logarithm, and whether it is 1 whatever the probabilities
 
 
+@final
 class GraphTask(NamedTuple):
     """Queries on a proof graph. A list of proofs is a task by itself: a `kernel.Formula`."""
 

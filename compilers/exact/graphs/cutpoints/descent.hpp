@@ -98,13 +98,12 @@ class Descent {
     Team(budget, shards, static_cast<double>(size * work_per_state)).share([&](size_t index, size_t, Budget& own) {
       shards_[index].distinct.reset(places_.words, sizes[index] / 2, own);
       shards_[index].sums.clear();
-      for (const Shard& sender : shards_) merge(sender.waiting[level * shards + index], shards_[index], own);
+      for (Shard& sender : shards_) merge(std::move(sender.waiting[level * shards + index]), shards_[index], own);
       with_words(places_.words, [&](auto words) { branch(shards_[index], level, words, own); });
     });
     may_extend_top_ = true;
     plan_.waiting -= size;
     for (Shard& shard : shards_) {
-      for (size_t index = 0; index < shards; ++index) shard.waiting[level * shards + index] = {};
       const uint64_t* state = shard.unsettled.states.data();
       for (const Value& weight : shard.unsettled.weights) {
         budget.spend(20);
@@ -129,7 +128,7 @@ class Descent {
     }
   }
 
-  void merge(const Waiting& arrived, Shard& shard, Budget& budget) {
+  void merge(Waiting arrived, Shard& shard, Budget& budget) {
     for (size_t first = 0, size = arrived.weights.size(); first < size; first += batch) {
       const auto count = static_cast<uint32_t>(std::min<size_t>(batch, size - first));
       uint32_t numbers[batch];
