@@ -40,27 +40,13 @@ class Itinerary {
 
   bool replays() const { return on_tape_ && descends_; }
 
-  // On tape, a batch is its count and then its three columns.
   const Pairs* next_pairs(Budget& budget) {
     if (!on_tape_) return tables_->next(budget);
-    Vec<uint32_t>& tape = tapes_[out_];
-    if (descends_) {
-      if (replayed_ == tape.size()) return tape = {}, nullptr;
-      const uint32_t count = tape[replayed_], *first = &tape[replayed_ + 1];
-      replayed_ += 1 + 3 * count;
-      return &(replay_ = {first, first + count, first + 2 * count, count});
-    }
+    if (descends_) return replay();
     const Pairs* pairs = tables_->next(budget);
-    if (!pairs) {
+    if (pairs) record(*pairs, budget);
+    else
       for (uint32_t part : {a_, b_}) tables_->release(part);
-    } else if ((tape_room_ -= 12 * pairs->count) < 0) {
-      tape = {};
-      on_tape_ = false;
-    } else {
-      tape.push_back(pairs->count);
-      for (const uint32_t* column : {pairs->a, pairs->b, pairs->to}) tape.append(column, column + pairs->count);
-      budget.spend(2 * pairs->count);
-    }
     return pairs;
   }
 
@@ -73,6 +59,36 @@ class Itinerary {
   bool descends_ = false;
 
  private:
+  // A batch is its count, its two bases, and its columns. A base stands in for its column, or else is `none`.
+  void record(const Pairs& pairs, Budget& budget) {
+    Vec<uint32_t>& tape = tapes_[out_];
+    const uint32_t* a = pairs.a == consecutive.data() ? nullptr : pairs.a;
+    if ((tape_room_ -= 4 * (3 + pairs.count * (1 + !!a + !!pairs.b))) < 0) {
+      tape = {};
+      on_tape_ = false;
+      return;
+    }
+    tape.append({pairs.count, a ? none : static_cast<uint32_t>(pairs.a_base),
+                 pairs.b ? none : static_cast<uint32_t>(pairs.b_base)});
+    for (const uint32_t* column : {a, pairs.b, pairs.to})
+      if (column) tape.append(column, column + pairs.count);
+    budget.spend(2 * pairs.count);
+  }
+
+  const Pairs* replay() {
+    Vec<uint32_t>& tape = tapes_[out_];
+    if (replayed_ == tape.size()) return tape = {}, nullptr;
+    const uint32_t count = tape[replayed_++], a_base = tape[replayed_++], b_base = tape[replayed_++];
+    auto column = [&] { return tape.data() + std::exchange(replayed_, replayed_ + count); };
+    replay_.a = a_base == none ? column() : consecutive.data();
+    replay_.b = b_base == none ? column() : nullptr;
+    replay_.to = column();
+    replay_.count = count;
+    replay_.a_base = a_base == none ? 0 : a_base;
+    replay_.b_base = b_base == none ? 0 : b_base;
+    return &replay_;
+  }
+
   Vec<Vec<uint32_t>> tapes_;  // by table
   int64_t tape_room_ = 0;
   size_t replayed_ = 0;

@@ -127,7 +127,13 @@ const Pairs* SparseTables::next(Budget& budget) {
   for (uint32_t first = 0; first < batch.count; first += StateSet::batch)
     distinct_.add(batch.states + first * words_, std::min(batch.count - first, StateSet::batch), to_ + first, budget);
   reached = distinct_.size();
-  return &(pairs_ = {batch.a, batch.b, to_, batch.count});
+  pairs_ = {batch.a, batch.b, to_, batch.count};
+  if (!batch.count) return &pairs_;
+  if (batch.b[0] == batch.b[batch.count - 1]) pairs_.b_base = *std::exchange(pairs_.b, nullptr);
+  if (std::adjacent_find(batch.a, batch.a + batch.count, [](uint32_t a, uint32_t next) { return a + 1 != next; }) ==
+      batch.a + batch.count)
+    pairs_.a_base = *std::exchange(pairs_.a, consecutive.data());
+  return &pairs_;
 }
 
 }  // namespace proofunion

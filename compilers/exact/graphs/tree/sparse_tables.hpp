@@ -23,7 +23,7 @@ class SparseTables : public Tables {
   };
   // The states that the pairs of some runs lead to.
   struct Batch {
-    static constexpr uint32_t size = 256, most_runs = 64, most_words = 5, most_work = 50'000;
+    static constexpr uint32_t size = consecutive.size(), most_runs = 64, most_words = 5, most_work = 50'000;
 
     uint32_t count, work;
     bool is_last;

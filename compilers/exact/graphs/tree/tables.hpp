@@ -16,6 +16,13 @@ struct Pairs {
   size_t a_base = 0, b_base = 0, to_base = 0;
 };
 
+// As `a`, for states that follow each other.
+inline constexpr auto consecutive = [] {
+  std::array<uint32_t, 256> states;
+  for (uint32_t i = 0; i < states.size(); ++i) states[i] = i;
+  return states;
+}();
+
 class Tables {
  public:
   virtual ~Tables() = default;
