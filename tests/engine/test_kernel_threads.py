@@ -51,6 +51,17 @@ def test_in_sparse_tables(solver, side, queries):
     assert on_any_threads(solver, as_graph(graph, p, queries)) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize("memory", [3 << 20, 5 << 20])
+def test_in_sparse_tables_whose_pairs_are_too_many_to_keep(memory):
+    graph, p, _ = grid(8, 0.7)
+    reduce = as_graph(graph, p, list(graph.lemmas)[-12:])
+    values, turns = by_kernel("network", reduce, 1)
+    cramped = by_kernel("network", reduce, 1, memory=memory)
+    assert cramped[0] == values
+    assert cramped[1][-1] > turns[-1]
+    assert by_kernel("network", reduce, 3, memory=memory) == cramped
+
+
 @pytest.mark.parametrize("given", [None, [[0, 1], [20, 30]]])
 def test_in_the_tables_of_elimination(given):
     problem = random_problem(0, proofs=80, events=42, width=3)
@@ -107,4 +118,11 @@ def test_in_the_states_of_a_diagram(variant):
 def test_in_a_wide_descent_through_cut_points(seed):
     case = tangled_tree(seed, 21, 32)
     values = on_any_threads("cutpoints", as_graph(case.graph(), case.p, case.queries))
+    assert values == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("memory", [1 << 32, 24 << 20])
+def test_in_the_race_of_a_diagrams_orders(memory):
+    case = tangled_tree(0, 21, 32)
+    values = on_any_threads("bdd", as_graph(case.graph(), case.p, case.queries), memory=memory)
     assert values == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)

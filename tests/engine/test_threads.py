@@ -1,5 +1,7 @@
 """The number of threads never changes a result, and no thread outlives its call."""
 
+import gc
+import os
 import random
 import threading
 
@@ -10,7 +12,7 @@ from problems import hard_problem, random_problem
 
 import proofunion as pu
 from proofunion._base.watch import watching
-from proofunion._engine import crew, tuning
+from proofunion._engine import crew, samples, tuning
 
 
 @pytest.fixture(autouse=True)
@@ -99,6 +101,31 @@ def test_where_the_solvers_compete_for_memory(limit):
             return [error.result]
 
     assert_alike(solve)
+
+
+@pytest.mark.parametrize("limit", [2**19, 2**20, 2**21, 2**22])
+def test_where_samples_compete_for_memory_too(limit):
+    graph, p, corner = grid(12, 0.999)
+    assert_alike(lambda threads: [hard_problem().solve(epsilon=0.005, threads=threads, memory_limit=limit)])
+    options = {"method": "sample", "epsilon": 0.01, "memory_limit": 4 * limit}
+    assert_alike(lambda threads: graph.solve(p, [pu.Not(corner)], threads=threads, **options).values())
+
+
+def test_samples_that_were_drawn_ahead_are_freed_with_the_call():
+    gc.collect()
+    gc.disable()
+    try:
+        assert hard_problem().solve(epsilon=0.01, threads=3).method == "sample"
+        assert not [it for it in gc.get_objects() if type(it) is samples.Samples]
+    finally:
+        gc.enable()
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="only on Linux are threads sent to other cores")
+def test_the_caller_keeps_its_cores():
+    cores = os.sched_getaffinity(0)
+    hard_problem().solve(epsilon=0.005, threads=8)
+    assert os.sched_getaffinity(0) == cores
 
 
 def test_a_small_call_starts_no_thread(monkeypatch):
