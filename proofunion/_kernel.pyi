@@ -48,9 +48,12 @@ class Budget:
         """From any thread. It and its branches then run out of time."""
 
     def add_idle_threads(self, more: int, /) -> int: ...
+    def abandon_if_crowded_within(self, seconds: float, /) -> None: ...
+    @property
+    def is_abandoned(self) -> bool: ...
     @property
     def is_crowded(self) -> bool:
-        """Whether the peaks of all branches have ever added up to more than the limit."""
+        """Whether the branches' peaks have come so near the limit that the order in which they ran could matter."""
 
     @property
     def work(self) -> int:

@@ -36,12 +36,19 @@ Budget::Budget(BranchOf of)
 }
 
 Budget::~Budget() {
+  if (!parent_) return;
   root_.all_bytes_ -= bytes_;
+  std::atomic<int64_t>& highest = root_.highest_ended_peak_;
+  for (int64_t known = highest; known < peak_ && !highest.compare_exchange_weak(known, peak_);) {
+  }
   root_.all_peaks_ -= peak_;
 }
 
 void Budget::absorb(Budget& branch) {
-  bytes_ += std::exchange(branch.bytes_, 0);
+  const int64_t kept = std::clamp<int64_t>(branch.bytes_, 0, branch.peak_);  // it must not count twice
+  branch.peak_ -= kept;
+  root_.all_peaks_ -= kept;
+  note_peak(bytes_ += std::exchange(branch.bytes_, 0));
   work_ += std::exchange(branch.work_, 0);
 }
 
@@ -59,13 +66,28 @@ inline int64_t Budget::add_to(std::atomic<int64_t>& total, int64_t more) const {
   return more;
 }
 
+void Budget::abandon_if_crowded_within(double seconds) {
+  all_peaks_ -= peak_ - bytes_;
+  peak_ = bytes_;
+  is_crowded_ = false;
+  abandons_until_ = seconds_now() + seconds;
+}
+
+[[gnu::noinline]] void Budget::note_crowding() {
+  if (!root_.is_crowded_.exchange(true) && seconds_now() < root_.abandons_until_) root_.abandon();
+}
+
+inline void Budget::note_peak(int64_t bytes) {
+  if (bytes <= peak_) return;
+  const int64_t all = add_to(root_.all_peaks_, bytes - peak_);
+  peak_ = bytes;
+  if (all + root_.highest_ended_peak_ > root_.byte_limit_) note_crowding();
+}
+
 void Budget::claim(int64_t bytes) {
-  if (const int64_t higher = bytes_ + bytes - peak_; higher > 0) {
-    peak_ += higher;
-    if (add_to(root_.all_peaks_, higher) > root_.byte_limit_) root_.is_crowded_ = true;
-  }
-  bytes_ += bytes;
+  note_peak(bytes_ += bytes);
   if (add_to(root_.all_bytes_, bytes) <= root_.byte_limit_) return;
+  note_crowding();
   give_back(bytes);
   throw OutOfMemory();
 }

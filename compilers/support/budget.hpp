@@ -33,6 +33,7 @@ class Budget {
   void absorb(Budget& branch);  // takes over its memory and its work
   // From any thread. It and its branches then run out of time.
   void abandon() { is_abandoned_ = true; }
+  bool is_abandoned() const { return is_abandoned_; }
 
   void allow_seconds(double seconds);  // from now
   // Changes the number of threads that the call may start beside those that are running, and returns it.
@@ -40,9 +41,10 @@ class Budget {
   bool has_idle_threads() const { return root_.idle_threads_ > 0; }
   uint64_t work() const { return work_; }
   int64_t byte_limit() const { return root_.byte_limit_; }
-  // Whether the peaks of the branches have ever added up to more than the limit. If not, it did not matter in which
-  // order they ran.
+  // Whether the peaks of the branches, with the highest of those that have ended, have ever added up to more than the
+  // limit. If not, it did not matter in which order they ran.
   bool is_crowded() const { return root_.is_crowded_; }
+  void abandon_if_crowded_within(double seconds);  // of a root; its own earlier peak no longer counts
 
   void look_at_clock();
   void spend(uint64_t work) {
@@ -93,6 +95,8 @@ class Budget {
 
  private:
   int64_t add_to(std::atomic<int64_t>& total, int64_t more) const;
+  void note_peak(int64_t bytes);
+  void note_crowding();
   void run_on_new_stack(size_t bytes, Borrowed<> task);
 
   Budget &root_, *const parent_ = nullptr;
@@ -106,8 +110,8 @@ class Budget {
   std::function<void()> poll_;
   const void* polling_thread_ = nullptr;
   int64_t byte_limit_ = 0;
-  std::atomic<double> deadline_ = 0;
-  std::atomic<int64_t> all_bytes_ = 0, all_peaks_ = 0, idle_threads_ = 0;
+  std::atomic<double> deadline_ = 0, abandons_until_ = 0;
+  std::atomic<int64_t> all_bytes_ = 0, all_peaks_ = 0, highest_ended_peak_ = 0, idle_threads_ = 0;
   std::atomic<bool> is_crowded_ = false, has_branches_ = false;
 };
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import starmap
+from itertools import islice, starmap
 from typing import Protocol
 
 from .._base.native import kernel
@@ -134,7 +134,8 @@ class Approximation:
         self._crew.do_beside(step, None if self._options.epsilon is None else self._offer)
 
     def _offer(self, gamble: bool) -> Samples | None:
-        streams = (it for core in self._cores.values() if core.samplable for it in core.streams() if not it.is_busy)
+        cores = islice(self._cores.values(), tuning.RACES_AT_ONCE)
+        streams = (it for core in cores if core.samplable for it in core.streams() if not it.is_busy)
         soonest = min(streams, key=lambda it: len(it.ahead or ()), default=None)
         return soonest if soonest and len(soonest.ahead or ()) < tuning.SAMPLES_AHEAD else None
 

@@ -8,6 +8,7 @@ from .._base.checks import impossible_evidence
 from .._base.errors import LimitExceeded
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
+from .._base.options import Options
 from . import tuning
 from .contest import solved_within
 from .crew import Crew
@@ -16,17 +17,26 @@ from .task import GraphTask
 
 def compiled(task: kernel.Formula | GraphTask, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
     options = limits.options
-    budget = kernel.Budget(limits.seconds_left, options.bytes, None)
-    try:
-        with closing(Crew.of_call(budget, options)) as crew:
-            reduction = solved_within(task, "ddnnf", crew)
-        assert reduction
-        evaluator = kernel.Evaluator(reduction, budget)
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None
-    except kernel.ImpossibleEvidence:
-        raise impossible_evidence("whatever the probabilities") from None
-    return _smallest(evaluator, task, events, budget) if shrink else evaluator
+    while True:
+        budget = kernel.Budget(limits.seconds_left, options.bytes, None)
+        try:
+            evaluator = _first(task, budget, options)
+            evaluator = _smallest(evaluator, task, events, budget) if shrink else evaluator
+        except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+            if not budget.is_abandoned:
+                raise LimitExceeded(f"the proofs could not be compiled: {cause_of(limit, options)}") from None
+        except kernel.ImpossibleEvidence:
+            raise impossible_evidence("whatever the probabilities") from None
+        if not budget.is_abandoned:
+            return evaluator
+        options = options._replace(threads=1)
+
+
+def _first(task: kernel.Formula | GraphTask, budget: kernel.Budget, options: Options) -> kernel.Evaluator:
+    with closing(Crew.of_call(budget, options)) as crew:
+        reduction = solved_within(task, "ddnnf", crew)
+    assert reduction
+    return kernel.Evaluator(reduction, budget)
 
 
 def _reduced(task: kernel.Formula | GraphTask, budget: kernel.Budget) -> kernel.Reduction:

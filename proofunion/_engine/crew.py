@@ -2,6 +2,9 @@
 
 The planner decides by counted work alone, as if there were one thread. A *strand* is work whose turns depend only on
 each other, so they can be done early and handed over when the planner asks for them. What it never asks for is dropped.
+
+Who runs out of memory would depend on the order. So a call that gets near its limit is abandoned, and its owner starts
+it again on one thread.
 """
 
 from __future__ import annotations
@@ -37,9 +40,6 @@ class Strand(Generic[T]):
         """Frees its memory, and forgets the turns that were not asked for."""
         self.budget = self.ahead = None
 
-    def replay(self) -> None:
-        """After `close`, does again the turns that were asked for."""
-
 
 class _Step(Strand[None]):
     def __init__(self, step: Callable[[], None], source: Source | None) -> None:
@@ -72,7 +72,9 @@ class Crew:
     def of_call(budget: kernel.Budget, options: Options) -> Crew:
         """The kernels may use its threads too, while they are idle."""
         threads = min(options.threads or default_threads(), tuning.MOST_THREADS)
-        budget.add_idle_threads(threads - 1)
+        if threads > 1:
+            budget.add_idle_threads(threads - 1)
+            budget.abandon_if_crowded_within(tuning.RESTART_WITHIN * options.seconds)
         return Crew(budget, options, threads)
 
     def take(self, strand: Strand[T]) -> T:
@@ -81,8 +83,6 @@ class Crew:
             self._start()
         if self._workers and not strand.ahead:
             self._wait_for(strand)
-        if self._workers and self.budget.is_crowded:
-            self._stand_down()
         if not strand.ahead:
             return strand.turn()
         if isinstance(turn := strand.ahead.popleft(), BaseException):
@@ -185,20 +185,9 @@ class Crew:
                 self._wanted = None
             self._changed.notify_all()
 
-    def _stand_down(self) -> None:
-        """Who runs out of memory could now depend on the order, so the call goes on as if it had had one thread."""
-        used = self._used
-        busy = [strand for strand in used if strand.is_busy]
-        self.close()
-        early = [strand for strand in used if strand.ahead or strand in busy]
-        for strand in early:
-            strand.close()
-        for strand in early:  # only now, or the memory of the others would be in the way
-            strand.replay()
-
     def _next(self) -> Strand[Any] | None:
         """Sources are asked only while the planner waits, so they never see it in the middle of a step."""
-        if self._wanted is None or self._in_turn >= self._threads:
+        if self._wanted is None or self._in_turn >= self._threads or self.budget.is_crowded:
             return None
         if sole := self._wanted.sole_source():
             return sole(False)

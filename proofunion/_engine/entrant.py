@@ -34,14 +34,12 @@ class Entrant(Strand[Standing]):
         self._reduction, self._core, self._crew, self._source = reduction, core, crew, source
         self.attempt: Attempt | None = None
         self.failure = ""
-        self._fresh = Standing(solver, solver.set_up / solver.share)
-        self.latest = self.counted = self._fresh  # the race knows only of the turns that it has asked for
+        # The race knows only of the turns that it has asked for.
+        self.latest = self.counted = Standing(solver, solver.set_up / solver.share)
         self.last_due = 0.0  # when its latest turn began
 
     def turn(self) -> Standing:
         start, before = perf_counter(), self.latest
-        if before.outcome:  # it left the race in a replay
-            return before
         budget = self.budget = self.budget or self._crew.budget.branch()
         self.last_due = before.due
         solver, remaining, weight, outcome = before.solver, before.remaining, 1.0, ""
@@ -81,8 +79,3 @@ class Entrant(Strand[Standing]):
             self.attempt.close()
         self.attempt = None
         super().close()
-
-    def replay(self) -> None:
-        self.latest = self._fresh
-        while self.latest.turns < self.counted.turns and not (self.counted.outcome or self.latest.outcome):
-            self.turn()

@@ -94,6 +94,8 @@ def _try(
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
     crude = crew = tables = None
+    outcomes: list[Outcome] = []
+    earlier = len(records)
     try:
         if graph and has_tables(graph, method):
             tables = tabulated(graph, method, crew := Crew.of_call(budget, options))
@@ -107,17 +109,22 @@ def _try(
             reduction, name = simplified(task, method, budget, records, options.precise)
         if name is None:
             crew = crew or Crew.of_call(budget, options)
-            return Search(method, reduction, graph, tables, crew, start + seconds, records, progress).run()
+            outcomes = Search(method, reduction, graph, tables, crew, start + seconds, records, progress).run()
+        else:
+            steps = Steps(records)
+            for value, log_value, is_certain in reduction.values():
+                outcomes.append(exact_result(value, log_value, is_certain, name, steps))
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        return [Shortfall(crude or Estimate.unknown(), cause_of(limit, options))] * (len(graph.queries) if graph else 1)
+        shortfall = Shortfall(crude or Estimate.unknown(), cause_of(limit, options))
+        outcomes = [shortfall] * (len(graph.queries) if graph else 1)
     finally:
         if crew:
             crew.close()
-    steps = Steps(records)
-    outcomes: list[Outcome] = []
-    for value, log_value, is_certain in reduction.values():
-        outcomes.append(exact_result(value, log_value, is_certain, name, steps))
-    return outcomes
+    if not (crew and budget.is_abandoned):
+        return outcomes
+    del records[earlier:]
+    tables = reduction = None  # frees their memory
+    return _try(method, task, options._replace(threads=1), start + seconds - perf_counter(), records)
 
 
 def _sum_each(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -78,12 +77,6 @@ class Samples(Strand[_Scores]):
     def close(self) -> None:
         self._sampler = None
         super().close()
-
-    def replay(self) -> None:
-        self._latest = _Scores()
-        with suppress(kernel.OutOfMemory):  # the next turn will say so
-            while self._latest.batches < self.scores.batches:
-                self.turn()
 
     def draw(self) -> None:
         before = self.scores

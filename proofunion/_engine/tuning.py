@@ -56,6 +56,7 @@ LIST_SOLVERS = {
 THREADS_AFTER = 6e6  # work; to start and end them takes a millisecond, so sooner costs short calls more than it gains
 MOST_THREADS = 256
 GAMBLE = 1.5  # how far past the turns in hand an idle thread may go; more wastes work, and on shared cores time
+RESTART_WITHIN = 0.2  # of the time limit, if memory gets short; more keeps more results alike, and loses more time
 SINGLES_AHEAD = 64  # tries that may be done before they are due
 SAMPLES_AHEAD = 6  # likewise turns of a sampler; fewer leave a thread idle during a slice of the bounds
 

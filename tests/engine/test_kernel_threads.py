@@ -62,6 +62,20 @@ def test_in_sparse_tables_whose_pairs_are_too_many_to_keep(memory):
     assert by_kernel("network", reduce, 3, memory=memory) == cramped
 
 
+def test_in_sparse_tables_that_outgrow_their_share_of_memory():
+    graph, p, corner = grid(9, 0.7)
+
+    def work(threads):
+        budget = kernel.Budget(600, 16 << 20, None)
+        budget.add_idle_threads(threads - 1)
+        reduction = as_graph(graph, p, [corner])(budget)
+        with pytest.raises(kernel.OutOfMemory):
+            kernel.Attempt("tree", reduction, 0, budget).advance(10**10)
+        return budget.work
+
+    assert work(3) == work(1) > 5e6
+
+
 @pytest.mark.parametrize("given", [None, [[0, 1], [20, 30]]])
 def test_in_the_tables_of_elimination(given):
     problem = random_problem(0, proofs=80, events=42, width=3)
@@ -121,8 +135,7 @@ def test_in_a_wide_descent_through_cut_points(seed):
     assert values == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("memory", [1 << 32, 24 << 20])
-def test_in_the_race_of_a_diagrams_orders(memory):
+def test_in_the_race_of_a_diagrams_orders():
     case = tangled_tree(0, 21, 32)
-    values = on_any_threads("bdd", as_graph(case.graph(), case.p, case.queries), memory=memory)
+    values = on_any_threads("bdd", as_graph(case.graph(), case.p, case.queries))
     assert values == pytest.approx(in_all_worlds_at_once(case), rel=1e-12, abs=0)

@@ -2,9 +2,11 @@
 
 import gc
 import os
+import pickle
 import random
 import threading
 
+import networkx as nx
 import pytest
 from graph_oracle import layered_case
 from graphs import grid
@@ -90,25 +92,59 @@ def test_in_the_samples_of_a_rare_value():
     )
 
 
-@pytest.mark.parametrize("limit", [2**19, 2**20, 2**21, 2**22])
-def test_where_the_solvers_compete_for_memory(limit):
-    problem = random_problem(0, proofs=70, events=40, width=4)
-
-    def solve(threads):
-        try:
-            return [problem.solve(threads=threads, memory_limit=limit)]
-        except pu.LimitExceeded as error:
-            return [error.result]
-
-    assert_alike(solve)
+def cut_apart():
+    network = nx.random_regular_graph(4, 60, seed=1)
+    nx.set_edge_attributes(network, 0.005, "q")
+    return [pu.connection_problem(network, 0, 30, failure="q").negated()]
 
 
-@pytest.mark.parametrize("limit", [2**19, 2**20, 2**21, 2**22])
-def test_where_samples_compete_for_memory_too(limit):
-    graph, p, corner = grid(12, 0.999)
-    assert_alike(lambda threads: [hard_problem().solve(epsilon=0.005, threads=threads, memory_limit=limit)])
-    options = {"method": "sample", "epsilon": 0.01, "memory_limit": 4 * limit}
-    assert_alike(lambda threads: graph.solve(p, [pu.Not(corner)], threads=threads, **options).values())
+def reached():
+    graph, p, _ = grid(7, 0.6)
+    return [graph.problem(lemma, p) for lemma in graph.lemmas]
+
+
+def best_results(problems, **options):
+    try:
+        return pu.solve_many(problems, **options)
+    except pu.LimitExceeded as error:
+        return [result or error.errors[position].result for position, result in enumerate(error.results)]
+
+
+short_of_memory = pytest.mark.parametrize(
+    ("problems", "options", "limit"),
+    [
+        *(([random_problem(0, proofs=70, events=40, width=4)], {}, 2**bits) for bits in range(19, 23)),
+        *(([hard_problem()], {"epsilon": 0.005}, 2**bits) for bits in (19, 21)),
+        *((cut_apart(), {"epsilon": 0.05}, limit) for limit in (600_000, 1_000_000)),
+        *((reached(), {"epsilon": 0.005}, limit) for limit in (500_000, 1_000_000, 2_000_000)),
+    ],
+)
+
+
+@short_of_memory
+def test_where_memory_is_short(problems, options, limit):
+    assert_alike(lambda threads: best_results(problems, threads=threads, memory_limit=limit, **options))
+
+
+@short_of_memory
+def test_where_memory_gets_short_too_late_to_start_again(problems, options, limit, monkeypatch):
+    monkeypatch.setattr(tuning, "RESTART_WITHIN", 0)
+    results = best_results(problems, threads=5, memory_limit=limit, time_limit=0.2, **options)
+    for result, expected in zip(results, pu.solve_many(problems, **options), strict=True):
+        assert result.lower <= expected.upper
+        assert expected.lower <= result.upper
+    assert not ours()
+
+
+@pytest.mark.parametrize("limit", [2**21, 2**22, 2**23])
+def test_in_a_circuit_where_memory_is_short(limit, monkeypatch):
+    problem = random_problem(0, proofs=40, events=28, width=4)
+
+    def compiled(threads):
+        monkeypatch.setattr(crew, "default_threads", lambda: threads)
+        return pickle.dumps(pu.compile(problem, memory_limit=limit))
+
+    assert compiled(4) == compiled(1)
 
 
 def test_samples_that_were_drawn_ahead_are_freed_with_the_call():

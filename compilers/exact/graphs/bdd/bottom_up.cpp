@@ -52,8 +52,6 @@ struct Contender : Builder {
     return Evaluation<Count, Builder>(task, *this, 4.0 * static_cast<double>(levels.node_at.size())).advance(budget);
   }
 
-  size_t bytes() const { return bdd.bytes(); }
-
   Task task;
 };
 
@@ -87,7 +85,9 @@ class BottomUp : public OrderRace<Contender> {
 
   // Only the best may take more than a small part of the memory.
   void make_room(size_t byte_limit) override {
-    if (contenders_.size() > 1 && bytes() > byte_limit / 4)
+    size_t bytes = 0;
+    for (const auto& builder : contenders_) bytes += builder->bdd.bytes();
+    if (contenders_.size() > 1 && bytes > byte_limit / 4)
       contenders_.erase(std::ranges::min_element(
           contenders_, {}, [](const auto& builder) { return std::pair(builder->work_at.size(), -builder->work()); }));
   }

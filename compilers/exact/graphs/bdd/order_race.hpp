@@ -8,8 +8,7 @@
 
 namespace proofunion {
 
-// A Contender is one order at work. Its advance(budget) gives the answer once it has one, work() what it has spent,
-// and bytes() what it holds.
+// A Contender is one order at work. Its advance(budget) gives the answer once it has one, and work() what it has spent.
 template <class Contender>
 class OrderRace : public Solver {
  public:
@@ -49,12 +48,6 @@ class OrderRace : public Solver {
   virtual double due(const Contender& contender) const = 0;  // the least goes next
   virtual void make_room(size_t byte_limit) = 0;
 
-  size_t bytes() const {
-    size_t sum = 0;
-    for (const auto& contender : contenders_) sum += contender->bytes();
-    return sum;
-  }
-
   Task task_;
   Vec<std::unique_ptr<Contender>> contenders_;
 
@@ -81,27 +74,24 @@ class OrderRace : public Solver {
 
   // Only the turns up to the first answer count, so one thread may leave out the others.
   std::optional<Answer> play_round(double most_work, Budget& budget) {
-    constexpr size_t most_growth = 16;  // of the memory in a round; who runs out of it must not depend on timing
     Vec<Turn> turns = due_turns();
     double work = 0;
     for (const Turn& turn : turns) work += turn.allowed;
     const double scale = std::min(1.0, most_work / work);
-    const bool fits = most_growth * (bytes() + static_cast<size_t>(work)) < static_cast<size_t>(budget.byte_limit());
     const uint64_t before = budget.work();
     std::atomic<size_t> needed = turns.size();
-    Team(budget, turns.size(), fits ? scale * (work - turns[0].allowed) * 2 : 0)
-        .share([&](size_t index, size_t, Budget& own) {
-          if (index >= needed) return;
-          Turn& turn = turns[index];
-          const uint64_t start = own.work();
-          own.begin_slice(static_cast<uint64_t>(scale * turn.allowed) + 1);
-          try {
-            if ((turn.answer = (*turn.contender)->advance(own))) needed = index;
-          } catch (const OutOfMemory&) {
-            turn.contender->reset();
-          }
-          turn.work = own.work() - start;
-        });
+    Team(budget, turns.size(), 2 * scale * (work - turns[0].allowed)).share([&](size_t index, size_t, Budget& own) {
+      if (index >= needed) return;
+      Turn& turn = turns[index];
+      const uint64_t start = own.work();
+      own.begin_slice(static_cast<uint64_t>(scale * turn.allowed) + 1);
+      try {
+        if ((turn.answer = (*turn.contender)->advance(own))) needed = index;
+      } catch (const OutOfMemory&) {
+        turn.contender->reset();
+      }
+      turn.work = own.work() - start;
+    });
     budget.recount(before);
     for (Turn& turn : turns) {
       budget.recount(budget.work() + turn.work);

@@ -101,7 +101,6 @@ const SparseTables::Batch& SparseTables::await_batch() {
 void SparseTables::supply(Budget& budget, Borrowed<> loop) {
   constexpr double least_work_per_pair = 8;  // many do not agree
   Team team(budget, most_threads, budget.work() > work_before_short_teams ? least_work_per_pair * most_pairs_ : 0);
-  if (team.settle_size() == 1) return loop();
   std::atomic<bool> is_wanted = true;
   auto dismiss = [](std::atomic<bool>* flag) { *flag = false; };
   team.run([&](size_t member, Budget&) {
