@@ -156,7 +156,8 @@ def union_probability(
         epsilon: A relative error to accept; the call returns as soon as that is assured.
         delta: The chance that a sampled `interval` misses, and with it `epsilon`. 0 allows no sampling.
         seed: For sampling.
-        threads: The most that a long call may use; by default one for each core. Their number never changes a value.
+        threads: The most that a long call may use; by default one for each core. Their number changes no value,
+            unless memory gets short late in the call.
 
     Raises:
         InputError: The message names the event, proof or option that is wrong.

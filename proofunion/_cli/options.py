@@ -50,7 +50,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
         "--threads",
         type=_count,
         metavar="N",
-        help="cores to use; the default is all of them, and their number never changes a value",
+        help="cores to use; the default is all of them",
     )
     method = parser.add_argument_group("method and accuracy")
     method.add_argument(
