@@ -246,8 +246,8 @@ class Reduction:
     def settle(self, core: int, results: list[Number], /) -> None:
         """Of a netlist: P(output and evidence) for each output, then P(evidence) if it has any."""
 
-    def settle_small(self, most_proofs: int, work: int, budget: Budget, /) -> tuple[int, int]:
-        """Sums the small lists, and gives each small netlist `work`. Says how many of each were settled."""
+    def settle_small(self, by_sum: int, by_elimination: int, by_bdd: int, budget: Budget, /) -> tuple[int, int, int]:
+        """Settles the cores that these solvers can within so much work, and says how many each has settled."""
 
     def evaluate(self, guesses: list[Number], /) -> list[tuple[Number, Number]]:
         """Each query's numerator and denominator, given a guess for each open output. Bounds in give bounds out."""

@@ -51,13 +51,13 @@ def _leave_out(solver: str) -> None:
         form: Any = forms.Tables if solver == _TABLES else forms.Lists
         form._write = lambda self: setattr(self, "running", False)
     elif solver == _SUM:
-        kernel.INCLUSION_EXCLUSION_BOUND = tuning.SMALL_CORE = 0
+        kernel.INCLUSION_EXCLUSION_BOUND = 0
     elif solver in tuning.LIST_SOLVERS:
         del tuning.LIST_SOLVERS[solver]
     else:
         del tuning.GRAPH_SOLVERS[solver]
-    if solver == "bdd":
-        tuning.SMALL_NETLIST_WORK = 0
+    if (field := solver.replace("-", "_")) in tuning.SMALL_WORK._fields:
+        tuning.SMALL_WORK = tuning.SMALL_WORK._replace(**{field: 0})
 
 
 def without(solver: str | None, problems: Problems, limit: float) -> Facts:

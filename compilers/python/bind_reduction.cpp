@@ -1,33 +1,11 @@
 // Bindings of a problem that is being solved.
-#include "approximate/graph_sampler.hpp"
 #include "exact/lists/elimination/elimination_order.hpp"
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
+#include "python/small_cores.hpp"
 
 namespace proofunion {
 namespace {
-
-// A list is summed. A netlist gets one try by a diagram, and is left to the race if that takes more than `work`.
-bool settle_if_small(Reduction& reduction, uint32_t index, uint32_t most_proofs, uint64_t work, Budget& budget) {
-  const Task task = task_of(reduction, index);
-  if (task.core.outputs() == 0) {  // evidence that bears on no query need only be possible
-    budget.begin_slice(work);
-    const auto sampler = graph_sampler(task, 0);
-    while (!sampler->scores.count && !budget.slice_over()) sampler->draw(1, budget);
-    if (sampler->scores.count) {
-      reduction.settle(index, {{1}});
-      return true;
-    }
-  }
-  const bool is_small =
-      task.core.netlist ? task.core.netlist->size() <= work / 500 : task.core.proofs.size() <= most_proofs;
-  if (!is_small) return false;
-  budget.spend(1000);
-  budget.begin_slice(task.core.netlist ? work : UINT64_MAX / 2);
-  auto answer = (task.core.netlist ? bottom_up(task) : inclusion_exclusion(task))->advance(budget);
-  if (answer) reduction.settle(index, std::move(*answer));
-  return answer.has_value();
-}
 
 template <auto rewrite>
 Reduction* rewritten(const Formula& formula, const ReadGraph& graph, const std::vector<Literal>& queries,
@@ -118,17 +96,12 @@ void bind_reduction(nb::module_& module) {
       .def("settle", [](Reduction& reduction, uint32_t core,
                         const std::vector<Wide>& results) { reduction.settle(core, {Vec<Wide>(results)}); })
       .def("settle_small",
-           [](Reduction& reduction, uint32_t most_proofs, uint64_t work, Budget& budget) {
-             std::pair<uint32_t, uint32_t> settled;
+           [](Reduction& reduction, uint64_t sum, uint64_t elimination, uint64_t diagram, Budget& budget) {
+             BySolver settled;
              run_kernel(
-                 budget,
-                 [&] {
-                   for (uint32_t core = 0; core < reduction.cores.size(); ++core)
-                     (reduction.cores[core].netlist ? settled.second : settled.first) +=
-                         settle_if_small(reduction, core, most_proofs, work, budget);
-                 },
+                 budget, [&] { settled = settle_small(reduction, {sum, elimination, diagram}, budget); },
                  reduction.kept_proofs + reduction.cores.size() < brief_literals);
-             return settled;
+             return std::tuple(settled[0], settled[1], settled[2]);
            })
       .def("evaluate",
            [](Reduction& reduction, const std::vector<Wide>& guesses) {

@@ -35,18 +35,18 @@ def simplified(
                 reduction.is_precise = True
         cores, work, middle = reduction.core_count, budget.work, perf_counter()
         records.append(("simplify", (detail, kept, cores), work - before, middle - start))
-        lists = netlists = 0
+        summed = eliminated = netlists = 0
         if cores and method == "auto":
-            lists, netlists = reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_NETLIST_WORK, budget)
+            summed, eliminated, netlists = reduction.settle_small(*tuning.SMALL_WORK, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory):
         records.append(("simplify", "stopped", budget.work - before, perf_counter() - start))
         raise
-    if small := lists + netlists:
-        solver = "bdd" if netlists else "inclusion-exclusion"
+    if small := summed + eliminated + netlists:
+        solver = "bdd" if netlists else "elimination" if eliminated else "inclusion-exclusion"
         records.append((solver, ("cores solved: {}", small), budget.work - work, perf_counter() - middle))
     if small < cores:
         return reduction, None
-    return reduction, method if method != "auto" else "inclusion-exclusion" if lists and not netlists else "ddnnf"
+    return reduction, method if method != "auto" else "inclusion-exclusion" if 0 < summed == small else "ddnnf"
 
 
 def _has_forms(task: GraphTask, method: Method) -> bool:

@@ -144,7 +144,7 @@ class GraphBounds:
     def _broaden(self, task: _Restriction, budget: kernel.Budget) -> bool:
         smaller = kernel.Restricted(self._reduction, self._core, *task.goal, task.from_above, task.breadth, budget)
         reduction = smaller.reduce(True, budget)
-        reduction.settle_small(tuning.SMALL_CORE, tuning.SMALL_NETLIST_WORK, budget)
+        reduction.settle_small(*tuning.SMALL_WORK, budget)
         if not self._is_solved(task, "auto", reduction, budget):
             return task.allowance < math.inf
         self._note(task.goal, task.from_above, reduction.evaluate([])[0][0])

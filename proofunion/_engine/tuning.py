@@ -9,9 +9,17 @@ from typing import NamedTuple
 GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; without them all we know is [0, 1]
 CRUDE_BOUNDS_PROOFS = 50_000  # from here simplifying may outlast a short limit, so one pass bounds the value first
 
+
+class SmallWork(NamedTuple):
+    """What a solver may spend on a core before any race, which takes about 50,000 to set up."""
+
+    inclusion_exclusion: int  # up to HEDGE * LEAST_SLICE, the race would choose it anyway
+    elimination: int  # more passes over faster solvers
+    bdd: int  # more is wasted where it fails
+
+
 # Small calls: benchmarks.overheads
-SMALL_CORE = 10  # proofs summed at once; more saves setting up a race, at 2 ** proofs terms
-SMALL_NETLIST_WORK = 60_000  # one diagram may try a small graph before any race; more is wasted where it fails
+SMALL_WORK = SmallWork(150_000, 60_000, 60_000)
 
 # The race: benchmarks.peers
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python

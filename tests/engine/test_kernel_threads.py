@@ -23,7 +23,7 @@ def by_kernel(solver, reduce, threads, memory=1 << 32):
         turns.append(budget.work)
     attempt.settle()
     assert budget.work > 5e6
-    reduction.settle_small(10, 0, budget)  # the evidence by itself
+    reduction.settle_small(10_000, 0, 0, budget)  # the evidence by itself
     return reduction.values(), [*turns, budget.work]
 
 

@@ -205,7 +205,7 @@ def test_many_problems_share_the_threads(monkeypatch):
     monkeypatch.setattr(
         crew.Crew, "of_call", lambda budget, options: asked.append(options.threads) or of_call(budget, options)
     )
-    problems = [random_problem(seed, proofs=20, events=20, width=3) for seed in range(6)]
+    problems = [random_problem(seed, proofs=40, events=28, width=4) for seed in range(6)]
     for count, each in ((6, 1), (2, 2), (1, 4)):
         asked.clear()
         pu.solve_many(problems[:count], threads=4)
