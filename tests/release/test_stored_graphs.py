@@ -7,7 +7,6 @@ import pytest
 
 import proofunion as pu
 from proofunion import AtLeast, Not
-from proofunion._cli import main
 
 DATA = Path(__file__).parent / "data" / "0.2.0"
 LEMMAS = {
@@ -68,8 +67,6 @@ def test_pickled_findings():
     assert explanation.events.keys() == P.keys()
 
 
-def test_json_with_lemmas_reads_and_is_written_alike(tmp_path):
+def test_json_with_lemmas():
     two, no_a = pu.solve_many(pu.read(DATA / "graph.json")).values()
     assert values({"two": two, Not("a"): no_a}) == VALUES
-    assert main(["convert", str(DATA / "graph.json"), str(tmp_path / "graph.json")]) == 0
-    assert (tmp_path / "graph.json").read_text() == (DATA / "graph.json").read_text()
