@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from .._base.errors import ChildFailed
 from .._base.native import kernel
+from . import tuning
 from .crew import Crew, Source, Strand
 from .solvers import Attempt, Solver
-from .tuning import FULL_COMPRESSION, LEAST_SLICE, LEAST_WEIGHT, SURE_SLICE
 
 
 class Standing(NamedTuple):
@@ -26,7 +26,7 @@ class Standing(NamedTuple):
     def slice(self) -> float:
         if self.remaining is None:
             return max(self.solver.set_up, self.solver.slice_growth * self.work)
-        return min(2 * self.remaining, max(SURE_SLICE, self.work))
+        return min(2 * self.remaining, max(tuning.SURE_SLICE, self.work))
 
 
 class Entrant(Strand[Standing]):
@@ -48,14 +48,14 @@ class Entrant(Strand[Standing]):
                 self.attempt = solver.start(solver.name, self._reduction, self._core, budget, self._crew.options)
             # One that knows its cost from the start says so before it does anything.
             waits = is_first and self.attempt.remaining() is not None
-            if not waits and self.attempt.advance(max(LEAST_SLICE, int(before.slice()))):
+            if not waits and self.attempt.advance(max(tuning.LEAST_SLICE, int(before.slice()))):
                 outcome = "solved"
             else:
                 remaining = self.attempt.remaining()
                 if (compression := self.attempt.compression()) is not None:
-                    weight = min(1.0, (compression / FULL_COMPRESSION) ** 2)
+                    weight = min(1.0, (compression / tuning.FULL_COMPRESSION) ** 2)
                 if (progress := self.attempt.progress()) is not None:
-                    weight = max(LEAST_WEIGHT, progress)
+                    weight = max(tuning.LEAST_WEIGHT, progress)
         except kernel.Declined:
             outcome = "declined"
         except kernel.OutOfMemory:

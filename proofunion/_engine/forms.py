@@ -98,8 +98,12 @@ class Tables(Form):
 class Lists(Form):
     """It first only counts, and then waits until the graph has had about as much work as the lists will take."""
 
-    name, lead = "list", -tuning.LISTS_DELAY
+    name = "list"
     _is_counted = False
+
+    def __init__(self, task: GraphTask, method: Method, crew: Crew) -> None:
+        super().__init__(task, method, crew)
+        self.lead = -tuning.LISTS_DELAY
 
     def _write(self) -> None:
         if self._is_counted:

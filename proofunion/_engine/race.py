@@ -11,10 +11,10 @@ from collections import Counter, deque
 from .._base.native import kernel
 from .._base.options import Method
 from .._base.result import Record
+from . import tuning
 from .crew import Crew
 from .entrant import Entrant, Standing
 from .solvers import solvers_for
-from .tuning import GAMBLE, HEDGE, LEAST_SLICE, LITERALS_PER_WIRE, RACES_AT_ONCE
 
 
 class Races:
@@ -30,7 +30,7 @@ class Races:
         self._spent: dict[str, tuple[int, float]] = {}
         self._outcomes: dict[str, Counter[str]] = {}
         self.literals = sum(
-            shape[2] * (1 if reduction.is_list(core) else LITERALS_PER_WIRE) for core, shape in shapes.items()
+            shape[2] * (1 if reduction.is_list(core) else tuning.LITERALS_PER_WIRE) for core, shape in shapes.items()
         )
         self.work = 0
         self.failure = ""
@@ -58,7 +58,7 @@ class Races:
 
     def step(self, allowance: float = math.inf) -> bool:
         """Gives one solver of one race a slice, unless that needs more work than is allowed."""
-        if self._waiting and len(self._live) < RACES_AT_ONCE:
+        if self._waiting and len(self._live) < tuning.RACES_AT_ONCE:
             core, shape = self._waiting.popleft()
             solvers = solvers_for(self._method, shape, self._reduction.kind(core))
             self._live.appendleft(
@@ -103,7 +103,9 @@ class Races:
             if not pacing:
                 return entrants[_next_turn(latest)]
             if gamble and latest[_next_turn(latest)].remaining is None:
-                horizon = min(pacing) * (1 if any(standing.outcome == "solved" for standing in latest) else GAMBLE)
+                horizon = min(pacing) * (
+                    1 if any(standing.outcome == "solved" for standing in latest) else tuning.GAMBLE
+                )
                 idle = (e for e in entrants if not (e.is_busy or e.latest.outcome) and e.latest.remaining is None)
                 if (first := min(idle, key=lambda e: e.latest.due, default=None)) and first.latest.due <= horizon:
                     return first
@@ -153,5 +155,5 @@ def _next_turn(standings: list[Standing]) -> int:
                 unsure, due = place, standing.due
         elif sure < 0 or standing.remaining < cost:
             sure, cost = place, standing.remaining
-    is_sure_due = unsure < 0 or cost <= HEDGE * max(spent, standings[unsure].solver.set_up, LEAST_SLICE)
+    is_sure_due = unsure < 0 or cost <= tuning.HEDGE * max(spent, standings[unsure].solver.set_up, tuning.LEAST_SLICE)
     return sure if is_sure_due else unsure

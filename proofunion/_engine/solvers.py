@@ -57,6 +57,19 @@ _SDD = Solver("sdd", slice_growth=0, start=_by_pysdd)  # it runs on in its own p
 
 
 def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solver]:
+    solvers = _usual(method, shape, kind)
+    if (
+        tuning.ONLY
+        and kind != "tables"
+        and (only := [it for it in _usual("auto", shape, kind) if it.name == tuning.ONLY])
+    ):
+        solvers = [*only, Solver("top-down" if kind == "list" else "bdd", 1e-30, 1)]
+    if tuning.LEAST_SLICE < 100:
+        solvers = [solver._replace(set_up=1, slice_growth=0.1) for solver in solvers]
+    return solvers
+
+
+def _usual(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solver]:
     if method in ("inclusion-exclusion", "sdd"):
         return [_SDD if method == "sdd" else _SUM]
     proofs, events, literals = shape

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 
-from .tuning import CHECKPOINT_GROWTH, LIKELIEST_STAKE
+from . import tuning
 
 BATCH = 256
 _RUNGS_TOTAL = math.pi**2 / 3 - 2.25  # the sum of 1 / (2 + |k|)² over all integers
@@ -18,7 +18,7 @@ _RUNGS_TOTAL = math.pi**2 / 3 - 2.25  # the sum of 1 / (2 + |k|)² over all inte
 
 def next_look(count: int) -> int:
     """After a look at so many scores. To look sooner only takes time."""
-    return BATCH * max(4, math.ceil(count * CHECKPOINT_GROWTH / BATCH))
+    return BATCH * max(4, math.ceil(count * tuning.CHECKPOINT_GROWTH / BATCH))
 
 
 class RunningInterval:
@@ -40,10 +40,10 @@ class RunningInterval:
         if room <= 0:
             return 0.0
         best_stake = 1 / max(room, math.sqrt(count * variance / (2 * self._log_odds)))
-        nearest = math.floor(math.log2(best_stake / LIKELIEST_STAKE))
+        nearest = math.floor(math.log2(best_stake / tuning.LIKELIEST_STAKE))
         radius = room
         for rung in nearest - 1, nearest, nearest + 1:
-            if (risk := room * (stake := LIKELIEST_STAKE * 2.0**rung)) < 1:
+            if (risk := room * (stake := tuning.LIKELIEST_STAKE * 2.0**rung)) < 1:
                 curvature = (-math.log1p(-risk) - risk) / room**2
                 cost = (self._log_odds + 2 * math.log(2 + abs(rung))) / count + curvature * variance
                 if (discriminant := stake * stake - 4 * curvature * cost) >= 0:

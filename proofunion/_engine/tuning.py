@@ -5,6 +5,8 @@ Work is counted in the kernels' units, of roughly a nanosecond. Each heading nam
 
 from typing import NamedTuple
 
+ONLY: str | None = None  # the solver or form that a test forces; see forcing.py
+
 # Time limits: benchmarks.limits
 GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; without them all we know is [0, 1]
 CRUDE_BOUNDS_PROOFS = 50_000  # from here simplifying may outlast a short limit, so one pass bounds the value first
