@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
+from .._base.spelling import options_as_flags
 from .terminal import Exit, warn, whole_output
 
 COMMANDS = ("demo", "solve", "compare", "explain", "convert", "pool", "worlds")
@@ -25,7 +26,7 @@ exit status: 0 done, 2 bad input, 3 a limit was hit"""
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     try:
-        with whole_output():
+        with whole_output(), options_as_flags():
             return _run(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         warn("interrupted")

@@ -52,15 +52,14 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the column of either table that gives the {', '.join(ROLES[:-1])} or {ROLES[-1]}; "
         "ROLE= says that none does; may be repeated",
     )
-    group.add_argument(
-        "--encoding", type=_Values(), metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16"
-    )
+    group.add_argument("--encoding", type=_Values(), metavar="NAME", help="such as cp1252 or utf-16 (default UTF-8)")
     group.add_argument(
         "--mission-time", type=_Values(float), metavar="TIME", help="for failure rates, in their unit of time"
     )
     group.add_argument(
         "--query", action="append", metavar="NAME", help="only this query, gate or goal; may be repeated"
     )
+    group.add_argument("--run-python", action="store_true", help="let a ProbLog program load Python modules of its own")
 
 
 def read_input(args: argparse.Namespace) -> dict[str, Problem]:
@@ -73,6 +72,7 @@ def read_input(args: argparse.Namespace) -> dict[str, Problem]:
         mission_time=args.mission_time,
         queries=tuple(args.query or ()),
         time_limit=getattr(args, "time_limit", None),
+        run_python=args.run_python,
         warn=warn,
     )
     return read_problems(args.file, reading)

@@ -38,6 +38,7 @@ def read(
     mission_time: float | None = None,
     queries: str | Iterable[str] | None = None,
     time_limit: float | None = None,
+    run_python: bool = False,
 ) -> dict[str, Problem]:
     """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
 
@@ -48,12 +49,13 @@ def read(
     For an Open-PSA model, it may also be a further file of that model. A list gives several of these.
     `columns` says which column of either table has a role, as in {"event": "Name", "probability": "Calc. Prob"}. The
     roles are proof, event, probability, rate, mttf, query and group. A list gives several headings, and None no column.
-    `encoding` serves files without a byte-order mark; the default is UTF-8 and, failing that, Windows-1252.
+    `encoding` is that of a text file; the default is UTF-8.
     `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
     `queries` names the only ones to read, in order. They may be any gates of a fault tree, or goals of a program.
     `time_limit` is the seconds that grounding a program may take; the default is 30.
+    `run_python` lets a ProbLog program load Python modules of its own.
 
-    Each thing that the reader had to assume, such as that fallback or a skipped title, is a `UserWarning`.
+    Each thing that the reader had to assume, such as a skipped title, is a `UserWarning`.
     """
     assumptions: list[str] = []
     reading = Reading(
@@ -64,6 +66,7 @@ def read(
         mission_time=mission_time,
         queries=query_names(queries),
         time_limit=time_limit,
+        run_python=run_python,
         warn=assumptions.append,
     )
     try:

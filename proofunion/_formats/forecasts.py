@@ -36,7 +36,7 @@ def read_forecasts(
     path: Path, *, columns: Sequence[str] | None = None, encoding: str | None = None, warn: Warn = ignore
 ) -> Forecasts:
     """Read the rounds. `columns` names the two reports and the outcome, where the header does not make them plain."""
-    text, name = read_text(path, encoding=encoding, warn=warn), display_name(path)
+    text, name = read_text(path, encoding=encoding), display_name(path)
     table, (first, second, outcome) = _named(text, name, columns) if columns else _recognised(text, name)
     table.skip_title((first, second, outcome), first, warn)
     rounds = [(_report(table, r, first), _report(table, r, second), _outcome(table, r, outcome), r[0]) for r in table]

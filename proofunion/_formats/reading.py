@@ -26,10 +26,13 @@ class Reading:
     mission_time: float | None = None
     queries: tuple[str, ...] = ()  # if any, the only ones wanted; a reader may use that to save work
     time_limit: float | None = None  # for a reader that runs a program
+    run_python: bool = False  # whether a ProbLog program may load Python modules of its own
     warn: Warn = ignore
 
     def __post_init__(self) -> None:
         checked_options(time_limit=self.time_limit)
+        if not isinstance(self.run_python, bool):  # the string "false" would allow it
+            raise InputError(f"run_python is {quote(self.run_python)}; it must be True or False")
         time: object = self.mission_time
         if time is not None and (
             isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf

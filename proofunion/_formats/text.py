@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import os
-import re
 import sys
 from collections.abc import Callable
 from typing import IO, Any, TypeAlias
 
 from .._base.errors import InputError
+from .._base.spelling import option
 
 Path: TypeAlias = "str | os.PathLike[str]"
 File: TypeAlias = "Path | IO[Any]"
@@ -22,15 +21,6 @@ MAX_LINES = 50_000_000
 _CHUNK = 2**16
 _PATHS = (str, bytes, os.PathLike)
 
-_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_ANY_MARK = tuple(_MARKS)
-_UTF8_LINE = "(?m)^[\0-\t\v-\x7f]*+[^\ufffd\n]++$"  # valid, and more than ASCII
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\x00"
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook other than .xlsx; unpack it, or save the sheet as CSV",
@@ -87,11 +77,11 @@ def display_name(path: Any) -> str:
         raise InputError(f"expected the path of a file, not {quote(path)}") from None
 
 
-def read_text(path: File, *, encoding: str | None = None, warn: Warn = ignore) -> str:
+def read_text(path: File, *, encoding: str | None = None) -> str:
     """The text of a plain, gzip or xz file, or of standard input for "-". All its lines end in a bare line feed."""
     name = display_name(path)
     data, own_encoding = read_bytes(path, name)
-    return text_of(data, name, own_encoding or encoding, warn)
+    return text_of(data, name, own_encoding or encoding)
 
 
 def read_bytes(path: File, name: str) -> tuple[bytes, str | None]:
@@ -100,14 +90,15 @@ def read_bytes(path: File, name: str) -> tuple[bytes, str | None]:
     return _decompress(data, name) if data.startswith((_GZIP, _XZ)) else data, encoding
 
 
-def text_of(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
+def text_of(data: bytes, name: str, encoding: str | None) -> str:
     if data.startswith(_ANY_NOT_TEXT):
         raise InputError(f"{name} is {next(kind for magic, kind in _NOT_TEXT.items() if data.startswith(magic))}")
-    text = _decode(data, name, encoding, warn)
+    text = _decode(data, name, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise error_at(name, line_of(text, text.index("\0")), "a zero byte; the file is damaged, or is not text")
+        cause = f"a zero byte; the file is damaged, is not text, or needs {option('encoding', 'utf-16')}"
+        raise error_at(name, line_of(text, text.index("\0")), cause)
     if len(text) > MAX_LINES and text.count("\n") > MAX_LINES:
         raise InputError(f"{name} has more than {MAX_LINES:,} lines, which is the limit")
     if "\ufeff" in text:  # files that were joined have a mark each
@@ -157,38 +148,13 @@ def _decompress(data: bytes, name: str) -> bytes:
         raise InputError(f"{name} is damaged and cannot be decompressed: {error}") from None
 
 
-def _decode(data: bytes, name: str, encoding: str | None, warn: Warn) -> str:
-    known = _evident_encoding(data) or encoding or _declared_code_page(data)
+def _decode(data: bytes, name: str, encoding: str | None) -> str:
     try:
-        return data.decode(known or "utf-8")
+        return data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
-        cause = f"byte 0x{data[error.start]:02x} is not valid {known or 'UTF-8'}"
+        line = error.object[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+        cause = f"byte 0x{error.object[error.start]:02x} is not valid {encoding or 'UTF-8'}"
+        examples = f"{option('encoding', 'cp1252')} or {option('encoding', 'utf-16')}"
+        raise error_at(name, line, f"{cause}; name the file's encoding, as in {examples}") from None
     except (LookupError, TypeError, ValueError):
-        raise InputError(f"unknown encoding {quote(known)}; examples are utf-8, cp1252 and shift-jis") from None
-    if known:
-        raise error_at(name, line, cause)
-    # In a file that mixes two encodings, one name would become two events.
-    if b"\0" in data or re.search(_UTF8_LINE, data.decode("utf-8", "replace")):
-        raise error_at(name, line, f"{cause}; save the file as UTF-8 text, or name its encoding (--encoding)")
-    # Code pages differ in how names look, not in which names are equal, so the answer stands.
-    warn(f"{name}, line {line}: not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
-    letters = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-    return data.decode("latin-1").translate(letters)
-
-
-def _declared_code_page(data: bytes) -> str | None:
-    """That of an XML declaration. Which UTF a file is in, its bytes tell better."""
-    declared = re.match(rb"""\s*+<\?xml[^>]{,80}?encoding\s*=\s*["'](?!(?i:utf|ucs))([\w.-]+)""", data)
-    return declared[1].decode() if declared else None
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    if data.startswith(_ANY_MARK):
-        return next(encoding for mark, encoding in _MARKS.items() if data.startswith(mark))
-    head = data[:256]
-    if 0 in head:  # UTF-16 without a mark: every other byte of ASCII text is zero
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) > 4 * min(even, odd) + len(head) // 8:
-            return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+        raise InputError(f"unknown encoding {quote(encoding)}; examples are utf-16, cp1252 and shift-jis") from None

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from proofunion._base.display import format_bounds, format_probability
+from proofunion._base.spelling import option, options_as_flags
 from proofunion._cli import options, terminal
 
 AWKWARD = "[bold]x[/] :smile: \x1b[2J\r\n\x9b\u202e\ud800"
@@ -94,3 +95,23 @@ def test_sizes(text, size):
 def test_bad_sizes(text):
     with pytest.raises(argparse.ArgumentError, match="is not a size"):
         parse("--memory-limit", text)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "value", "in_python", "in_command"),
+    [
+        ("mission_time", None, "mission_time=", "--mission-time"),
+        ("run_python", True, "run_python=True", "--run-python"),
+        ("queries", "wet(a)", "queries='wet(a)'", "--query 'wet(a)'"),
+        (
+            "columns",
+            {"event": "A b", "group": None},
+            "columns={'event': 'A b', 'group': None}",
+            "--column event='A b' --column group=",
+        ),
+    ],
+)
+def test_an_option_is_spelled_for_its_caller(keyword, value, in_python, in_command):
+    with options_as_flags():
+        assert option(keyword, value) == in_command
+    assert option(keyword, value) == in_python

@@ -5,7 +5,6 @@ import gzip
 import io
 import json
 import lzma
-import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -23,18 +22,13 @@ SAMPLES = ["three-proofs.dnf", "lawn.json", "cooling.csv"]
 SAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "two boms": lambda text: codecs.BOM_UTF8 + text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
-    "utf-16 unmarked": lambda text: text.encode("utf-16-le"),
-    "utf-32": lambda text: text.encode("utf-32"),
-    "cp1252": lambda text: re.sub("cover|valve|chain", r"\g<0>é€", text).encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: f"\n{text}".replace("\n", "\n \n").encode(),
     "padding": lambda text: text.replace("\n", " \n  ").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
-    "xz of utf-16": lambda text: lzma.compress(text.encode("utf-16")),
+    "xz": lambda text: lzma.compress(text.encode()),
 }
 
 
@@ -48,7 +42,6 @@ def file(tmp_path_factory):
     return tmp_path_factory.mktemp("text") / "input"
 
 
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 @pytest.mark.parametrize("sample", SAMPLES)
 @pytest.mark.parametrize("way", SAVED)
 def test_the_way_a_file_is_saved_changes_nothing(file, sample, way):
@@ -62,11 +55,14 @@ def test_standard_input(monkeypatch, sample):
     assert values("-") == values(EXAMPLES / sample)
 
 
-@pytest.mark.filterwarnings("ignore:.*not UTF-8")
-@pytest.mark.parametrize(("name", "encoding"), [("насос", "cp1251"), ("ポンプ", "cp932"), ("水泵", "gbk")])
-def test_a_code_page_changes_names_but_not_the_answer(file, name, encoding):
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("насос", "cp1251"), ("ポンプ", "cp932"), ("é€", "cp1252"), ("a", "utf-16"), ("a", "utf-16-le"), ("a", "utf-32")],
+)
+def test_another_encoding_must_be_named(file, name, encoding):
     file.write_bytes(f"proof,event,probability\n1,{name}1,0.5\n2,{name}1,0.5\n3,{name}2,0.5\n".encode(encoding))
-    assert values(file) == {"query": 0.75}
+    with pytest.raises(pu.InputError, match="encoding='utf-16'"):
+        pu.read(file)
     assert set(pu.read(file, encoding=encoding)["query"].events) == {f"{name}1", f"{name}2"}
 
 
@@ -77,7 +73,7 @@ def test_a_code_page_changes_names_but_not_the_answer(file, name, encoding):
         (b"hello\n", {}, "cannot tell the format"),
         (b"proof,event,p\n1,caf\xc3\xa9,.5\n2,caf\xe9,.5\n", {}, "line 3: byte 0xe9 is not valid UTF-8"),
         (b"p dnf 1 1\n1\x00 0\n", {}, "line 2: a zero byte"),
-        ("p dnf 1 1\n1 0\n".encode("utf-16")[:-1], {}, "line 2: byte"),
+        ("p dnf 1 1\n1 0\n".encode("utf-16")[:-1], {"encoding": "utf-16"}, "line 2: byte"),
         (b"PK\x03\x04....", {}, "save the sheet as CSV"),
         (gzip.compress(b"p dnf 1 1\n1 0\n", mtime=0)[:-5], {}, "truncated"),
         (lzma.compress(b"p dnf 1 1\n1 0\n")[:-5], {}, "truncated"),

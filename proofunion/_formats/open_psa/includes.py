@@ -57,7 +57,7 @@ class Includer:
         if (path := os.path.realpath(name)) in within:
             raise include.fault(f"{quote(name)} includes itself")
         try:
-            text = read_text(name, encoding=self._reading.encoding, warn=self._reading.warn)
+            text = read_text(name, encoding=self._reading.encoding)
         except InputError as error:
             raise include.fault(error) from None
         self._repeated += max(len(text), _LEAST_COST) * (path in self._seen)

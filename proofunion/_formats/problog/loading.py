@@ -40,7 +40,7 @@ class Loader:
             return self._one_spelling(path) if isinstance(path, str) and os.path.exists(path) else path
 
         def load_as_text(path: str, **options: Any) -> Any:
-            return self.parse(read_text(path, encoding=self._encoding, warn=self._warn), path, **options)
+            return self.parse(read_text(path, encoding=self._encoding), path, **options)
 
         clausedb.ClauseDB.resolve_filename, clausedb.PrologFile = resolve_once, load_as_text
         try:

@@ -25,4 +25,4 @@ def content_of(source: Any, reading: Reading, *, of_events: bool = False) -> str
         from .workbook import read_workbook
 
         return read_workbook(data, name)
-    return text_of(data, name, encoding or reading.encoding, reading.warn)
+    return text_of(data, name, encoding or reading.encoding)
