@@ -12,8 +12,9 @@ from problog.evaluator import Evaluator
 from .._base.errors import InputError, ProofUnionError
 from .._base.options import checked_options
 from .._base.result import Result
+from .._formats.problog.ground_program import Key
 from ._fallback import Compiled
-from ._structure import Answer, Conjunction, Key, Structure, Unserved
+from ._structure import Answer, Conjunction, Structure, Unserved
 from ._weights import Weights
 
 _OPTIONS = ("time_limit", "memory_limit", "epsilon", "delta", "seed")
@@ -116,7 +117,7 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
     def _include(self, keys: Iterable[Key]) -> None:
         """Any node may be asked for or observed, also one that no query depends on."""
         if others := [key for key in keys if key not in self._structure]:
-            self._structure = Structure(self.formula, [*others, *self._structure.atoms, *self._structure.lemmas])
+            self._structure = Structure(self.formula, [*others, *self._structure.atoms, *self._structure.goals])
             self._weights = Weights(self.formula, self._structure, self.semiring, self.given_weights)
 
     def _hand_over(self) -> None:

@@ -9,7 +9,7 @@ from problog.ddnnf_formula import DDNNF
 from problog.errors import InconsistentEvidenceError, ProbLogError
 from problog.sdd_formula import SDD
 
-from ._structure import Key
+from .._formats.problog.ground_program import Key
 
 
 class Compiled:

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
 
 from .._base.errors import InputError, LimitExceeded
-from .._base.events import Event, Not
 from .._base.result import Result
 from .._circuit import Circuit
-from .._graph import ProofGraph
+from .._formats.problog.ground_program import Key, groups_of, nodes_below, translated
 
-Key: TypeAlias = int | None  # ProbLog's: 0 is true, None is false, and a negative key is a negation
 Conjunction: TypeAlias = tuple[Key, ...]
 
 _QUESTIONS_KEPT = 16
@@ -36,25 +33,12 @@ class Structure:
     """The part of a formula that the roots depend on."""
 
     def __init__(self, formula: Any, roots: Iterable[Key]) -> None:
-        self.atoms: dict[int, Any] = {}
-        self.lemmas: dict[int, list[list[Event]]] = {}
-        members = defaultdict(list)
-        pending = list(roots)
-        while pending:
-            if not (key := abs(pending.pop() or 0)) or key in self:
-                continue
-            node = formula.get_node(key)
-            if (kind := type(node).__name__) == "atom":
-                self.atoms[key] = node
-                members[node.group].append(key)
-            else:
-                self.lemmas[key] = _proofs([node.children] if kind == "conj" else zip(node.children))
-                pending += node.children
-        self.groups = [sorted(keys) for group, keys in members.items() if group is not None and len(keys) > 1]
+        self.atoms, self.goals = nodes_below(formula, roots)
+        self.groups = groups_of(self.atoms)
         self._questions: dict[tuple[tuple[Conjunction, ...], Conjunction], Question] = {}
 
     def __contains__(self, key: Key) -> bool:
-        return not key or abs(key) in self.atoms or abs(key) in self.lemmas
+        return not key or abs(key) in self.atoms or abs(key) in self.goals
 
     def question(self, goals: tuple[Conjunction, ...], evidence: Conjunction) -> Question:
         question = self._questions.pop((goals, evidence), None) or Question(self, goals, evidence)
@@ -64,18 +48,13 @@ class Structure:
         return question
 
 
-def _proofs(conjunctions: Iterable[Iterable[Key]]) -> list[list[Event]]:
-    return [[key if key > 0 else Not(-key) for key in keys if key] for keys in conjunctions if None not in keys]
-
-
 class Question:
     """Some goals under some evidence. It is solved anew for each set of weights, until a circuit pays."""
 
     def __init__(self, structure: Structure, goals: tuple[Conjunction, ...], evidence: Conjunction) -> None:
         self._goals = goals
-        lemmas: dict[Any, Any] = structure.lemmas | {goal: _proofs([goal]) for goal in goals}
         try:
-            self._graph = ProofGraph(lemmas, structure.groups, _proofs([evidence]) if evidence else None)
+            self._graph = translated(structure.goals, structure.groups, evidence, {goal: goal for goal in goals})
         except InputError as error:  # a cycle through negation
             raise Unserved from error
         self._circuit: Circuit | None = None

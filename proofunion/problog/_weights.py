@@ -37,7 +37,7 @@ class Weights:
         self.p: dict[int, float] = {}
         for name, weight in (changed or {}).items():
             key = name if isinstance(name, int) else formula.get_node_by_name(name)
-            if not key or abs(key) in structure.lemmas:  # what that does depends on how ProbLog compacts the formula
+            if not key or abs(key) in structure.goals:  # what that does depends on how ProbLog compacts the formula
                 raise Unserved
             if abs(key) in structure.atoms:
                 chance = self._chance(key, weight)

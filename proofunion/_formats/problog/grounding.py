@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
@@ -17,7 +17,7 @@ from ..._base.errors import InputError
 from ..queries import no_such_query
 from ..text import Warn, quote
 from .digits import small_numbers_kept, unrounded
-from .ground_program import Goal, GroundProgram, Key
+from .ground_program import GroundProgram, Key, groups_of, nodes_below
 from .loading import Loader
 from .pruning import ground_goals
 
@@ -45,7 +45,7 @@ def ground(text: str, name: str, asked: Sequence[str] = (), encoding: str | None
             "independent of the draw; call it with a variable, and compare that afterwards"
         )
     p = {key: _probability(atom.probability, f"{name}: {names[key]}") for key, atom in atoms.items()}
-    groups = _groups(atoms)
+    groups = groups_of(atoms)
     for group in groups:
         if (total := math.fsum(p[key] for key in group)) > 1 + _ROUNDING:
             heads = "; ".join(names[key] for key in group)
@@ -56,7 +56,7 @@ def ground(text: str, name: str, asked: Sequence[str] = (), encoding: str | None
             f"{unrounded(atoms[rounded].probability)!r} to {p[rounded]!r}; an expression before :: keeps its digits"
         )
     evidence = [key for _, key in formula.evidence()]
-    goals = _goals(formula, [*queries.values(), *evidence])
+    _, goals = nodes_below(formula, [*queries.values(), *evidence], named=True)
     return GroundProgram({key: (names[key], p[key]) for key in atoms}, groups, goals, evidence, queries, warnings)
 
 
@@ -173,18 +173,6 @@ def _evidence(engine: Any, database: Any, name: str, warn: Warn) -> list[Any]:
     return [*valued, *engine.query(database, Term("evidence", None))]
 
 
-def _goals(formula: Any, roots: list[Key]) -> dict[int, Goal]:
-    """The compound nodes below the roots, in the order in which they were grounded."""
-    nodes = {key: (node, kind) for key, node, kind in formula if kind != "atom"}
-    goals: dict[int, Goal] = {}
-    while roots:
-        if (key := abs(roots.pop() or 0)) in nodes and key not in goals:
-            node, kind = nodes[key]
-            goals[key] = Goal(None if node.name is None else str(node.name), kind == "conj", tuple(node.children))
-            roots += node.children
-    return dict(sorted(goals.items()))
-
-
 def _origin(formula: Any, identifier: Any) -> tuple[str, Sequence[Any]]:
     """The fact or the chosen head, and the values of its rule's variables."""
     term, group = formula.origins[identifier]
@@ -213,11 +201,3 @@ def _probability(term: Any, place: str) -> float:
     if not -_ROUNDING <= value <= 1 + _ROUNDING:
         raise InputError(f"{place} has probability {term}; it must be a number in [0, 1]")
     return min(max(value, 0.0), 1.0)
-
-
-def _groups(atoms: dict[int, Any]) -> list[list[int]]:
-    members = defaultdict(list)
-    for key, atom in atoms.items():
-        if atom.group is not None:
-            members[atom.group].append(key)
-    return [group for group in members.values() if len(group) > 1]
