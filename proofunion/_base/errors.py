@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from .result import Result
+
+Cause = Literal["time", "memory", "size", "process"]
 
 
 class ProofUnionError(Exception):
@@ -23,11 +25,23 @@ class InputError(ProofUnionError, ValueError):
 
 
 class LimitExceeded(ProofUnionError):
-    """The answer asked for was out of reach. `result` holds the bounds reached, if a probability was being solved."""
+    """The answer asked for was out of reach.
 
-    def __init__(self, message: str, result: Result | None = None) -> None:
-        super().__init__(message)
-        self.result = result
+    Attributes:
+        cause: "time" or "memory" if that limit was reached; "size" if the input is past what the method takes, so
+            that more time would not help; "process" if a child process died.
+        result: The bounds reached, if a probability was being solved; otherwise None.
+        reason: The message without the bounds and the advice.
+        advice: What to try instead, or "".
+    """
+
+    def __init__(self, reason: str, result: Result | None = None, cause: Cause = "size", advice: str = "") -> None:
+        bounds = "" if result is None else f"the value lies in [{result.lower!r}, {result.upper!r}]"
+        super().__init__("; ".join(filter(None, [reason, bounds, advice])))
+        self.reason, self.result, self.cause, self.advice = reason, result, cause, advice
+
+    def _prefixed(self, context: str) -> LimitExceeded:
+        return LimitExceeded(f"{context}: {self.reason}", self.result, self.cause, self.advice)
 
 
 class ChildFailed(ProofUnionError):
@@ -47,7 +61,8 @@ def gathered(outcomes: Mapping[Any, Result | Exception], noun: str, *, as_list: 
     message = f"{noun} {key!r}: {first if isinstance(first, ProofUnionError) else repr(first)}"
     message += f" ({len(errors):,} of {len(outcomes):,} failed; the other results are in this error's `results`)"
     if isinstance(first, LimitExceeded):
-        error: ProofUnionError = LimitExceeded(message, first.result)
+        error: ProofUnionError = LimitExceeded(message)
+        vars(error).update(vars(first))
     else:
         error = InputError(message) if isinstance(first, InputError) else ProofUnionError(message)
     results = {key: None if key in errors else outcome for key, outcome in outcomes.items()}

@@ -22,6 +22,12 @@ def cause_of(limit: Exception, options: Options) -> str:
     return f"the memory limit of {options.bytes:,} bytes was reached"
 
 
+def reached(limit: Exception, options: Options, context: str = "") -> LimitExceeded:
+    """The error for a kernel's `OutOfTime` or `OutOfMemory`. `context` says what could not be done."""
+    error = LimitExceeded(cause_of(limit, options), cause="time" if isinstance(limit, kernel.OutOfTime) else "memory")
+    return error._prefixed(context) if context else error
+
+
 class Limits:
     """One time limit and one memory limit for several stages of work."""
 
@@ -51,4 +57,4 @@ class Limits:
 
     def check(self) -> None:
         if not self.seconds_left:
-            raise LimitExceeded(cause_of(kernel.OutOfTime(), self.options))
+            raise reached(kernel.OutOfTime(), self.options)

@@ -59,10 +59,10 @@ def _verdict(shortfall: Shortfall, options: Options, steps: Steps) -> Result | L
     if options.timed and not shortfall.refused:
         return result
     goal = "no exact answer" if options.epsilon is None else f"no answer within epsilon={options.epsilon:g}"
-    message = f"{goal}: {shortfall.cause}; the value lies in [{result.lower!r}, {result.upper!r}]"
-    if shortfall.refused or options.needs_exact:
-        message += "; try method 'auto'" if shortfall.refused else "; set a time limit or epsilon for an estimate"
-    return LimitExceeded(message, result)
+    advice = "set a time limit or epsilon for an estimate" if options.needs_exact else ""
+    return LimitExceeded(
+        f"{goal}: {shortfall.cause}", result, advice="try method 'auto'" if shortfall.refused else advice
+    )
 
 
 def _try_in_turn(task: kernel.Formula | GraphTask, options: Options, records: list[Record]) -> list[Outcome]:
