@@ -28,6 +28,7 @@ class Reading:
     time_limit: float | None = None  # for a reader that runs a program
     run_python: bool = False  # whether a ProbLog program may load Python modules of its own
     warn: Warn = ignore
+    included: list[str] = field(default_factory=list)  # a reader adds the path of each file that an input names
 
     def __post_init__(self) -> None:
         checked_options(time_limit=self.time_limit)

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import IO, Any, TypeAlias
 
 from .._base.errors import InputError
@@ -29,6 +30,16 @@ _NOT_TEXT = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it, or use gzip or xz",
 }
 _ANY_NOT_TEXT = tuple(_NOT_TEXT)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A file's bytes, unpacked. It serves wherever a file does, so a stream can be looked at and then handed on."""
+
+    name: str
+    data: bytes
+    encoding: str | None  # of `data`, if the file was open as text
+    by_path: bool
 
 
 def ignore(message: str) -> None:
@@ -63,11 +74,13 @@ def is_path(source: object) -> bool:
 
 
 def is_file(source: object) -> bool:
-    return isinstance(source, _PATHS) or is_open(source)
+    return isinstance(source, (*_PATHS, Loaded)) or is_open(source)
 
 
 def display_name(path: Any) -> str:
     """What messages call the file."""
+    if isinstance(path, Loaded):
+        return path.name
     if not isinstance(path, _PATHS) and is_open(path):
         name = getattr(path, "name", None)
         return name if name and isinstance(name, str) else "the open file"
@@ -84,8 +97,15 @@ def read_text(path: File, *, encoding: str | None = None) -> str:
     return text_of(data, name, own_encoding or encoding)
 
 
-def read_bytes(path: File, name: str) -> tuple[bytes, str | None]:
+def load(path: File) -> Loaded:
+    name = display_name(path)
+    return Loaded(name, *read_bytes(path, name), is_path(path))
+
+
+def read_bytes(path: File | Loaded, name: str) -> tuple[bytes, str | None]:
     """What the file holds, unpacked; and its encoding, if it was open as text."""
+    if isinstance(path, Loaded):
+        return path.data, path.encoding
     data, encoding = _read_bytes(path, name)
     return _decompress(data, name) if data.startswith((_GZIP, _XZ)) else data, encoding
 
