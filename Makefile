@@ -96,8 +96,10 @@ $(VENV)/has-tests $(SANITIZED)/has-tests: %/has-tests: %/built
 	$*/bin/pip install --quiet 'proofunion[test]'
 	@touch $@
 
+# DeepProbLog asks for torchvision, which its exact engine does not use.
 $(VENV)/has-torch: $(VENV)/has-tests
 	$(VENV)/bin/pip install --quiet torch==2.13.0 scikit-learn
+	$(VENV)/bin/pip install --quiet --no-deps deepproblog==2.1.0
 	@touch $@
 
 $(VENV)/has-linters: $(VENV)/has-tests

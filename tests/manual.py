@@ -29,6 +29,7 @@ NOT_RUN = {"", "sh", "text", "json", "csv"}
 # The modules of the extras, and how to tell that an example needs one.
 OPTIONAL = {
     "torch": r"\btorch\b",
+    "deepproblog": r"\bdeepproblog",
     "pandas": r"\bpandas\b",
     "problog": r"\.pl\b|\bproblog\b",
     "clingo": r"\bclingo\b|\.lp\b",
