@@ -22,6 +22,8 @@ MAX_LINES = 50_000_000
 _CHUNK = 2**16
 _PATHS = (str, bytes, os.PathLike)
 
+_XML_STARTS = (b"<?xml", b"<!--", b"<!DOCTYPE", b"<opsa-mef", b"<open-psa")
+_AROUND_ASCII = b"\0\t\n\r \xbb\xbf\xef\xfe\xff"  # blanks, byte-order marks, and the zeros of wide encodings
 _GZIP, _XZ = b"\x1f\x8b", b"\xfd7zXZ\x00"
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook other than .xlsx; unpack it, or save the sheet as CSV",
@@ -77,6 +79,11 @@ def is_file(source: object) -> bool:
     return isinstance(source, (*_PATHS, Loaded)) or is_open(source)
 
 
+def is_xml(source: object) -> bool:
+    """Whether a loaded file starts as XML does, whatever its encoding."""
+    return isinstance(source, Loaded) and source.data[:4096].translate(None, _AROUND_ASCII).startswith(_XML_STARTS)
+
+
 def display_name(path: Any) -> str:
     """What messages call the file."""
     if isinstance(path, Loaded):
@@ -90,7 +97,7 @@ def display_name(path: Any) -> str:
         raise InputError(f"expected the path of a file, not {quote(path)}") from None
 
 
-def read_text(path: File, *, encoding: str | None = None) -> str:
+def read_text(path: File | Loaded, *, encoding: str | None = None) -> str:
     """The text of a plain, gzip or xz file, or of standard input for "-". All its lines end in a bare line feed."""
     name = display_name(path)
     data, own_encoding = read_bytes(path, name)

@@ -1,5 +1,9 @@
+import csv
 import io
 import itertools
+import json
+import pickle
+import re
 import math
 import operator
 import random
@@ -13,8 +17,10 @@ import pytest
 
 import proofunion as pu
 from proofunion._cli import main
-from proofunion._formats.open_psa import event_trees, includes, read_open_psa
+from proofunion._formats.open_psa import common_cause, includes, read_open_psa
+from proofunion._formats.open_psa import model as model_module
 from proofunion._formats.reading import Reading
+from proofunion._formats.text import Loaded
 
 DATA = Path(__file__).parents[1] / "data/open-psa"
 COOLING = Path(__file__).parents[2] / "examples/cooling.xml"
@@ -47,7 +53,8 @@ def one_event(expression, *definitions):
 
 
 def read(text, *queries, mission_time=1000, warn=lambda warning: None):
-    return read_open_psa(text, "model.xml", Reading(queries=queries, mission_time=mission_time, warn=warn))
+    file = Loaded("model.xml", text.encode(), None, by_path=False)
+    return read_open_psa(file, Reading(queries=queries, mission_time=mission_time, warn=warn))
 
 
 def values(problems):
@@ -184,7 +191,7 @@ def test_scram_agrees_on_an_expression(expression, value, tmp_path):
 def test_scram_agrees_on_a_periodic_test(seed, tmp_path):
     pick = random.Random(seed).choice
     rate, repair_rate, interval, first = pick([1e-5, 2e-3]), pick([1e-4, 2e-3, 0.3]), pick([70, 330]), pick([10, 325])
-    test = [pick([0, 0.02]), pick([8, 50]), tag("bool", value=pick(["true", "false"])), pick([0.7, 1]), pick([0, 0.1])]
+    test = [pick([0, 0.02]), pick([8, 50]), tag("bool", value=pick(["true", "false"])), pick([0.7, 1]), 0]
     arguments = [rate, 3e-3, repair_rate, interval, first, *test] if seed % 4 else [rate, repair_rate, interval, first]
     text = one_event(tag("periodic-test", *arguments, TIME))
     assert values(read(text))["top"] == pytest.approx(scrams_value(text, tmp_path), rel=SCRAMS_DIGITS)
@@ -211,14 +218,37 @@ def test_a_common_cause_group_has_scrams_value(text, scrams):
     assert values(read(text)) == pytest.approx({"top": scrams}, rel=SCRAMS_DIGITS)
 
 
-def test_assumptions_are_reported_once_each():
-    rate = define("parameter", "rate", tag("mean", tag("normal-deviate", 1, 1), tag("beta-deviate", 1, 1)), unit="fit")
-    read(one_event(use("rate", "parameter"), "\n", rate), warn=(warnings := []).append)
-    assert warnings == [
-        "model.xml, line 2: a value in fit is taken as it stands; units are not converted",
-        "model.xml, line 2: <normal-deviate> is taken at its mean, as is every other deviate",
-        "model.xml: no query depends on <system-mission-time>, so the mission time changes nothing",
-    ]
+def test_a_mission_time_that_changes_nothing_is_reported():
+    read(one_event(tag("normal-deviate", 0.5, 0.1)), warn=(warnings := []).append)
+    assert warnings == ["model.xml: no query depends on <system-mission-time>, so the mission time changes nothing"]
+
+
+def amount(value, unit):
+    return tag("float", value=value, unit=unit)
+
+
+RATE = use("rate", "parameter")
+YEARS = tag("system-mission-time", unit="years")
+
+
+@pytest.mark.parametrize(
+    ("expression", "rate", "unit", "exponent"),
+    [
+        (tag("exponential", RATE, TIME), 100, "fit", 1e-4),
+        (tag("exponential", RATE, amount(2, "years")), tag("lognormal-deviate", 100, 3, 0.95), "FIT", 1.752e-3),
+        (tag("exponential", RATE, amount(24, "hours")), 0.01, "years-1", 0.24 / 8760),
+        (tag("exponential", RATE, YEARS), 1e-4, "years-1", 0.1),
+        (tag("exponential", RATE, TIME), tag("div", amount(0.876, "years-1"), 8760), "hours-1", 0.1),
+        (tag("sub", 1, tag("exp", tag("mul", tag("neg", RATE), YEARS))), 1e-4, "years-1", 0.1),
+        (tag("GLM", 0, RATE, 0, amount(8760, "hours")), 0.5, "years-1", 0.5),
+        (tag("Weibull", RATE, 2, 0, amount(4380, "hours")), 1, "years", 0.25),
+        (tag("periodic-test", RATE, *[amount(1, "years")] * 2, amount(9636, "hours")), 1, "years-1", 0.1),
+    ],
+    ids=range(9),
+)
+def test_stated_units_are_converted(expression, rate, unit, exponent):
+    text = one_event(expression, define("parameter", "rate", rate, unit=unit))
+    assert values(read(text)) == pytest.approx({"top": -math.expm1(-exponent)}, rel=1e-12, abs=0)
 
 
 def test_a_mission_time_is_never_assumed():
@@ -264,9 +294,67 @@ def fork(*paths):
     return tag("fork", *(tag("path", path, state=f"s{n}") for n, path in enumerate(paths)), functional_event="f")
 
 
-def test_a_tree_needs_no_initiating_event_and_a_path_that_collects_nothing_holds():
-    assert values(read(tree(COLLECT, END))) == {"end": 0.5}
-    assert values(read(tree(fork(COLLECT + END, END)))) == {"end": 1}
+REFUTE = tag("collect-formula", tag("not", use("a")))
+ENDS = define("sequence", "end") + define("sequence", "ok")
+OK = use("ok", "sequence")
+IS_FIRST = tag("test-functional-event", name="f", state="s0")
+JOIN = use("b", "branch")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (tree(COLLECT, END), {"end": 0.5}),
+        (tree(fork(END)), {"end": 1}),
+        (tree(fork(JOIN, REFUTE + OK), parts=ENDS + define("branch", "b", COLLECT, END)), {"end": 0.5, "ok": 0.5}),
+        (tree(fork(JOIN, JOIN), parts=ENDS + define("branch", "b", tag("if", IS_FIRST, COLLECT, REFUTE), END)), {"end": 1}),
+        (tree(fork(END, END), parts=define("sequence", "end", tag("collect-expression", tag("ite", IS_FIRST, 0.25, 0.5)))), {"end": 0.75}),
+        (tree(fork(COLLECT + END, fork(REFUTE + OK)), parts=ENDS).replace("s1", "Bypass"), {"end": 0.5, "ok": 0.5}),
+    ],
+    ids=range(6),
+)
+def test_where_a_path_may_collect(text, expected):
+    assert values(read(text)) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        tree(fork(COLLECT + END, OK), parts=ENDS),
+        tree(fork(COLLECT + END, OK), parts=ENDS).replace("s1", "Bypass"),
+        tree(COLLECT, fork(END, OK), parts=ENDS),
+        tree(fork(COLLECT + END, fork(COLLECT + OK)), parts=ENDS),
+        tree(fork(tag("collect-expression", 0.1) + END, OK), parts=ENDS),
+        tree(fork(COLLECT + JOIN, JOIN), parts=ENDS + define("branch", "b", COLLECT, OK)),
+        tree(fork(JOIN, JOIN), parts=ENDS + define("branch", "b", tag("if", IS_FIRST, COLLECT), OK)),
+    ],
+    ids=range(7),
+)
+def test_a_path_that_would_hold_along_with_its_alternatives_is_refused(text):
+    with pytest.raises(pu.InputError, match=r"the path '\w+' to sequence '\w+' collects nothing"):
+        read(text)
+
+
+def initiated(*parts):
+    start = define("initiating-event", "trip", *parts, event_tree="t") + define("parameter", "trips", 0.4)
+    return tree(fork(COLLECT + END, REFUTE + OK), parts=ENDS).replace("<opsa-mef>", f"<opsa-mef>{start}")
+
+
+def test_an_initiating_event_may_have_a_probability():
+    assert values(read(initiated(use("trips", "parameter")))) == {"end": 0.2, "ok": 0.2}
+    assert values(read(initiated(use("a")))) == {"end": 0.5, "ok": 0}
+
+
+def test_a_frequency_stands_beside_the_probability(tmp_path, capsys):
+    (path := tmp_path / "plant.xml").write_text(initiated(tag("frequency", 12)))
+    assert values(pu.read(path)) == {"end": 0.5, "ok": 0.5}
+    assert pickle.loads(pickle.dumps(pu.read(path)["end"])).initiating_frequency == 12
+    main(["solve", str(path), "--json"])
+    assert [(x["initiating_frequency"], x["frequency"]) for x in json.loads(capsys.readouterr().out)] == [(12, 6)] * 2
+    main(["solve", str(path), "--csv"])
+    assert [row["frequency"] for row in csv.DictReader(capsys.readouterr().out.splitlines())] == ["6.0"] * 2
+    main(["solve", str(path)])
+    assert re.search(r"end +0.5 +12 +6 +exact", capsys.readouterr().out)
 
 
 def test_a_house_event_is_set_only_for_what_is_collected_later():
@@ -278,8 +366,8 @@ def test_a_house_event_is_set_only_for_what_is_collected_later():
 
 
 def test_branches_that_multiply_are_refused(monkeypatch):
-    monkeypatch.setattr(event_trees, "MAX_STEPS", 10_000)
-    branches = "".join(define("branch", f"b{n}", fork(*[use(f"b{n + 1}", "branch")] * 2)) for n in range(60))
+    monkeypatch.setattr(model_module, "MAX_STEPS", 10_000)
+    branches = "".join(define("branch", f"b{n}", fork(*[COLLECT + use(f"b{n + 1}", "branch")] * 2)) for n in range(60))
     with pytest.raises(pu.InputError, match="more than 10,000 steps"):
         read(tree(use("b0", "branch"), parts=define("sequence", "end") + branches + define("branch", "b60", END)))
 
@@ -309,6 +397,22 @@ FAULTS = [
     (one_event("\n" + tag("exponential", 1)), "<exponential> holds 1 element; it must hold 2"),
     (one_event(use("x", "parameter"), "\n", define("parameter", "x", use("x", "parameter"))), "depends on itself"),
     (one_event("\n" + tag("parameter", name="x", unit="years"), define("parameter", "x", 1, unit="hours")), "is in"),
+    (one_event("\n" + tag("exponential", amount(1, "years-1"), TIME)), "this argument states no unit"),
+    (one_event("\n" + tag("exponential", 1e-4, YEARS)), "this argument states no unit"),
+    (one_event("\n" + tag("exponential", tag("mul", 2, amount(1, "fit")), TIME)), "this argument states no unit"),
+    (one_event("\n" + tag("exponential", amount(9, "hours"), TIME)), "needs a rate here, not a value in hours"),
+    (one_event("\n" + tag("exponential", 1e-4, amount(9, "days"))), "unknown unit 'days'"),
+    (one_event("\n" + tag("exponential", 1e-4, TIME, unit="years")), "unknown attribute 'unit'"),
+    (one_event("\n" + tag("mul", amount(0.01, "years-1"), amount(24, "hours"))), "values in hours and years-1"),
+    (one_event("\n" + amount(0.5, "fit")), "values in fit"),
+    (one_event(tag("add", tag("exponential", 0, TIME), "\n", YEARS)), "or in years throughout"),
+    (one_event("\n" + tag("lognormal-deviate", 0.001, 3)), "add their level"),
+    (one_event("\n" + tag("periodic-test", 0, 0, 1, 9, 1, 0, 1, 1, 1, 0.1, 20)), "bad restart"),
+    ("\n" + initiated(tag("frequency", -1)), "<frequency> has the negative value -1"),
+    ("\n" + initiated(tag("frequency", 1), use("a")), "must then hold nothing else"),
+    ("\n" + initiated(use("trips", "parameter")).replace("0.4", "12"), "in its <frequency>"),
+    ("\n" + group("alpha-factor", [0.5] * 1100, 1, size=1100), "more than 100,000 combinations"),
+    ("\n" + top(use("a" * 1001)), "more than 1,000 characters"),
     (top("\n" + tag("pand", use("a"))), "<pand> is not supported"),
     (top("\n" + use("b")), "event 'b' is not defined; if another file defines it"),
     (top("\n" + use("a", "gate")), "gate 'a' is not defined; line 2 defines the basic event 'a'"),
@@ -334,12 +438,13 @@ FAULTS = [
     (tree("\n", use("u", "event-tree"), END), "must be the last instruction of a sequence"),
     (tree(use("b", "branch"), parts=define("branch", "b", "\n", use("b", "branch"))), "leads back to itself"),
     (tree(END, parts=define("sequence", "end", "\n", use("t", "event-tree"))), "leads back to itself"),
-    ("\n" + top(use("a"))[:-30], "may be truncated"),
-    ("<opsa-mef>\n</and>", "not valid XML: mismatched tag"),
+    ("\n" + top(use("a"))[:-30], "not valid XML"),
+    ("<opsa-mef>\n</and>", "not valid XML: Opening and ending tag mismatch"),
     ("\n<html>text</html>", "no Open-PSA model"),
-    ("\n" + top("<not>" * 100_000), "nested more than 200 deep"),
+    ("\n" + top("<not>" * 100_000), "nested more than 256 deep"),
     ('\n<!DOCTYPE opsa-mef [<!ENTITY a "0.5">]>' + one_event(tag("float", value="&a;")), "entities"),
     ('<!DOCTYPE opsa-mef SYSTEM "mef.dtd">\n' + one_event(tag("float", value="0.&a;1")), "entities"),
+    ('<!DOCTYPE opsa-mef [<!ATTLIST float unit CDATA "fit">]>\n' + one_event(0.5), "other declarations"),
 ]
 
 
@@ -454,17 +559,43 @@ def test_includes_that_multiply_are_refused(tmp_path, monkeypatch):
         pu.read(tmp_path / "0.xml")
 
 
-@pytest.mark.parametrize(
-    ("text", "assumption"),
-    [
-        (tree(COLLECT, fork(END, END)), "the fork on 'f' collects nothing"),
-        (tree(fork(COLLECT + END, END)), "a path to sequence 'end' collects nothing"),
-        (one_event(tag("div", tag("lognormal-deviate", 0.001, 3), 100)), "are the logarithm's mean and deviation"),
-        (one_event(tag("periodic-test", 0, 0, 1, 9, 1, 0, 1, 1, 1, 0.1, 20)), "follow repairs only"),
-        (one_event(tag("float", value=0.5, unit="fit")), "units are not converted"),
-    ],
-    ids=range(5),
-)
-def test_what_may_not_be_meant_is_a_warning(text, assumption):
-    read(text, warn=(warnings := []).append)
-    assert any(assumption in warning for warning in warnings)
+@pytest.mark.parametrize("target", ["../secret.xml", "FOLDER/secret.xml", "link.xml", "up/secret.xml", "../absent.xml"])
+@pytest.mark.parametrize("include", [xinclude("TARGET"), tag("include", file="TARGET")], ids=["xinclude", "own"])
+def test_nothing_is_included_from_outside_the_folder(tmp_path, include, target):
+    (folder := tmp_path / "secret").mkdir()  # whose name starts as that of the file does
+    (tmp_path / "secret.xml").write_text(EVENT)
+    (folder / "link.xml").symlink_to(tmp_path / "secret.xml")
+    (folder / "up").symlink_to(tmp_path)
+    (folder / "top.xml").write_text(top(use("b"), include.replace("TARGET", target.replace("FOLDER", str(tmp_path)))))
+    with pytest.raises(pu.InputError, match="outside the model's folder"):
+        pu.read(folder / "top.xml")
+
+
+@pytest.mark.parametrize("content", ["<hidden>hidden</hidden>", "<a></hidden>", "hidden", "<a>&hidden;</a>"])
+def test_an_included_file_that_is_no_model_is_not_quoted(tmp_path, content):
+    (tmp_path / "settings.xml").write_text(content)
+    (tmp_path / "top.xml").write_text(top(use("a"), xinclude("settings.xml")))
+    with pytest.raises(pu.InputError, match=r"settings\.xml, line 1") as caught:
+        pu.read(tmp_path / "top.xml")
+    assert "hidden" not in str(caught.value)
+
+
+def test_a_fault_in_an_included_file_names_that_file(tmp_path):
+    (tmp_path / "b.xml").write_text(tag("opsa-mef", "\n\n", define("basic-event", "b", 2)))
+    (tmp_path / "top.xml").write_text(top(use("b"), xinclude("b.xml")))
+    with pytest.raises(pu.InputError, match=r"b\.xml, line 3: basic event 'b' has probability 2"):
+        pu.read(tmp_path / "top.xml")
+
+
+def test_the_limit_on_causes_holds_for_the_whole_model(monkeypatch):
+    monkeypatch.setattr(common_cause, "MAX_CAUSES", 20)
+    text = group("MGL", [0.1, 0.2, 0.3], 2)
+    assert len(read(text)["top"].events) == 15
+    other = re.sub(r'name="(m\d|g|top|tree)"', r'name="other-\1"', text).removeprefix("<opsa-mef>")
+    with pytest.raises(pu.InputError, match="more than 20 combinations"):
+        read(text.removesuffix("</opsa-mef>") + other)
+
+
+def test_a_name_space_and_blank_lines_above_the_declaration_change_nothing():
+    text = top(use("a")).replace("<opsa-mef>", '\n\n<?xml version="1.0"?><opsa-mef xmlns="urn:example">')
+    assert values(pu.read(io.BytesIO(text.encode()))) == {"top": 0.5}

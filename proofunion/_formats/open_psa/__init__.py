@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Iterable
 
 from ..._base.errors import InputError
 from ..._base.events import Event
@@ -14,54 +13,47 @@ from ..queries import no_such_query
 from ..reading import Reading
 from ..table.event_tables import grids_of, read_events, supply_in
 from ..table.events import Events
-from ..table.grids import Text
 from ..table.naming import Naming
-from ..text import is_path, quote
+from ..text import Loaded, is_file, is_xml, load, quote
 from .document import Element
 from .event_trees import EventTrees, Path
 from .expressions import Expressions
-from .gates import Gates, Settings
+from .gates import Gates
 from .includes import Includer
 from .model import Model
 
 _ROUNDING = 1e-9
 
 
-def read_open_psa(text: str, name: str, reading: Reading, *, by_path: bool = False) -> dict[str, Problem]:
+def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
+    """A query for each sequence of the event trees or, if there are none, for each top gate."""
     includer = Includer(reading)
-    root = includer.model_in(text, name, by_path=by_path)
-    further, listed = _supplied(includer, reading)
-    model = Model([root, *further], listed.p)
-    expressions = Expressions(model, reading.mission_time)
-    gates = Gates(model, expressions, listed)
+    roots = [includer.model_in(file)]
+    supplies = [load(source) if is_file(source) else source for source in reading.supplies]
+    roots += [includer.model_in(supply) for supply in supplies if is_xml(supply)]
+    listed = _listed_events([supply for supply in supplies if not is_xml(supply)], reading)
     try:
-        queries = _queries(model, gates, EventTrees(model, expressions).sequences(), name, reading.queries)
-    except RecursionError:  # formulas and expressions that are both nested almost to the limit
-        raise InputError(f"{name} is nested too deep") from None
-    for assumption in expressions.assumptions.values():
-        reading.warn(assumption)
-    if reading.mission_time is not None and not (expressions.uses_mission_time or listed.from_rates):
-        reading.warn(f"{name}: no query depends on <system-mission-time>, so the mission time changes nothing")
+        model = Model(roots, listed.p)
+        expressions = Expressions(model, reading.mission_time)
+        sequences = EventTrees(model, expressions).sequences()
+        gates = Gates(model, expressions, listed)
+        queries = _queries(model, gates, sequences, file.name, reading.queries)
+    except RecursionError:  # formulas or expressions that are nested almost to the limit
+        raise InputError(f"{file.name} is nested too deep") from None
+    if reading.mission_time is not None and not (expressions.mission_time_unit or listed.from_rates):
+        reading.warn(f"{file.name}: no query depends on <system-mission-time>, so the mission time changes nothing")
     listed.group_of()  # checks their sums
     groups = [used for group in listed.members().values() if (used := [event for event in group if event in gates.p])]
     return dict(zip(queries, ProofGraph(gates.lemmas, groups)._problems(queries.values(), gates.p), strict=True))
 
 
-def _supplied(includer: Includer, reading: Reading) -> tuple[list[Element], Events]:
-    """The further files of the model, and the events of any tables."""
-    roots, tables = [], []
-    for source in reading.supplies:
-        supply = supply_in(source, reading)
-        grid = None if isinstance(supply, Mapping) else supply[0]
-        if isinstance(grid, Text) and grid.text.lstrip().startswith("<"):
-            roots.append(includer.model_in(grid.text, grid.name, by_path=is_path(source)))
-        else:
-            tables.append(supply)
+def _listed_events(sources: Iterable[object], reading: Reading) -> Events:
+    tables = [supply_in(source, reading) for source in sources]
     naming = Naming(reading.columns)
     naming.check_spelling(grids_of(tables))
     events, grids = read_events(tables, naming, reading)
     naming.check_use(grids)
-    return roots, events
+    return events
 
 
 def _queries(
@@ -74,14 +66,10 @@ def _queries(
             raise InputError(f"{name} asks nothing: it has no gate, and no event tree that reaches a sequence")
         return names
 
-    @cache
-    def premises(formula: Element, settings: Settings) -> list[Event]:
-        return gates.add_formula(formula, f"line {formula.line}", settings)
-
     queries = {}
     for query in dict.fromkeys(asked) or defaults():
         if query in sequences:
-            queries[query] = gates.add_lemma(query, _proofs(query, sequences[query], gates, premises))
+            queries[query] = gates.add_lemma(query, _proofs(query, sequences[query], gates))
         elif gate := model.find(("gate",), query):
             queries[query] = gates.add_gate(gate)
         else:
@@ -90,16 +78,27 @@ def _queries(
     return queries
 
 
-def _proofs(
-    sequence: str, paths: list[Path], gates: Gates, premises: Callable[[Element, Settings], list[Event]]
-) -> list[list[Event]]:
+def _proofs(sequence: str, paths: list[Path], gates: Gates) -> list[list[Event]]:
     """Formulas are joined by logic, and numbers by arithmetic. Tools disagree on a mixture."""
-    collector = next((element for path in paths for element, _ in path.factors), None)
-    if collector is None:
-        return [[premise for collected in path.formulas for premise in premises(*collected)] for path in paths]
-    if any(path.formulas for path in paths):
-        raise collector.unsupported(f"beside <collect-formula> on the way to sequence {quote(sequence)}")
-    total = math.fsum(math.prod(factor for _, factor in path.factors) for path in paths)
-    if not total <= 1 + _ROUNDING:
-        raise collector.fault(f"sequence {quote(sequence)} collects {total:.10g}, which is no probability")
-    return [[gates.add_event(f"paths to {sequence}", min(total, 1.0))]]
+    for path in paths:
+        if path.bare:
+            raise path.bare[0].fault(
+                f"the path {quote(path.bare[0].word('state'))} to sequence {quote(sequence)} collects nothing, so it "
+                "would be taken along with the other paths of its fork; give it a <collect-formula>, such as their <not>"
+            )
+    start = paths[0].start
+    source, chance = start.chance or (None, 1.0)
+    if (collector := next((element for path in paths for element, _ in path.factors), None)) is not None:
+        if any(path.formulas for path in paths):
+            raise collector.unsupported(f"beside <collect-formula> on the way to sequence {quote(sequence)}")
+        total = chance * sum(math.prod(factor for _, factor in path.factors) for path in paths)
+        return [[gates.add_event(f"paths to {sequence}", _probability(total, collector, sequence))]]
+    first = [] if source is None else [gates.add_start(start.name, _probability(chance, source, sequence))]
+    return [first + [x for collected in path.formulas for x in gates.add_formula(*collected)] for path in paths]
+
+
+def _probability(collected: float, source: Element, sequence: str) -> float:
+    if not collected <= 1 + _ROUNDING:
+        mend = "put how often the initiating event occurs in its <frequency>"
+        raise source.fault(f"sequence {quote(sequence)} collects {collected:.10g}, which is no probability; {mend}")
+    return min(collected, 1.0)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 
 def _not_negative(*values: float) -> None:
     if min(values) < 0:
-        raise ValueError
+        raise ValueError("an argument is out of its range")
 
 
 def exponential(rate: float, time: float) -> float:
@@ -55,15 +56,15 @@ def _tested(
     """A Markov chain on the states working, failed unnoticed, and in repair. One in repair is not tested."""
     import numpy as np
 
-    _not_negative(1 - broken_by_test, interval - duration, 1 - coverage, 1 - bad_restart)
+    _not_negative(1 - broken_by_test, interval - duration, 1 - coverage)
+    if bad_restart:
+        raise ValueError("tools differ on whether a bad restart follows tests as well as repairs, so it must be 0")
     periods, rest = divmod(time - first, interval)
     if time <= first:
         return exponential(rate, time)
 
     def from_repair(span: float) -> list[float]:
-        working, failed_again = _after_repair(rate * span, repair_rate * span)
-        failed = bad_restart * exponential(repair_rate, span) + (1 - bad_restart) * failed_again
-        return [(1 - bad_restart) * working, failed, math.exp(-repair_rate * span)]
+        return [*_after_repair(rate * span, repair_rate * span), math.exp(-repair_rate * span)]
 
     def waiting(span: float) -> list[list[float]]:
         return [[math.exp(-rate * span), exponential(rate, span), 0], [0, 1, 0], from_repair(span)]
@@ -90,3 +91,12 @@ def _after_repair(failures: float, repairs: float) -> tuple[float, float]:
     # That difference would cancel here, so it is expanded.
     terms = (low**i * high ** (n - i) * (-1) ** n / math.factorial(n + 2) for n in range(20) for i in range(n + 1))
     return repairs * mean_decay, low * high * math.fsum(terms)
+
+
+# By tag, the function and each form of its arguments: a time (t), a rate (r) or neither (-).
+DISTRIBUTIONS: dict[str, tuple[Callable[..., float], *tuple[str, ...]]] = {
+    "exponential": (exponential, "rt"),
+    "GLM": (repairable, "-rrt"),
+    "Weibull": (weibull, "t-tt"),
+    "periodic-test": (periodic_test, "rttt", "rrttt", "rrrtt-t---t"),
+}

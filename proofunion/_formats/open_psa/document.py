@@ -1,71 +1,82 @@
-"""XML as a tree of elements that know their lines, without the labels and attributes that only document a model."""
+"""XML elements that know their place, without the labels and attributes that only document a model."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from xml.parsers import expat
 
+from lxml import etree
+
+from ..._base.display import printable
 from ..._base.errors import InputError
+from ..._base.spelling import option
 from ..numerals import parse_number
-from ..text import error_at, line_of, quote
+from ..text import Loaded, error_at, quote, text_of
 
-MAX_DEPTH = 200
 ROOTS = ("opsa-mef", "open-psa")  # the standard's, and that of models written for XFTA
+FILE = "{proofunion}file"  # an attribute of the outermost elements that come from each file
+MAX_NAME = 1000
 
-_DOCUMENTATION = ("label", "attributes")
-_ATTRIBUTES = {"name", "role", "type", "unit", "model", "level", "direction", "event-tree", "functional-event"}
+_ATTRIBUTES = {"name", "role", "type", "model", "level", "direction", "event-tree", "functional-event"}
 _OWN_ATTRIBUTES = {  # on any other element, these would seem to say something that is not read
-    **dict.fromkeys(("float", "int", "bool", "constant"), ("value",)),
+    **dict.fromkeys(("float", "int"), ("value", "unit")),
+    **dict.fromkeys(("bool", "constant"), ("value",)),
+    **dict.fromkeys(("define-parameter", "parameter", "system-mission-time", "mission-time"), ("unit",)),
     **dict.fromkeys(("path", "test-functional-event"), ("state",)),
     "atleast": ("min",),
     "cardinality": ("min", "max"),
 }
-_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[\w.:-]++;")
-_NO_ENTITIES = "entities and other declarations in a DOCTYPE are not read; write them out, as `xmllint --noent` does"
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
+_LATE_DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf)*+(\s*+)(<\?xml[^>]*+>)")
 
 
-class Element:
-    __slots__ = ("attributes", "children", "file", "line", "tag")
+class Element(etree.ElementBase):
+    tag: str
+    sourceline: int
 
-    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
-        self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
-        self.children: list[Element] = []
+    @property
+    def file(self) -> str:
+        return next(element.word(FILE) for element in (self, *self.iterancestors()) if element.word(FILE))
 
-    def __getitem__(self, attribute: str) -> str:
-        if not (value := self.get(attribute)):
+    @property
+    def name(self) -> str:
+        return self.required("name")
+
+    def word(self, attribute: str) -> str:
+        value: str = self.get(attribute, "")
+        return value.strip()
+
+    def required(self, attribute: str) -> str:
+        if not (value := self.word(attribute)):
             raise self.fault(f'<{self.tag}> lacks its attribute "{attribute}"')
+        if len(value) > MAX_NAME:
+            raise self.fault(f"the {attribute} has more than {MAX_NAME:,} characters, which is the limit")
         return value
-
-    def get(self, attribute: str) -> str:
-        return self.attributes.get(attribute, "").strip()
 
     def parts(self, least: int = 0, most: int | None = None) -> list[Element]:
         """The children of an element that is put to use, so that nothing in it may be passed over."""
-        if not _ATTRIBUTES.issuperset(self.attributes):
-            own = _OWN_ATTRIBUTES.get(self.tag, ())
-            for attribute in self.attributes:
-                if not (attribute in own or attribute in _ATTRIBUTES or ":" in attribute):
-                    raise self.fault(f"<{self.tag}> has the unknown attribute {quote(attribute)}")
-        count = len(self.children)
+        for attribute in self.keys():
+            if not (attribute in _ATTRIBUTES or attribute in _OWN_ATTRIBUTES.get(self.tag, ()) or "{" in attribute):
+                raise self.fault(f"<{self.tag}> has the unknown attribute {quote(attribute)}")
+        count = len(self)
         if count < least or (most is not None and count > most):
             wanted = least if least == most else f"at least {least}" if count < least else f"at most {most}"
             raise self.fault(f"<{self.tag}> holds {count} element{'s' * (count != 1)}; it must hold {wanted}")
-        return self.children
+        return self[:] if count else []
 
     def only_part(self) -> Element:
         return self.parts(1, 1)[0]
 
-    def descendants(self) -> Iterator[Element]:
-        pending = self.children[::-1]
-        while pending:
-            yield (element := pending.pop())
-            pending += element.children[::-1]
+    def section(self, *tags: str) -> Element:
+        """The one child that has one of the tags."""
+        sections = [part for part in self.parts() if part.tag in tags]
+        if len(sections) != 1:
+            raise self.fault(f"<{self.tag}> must hold one <{tags[0]}>, not {len(sections)}")
+        return sections[0]
 
     def number(self, attribute: str) -> float:
+        text = self.required(attribute)
         try:
-            return parse_number(self[attribute])
+            return parse_number(text)
         except ValueError as error:
             raise self.fault(f"<{self.tag}>: {error}") from None
 
@@ -78,68 +89,56 @@ class Element:
         if self.tag != tag:
             raise self.fault(f'expected <{tag} value="true"/> or "false", not <{self.tag}>')
         self.parts(0, 0)
-        if (value := _TRUTH.get(self["value"].lower())) is None:
-            raise self.fault(f"<{tag}> has the value {quote(self['value'])}; it must be true or false")
+        if (value := _TRUTH.get(self.required("value").lower())) is None:
+            raise self.fault(f"<{tag}> has the value {quote(self.word('value'))}; it must be true or false")
         return value
 
     def fault(self, cause: object) -> InputError:
-        return error_at(self.file, self.line, cause)
+        return error_at(self.file, self.sourceline, cause)
 
     def line_from(self, other: Element) -> str:
         """Where it stands, for a message about the other."""
-        return f"line {self.line}" + f" of {self.file}" * (self.file != other.file)
+        return f"line {self.sourceline}" + f" of {self.file}" * (self.file != other.file)
 
     def unsupported(self, role: str) -> InputError:
         return self.fault(f"<{self.tag}> is not supported {role}, and to pass over it could change the answer")
 
 
-def parse(text: str, file: str, *, is_whole: bool = True) -> Element:
-    """The root element. Expat, unlike ElementTree on top of it, tells the lines and the declarations.
-
-    A file that is not a whole model may have any root.
-    """
-    body = text.lstrip()
-    lines_before = line_of(text, len(text) - len(body)) - 1
-    parser = expat.ParserCreate()
-    unclosed = [Element("", {}, file, 0)]
-    documentation_depth = 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal documentation_depth
-        element = Element(tag, attributes, file, lines_before + parser.CurrentLineNumber)
-        if len(unclosed) > MAX_DEPTH:
-            raise element.fault(f"nested more than {MAX_DEPTH} deep, which is the limit")
-        if documentation_depth or tag in _DOCUMENTATION:
-            documentation_depth += 1
-        else:
-            unclosed[-1].children.append(element)
-        unclosed.append(element)
-
-    def end(tag: str) -> None:
-        nonlocal documentation_depth
-        documentation_depth -= bool(documentation_depth)
-        unclosed.pop()
-
-    def characters(data: str) -> None:
-        if not documentation_depth and not data.isspace() and (unclosed[1].tag in ROOTS or not is_whole):
-            raise unclosed[-1].fault(f"<{unclosed[-1].tag}> holds the text {quote(data.strip())}; only <label> may")
-
-    def doctype(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
-        if has_declarations:
-            raise error_at(file, lines_before + parser.CurrentLineNumber, _NO_ENTITIES)
-        if system and (entity := _ENTITY.search(text)):  # Expat would drop it, as perhaps declared elsewhere
-            raise error_at(file, line_of(text, entity.start()), _NO_ENTITIES)
-
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, doctype
+def parse(file: Loaded, encoding: str | None, *, is_included: bool = False) -> Element:
+    """The root element. An included file is not quoted until it is known to hold a model, or a part of one."""
+    encoding = file.encoding or encoding
+    data = text_of(file.data, file.name, encoding).encode(errors="replace") if encoding else file.data
+    parser = etree.XMLParser(
+        encoding=encoding and "utf-8", resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    parser.set_element_class_lookup(etree.ElementDefaultClassLookup(element=Element))
     try:
-        parser.Parse(body, True)
-    except expat.ExpatError as error:
-        cause = expat.ErrorString(error.code)
-        if len(unclosed) > 1 and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
-            cause = "the text ends too soon; the file may be truncated"
-        raise error_at(file, lines_before + error.lineno, f"not valid XML: {cause}") from None
-    if not unclosed[0].children or (is_whole and unclosed[0].children[0].tag not in ROOTS):
-        raise error_at(file, lines_before + 1, "this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
-    return unclosed[0].children[0]
+        root: Element = etree.fromstring(_LATE_DECLARATION.sub(rb"\2\1", data), parser)
+    except etree.XMLSyntaxError as error:
+        raise error_at(file.name, error.lineno, "not valid XML" + ("" if is_included else _why(error))) from None
+    tree = root.getroottree()
+    if tree.docinfo.doctype and (parser.error_log or re.search(b"<!(ENTITY|ATTLIST)", etree.tostring(tree))):
+        cause = "entities and other declarations in a DOCTYPE are not read; write them out, as `xmllint --noent` does"
+        raise error_at(file.name, root.sourceline, cause)
+    if namespace := root.nsmap.get(None):
+        for element in root.iter(f"{{{namespace}}}*"):
+            element.tag = element.tag.rpartition("}")[2]
+    root.set(FILE, printable(file.name))
+    if not (root.tag in ROOTS or (is_included and root.tag.startswith(("define-", "model-data")))):
+        raise root.fault("this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
+    etree.strip_elements(root, "label", "attributes", with_tail=False)
+    if etree.tostring(root, method="text", encoding=str).strip():
+        _refuse_text(root)
+    return root
+
+
+def _why(error: etree.XMLSyntaxError) -> str:
+    if "encoding" in error.msg.lower():
+        return f": {error.msg}; name the file's encoding, as in {option('encoding', 'cp1252')}"
+    return ": nested more than 256 deep, which is the limit" if "Excessive depth" in error.msg else f": {error.msg}"
+
+
+def _refuse_text(root: Element) -> None:
+    for element in root.iter():
+        if text := "".join(filter(None, [element.text, *(part.tail for part in element)])).strip():
+            raise element.fault(f"<{element.tag}> holds the text {quote(text)}; only <label> may")

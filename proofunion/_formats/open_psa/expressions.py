@@ -8,10 +8,13 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
-from ..text import quote
-from .distributions import exponential, periodic_test, repairable, weibull
-from .document import MAX_DEPTH, Element
+from ..._base.spelling import option
+from .distributions import DISTRIBUTIONS
+from .document import Element
 from .model import Definition, Model
+from .units import TIMES, Quantity, computed, in_hours, labelled, plain, stated_unit
+
+MAX_DEPTH = 200
 
 
 def _less_exp(first: float, exponent: float) -> float:
@@ -19,21 +22,22 @@ def _less_exp(first: float, exponent: float) -> float:
     return -math.expm1(exponent) if first == 1 else first - math.exp(exponent)
 
 
-def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
-    """Of a mean, an error factor and its level; or of the logarithm's mean and deviation."""
-    return math.exp(first + second**2 / 2) if level is None else first
+def _lognormal_mean(mu: float, sigma: float) -> float:
+    """Of the logarithm's mean and deviation. A mean and an error factor without their level would look the same."""
+    if mu > 0 and sigma >= 1:
+        raise ValueError("after a mean and an error factor, add their level, such as 0.95")
+    return math.exp(mu + sigma**2 / 2)
 
 
 def _remainder(dividend: float, divisor: float) -> float:
     if not (dividend.is_integer() and divisor.is_integer()):
-        raise ValueError
+        raise ValueError("both must be whole numbers")
     return math.fmod(dividend, divisor)
 
 
 _MATH = "acos asin atan ceil cos cosh exp floor log log10 sin sinh sqrt tan tanh"
-_OPERATIONS: dict[
-    str, tuple[int | tuple[int, ...] | None, Callable[..., Any]]
-] = {  # by tag; None is any number of arguments
+# By tag, the number of arguments and the function. None is any number.
+_OPERATIONS: dict[str, tuple[int | None, Callable[..., Any]]] = {
     **{name: (1, getattr(math, name)) for name in _MATH.split()},
     "pi": (0, lambda: math.pi),
     "neg": (1, operator.neg),
@@ -56,18 +60,13 @@ _OPERATIONS: dict[
     "gt": (2, operator.gt),
     "leq": (2, operator.le),
     "geq": (2, operator.ge),
-    "exponential": (2, exponential),
-    "GLM": (4, repairable),
-    "Weibull": (4, weibull),
-    "periodic-test": ((4, 5, 11), periodic_test),
-    # A deviate stands for its mean.
+    # The standard takes the mean of a deviate as its point value.
     "uniform-deviate": (2, lambda lower, upper: (lower + upper) / 2),
     "normal-deviate": (2, lambda mean, deviation: mean),
-    "lognormal-deviate": ((2, 3), _lognormal_mean),
+    "lognormal-deviate": (3, lambda mean, error_factor, level: mean),
     "gamma-deviate": (2, operator.mul),
     "beta-deviate": (2, lambda alpha, beta: alpha / (alpha + beta)),
 }
-_NOT_HOURS = ("years", "years-1", "fit")
 
 
 class Situation(NamedTuple):
@@ -75,107 +74,110 @@ class Situation(NamedTuple):
 
     initiating_event: str
     states: Mapping[str, str]  # by functional event
+    tested: set[str]  # gains the functional events whose state an expression asks for
 
 
 class Expressions:
     def __init__(self, model: Model, mission_time: float | None) -> None:
-        self.uses_mission_time = False
-        self.assumptions: dict[str, str] = {}  # the first of each sort
+        self.mission_time_unit: str | None = None  # once it is used
         self._model, self._mission_time = model, mission_time
-        self._parameters: dict[Definition, float | None] = {}  # None while it is being computed
+        self._parameters: dict[Definition, Quantity | None] = {}  # None while it is being computed
         self._situation: Situation | None = None
 
     def probability(self, expression: Element, scope: str, owner: object) -> float:
-        if not 0 <= (value := self._value(expression, scope, 0)) <= 1:
+        if not 0 <= (value := self._number(expression, scope, 0)) <= 1:
             raise expression.fault(f"{owner} has probability {value:.16g}; it must lie in [0, 1]")
         return value + 0.0  # never -0.0
 
     def value_in(self, situation: Situation, expression: Element) -> float:
         everywhere, self._parameters, self._situation = self._parameters, {}, situation
-        value = self._value(expression, "", 0)
+        value = self._number(expression, "", 0)
         self._parameters, self._situation = everywhere, None
         return value
 
-    def _value(self, element: Element, scope: str, depth: int) -> float:
-        if depth > MAX_DEPTH:
+    def _number(self, element: Element, scope: str, depth: int) -> float:
+        return plain(self._value(element, scope, depth), element)
+
+    def _value(self, element: Element, scope: str, depth: int) -> Quantity:
+        if (depth := depth + 1) > MAX_DEPTH:
             raise element.fault(f"expressions and parameters are nested more than {MAX_DEPTH} deep, which is the limit")
-        if element.tag in _OPERATIONS:
-            return self._operation(element, scope, depth + 1)
+        if self._situation:
+            self._model.spend(element, 200 if element.tag == "periodic-test" else 4)
         match element.tag:
             case "float" | "int":
                 element.parts(0, 0)
-                self._note_unit(element)
-                return element.number("value")
+                return Quantity(element.number("value"), stated_unit(element))
             case "bool":
-                return float(element.truth("bool"))
+                return Quantity(element.truth("bool"))
             case "parameter":
-                return self._parameter(element, scope, depth + 1)
+                return labelled(self._parameter(element, scope, depth), element)
             case "system-mission-time" | "mission-time":
                 return self._time(element)
             case "ite":
                 condition, then, otherwise = element.parts(3, 3)
-                return self._value(then if self._value(condition, scope, depth + 1) else otherwise, scope, depth + 1)
+                return self._value(then if self._number(condition, scope, depth) else otherwise, scope, depth)
             case "switch":
-                return self._value(self._chosen_case(element, scope, depth + 1), scope, depth + 1)
+                return self._value(self._chosen_case(element, scope, depth), scope, depth)
             case "test-initiating-event" | "test-functional-event":
-                return float(self._test(element))
+                return Quantity(self._test(element))
+            case tag if tag in DISTRIBUTIONS:
+                return self._distribution(element, scope, depth)
+            case tag if tag in _OPERATIONS:
+                return self._operation(element, scope, depth)
         raise element.unsupported("as an expression")
 
-    def _operation(self, element: Element, scope: str, depth: int) -> float:
+    def _distribution(self, element: Element, scope: str, depth: int) -> Quantity:
+        function, *forms = DISTRIBUTIONS[element.tag]
+        arguments = [self._value(part, scope, depth) for part in element.parts()]
+        for kinds in forms:
+            if len(kinds) == len(arguments):
+                return Quantity(_applied(function, in_hours(arguments, kinds, element), element))
+        counts = " or ".join(str(len(kinds)) for kinds in forms)
+        raise element.fault(f"<{element.tag}> must hold {counts} elements, not {len(arguments)}")
+
+    def _operation(self, element: Element, scope: str, depth: int) -> Quantity:
         count, function = _OPERATIONS[element.tag]
-        parts = element.parts(count, count) if isinstance(count, int) else element.parts(1)
-        if isinstance(count, tuple) and len(parts) not in count:
-            raise element.fault(f"<{element.tag}> must hold {' or '.join(map(str, count))} elements, not {len(parts)}")
+        if element.tag == "lognormal-deviate" and len(element) == 2:
+            count, function = 2, _lognormal_mean
+        parts = element.parts(1) if count is None else element.parts(count, count)
         if element.tag == "sub" and len(parts) == 2 and parts[1].tag == "exp":
             function, parts = _less_exp, [parts[0], parts[1].only_part()]
-        elif element.tag.endswith("-deviate"):
-            self.assume("deviate", element, f"<{element.tag}> is taken at its mean, as is every other deviate")
-        arguments = [self._value(part, scope, depth) for part in parts]
-        if element.tag == "lognormal-deviate" and len(parts) == 2 and arguments[0] >= 0:
-            cause = "are the logarithm's mean and deviation; after a mean and an error factor, add their level"
-            self.assume("lognormal", element, f"two arguments of <{element.tag}> {cause}")
-        elif element.tag == "periodic-test" and len(parts) == 11 and arguments[9]:
-            self.assume("restart", element, "a bad restart is taken to follow repairs only, as in SCRAM, not tests")
-        try:
-            if math.isfinite(value := float(function(*arguments))):
-                return value
-        except (ArithmeticError, ValueError):
-            pass
-        raise element.fault(f"<{element.tag}> has no value for {', '.join(f'{x:g}' for x in arguments[:11])}")
+        operands = [self._value(part, scope, depth) for part in parts]
+        return computed(_applied(function, [operand.number for operand in operands], element), operands)
 
     def _chosen_case(self, switch: Element, scope: str, depth: int) -> Element:
         *cases, default = switch.parts(1)
+        if self._situation:
+            self._model.spend(switch, len(cases))
         for case in cases:
             if case.tag != "case":
                 raise case.fault(f"expected <case>, not <{case.tag}>; only the last part of a <switch> is bare")
             condition, outcome = case.parts(2, 2)
-            if self._value(condition, scope, depth):
+            if self._number(condition, scope, depth):
                 return outcome
         return default
 
-    def _parameter(self, reference: Element, scope: str, depth: int) -> float:
+    def _parameter(self, reference: Element, scope: str, depth: int) -> Quantity:
         reference.parts(0, 0)
         parameter = self._model.referred_to(reference, scope)
-        unit, wanted = parameter.element.get("unit"), reference.get("unit")
-        if unit and wanted and unit != wanted:
-            raise reference.fault(f"{parameter} is in {quote(unit)}, not {quote(wanted)}; units are not converted")
-        self._note_unit(parameter.element if unit else reference)
         if parameter not in self._parameters:
             self._parameters[parameter] = None
-            self._parameters[parameter] = self._value(parameter.element.only_part(), parameter.scope, depth)
+            found = self._value(parameter.element.only_part(), parameter.scope, depth)
+            self._parameters[parameter] = labelled(found, parameter.element)
         if (value := self._parameters[parameter]) is None:
             raise reference.fault(f"{parameter} depends on itself")
         return value
 
-    def _time(self, element: Element) -> float:
+    def _time(self, element: Element) -> Quantity:
         element.parts(0, 0)
+        stated = stated_unit(element)
+        unit = stated or "hours"
+        if unit not in TIMES or self.mission_time_unit not in (None, unit):
+            raise element.fault("the mission time must be in hours throughout the model, or in years throughout")
         if self._mission_time is None:
-            raise element.fault(
-                f"<{element.tag}> needs a mission time (--mission-time), such as 8760 for a year of hours"
-            )
-        self._note_unit(element)
-        self.uses_mission_time = True
-        return float(self._mission_time)
+            raise element.fault(f"<{element.tag}> needs a mission time; pass it in {unit}, with {option('mission_time')}")
+        self.mission_time_unit = unit
+        return Quantity(float(self._mission_time), stated)
 
     def _test(self, test: Element) -> bool:
         test.parts(0, 0)
@@ -183,11 +185,15 @@ class Expressions:
             raise test.unsupported("in the probability of an event")
         if test.tag == "test-initiating-event":
             return self._model.referred_to(test, kind="initiating-event").name == self._situation.initiating_event
-        return self._situation.states.get(test["name"]) == test["state"]
+        self._situation.tested.add(test.name)
+        return self._situation.states.get(test.name) == test.required("state")
 
-    def _note_unit(self, element: Element) -> None:
-        if (unit := element.get("unit")) in _NOT_HOURS:
-            self.assume("unit", element, f"a value in {unit} is taken as it stands; units are not converted")
 
-    def assume(self, sort: str, element: Element, assumption: str) -> None:
-        self.assumptions.setdefault(sort, f"{element.file}, line {element.line}: {assumption}")
+def _applied(function: Callable[..., Any], arguments: list[float], element: Element) -> float:
+    try:
+        if math.isfinite(value := float(function(*map(float, arguments)))):
+            return value
+        raise OverflowError("it is too large")
+    except (ArithmeticError, ValueError) as error:
+        shown = ", ".join(f"{number:g}" for number in arguments[:11])
+        raise element.fault(f"<{element.tag}> has no value for {shown}: {error}") from None

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable
+from functools import reduce
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
 from ..._base.events import AtLeast, Event, Not
+from ..._base.spelling import option
 from ..table.events import Events
 from ..text import quote
-from .common_cause import causes_of
-from .document import Element
+from .common_cause import Causes
+from .document import MAX_NAME, Element
 from .expressions import Expressions
 from .model import EVENT_KINDS, REFERENCES, Definition, Model, members_of
 
-Settings: TypeAlias = frozenset[Definition]  # the house events that an event tree has set against their definitions
+Settings: TypeAlias = int  # the bits of the house events that an event tree has set against their definitions
 Body: TypeAlias = list[list[Event]] | AtLeast
 
 _SHOWN_OF_LOOP = 10
@@ -40,11 +43,14 @@ class Gates:
         self.lemmas: dict[str, Body] = {}
         self.p: dict[str, float] = {}
         self._model, self._expressions, self._listed = model, expressions, listed
+        self._causes = Causes(expressions)
         self._taken = {definition.name for kind in EVENT_KINDS for definition in model.all[kind]} | listed.p.keys()
         self._uses = Counter[str]()
         self._inputs: dict[Definition, list[Definition]] = {}  # of the gates that are known to be free of loops
         self._houses: dict[Definition, Settings] = {}  # those that each of these gates depends on
         self._names: dict[tuple[Definition, Settings], str] = {}
+        self._formulas: dict[tuple[Element, Settings], list[Event]] = {}
+        self._starts: dict[str, str] = {}
         self._unwritten: list[tuple[Definition, Settings]] = []  # a worklist, since chains of gates can be long
 
     def tops(self) -> list[Definition]:
@@ -54,15 +60,24 @@ class Gates:
         return [gate for gate in self._model.all["gate"] if gate not in used]
 
     def add_gate(self, gate: Definition) -> str:
-        name = self._gate(gate, frozenset())
+        name = self._gate(gate, 0)
         self._write_gates()
         return name
 
-    def add_formula(self, formula: Element, owner: str, settings: Settings) -> list[Event]:
+    def add_formula(self, formula: Element, settings: Settings) -> list[Event]:
         """Premises that all hold just if a formula from an event tree does."""
-        premises = self._premises(formula, _Place(owner, "", settings))
-        self._write_gates()
-        return premises
+        if (formula, settings) not in self._formulas:
+            place = _Place(f"line {formula.sourceline}", "", settings)
+            self._formulas[formula, settings] = self._premises(formula, place)
+            self._write_gates()
+        self._model.spend(formula, len(self._formulas[formula, settings]) // 4)
+        return self._formulas[formula, settings]
+
+    def add_start(self, name: str, probability: float) -> str:
+        """One event for an initiating event, which all its sequences share."""
+        if name not in self._starts:
+            self._starts[name] = self.add_event(name, probability)
+        return self._starts[name]
 
     def add_lemma(self, wish: str, body: Body) -> str:
         self.lemmas[name := self._new_name(wish)] = body
@@ -86,7 +101,7 @@ class Gates:
         pending = list(roots)
         while pending:
             if (gate := pending.pop()) not in self._inputs:
-                references = (part for part in gate.element.descendants() if part.tag in REFERENCES)
+                references = gate.element.iter(*REFERENCES)
                 self._inputs[gate] = [self._model.referred_to(part, gate.scope) for part in references]
                 below[gate] = [event for event in self._inputs[gate] if event.kind == "gate"]
                 pending += below[gate]
@@ -97,8 +112,8 @@ class Gates:
             names = [gate.name for gate in loop[:_SHOWN_OF_LOOP]] + ["..."] * (len(loop) > _SHOWN_OF_LOOP)
             raise loop[0].element.fault(f"{loop[0]} depends on itself: {' uses '.join(names)}") from None
         for gate in filter(below.__contains__, order):
-            own = frozenset(event for event in self._inputs[gate] if event.kind == "house-event")
-            self._houses[gate] = own.union(*(self._houses[other] for other in below[gate]))
+            bits = (self._houses.get(event) or self._model.bits.get(event, 0) for event in self._inputs[gate])
+            self._houses[gate] = reduce(operator.or_, bits, 0)
 
     def _gate(self, gate: Definition, settings: Settings) -> str:
         """A gate has a lemma for each setting of the house events below it."""
@@ -108,10 +123,15 @@ class Gates:
             raise self._clash(gate, "its formula")
         key = (gate, settings := settings & self._houses[gate])
         if key not in self._names:
-            changes = ", ".join(sorted(f"{'not ' * house_value(house)}{house.name}" for house in settings))
-            self._names[key] = self._new_name(f"{gate.name} with {changes}") if settings else gate.name
+            self._names[key] = self._name_of_copy(gate, settings) if settings else gate.name
             self._unwritten.append(key)
         return self._names[key]
+
+    def _name_of_copy(self, gate: Definition, settings: Settings) -> str:
+        houses = [house for house, bit in self._model.bits.items() if bit & settings]
+        changes = ", ".join(sorted(f"{'not ' * house_value(house)}{house.name}" for house in houses))
+        self._model.spend(gate.element, len(self._model.bits) // 8 + len(changes) // 8)
+        return self._new_name(f"{gate.name} with {changes}"[:MAX_NAME])
 
     def _write_gates(self) -> None:
         for gate, settings in self._unwritten:  # grows on the way
@@ -142,6 +162,8 @@ class Gates:
         return [self._premises(formula, place)]
 
     def _premises(self, formula: Element, place: _Place) -> list[Event]:
+        if place.settings:
+            self._model.spend(formula, 4)
         match formula.tag:
             case "event" | "gate" | "basic-event" | "house-event":
                 formula.parts(0, 0)
@@ -175,7 +197,7 @@ class Gates:
             return self._gate(event, settings)
         if event.name not in self.p and event.name not in self.lemmas:
             self._add_leaf(event)
-        return Not(event.name) if event in settings else event.name
+        return Not(event.name) if settings & self._model.bits.get(event, 0) else event.name
 
     def _add_leaf(self, event: Definition) -> None:
         listed = self._listed.p.get(event.name)
@@ -185,12 +207,12 @@ class Gates:
                 raise self._clash(event, str(house_value(event)).lower())
         elif event.element.tag == "define-CCF-group":
             self._add_group(event.element, event.scope)
-        elif event.element.children:
+        elif len(event.element):
             own = self.p[event.name] = self._expressions.probability(event.element.only_part(), event.scope, event)
             if listed is not None and not math.isclose(own, listed, rel_tol=1e-12):
                 raise self._clash(event, own)
         elif listed is None:
-            raise event.element.fault(f"{event} has no probability; a table may give it (--probabilities)")
+            raise event.element.fault(f"{event} has no probability; a table may give it ({option('probabilities')})")
         else:
             self.p[event.name] = listed
 
@@ -203,16 +225,16 @@ class Gates:
         members = [member.name for member in definitions]
         for member in definitions:
             if member.name in self._listed.p:
-                raise self._clash(member, f"the causes of group {quote(group['name'])}")
+                raise self._clash(member, f"the causes of group {quote(group.name)}")
         proofs: dict[str, list[list[Event]]] = {member: [] for member in members}
-        for struck, probability in causes_of(group, scope, self._expressions).items():
-            cause = self.add_event(f"[{' '.join(members[index] for index in struck)}]", probability)
-            for index in struck:
-                proofs[members[index]].append([cause])
+        for struck, probability in self._causes.of(group, scope, members).items():
+            proof: list[Event] = [self.add_event(f"[{' '.join(struck)}]", probability)]
+            for member in struck:
+                proofs[member].append(proof)
         self.lemmas |= proofs
 
 
 def _least(vote: Element) -> int:
-    if (least := vote.count("min")) > len(vote.children):
-        raise vote.fault(f"<{vote.tag}> asks for {least} of only {len(vote.children)}")
+    if (least := vote.count("min")) > len(vote):
+        raise vote.fault(f"<{vote.tag}> asks for {least} of only {len(vote)}")
     return least
