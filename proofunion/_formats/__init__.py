@@ -14,14 +14,13 @@ from .dnf import HEADER_START, read_dnf
 from .queries import no_such_query
 from .reading import Reading, column_names, query_names
 from .table.sources import content_of
-from .text import File, display_name, is_open, is_path, is_standard_input, quote
+from .text import File, Loaded, display_name, is_file, is_open, is_standard_input, is_xml, load, quote
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 
 _SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv"}
-_SUFFIXES |= {".pl": "problog", ".lp": "clingo", ".xml": "open-psa"}
-_XML = re.compile(r"\s*+<(?:\?xml|!--|!DOCTYPE|opsa-mef|open-psa\b)")
+_SUFFIXES |= {".pl": "problog", ".lp": "clingo"}
 _JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
 _PROBLOG = re.compile(r"^\s*+(?:[\d./e-]++\s*+::|query\(.*\)\.)", re.MULTILINE)
@@ -87,7 +86,12 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
     if sum(map(is_standard_input, [path, *supplies])) > 1:
         raise InputError("the proofs and their probabilities cannot both come from standard input")
-    text = content_of(path, reading)
+    source = load(path) if is_file(path) else path
+    if isinstance(source, Loaded) and source.data.strip() and _is_open_psa(source, format):
+        from .open_psa import read_open_psa
+
+        return read_open_psa(source, reading)  # XML says its own encoding
+    text = content_of(source, reading)
     if not isinstance(text, str):
         from .table.proofs import read_grids
 
@@ -103,9 +107,15 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     format = format or _recognise(text[:_HEAD], name, bool(supplies or reading.columns))
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
         raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
-    problems = _read_text(text, name, format, reading, is_path(path))
+    problems = _read_text(text, name, format, reading)
     is_program = format in ("problog", "clingo")  # whose reader picks the goals, each of which may have many answers
     return problems if is_program else _asked(problems, name, reading)
+
+
+def _is_open_psa(file: Loaded, format: str | None) -> bool:
+    if format:
+        return format == "open-psa"
+    return is_xml(file) or (suffix_of(file.name) == ".xml" and file.data.lstrip().startswith(b"<"))
 
 
 def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[str, Problem]:
@@ -115,15 +125,11 @@ def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[st
     return {query: problems[query] for query in reading.queries} or problems
 
 
-def _read_text(text: str, name: str, format: str, reading: Reading, by_path: bool) -> dict[str, Problem]:
+def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str, Problem]:
     if format in ("csv", "tsv"):
         from .table.proofs import read_table
 
         return read_table(text, name, reading)
-    if format == "open-psa":
-        from .open_psa import read_open_psa
-
-        return read_open_psa(text, name, reading, by_path=by_path)
     if reading.columns:
         raise InputError(f"{name} is read as {format}, which has no columns to name; only tables do")
     if reading.supplies:
@@ -148,8 +154,6 @@ def suffix_of(name: str) -> str:
 
 
 def _recognise(head: str, name: str, has_table_options: bool) -> str:
-    if _XML.match(head) or (suffix_of(name) == ".xml" and head.lstrip().startswith("<")):
-        return "open-psa"
     if HEADER_START.search(head):
         return "dnf"
     by_suffix = _SUFFIXES.get(suffix_of(name))

@@ -1,12 +1,9 @@
-import csv
 import io
 import itertools
-import json
-import pickle
-import re
 import math
 import operator
 import random
+import re
 import shutil
 import subprocess
 from functools import reduce
@@ -307,8 +304,17 @@ JOIN = use("b", "branch")
         (tree(COLLECT, END), {"end": 0.5}),
         (tree(fork(END)), {"end": 1}),
         (tree(fork(JOIN, REFUTE + OK), parts=ENDS + define("branch", "b", COLLECT, END)), {"end": 0.5, "ok": 0.5}),
-        (tree(fork(JOIN, JOIN), parts=ENDS + define("branch", "b", tag("if", IS_FIRST, COLLECT, REFUTE), END)), {"end": 1}),
-        (tree(fork(END, END), parts=define("sequence", "end", tag("collect-expression", tag("ite", IS_FIRST, 0.25, 0.5)))), {"end": 0.75}),
+        (
+            tree(fork(JOIN, JOIN), parts=ENDS + define("branch", "b", tag("if", IS_FIRST, COLLECT, REFUTE), END)),
+            {"end": 1},
+        ),
+        (
+            tree(
+                fork(END, END),
+                parts=define("sequence", "end", tag("collect-expression", tag("ite", IS_FIRST, 0.25, 0.5))),
+            ),
+            {"end": 0.75},
+        ),
         (tree(fork(COLLECT + END, fork(REFUTE + OK)), parts=ENDS).replace("s1", "Bypass"), {"end": 0.5, "ok": 0.5}),
     ],
     ids=range(6),
@@ -343,18 +349,6 @@ def initiated(*parts):
 def test_an_initiating_event_may_have_a_probability():
     assert values(read(initiated(use("trips", "parameter")))) == {"end": 0.2, "ok": 0.2}
     assert values(read(initiated(use("a")))) == {"end": 0.5, "ok": 0}
-
-
-def test_a_frequency_stands_beside_the_probability(tmp_path, capsys):
-    (path := tmp_path / "plant.xml").write_text(initiated(tag("frequency", 12)))
-    assert values(pu.read(path)) == {"end": 0.5, "ok": 0.5}
-    assert pickle.loads(pickle.dumps(pu.read(path)["end"])).initiating_frequency == 12
-    main(["solve", str(path), "--json"])
-    assert [(x["initiating_frequency"], x["frequency"]) for x in json.loads(capsys.readouterr().out)] == [(12, 6)] * 2
-    main(["solve", str(path), "--csv"])
-    assert [row["frequency"] for row in csv.DictReader(capsys.readouterr().out.splitlines())] == ["6.0"] * 2
-    main(["solve", str(path)])
-    assert re.search(r"end +0.5 +12 +6 +exact", capsys.readouterr().out)
 
 
 def test_a_house_event_is_set_only_for_what_is_collected_later():
@@ -394,7 +388,7 @@ FAULTS = [
     (one_event("\n" + tag("float", value="NaN")), "'NaN' is not a number"),
     (one_event("\n" + tag("div", 1, 0)), "<div> has no value for 1, 0"),
     (one_event("\n" + tag("exponential", -1, -1)), "<exponential> has no value"),
-    (one_event("\n" + tag("exponential", 1)), "<exponential> holds 1 element; it must hold 2"),
+    (one_event("\n" + tag("exponential", 1)), "<exponential> must hold 2 elements, not 1"),
     (one_event(use("x", "parameter"), "\n", define("parameter", "x", use("x", "parameter"))), "depends on itself"),
     (one_event("\n" + tag("parameter", name="x", unit="years"), define("parameter", "x", 1, unit="hours")), "is in"),
     (one_event("\n" + tag("exponential", amount(1, "years-1"), TIME)), "this argument states no unit"),

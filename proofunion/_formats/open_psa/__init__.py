@@ -84,7 +84,7 @@ def _proofs(sequence: str, paths: list[Path], gates: Gates) -> list[list[Event]]
         if path.bare:
             raise path.bare[0].fault(
                 f"the path {quote(path.bare[0].word('state'))} to sequence {quote(sequence)} collects nothing, so it "
-                "would be taken along with the other paths of its fork; give it a <collect-formula>, such as their <not>"
+                "would be taken along with the fork's other paths; give it a <collect-formula>, such as their <not>"
             )
     start = paths[0].start
     source, chance = start.chance or (None, 1.0)

@@ -175,7 +175,9 @@ class Expressions:
         if unit not in TIMES or self.mission_time_unit not in (None, unit):
             raise element.fault("the mission time must be in hours throughout the model, or in years throughout")
         if self._mission_time is None:
-            raise element.fault(f"<{element.tag}> needs a mission time; pass it in {unit}, with {option('mission_time')}")
+            raise element.fault(
+                f"<{element.tag}> needs a mission time; pass it in {unit}, with {option('mission_time')}"
+            )
         self.mission_time_unit = unit
         return Quantity(float(self._mission_time), stated)
 
