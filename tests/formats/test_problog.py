@@ -178,32 +178,20 @@ def test_a_consulted_file_keeps_its_small_numbers(tmp_path):
     assert ground(":- consult(facts). query(a).", str(tmp_path / "model.pl")).events == {1: ("a", 1e-18)}
 
 
-def test_a_computed_probability_that_problog_rounds_away_is_reported():
-    (warning,) = ground("P::q :- P is 1e-10 * 2e-10. query(q).", "model.pl").warnings
-    assert "probability of q from 2.0000000000000002e-20 to 0.0" in warning
+@pytest.mark.parametrize(
+    "clause",
+    [
+        *["out:0.4 :- storm.", "out:0.4.", "out:1/3 :- storm.", "out:(1/3).", "out:1.", "out:P :- P is 0.4."],
+        *["out:0.4; dim:0.5 :- storm.", "out:0.4; dim:0.5.", "out(X):uniform(X,[a,b])."],
+    ],
+)
+def test_cplints_colon_is_refused(clause):
+    with pytest.raises(pu.InputError, match=r"^model\.pl, line 3: .*cplint.*PROBABILITY::out"):
+        read_here(f"0.5::storm.\n0.1::out.\n{clause}\nquery(out).")
 
 
-@pytest.mark.parametrize("clause", ["out:0.4 :- storm.", "out:0.4.", "out:1/3 :- storm.", "out:(1/3).", "out:1."])
-def test_cplints_colon_gets_a_warning(clause):
-    (warning,) = ground(f"0.5::storm.\n0.1::out.\n{clause}\nquery(out).", "model.pl").warnings
-    assert warning.startswith("model.pl, line 3: ")
-    assert "PROBABILITY::out" in warning
-
-
-@pytest.mark.parametrize("clause", ["out:0.4 :- storm.", "out:0.4; dim:0.5 :- storm.", "out:0.4; dim:0.5."])
-def test_cplints_colon_is_named_when_it_makes_the_program_fail(clause):
-    with pytest.raises(pu.InputError, match=r"model\.pl, line 2: .*PROBABILITY::"):
-        ground(f"0.5::storm.\n{clause}\nquery(out).", "model.pl")
-
-
-def test_other_colons_get_no_warning():
-    assert ground("0.5::at(12:30). scope:fact. q :- at(_:30). query(q).", "model.pl").warnings == []
-
-
-def test_a_warning_crosses_from_the_child_process(tmp_path):
-    (tmp_path / "model.pl").write_text("0.1::out. out:0.4. query(out).")
-    with pytest.warns(UserWarning, match="PROBABILITY::out"):
-        pu.read(tmp_path / "model.pl")
+def test_other_colons_are_read():
+    assert values(read_here("0.5::at(12:30). s:fact. t:X :- s:X. q :- at(_:30), t:fact. query(q).")) == {"q": 0.5}
 
 
 @pytest.mark.parametrize("asked", ["q", "a(2)", "a( 2 )", "\\+b"])
@@ -263,22 +251,9 @@ def test_a_file_is_loaded_once_however_its_path_is_spelled(tmp_path, monkeypatch
 
 
 def test_a_consulted_file_is_read_like_the_main_one(tmp_path):
-    (tmp_path / "facts.pl").write_text("0.3::'bé'.\n'bé':0.4.", encoding="utf-16")
-    program = ground(":- consult(facts). query('bé').", str(tmp_path / "model.pl"))
+    (tmp_path / "facts.pl").write_text("0.3::'bé'.", encoding="utf-16")
+    program = ground(":- consult(facts). query('bé').", str(tmp_path / "model.pl"), encoding="utf-16")
     assert list(program.events.values()) == [("'bé'", 0.3)]
-    assert "facts.pl, line 2: ProbLog does not read the number" in program.warnings[0]
-
-
-def test_evidence_that_problog_ignores_is_a_warning():
-    (warning,) = ground("0.5::a. evidence(a, 1). query(a).", "model.pl").warnings
-    assert "ignores evidence(a,1)" in warning
-
-
-def test_a_uniform_draw_is_a_group():
-    text = "pick(X) :- sample_uniform1(key, [a,b,c], X). two :- pick(X), X = a, pick(Y), Y = b. query(two)."
-    assert values(read_here(text)) == {"two": 0}
-    assert ground(text, "model.pl").warnings == []
-    assert "where its result is bound" in ground(text, "model.pl", ["pick(a)"]).warnings[0]
 
 
 @pytest.mark.parametrize("rule", ["q :- nat(N), N < 0.", "q :- up(0). up(N) :- go, M is N + 1, up(M)."])
@@ -315,7 +290,7 @@ def test_the_commands_time_limit_and_query_reach_the_grounding(tmp_path, capsys)
         ("0.5::a.", " asks nothing"),
         ("1.2::a. query(a).", ": a has probability 1.2; it must be a number in"),
         ("t(0.5)::a. query(a).", ": a has probability t"),
-        ("0.7::a; 0.6::b. query(a). query(b).", ": the annotated disjunction a; b sums to 1.3"),
+        ("0.7::a; 0.6::b. query(a). query(b).", ", line 1: the annotated disjunction a; b sums to 1.3"),
         ("0.5::c. a :- c, \\+ b. b :- \\+ a. query(a).", ".*Negative cycle"),
         ("0.5::a. 0.5::b. evidence(a). evidence(\\+ a). query(b).", ": the evidence is impossible"),
         ("0.5::a; 0.5::c. 0.5::b. evidence(a, false). evidence(c, false). query(b).", ": .*evidence"),

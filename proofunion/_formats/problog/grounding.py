@@ -10,16 +10,16 @@ from typing import Any
 
 from problog.engine import DefaultEngine
 from problog.errors import ProbLogError
-from problog.logic import AnnotatedDisjunction, Clause, Constant, Not, Or, Term, Var
+from problog.logic import Not, Term, Var
 from problog.program import PrologString
 
 from ..._base.errors import InputError
 from ..queries import no_such_query
 from ..text import Warn, quote
-from .digits import small_numbers_kept, unrounded
 from .ground_program import GroundProgram, Key, groups_of, nodes_below
 from .loading import Loader
 from .pruning import ground_goals
+from .repairs import repairs
 
 _UNIFORM = "_uniform_"  # starts the identifiers of the atoms that sample_uniform1 makes
 _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
@@ -30,31 +30,14 @@ def ground(text: str, name: str, asked: Sequence[str] = (), encoding: str | None
     """The evidence and the goals that are `asked`; by default, the program's queries."""
     warnings: list[str] = []
     loader = Loader(encoding, warnings.append)
-    with small_numbers_kept(), loader.installed(), _errors_explained(name, warnings):
+    with repairs.applied(), loader.installed(), _errors_explained(name, warnings):
         engine, program = DefaultEngine(), loader.parse(text, name)
-        warnings += _colon_warning(program, name)
         database = engine.prepare(program)
-        for file, consulted in loader.programs.items():
-            warnings += _colon_warning(consulted, file) if consulted is not program else []
         formula, queries = _ground_queries(engine, database, name, asked, warnings.append, not loader.runs_python)
     atoms = {key: node for key, node, kind in formula if kind == "atom" and not node.is_extra}
     names = _event_names({key: _origin(formula, atom.identifier) for key, atom in atoms.items()})
-    if checked := next((names[key] for key, atom in atoms.items() if isinstance(atom.identifier, str)), None):
-        warnings.append(
-            f"{name}: where its result is bound, ProbLog makes {checked} one event, whichever element that is, and "
-            "independent of the draw; call it with a variable, and compare that afterwards"
-        )
     p = {key: _probability(atom.probability, f"{name}: {names[key]}") for key, atom in atoms.items()}
     groups = groups_of(atoms)
-    for group in groups:
-        if (total := math.fsum(p[key] for key in group)) > 1 + _ROUNDING:
-            heads = "; ".join(names[key] for key in group)
-            raise InputError(f"{name}: the annotated disjunction {heads} sums to {total:.10g}; it must be at most 1")
-    if rounded := next((key for key, atom in atoms.items() if (unrounded(atom.probability) or 0) > 0), None):
-        warnings.append(
-            f"{name}: ProbLog rounds the computed probability of {names[rounded]} from "
-            f"{unrounded(atoms[rounded].probability)!r} to {p[rounded]!r}; an expression before :: keeps its digits"
-        )
     evidence = [key for _, key in formula.evidence()]
     _, goals = nodes_below(formula, [*queries.values(), *evidence], named=True)
     return GroundProgram({key: (names[key], p[key]) for key in atoms}, groups, goals, evidence, queries, warnings)
@@ -77,30 +60,6 @@ def _errors_explained(name: str, warnings: list[str]) -> Iterator[None]:
         raise InputError(f"{name}: ProbLog fails on this program ({type(error).__name__}: {error})") from None
 
 
-def _colon_warning(program: Any, name: str) -> list[str]:
-    """ProbLog takes cplint's `head:0.4` for a clause about the number 0.4, which nothing ever calls."""
-    for clause in program:
-        heads = list(clause.heads) if isinstance(clause, AnnotatedDisjunction) else [clause]
-        while heads:
-            head = heads.pop()
-            if isinstance(head, Or):
-                heads += head.args[::-1]
-            elif isinstance(head, Clause) or head.signature in ("//2", "*/2", "-/2", "+/2"):  # a:1/3 is (a:1)/3
-                heads += [part for part in head.args[:1] if isinstance(part, Term)]
-            elif head.signature == ":/2" and _is_number(head.args[1]):
-                return [
-                    f"{name}, line {program.lineno(head.location[1])[1]}: ProbLog does not read the number after "
-                    f"'{head.args[0]}:' as a probability; write PROBABILITY::{head.args[0]}, here and in like clauses"
-                ]
-    return []
-
-
-def _is_number(term: Any) -> bool:
-    if isinstance(term, Constant):
-        return not term.is_string()
-    return isinstance(term, Term) and term.arity > 0 and term.signature[0] in "+-*/" and all(map(_is_number, term.args))
-
-
 def _ground_queries(
     engine: Any, database: Any, name: str, asked: Sequence[str], warn: Warn, may_repeat: bool
 ) -> tuple[Any, dict[str, Key]]:
@@ -111,7 +70,7 @@ def _ground_queries(
     for query, goal in goals.items():
         if goal is None:
             raise _unknown_goal(name, query, stated)
-    evidence = _evidence(engine, database, name, warn)
+    evidence = [*engine.query(database, Term("evidence", None, None)), *engine.query(database, Term("evidence", None))]
     formula = ground_goals(engine, database, list(goals.values()), evidence, may_repeat=may_repeat)
     answers = dict(formula.queries())
     keys = {str(answer): key for answer, key in answers.items()}
@@ -162,15 +121,6 @@ def _is_instance(answer: Any, goal: Any) -> bool:
                 return False
             pairs += zip(pattern.args, term.args, strict=True)
     return True
-
-
-def _evidence(engine: Any, database: Any, name: str, warn: Warn) -> list[Any]:
-    valued = engine.query(database, Term("evidence", None, None))
-    for goal, value in valued:
-        if str(value) not in ("true", "false", "none"):
-            warn(f"{name}: ProbLog ignores evidence({goal},{value}), and any like it; the value must be true or false")
-            break
-    return [*valued, *engine.query(database, Term("evidence", None))]
 
 
 def _origin(formula: Any, identifier: Any) -> tuple[str, Sequence[Any]]:
