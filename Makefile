@@ -11,7 +11,7 @@ SANITIZERS := address,undefined
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
-.PHONY: demo test test-torch lint sanitize sanitize-threads wheel bench clean
+.PHONY: demo test test-torch fuzz lint sanitize sanitize-threads wheel bench clean
 
 demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
@@ -21,6 +21,13 @@ test: $(VENV)/has-tests
 
 test-torch: $(VENV)/has-torch
 	$(VENV)/bin/pytest tests/learning
+
+# The net on fresh cases, until it catches something or the time is up.
+FUZZ_SECONDS ?= 600
+fuzz: $(VENV)/has-tests
+	while ((SECONDS < $(FUZZ_SECONDS))); do \
+		NET_SEED=$$RANDOM$$RANDOM $(VENV)/bin/pytest --quiet --exitfirst tests/net $(TEST_FLAGS) || exit; \
+	done
 
 lint: $(VENV)/has-linters
 	$(VENV)/bin/ruff check .
