@@ -1,28 +1,23 @@
-"""Where cells come from: text with separators, a sheet or a data frame."""
+"""Where cells come from: delimited text, a sheet or a data frame. Every cell is a string, and rows count from 1."""
 
 from __future__ import annotations
 
 import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import dropwhile, islice
-from typing import Any, TypeAlias
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import TypeAlias
 
 from ..._base.errors import InputError
-from ..text import MAX_LINES
 
-Row: TypeAlias = tuple[int, list[str]]  # its line, and its cells
-# What gives a column's cells; and the cells beyond the last column, by row. A frame gives a list as a tuple.
-Body: TypeAlias = tuple[Callable[[int], list[Any]], dict[int, list[str]]]
+Row: TypeAlias = tuple[int, list[str]]  # its line, and its cells without padding
 
-SEPARATORS = ",;\t|"
-_HEAD_ROWS = 51  # a header, below its title
-_HEAD_LINES = re.compile(r"(?:.*+\n?){,1000}+")  # which hold those rows, and blank ones
+DELIMITERS = ",;\t|"
+
+_LINE = re.compile(r".*\n|.+")
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
-_PADDED_QUOTES = re.compile(rf'("[^"]*+")(?: ++(?=[{SEPARATORS}\n]|\Z))?')
 
 
 def clean(cell: str) -> str:
@@ -30,48 +25,37 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).strip().strip(_INVISIBLE).strip()
 
 
-def cleaned(cells: list[str]) -> list[str]:
-    """`clean` of each, quickly."""
-    text = "".join(cells)
-    is_plain = text.isascii() or (unicodedata.is_normalized("NFC", text) and not any(c in text for c in _INVISIBLE))
-    return list(map(str.strip if is_plain else clean, cells))
+class Merged(str):
+    """A cell of a sheet that is merged with the one above it."""
+
+    __slots__ = ()
 
 
-class Unsettled(str):
-    """A cell whose source does not settle its value. It is an error only where it is used."""
+class Grid(ABC):
+    """Cells that are already apart have one way to read them, under the delimiter ""."""
 
-    cause: str
-    is_label: bool  # the doubt is only about the number that it stands for
+    name: str
+    faults: Mapping[int, InputError] = MappingProxyType({})  # by column; they matter only if it is used
+    assumptions: tuple[str, ...] = ()  # to report if the grid is used
 
-    def __new__(cls, text: str, cause: str, *, is_label: bool = False) -> Unsettled:
-        cell = super().__new__(cls, text)
-        cell.cause, cell.is_label = cause, is_label
-        return cell
+    def require(self, columns: Iterable[int]) -> None:
+        for column in filter(self.faults.__contains__, columns):
+            raise self.faults[column]
 
-
-class Grid:
-    """The rows of a sheet. The other sources are grids too."""
-
-    hidden_lines: Sequence[int] = ()
-
-    def __init__(self, name: str, rows: Sequence[Row] = ()) -> None:
-        self.name, self._rows = name, rows
-
-    def separators(self) -> Sequence[str]:
-        """Those that may part the cells."""
+    def delimiters(self, candidates: str) -> list[str]:
         return [""]
 
-    def head(self, separator: str) -> Iterator[Row]:
-        """The first rows that are not blank."""
-        return islice(self._rows, _HEAD_ROWS)
+    @abstractmethod
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        """The rows that are not blank."""
 
-    def body(self, separator: str, line: int, width: int) -> Body:
-        """The rows below a line, as so many columns."""
-        return self._columns((cells for _, cells in dropwhile(lambda row: row[0] <= line, self._rows)), width)
+    def head(self) -> Grid:
+        """Enough to find the header in."""
+        return self
 
-    def line_of(self, separator: str, line: int, row: int) -> int:
-        """Where a row of `body` starts."""
-        return [own for own, _ in self._rows if own > line][row]
+    def lines_below(self, line: int, delimiter: str) -> tuple[str, str]:
+        """The rows below a line as text that ends in a line feed, and its delimiter. ValueError if there is no such."""
+        raise ValueError
 
     def position(self, line: int) -> str:
         return f"row {line}"
@@ -82,89 +66,67 @@ class Grid:
     def error(self, line: int, cause: object) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
 
-    def _columns(self, rows: Iterable[list[str]], width: int) -> Body:
-        cells: list[str] = []  # one list for all rows: a list for each would keep the garbage collector busy
-        beyond, padding = {}, 0
-        for row in rows:
-            if len(row) == width:
-                cells += row
-            elif len(row) > width:
-                beyond[len(cells) // width] = row[width:]
-                cells += row[:width]
-            elif (padding := padding + width - len(row)) <= MAX_LINES:
-                cells += row + [""] * (width - len(row))
-            else:
-                raise InputError(f"{self.name} has more than {MAX_LINES:,} empty cells, which is the limit")
-        return lambda index: cells[index::width], beyond
-
 
 class Text(Grid):
     def __init__(self, text: str, name: str) -> None:
-        super().__init__(name)
-        self.text = _PADDED_QUOTES.sub(r"\1", text) if '" ' in text else text  # the csv module allows no such padding
-        self._head = self.text[: head.end()] if (head := _HEAD_LINES.match(self.text)) else ""
+        self.text, self.name = text, name
 
-    def separators(self) -> Sequence[str]:
-        return [separator for separator in SEPARATORS + " " if separator in self._head or separator == ","]
+    def delimiters(self, candidates: str) -> list[str]:
+        return list(candidates)
 
-    def head(self, separator: str) -> Iterator[Row]:
-        rows = ((line, cleaned(cells)) for line, cells in self._numbered(self._head, separator))
-        return islice((row for row in rows if any(row[1])), _HEAD_ROWS)
-
-    def body(self, separator: str, line: int, width: int) -> Body:
-        reader = _reader(self.text, separator)
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        text = self.text
+        if '" ' in text and delimiter != " ":  # the csv module allows no padding after a closing quote
+            text = re.sub(rf'("[^"]*+")(?: ++(?=[{delimiter}\n]|\Z))?', r"\1", text)
+        lines = map(re.Match.group, _LINE.finditer(text))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        trim = str.strip if text.isascii() else clean
+        line = 1
         try:
-            while reader.line_num < line:
-                with suppress(csv.Error):  # in a title
-                    next(reader)
-            column, beyond = self._columns(reader, width)
+            for raw in reader:
+                cells = list(map(trim, raw))
+                if any(cells):
+                    yield line, cells
+                line = reader.line_num + 1
         except csv.Error as error:
-            start = next(own for own, cells in self._numbered(self.text, separator) if own > line and cells is _FAULTY)
-            cause = f"a quotation mark is unclosed or out of place ({error})"
-            if "field limit" in str(error):
-                cause = f"a cell has more than {csv.field_size_limit():,} characters, which is the limit"
-                cause += "; a quotation mark may be unclosed" * ('"' in self.text)
-            raise self.error(start, cause) from None
-        return lambda index: cleaned(column(index)), {row: cleaned(cells) for row, cells in beyond.items()}
+            raise self.error(line, f"a quotation mark is unclosed or out of place ({error})") from None
 
-    def line_of(self, separator: str, line: int, row: int) -> int:
-        return next(islice((own for own, _ in self._numbered(self.text, separator) if own > line), row, None))
+    def head(self) -> Text:
+        return Text(self.text[: 2**16], self.name)
+
+    def lines_below(self, line: int, delimiter: str) -> tuple[str, str]:
+        start = 0
+        for _ in range(line):
+            start = self.text.index("\n", start) + 1
+        return self.text[start:].rstrip("\n") + "\n", delimiter
 
     def position(self, line: int) -> str:
         return f"line {line}"
 
-    @staticmethod
-    def _numbered(text: str, separator: str) -> Iterator[Row]:
-        reader = _reader(text, separator)
-        while True:
-            line = reader.line_num + 1
-            try:
-                yield line, next(reader)
-            except csv.Error:  # quotation marks make sense under the right separator only, and not in every title
-                yield line, _FAULTY
-            except StopIteration:
-                return
 
+class Sheet(Grid):
+    def __init__(self, rows: list[Row], name: str) -> None:
+        self._rows, self.name = rows, name
 
-_FAULTY: list[str] = []
-
-
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        return iter(self._rows)
 
 
 class Frame(Grid):
-    """Its names are line 1, and its rows count from 0. A column is spelled only when it is needed."""
+    def __init__(self, header: list[str], columns: list[list[str]], name: str) -> None:
+        self.header, self.columns, self.name = header, columns, name
 
-    def __init__(self, name: str, columns: Sequence[tuple[str, Callable[[], list[Any]]]]) -> None:
-        super().__init__(name, [(1, [clean(title) for title, _ in columns])])
-        self._spellers = [spell for _, spell in columns]
+    def rows(self, delimiter: str) -> Iterator[Row]:
+        yield 1, list(map(clean, self.header))
+        for line, raw in enumerate(zip(*self.columns, strict=True), 2):
+            if any(cells := list(map(clean, raw))):
+                yield line, cells
 
-    def body(self, separator: str, line: int, width: int) -> Body:
-        return lambda index: self._spellers[index](), {}
-
-    def line_of(self, separator: str, line: int, row: int) -> int:
-        return row + 2
+    def lines_below(self, line: int, delimiter: str) -> tuple[str, str]:
+        text = "\n".join(map("\t".join, zip(*self.columns, strict=True))) + "\n"
+        if line != 1 or '"' in text or text.count("\n") != len(self.columns[0]):
+            raise ValueError
+        return text, "\t"
 
     def position(self, line: int) -> str:
         return f"row {line - 2}" if line > 1 else "column names"

@@ -8,19 +8,25 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Collection
+from typing import NamedTuple, TypeAlias
 
-from ..._base.events import Event
+from ..._base.events import Event, Not
 from ..text import quote
+from .cells import is_number
 from .events import Events
-from .measures import is_number
-from .names import split_negation
+from .names import foreign_negation, split_negation
 
-OPERATORS = ("*", "·", "⋅", "×", "∧")
-_JOINS = (*OPERATORS, ",", ";", "&&", "&", " AND ", " and ", " ", ".")
-_MOST_JOINS_IN_A_NAME = 32
+OPERATOR = re.compile(r"\s*[*·⋅×∧]\s*")
+_OPEN_END = re.compile(r"[*·⋅×∧][^\S\n]*+$", re.MULTILINE)
+_JOINS = (OPERATOR, *map(re.compile, (r"\s*,\s*", r"\s*;\s*", r"\s*&&?\s*", r"\s+(?:AND|and)\s+", r"\s+", r"\.")))
+_ANY_JOIN = re.compile(r"[*·⋅×∧,;&. \t\r\u00a0]")
+_WRAPPED = re.compile(r"\{(.*)\}|\[(.*)\]|\((.*)\)", re.DOTALL)
+_BRACKETS = re.compile(r"\([^()]*+\)|\[[^\[\]]*+\]|\{[^{}]*+\}")
+_MOMENT = re.compile(r"(?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[-+][\d:]+| UTC)?")
 _WORD = re.compile(r"[^\W\d_][a-zß-ÿа-я]{2,}")
+
+_Way: TypeAlias = "tuple[_Way, str] | None"  # all parts but the last, and the last
 
 
 class Splitter:
@@ -28,112 +34,156 @@ class Splitter:
 
     def __init__(self, events: Events) -> None:
         self.events = events
-        self.literals: dict[str, Event] = {}  # of the cells with one event that were seen so far
-        self._likeliest = _JOINS[0]
+        self._longest = max(map(len, events.p), default=0) + 8  # with its signs
+        self._singles: dict[str, Event] = {}  # cell -> literal
 
-    def knows(self, cell: str) -> bool:
-        return cell in self.literals or bool(self.events.readings(cell))
+    def proof(self, cells: list[str]) -> list[Event]:
+        """The literals of all the cells."""
+        try:
+            return [self._singles[cell] for cell in cells if cell]
+        except KeyError:
+            return [literal for cell in cells if cell for literal in self.literals(cell)]
 
-    def literal(self, cell: str) -> Event:
-        if cell not in self.literals:
-            self.literals[cell] = self.events.literal(cell)
-        return self.literals[cell]
-
-    def split(self, cell: str) -> list[Event]:
+    def literals(self, cell: str) -> list[Event]:
         """The cell's one event if it is known, or else its several. Raises `ValueError`."""
-        ways = self.ways(cell)
+        if cell in self._singles:
+            return [self._singles[cell]]
+        if self.events.knows(cell) or not (ways := self._ways(cell)):
+            self._refuse_unknown_factor(cell)
+            event, occurs = self.events.resolve(cell)
+            return [self._singles.setdefault(cell, event if occurs else Not(event))]
         if len(ways) > 1:
-            raise ValueError(f"{quote(cell)} can be split into events in more than one way; join them with *")
-        # Without a way, this fails on the part that is likeliest to be at fault.
-        parts = ways[0] if ways else max([[cell], *_splits(_unwrapped(cell))], key=lambda own: sum(map(self.knows, own)))
-        if not ways and is_number(cell):
-            parts = [cell]
-        return [self.literals.get(part) or self.literal(part) for part in parts]
+            first, second = (quote(" * ".join(way)) for way in ways[:2])
+            raise ValueError(f"{quote(cell)} may be {first} or {second}; join its events with *")
+        return [literal for part in ways[0] for literal in self.literals(part)]
 
-    def ways(self, cell: str) -> list[Sequence[str]]:
-        """Some ways to spell the cell in known events, if there are any. Among numbered events, 0.5 is a number."""
-        if cell in self.literals or cell in self.events.p or (self._likeliest not in cell and self.knows(cell)):
-            return [[cell]]
+    def count(self, cell: str) -> int:
+        """How many known events the cell is made of; 0 if it has anything else."""
+        return 1 if self.events.knows(cell) else max(map(len, self._ways(cell)), default=0)
+
+    def mentions_events(self, cell: str) -> bool:
+        """Whether at least half the parts of the cell are known events."""
+        parts = factors(cell)
+        return 2 * sum(map(self.events.knows, parts)) >= len(parts) or self.count(cell) > 0
+
+    def goes_on(self, line: str) -> bool:
+        """Whether the line ends in a known event and an operator."""
+        if not _OPEN_END.search(line):
+            return False
+        tail = line.rstrip()[-self._longest - 2 :]
+        ends = [tail[start:] for start in range(len(tail)) if not start or not tail[start - 1].isalnum()]
+        return not any(map(self.events.knows, ends)) and any(self.events.knows(end[:-1].rstrip()) for end in ends)
+
+    def _refuse_unknown_factor(self, cell: str) -> None:
+        if not self.events.knows(cell) and self.mentions_events(cell) and not is_number(cell):
+            for part in factors(cell):
+                if not self.events.knows(part):
+                    cause = f"has no probability in {self.events.source}{foreign_negation(part, self.events.p)}"
+                    raise ValueError(f"event {quote(part)} of {quote(cell)} {cause}")
+
+    def _ways(self, cell: str) -> list[tuple[str, ...]]:
+        """Up to two ways for each kind of join. Among numbered events, 0.5 is still a number."""
+        if is_number(cell):
+            return []
         for text in dict.fromkeys((cell, _unwrapped(cell))):
-            ways: list[Sequence[str]] = []
-            for join in (self._likeliest, *_JOINS):
-                if (join in text or join == " ") and not (join in ".," and is_number(text)):
-                    parts = _parts(text, join)
-                    if self._spans[join]:
-                        ways += [way for way in self._regrouped(text, join) if way not in ways]
-                    elif all(map(self.knows, parts)):  # no name holds this join, so there is no other way
-                        self._likeliest = join
-                        return [parts]
-            if self.knows(text) or ways:
-                return [[text]] if self.knows(text) else ways
+            if self.events.knows(text):
+                return [(text,)]
+            ways = dict.fromkeys(way for join in _JOINS if join.search(text) for way in self._split(text, join))
+            if ways:
+                return list(ways)
         return []
 
-    @cached_property
-    def _spans(self) -> dict[str, int]:
-        """For each join, the most times that a name holds it."""
-        names = [*self.events.p, *self.events.faults]
-        text = "\n".join(names)
-        most = {join: max(name.count(join) for name in names) if join in text else 0 for join in _JOINS}
-        return {join: min(count, _MOST_JOINS_IN_A_NAME) for join, count in most.items()}
+    def _split(self, text: str, join: re.Pattern[str]) -> list[tuple[str, ...]]:
+        cuts = [match.span() for match in join.finditer(text)]
+        starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), len(text)]
+        ways: list[list[_Way]] = [[None], *([] for _ in ends)]  # to split what comes before each start
+        for first, start in enumerate(starts):
+            for last in range(first, len(ends) if ways[first] else first):
+                if ends[last] - start > self._longest:
+                    break
+                if self.events.knows(part := text[start : ends[last]]):
+                    ways[last + 1] = (ways[last + 1] + [(way, part) for way in ways[first]])[:2]
+        return list(map(_parts_of, ways[-1]))
 
-    def _regrouped(self, text: str, join: str) -> list[list[str]]:
-        """Where names hold the join too: no way, the only one, or it and a token of another."""
-        pieces = text.split(None if join == " " else join)
-        counts, starts = [1] + [0] * len(pieces), [0] * (len(pieces) + 1)  # of the ways to spell the first pieces
-        for start in range(len(pieces)):
-            for end in range(start + 1, min(start + self._spans[join] + 1, len(pieces)) + 1) if counts[start] else ():
-                if self.knows(join.join(pieces[start:end]).strip()):
-                    counts[end], starts[end] = min(2, counts[end] + counts[start]), start
-        way, end = [], len(pieces)
-        while end and counts[-1]:
-            way.append(join.join(pieces[starts[end] : end]).strip())
-            end = starts[end]
-        return [way[::-1], []][: counts[-1]]
+
+def joined_lines(text: str, splitter: Splitter) -> str:
+    """A line that ends in an event and an operator goes on in the next. Blank lines keep the count of lines."""
+    if not _OPEN_END.search(text):
+        return text
+    lines: list[str] = []
+    pending: list[str] = []
+    for line in text.split("\n"):
+        pending.append(line)
+        if not (splitter.goes_on(line) or (len(pending) > 1 and not line.strip())):
+            space = " " * pending[0].rstrip()[-2:-1].isspace()  # on both sides of the operator, or on neither
+            lines += [space.join(map(str.strip, pending)) if pending[1:] else line] + [""] * (len(pending) - 1)
+            pending = []
+    return "\n".join(lines + pending)
+
+
+def _parts_of(way: _Way) -> tuple[str, ...]:
+    parts = []
+    while way:
+        way, part = way
+        parts.append(part)
+    return tuple(reversed(parts))
 
 
 def _unwrapped(cell: str) -> str:
-    return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("()", "[]", "{}") else cell
+    """Without the + or the full stop that ends a term of a sum, and without brackets around the whole."""
+    text = cell[:-1].rstrip() if cell.endswith(("+", ".")) else cell
+    return match[match.lastindex or 0].strip() if (match := _WRAPPED.fullmatch(text)) else text
 
 
-def _parts(text: str, join: str) -> list[str]:
-    return text.split() if join == " " else [part.strip() for part in text.split(join)]
+def factors(cell: str) -> list[str]:
+    """The parts of the cell, were it a product. Brackets keep `edge(a,b)` whole."""
+    text = masked = _unwrapped(cell)
+    for _ in range(8):  # levels of brackets
+        masked, found = _BRACKETS.subn(lambda match: "_" * len(match[0]), masked)
+        if not found:
+            break
+    for join in _JOINS:
+        cuts = [0, *(end for match in join.finditer(masked) for end in match.span()), len(text)]
+        parts = [text[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True)]
+        if len(parts) > 1 and all(parts):
+            return parts
+    return [cell]
 
 
-def _splits(text: str) -> list[list[str]]:
-    return [parts for join in _JOINS if join in text and all(parts := _parts(text, join))]
+class Doubt(NamedTuple):
+    name: str
+    likely: bool  # to be a product; otherwise it reads like a phrase or a file's name
 
 
-def like_products(names: Collection[str], *, one_row_each: bool, cut_sets: bool = False) -> list[str]:
+def doubtful_names(names: Collection[str], *, one_row_each: bool, cut_sets: bool) -> list[Doubt]:
     """The names that may be products. `one_row_each` says that no proof has a second row, as if each were in a cell.
 
-    Without an operator, a name is in doubt only in such a table, and only if it shares a part with another: if none
-    does, both readings give the same value. Even so `pump 2` is a name, and so is `pump A` unless these are `cut_sets`.
+    A space, dot or comma counts only in such a table, and only if names have a part in common: if they have none,
+    both readings give the same value.
     """
-    text = "\n".join(names)
-    if not any(join in text for join in (_JOINS if one_row_each else OPERATORS)):
+    joined = "".join(names)
+    has_operator = any(sign in joined for sign in "*·⋅×∧")
+    if not (has_operator or (one_row_each and _ANY_JOIN.search(joined))):
         return []
-    factors = {name: _factors(name) for name in names}
-    uses = Counter(part for _, parts in factors.values() for part in parts)
-    doubtful = []
-    for name, (join, parts) in factors.items():
-        is_shared = len(parts) > 1 and any(uses[part] > 1 for part in parts)
-        if join in OPERATORS:
-            is_doubtful = one_row_each or is_shared
-        else:
-            has_words = join in " ." and any(map(_WORD.fullmatch, parts)) and not any(part in factors for part in parts)
-            has_numbers = len({part.isdigit() for part in parts}) > 1 or any(":" in part for part in parts)
-            is_doubtful = one_row_each and is_shared and not has_numbers and (cut_sets or not has_words)
-        if is_doubtful:
-            doubtful.append(name)
-    return doubtful
+    parts = {name: {split_negation(part)[0].removeprefix("/") for part in factors(name)} for name in names}
+    uses = Counter(part for own in parts.values() for part in own)
+    doubts = []
+    for name, own in parts.items():
+        if len(own - {"not", "NOT", "Not"}) < 2 or _MOMENT.fullmatch(name):
+            continue
+        shares = any(uses[part] > 1 for part in own)
+        join = _join_of(name)
+        if OPERATOR.fullmatch(join):
+            if one_row_each or shares:
+                doubts.append(Doubt(name, True))
+        elif one_row_each and shares and len({part.isdigit() for part in own}) == 1:  # "pump 2" is a name
+            is_phrase = any(map(_WORD.fullmatch, own)) and not any(part in parts for part in own)
+            doubts.append(Doubt(name, cut_sets or not is_phrase or join.strip() in (",", ";")))
+    return doubts
 
 
-def _factors(name: str) -> tuple[str, set[str]]:
-    """The join and the events, were this a product. A join counts only outside brackets, so `edge(a,b)` is whole."""
-    text = _unwrapped(name)
-    for join in _JOINS:
-        if join in text:
-            parts = _parts(text, join)
-            if all(parts) and all(sum(map(part.count, "([{")) == sum(map(part.count, ")]}")) for part in parts):
-                return join, {split_negation(part)[0].removeprefix("/") for part in parts}
-    return " ", {name}
+def _join_of(name: str) -> str:
+    """What stands between the first two factors."""
+    first, second = factors(name)[:2]
+    start = name.index(first) + len(first)
+    return name[start : name.index(second, start)]
