@@ -10,7 +10,7 @@ from . import _moved
 from ._base.errors import InputError, LimitExceeded, ProofUnionError
 from ._base.events import AtLeast, Not
 from ._base.result import Result
-from ._problem import Problem, union_probability
+from ._model.problem import Problem, union_probability
 
 _moved.register()
 
@@ -46,7 +46,7 @@ _HOMES = {
     "Comparison": "._analysis.comparison",
     "Explanation": "._analysis.explanation",
     "Fit": "._analysis.fitting",
-    "ProofGraph": "._graph",
+    "ProofGraph": "._model.proof_graph",
     "compare": "._analysis.comparison",
     "compile": "._analysis.compiling",
     "connection_problem": "._formats.network",
@@ -56,7 +56,7 @@ _HOMES = {
     "read": "._formats",
     "sample": "._analysis.sampling",
     "shapley": "._analysis.shares",
-    "solve_many": "._many",
+    "solve_many": "._model.many",
 }
 
 if _typing.TYPE_CHECKING:
@@ -71,8 +71,8 @@ if _typing.TYPE_CHECKING:
     from ._circuit import Circuit
     from ._formats import read
     from ._formats.network import connection_problem
-    from ._graph import ProofGraph
-    from ._many import solve_many
+    from ._model.many import solve_many
+    from ._model.proof_graph import ProofGraph
 else:
 
     def __getattr__(name):

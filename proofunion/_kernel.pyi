@@ -85,7 +85,7 @@ class Formula:
 
     @property
     def largest_group_sum(self) -> float: ...
-    def weighs_like(self, other: Formula, /) -> bool: ...
+    def packed_probabilities(self) -> bytes: ...
     def probabilities(self) -> list[float]: ...
     def evidence_is_possible(self) -> bool: ...
 
@@ -103,7 +103,7 @@ def summed_gradient(formula: Formula, budget: Budget, /) -> tuple[Number, list[f
     """
 
 class Graph:
-    """Its nodes are the events, which it appends to `events`, then the lemmas, and last any evidence."""
+    """Its nodes are the events, whose new names it appends to `events`, then the lemmas, and last any evidence."""
 
     def __init__(
         self,
@@ -154,8 +154,20 @@ def event_count(graph: Graph, /) -> int: ...
 def evidence_of(graph: Graph, /) -> int | None:
     """The literal of its evidence."""
 
-def subgraph(graph: Graph, queries: list[int], as_evidence: bool, /) -> tuple[Graph, list[int], list[int]]:
-    """What the queries and the evidence depend on, with the rest of those groups; the old nodes; the new queries."""
+def subgraph(
+    graph: Graph, queries: list[int], as_evidence: bool, given: int | None = None
+) -> tuple[Graph, list[int], list[int]]:
+    """What the queries and the evidence depend on, with the rest of those groups; the old nodes; the new queries.
+
+    A graph without evidence may be `given` a literal, which becomes the part's last lemma.
+    """
+
+def small_share(graph: Graph, query: int, most_premises: int, /) -> list[int] | None:
+    """The old nodes of a `subgraph`, in no order; None if they have too many premises."""
+
+def weights_of_part(part: Graph, whole: Formula, nodes: list[int], /) -> Formula: ...
+def graph_of_list(formula: Formula, /) -> Graph:
+    """It has one lemma, and then any evidence."""
 
 def graph_gates(graph: Graph, literals: list[int], budget: Budget, /) -> tuple[bytes, ...]:
     """What these depend on as plain gates, without the evidence, for `_engine.gates.Gates`."""

@@ -9,6 +9,13 @@ _HOMES = {
     "_errors": dict.fromkeys(("ProofUnionError", "InputError", "LimitExceeded", "ChildFailed"), "_base.errors"),
     "_events": {"Not": "_base.events"},
     "_explanation.report": dict.fromkeys(("Explanation", "Importance", "LikelyProof"), "_analysis.explanation"),
+    "_formats.gk.doubts": {"DoubtfulProblem": "_model.stored"},
+    "_formats.network.connection": {"Connection": "_model.stored"},
+    "_formats.problog.evidence": {"ProgramQuery": "_model.stored"},
+    "_graph": {"ProofGraph": "_model.proof_graph", "LemmaProblem": "_model.stored", "_weighted": "_model.stored"},
+    "_lemma_problem": dict.fromkeys(("LemmaProblem", "_weighted"), "_model.stored"),
+    "_negation": {"NegatedList": "_model.stored"},
+    "_problem": {"Problem": "_model.problem"},
     "_result": dict.fromkeys(("Result", "Step", "Steps"), "_base.result"),
 }
 

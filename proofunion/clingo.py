@@ -19,7 +19,7 @@ except ModuleNotFoundError as error:
 from ._base.checks import show
 from ._base.errors import InputError, LimitExceeded
 from ._base.events import AtLeast, Event, Not
-from ._graph import ProofGraph
+from ._model.proof_graph import ProofGraph
 
 __all__ = ["Recorder"]
 

@@ -4,22 +4,38 @@
 
 namespace proofunion {
 
-Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, std::span<Literal> queries, bool as_evidence,
-                            Graph& part, Formula& its_events, Vec<uint32_t>& scratch) {
-  Vec<uint32_t> number = std::move(scratch), kept, groups;  // if this fails midway, the next call starts afresh
+std::optional<Vec<uint32_t>> share_of(const Graph& graph, const Formula& events, Row queries, size_t most,
+                                      Vec<uint32_t>& scratch) {
+  Vec<uint32_t> number = std::move(scratch), kept;  // if this fails midway, the next call starts afresh
   number.resize(graph.nodes(), none);
   auto keep = [&](uint32_t node) {
-    if (std::exchange(number[node], 0) == none) kept.push_back(node);
+    if (number[node] != none) return;
+    const uint32_t group = node < graph.event_count ? events.group_of(node) : none;
+    for (uint32_t member : group == none ? Row(&node, 1) : events.groups[group]) {
+      number[member] = 0;
+      kept.push_back(member);
+    }
   };
   for (Literal query : queries) keep(event_of(query));
   if (graph.has_evidence) keep(graph.nodes() - 1);
-  for (size_t next = 0; next < kept.size(); ++next) {
+  size_t premises = 0;
+  for (size_t next = 0; next < kept.size() && (premises += graph.premises(kept[next]).size()) <= most; ++next)
     for (Literal premise : graph.premises(kept[next])) keep(event_of(premise));
-    if (kept[next] < graph.event_count && events.group_of(kept[next]) != none)
-      groups.push_back(events.group_of(kept[next]));
+  for (uint32_t node : kept) number[node] = none;
+  scratch = std::move(number);
+  return premises <= most ? std::optional(std::move(kept)) : std::nullopt;
+}
+
+Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, std::span<Literal> queries, Literal given,
+                            bool as_evidence, Graph& part, Formula& its_events, Vec<uint32_t>& scratch) {
+  Vec<Literal> roots{Row(queries)};
+  if (given != none) roots.push_back(given);
+  Vec<uint32_t> kept = *share_of(graph, events, roots, SIZE_MAX, scratch), number = std::move(scratch), groups;
+  for (uint32_t node : kept) {
+    number[node] = 0;
+    if (node < graph.event_count && events.group_of(node) != none) groups.push_back(events.group_of(node));
   }
   sort_distinct(groups);
-  for (uint32_t group : groups) std::ranges::for_each(events.groups[group], keep);
   if (kept.size() < graph.nodes() / 16) {
     sort(kept);
   } else {
@@ -31,7 +47,8 @@ Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, std::span
     number[node] = count++;
     part.event_count += node < graph.event_count;
   }
-  for (Literal& query : queries) query = literal_of(number[event_of(query)], is_negated(query));
+  auto renamed = [&](Literal literal) { return literal_of(number[event_of(literal)], is_negated(literal)); };
+  for (Literal& query : queries) query = renamed(query);
 
   its_events.event_count = part.event_count;
   if (!groups.empty()) its_events.group_of_event.assign(part.event_count, none);
@@ -43,19 +60,33 @@ Vec<uint32_t> copy_subgraph(const Graph& graph, const Formula& events, std::span
     its_events.groups.end_row();
   }
 
-  part.has_evidence = graph.has_evidence && as_evidence;
+  part.has_evidence = (graph.has_evidence || given != none) && as_evidence;
   for (uint32_t node : Row(kept).subspan(part.event_count)) {
     const uint32_t lemma = node - graph.event_count;
     for (uint32_t proof = graph.first_proof[lemma]; proof < graph.first_proof[lemma + 1]; ++proof) {
-      for (Literal premise : graph.proofs[proof])
-        part.proofs.items.push_back(literal_of(number[event_of(premise)], is_negated(premise)));
+      for (Literal premise : graph.proofs[proof]) part.proofs.items.push_back(renamed(premise));
       part.proofs.end_row();
     }
     part.end_lemma(graph.needed[lemma]);
   }
+  if (given != none) {
+    part.proofs.items.push_back(renamed(given));
+    part.proofs.end_row();
+    part.end_lemma(1);
+  }
   for (uint32_t node : kept) number[node] = none;
   scratch = std::move(number);
   return kept;
+}
+
+Graph graph_of_list(const Formula& list) {
+  Graph graph;
+  graph.event_count = list.event_count;
+  graph.proofs = list.proofs;
+  graph.end_lemma(1);
+  for (uint32_t proof = 0; proof < list.evidence.size(); ++proof) graph.proofs.add(list.evidence[proof]);
+  if ((graph.has_evidence = list.has_evidence)) graph.end_lemma(1);
+  return graph;
 }
 
 }  // namespace proofunion

@@ -70,12 +70,27 @@ void bind_listing(nb::module_& module) {
         return selected(proofs, [&](auto& state) { return state.cheapest(count, proofs.budget); });
       });
 
-  module.def("subgraph", [](ReadGraph& graph, std::vector<Literal> queries, bool as_evidence) {
-    ReadGraph part;
-    const Vec<uint32_t> nodes =
-        copy_subgraph(graph, graph.events, queries, as_evidence, part, part.events, graph.scratch);
-    return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes), queries);
+  module.def(
+      "subgraph",
+      [](ReadGraph& graph, std::vector<Literal> queries, bool as_evidence, std::optional<Literal> given) {
+        ReadGraph part;
+        const Vec<uint32_t> nodes = copy_subgraph(graph, graph.events, queries, given.value_or(none), as_evidence, part,
+                                                  part.events, graph.scratch);
+        return nb::make_tuple(nb::cast(std::move(part)), as_list(nodes), queries);
+      },
+      "graph"_a, "queries"_a, "as_evidence"_a, "given"_a = nb::none());
+  module.def("small_share", [](ReadGraph& graph, Literal query, size_t most) {
+    const auto nodes = share_of(graph, graph.events, Row(&query, 1), most, graph.scratch);
+    return nodes ? nb::object(as_list(*nodes)) : nb::none();
   });
+  module.def("weights_of_part", [](const ReadGraph& part, const Formula& whole, nb::list nodes) {
+    Formula formula = part.events;
+    formula.weighted = true;
+    for (uint32_t event = 0; event < part.event_count; ++event)
+      formula.probability.push_back(whole.probability.at(nb::cast<uint32_t>(nodes[event])));
+    return formula;
+  });
+  module.def("graph_of_list", [](const Formula& list) { return ReadGraph{graph_of_list(list), events_alone(list)}; });
   module.def("event_count", [](const ReadGraph& graph) { return graph.event_count; });
   module.def("evidence_of", [](const ReadGraph& graph) {
     return graph.has_evidence ? std::optional(literal_of(graph.nodes() - 1)) : std::nullopt;

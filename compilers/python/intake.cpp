@@ -238,6 +238,7 @@ ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, n
   for (nb::handle lemma : lemmas) reader.table().number(lemma.ptr());
   const uint32_t lemma_count = reader.table().size();
   if (lemma_count != definitions.size()) throw nb::value_error("two lemmas have one name");
+  for (nb::handle event : events) reader.table().number(event.ptr());
   const nb::object vote = checks.attr("AtLeast");
   auto read_lemma = [&](nb::handle definition, const char* name, nb::handle lemma) {
     const bool is_vote = !is_list_or_tuple(definition.ptr()) && nb::isinstance(definition, vote);
@@ -252,7 +253,7 @@ ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, n
   if (reader.table().size() >= 1 << 27) throw OutOfMemory();
 
   graph.event_count = graph.events.event_count = reader.table().size() - lemma_count;
-  for (size_t name = lemma_count; name < names.size(); ++name) events.append(names[name]);
+  for (size_t name = lemma_count + events.size(); name < names.size(); ++name) events.append(names[name]);
   for (uint32_t group = 0; group < listed.size(); ++group)
     for (Literal member : listed[group])
       if (event_of(member) < lemma_count) checks.attr("reject_grouped_lemma")(names[event_of(member)], group);
@@ -263,11 +264,16 @@ ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, n
   return graph;
 }
 
-Formula with_probabilities(const Formula& events_alone, nb::handle probabilities, nb::list events, nb::handle checks) {
-  Formula formula;
-  formula.event_count = events_alone.event_count;
-  formula.group_of_event = events_alone.group_of_event;
-  for (uint32_t group = 0; group < events_alone.groups.size(); ++group) formula.groups.add(events_alone.groups[group]);
+Formula events_alone(const Formula& formula) {
+  Formula events;
+  events.event_count = formula.event_count;
+  events.group_of_event = formula.group_of_event;
+  for (uint32_t group = 0; group < formula.groups.size(); ++group) events.groups.add(formula.groups[group]);
+  return events;
+}
+
+Formula with_probabilities(const Formula& unweighted, nb::handle probabilities, nb::list events, nb::handle checks) {
+  Formula formula = events_alone(unweighted);
   add_probabilities(formula, probabilities, events, nullptr, checks);
   return formula;
 }

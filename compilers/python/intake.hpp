@@ -19,9 +19,13 @@ struct ReadGraph : Graph {
   Vec<uint32_t> scratch = {};  // for whoever holds the GIL
 };
 
+// Names that `events` holds already keep their places.
 ReadGraph read_graph(nb::list lemmas, nb::list definitions, nb::handle groups, nb::handle evidence, nb::list events,
                      nb::handle checks);
 
-Formula with_probabilities(const Formula& events_alone, nb::handle probabilities, nb::list events, nb::handle checks);
+// With their groups, but no proofs or probabilities.
+Formula events_alone(const Formula& formula);
+
+Formula with_probabilities(const Formula& unweighted, nb::handle probabilities, nb::list events, nb::handle checks);
 
 }  // namespace proofunion

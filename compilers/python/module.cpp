@@ -93,7 +93,7 @@ void bind_basics(nb::module_& module) {
                      }
                      return largest;
                    })
-      .def("weighs_like", [](const Formula& a, const Formula& b) { return a.probability == b.probability; })
+      .def("packed_probabilities", [](const Formula& formula) { return as_bytes(formula.probability); })
       .def("probabilities", [](const Formula& formula) { return as_list(formula.probability); })
       .def("evidence_is_possible", [](const Formula& formula) {
         Budget budget = unlimited();

@@ -7,17 +7,17 @@ from collections.abc import Mapping
 
 from .._base.checks import show
 from .._base.limits import Limits
-from .._problem import Problem
+from .._model.problem import Problem
 
 NOT_EXACT = "NOT EXACT: all figures take the proofs as they stand; `proofunion solve` gives bounds"
 
 
 def caveats(problem: Problem, limits: Limits) -> tuple[str, ...]:
     """Only a solve can tell whether they leave the value in doubt."""
-    if not problem._notes:
+    if not problem._caveats.notes:
         return ()
     result = problem.solve(time_limit=limits.seconds_left, memory_limit=limits.options.bytes)
-    return problem._notes if result.exact else (*problem._notes, NOT_EXACT)
+    return problem._caveats.notes if result.exact else (*problem._caveats.notes, NOT_EXACT)
 
 
 def warn_of_caveats(problems: object, subject: str) -> None:
@@ -25,5 +25,5 @@ def warn_of_caveats(problems: object, subject: str) -> None:
     named = problems.items() if isinstance(problems, Mapping) else [(None, problems)]
     for name, problem in named:
         proofs = "the proofs" if problem is problems else f"the proofs of {show(name)}"
-        for note in problem._notes if isinstance(problem, Problem) else ():
+        for note in problem._caveats.notes if isinstance(problem, Problem) else ():
             warnings.warn(f"{subject} takes {proofs} as they stand: {note}", stacklevel=3)

@@ -13,7 +13,7 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial, reduce
+from functools import cache, reduce
 
 from .._base.display import format_probability
 from .._base.errors import LimitExceeded
@@ -21,7 +21,7 @@ from .._base.events import Groups, Probabilities, Proofs
 from .._base.limits import Limits
 from .._base.notebook import html_page, html_table
 from .._base.options import checked_options
-from .._problem import Problem, as_problem
+from .._model.problem import Problem, as_problem
 from ..pooling._formulas import cumulation, gk, noisy_or
 from .caveats import caveats
 from .conjunctions import NOTHING, Conjunction, Conjunctions
@@ -97,7 +97,7 @@ def compare(
     problem = as_problem(proofs, p, exclusive, given)
     flat = problem._flat(limits)
     notes = caveats(problem, limits)
-    solve = partial(Problem.solve, flat) if notes else problem.solve  # a doubtful problem's own result is never exact
+    solve = flat.solve if notes else problem.solve  # a doubtful problem's own result is never exact
     result = solve(time_limit=None if time_limit is None else limits.seconds_left, memory_limit=memory_limit, seed=seed)
     if not result.exact:
         raise LimitExceeded("no exact value to compare with was reached within the limits", result)

@@ -10,7 +10,7 @@ from .._base.limits import Limits
 from .._base.options import checked_options
 from .._circuit import Circuit, build_circuit, circuit_of
 from .._engine.task import GraphTask
-from .._problem import Problem, as_problem
+from .._model.problem import Problem, as_problem
 from .caveats import warn_of_caveats
 from .model import are_problems, joined
 

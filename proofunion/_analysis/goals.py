@@ -11,7 +11,7 @@ from .._base.limits import Limits
 from .._base.native import kernel
 from .._engine.compiling import compiled
 from .._engine.task import GraphTask
-from .._graph import ProofGraph
+from .._model.graph import NamedGraph
 
 
 class Goal(NamedTuple):
@@ -20,7 +20,7 @@ class Goal(NamedTuple):
     events: list[Event]  # of both
 
 
-def compiled_goal(graph: ProofGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> Goal:
+def compiled_goal(graph: NamedGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> Goal:
     """The graph has no evidence, and `goal` comes after all the lemmas that it needs.
 
     A conjunction is compiled as evidence, which is pushed down and substituted, and whose solvers drop a state as soon

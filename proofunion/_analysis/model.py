@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .._base.checks import show
 from .._base.errors import InputError
-from .._base.events import AtLeast, Event, Not, Probabilities, decoded, event_and_sign
+from .._base.events import AtLeast, Event, Probabilities, decoded, event_and_sign
 from .._base.limits import Limits
 from .._base.native import kernel
-from .._graph import LemmaProblem, ProofGraph
-from .._problem import Problem
+from .._model.graph import NamedGraph
+from .._model.problem import Problem
+from .._model.proof_graph import ProofGraph
 
 Lemmas = dict[Any, Any]
 
@@ -19,7 +20,7 @@ _MOST_GUESSED = 10_000  # names searched for what a typing error meant
 
 
 class Model(NamedTuple):
-    graph: ProofGraph
+    graph: NamedGraph
     queries: dict[Any, int]  # the literal of each problem, by its name
 
     def literal(self, name: Event) -> int | None:
@@ -58,7 +59,7 @@ class Part(NamedTuple):
         return Part(self.lemmas | facts, groups, self.given, [event for event in self.events if event not in facts])
 
 
-def part_of(graph: ProofGraph, literals: Iterable[int], limits: Limits) -> Part:
+def part_of(graph: NamedGraph, literals: Iterable[int], limits: Limits) -> Part:
     names, events = graph._names, len(graph._events)
     nodes = set(graph._native.cone(list(literals)))
     groups = [group for group in graph._native.unweighted.groups() if not nodes.isdisjoint(group)]
@@ -95,16 +96,13 @@ def weighted_model(
 
 def _probabilities(problems: Mapping[Any, Problem], replacing: dict[Event, Any]) -> dict[Event, Any]:
     stated: dict[Event, tuple[float, Any]] = {}
-    seen: set[object] = set()
-    for name, problem in problems.items():
-        if not isinstance(problem, LemmaProblem):
-            own: Iterable[tuple[Event, float]] = problem.probabilities.items()
-        elif problem._weighted in seen:
-            continue
-        else:
-            seen.add(problem._weighted)
-            own = zip(problem._weighted.graph._events, problem._weighted.formula.probabilities(), strict=True)
-        for event, chance in own:
+    for alike in _grouped(problems, lambda problem: problem._setting):
+        name, problem = next(iter(alike.items()))
+        formula, events = problem._formula, problem._events
+        if not all(each._caveats.knows_other_events for each in alike.values()):
+            task, nodes = problem._task([each._literal for each in alike.values()])
+            formula, events = task.formula, [events[node] for node in nodes[: kernel.event_count(task.graph)]]
+        for event, chance in zip(events, formula.probabilities(), strict=True):
             if (first := stated.setdefault(event, (chance, name)))[0] != chance and event not in replacing:
                 raise InputError(
                     f"{show(first[1])} and {show(name)} differ on the probability of event {show(event)}; put it in p"
@@ -114,60 +112,67 @@ def _probabilities(problems: Mapping[Any, Problem], replacing: dict[Event, Any])
 
 def joined(problems: Mapping[Any, Problem], limits: Limits, *, trim: bool = False) -> Model:
     """Events of one name are one event. With `trim`, the graph has only those that the problems depend on."""
-    sources: dict[object, dict[Any, Any]] = {}
-    for name, problem in problems.items():
-        if not isinstance(problem, Problem):
-            raise InputError(f"{show(name)} is {show(problem)}, not a Problem")
-        source = problem._weighted.graph if isinstance(problem, LemmaProblem) else problem
-        sources.setdefault(source, {})[name] = problem
-    graph, *others = sources
-    if isinstance(graph, ProofGraph) and not others:
-        literals = {name: problem._literal for name, problem in sources[graph].items()}
-        if not trim or set(graph._native.cone(list(literals.values()))).issuperset(range(len(graph._events))):
-            return Model(graph, literals)
-
+    sources = _grouped(problems, lambda problem: problem._setting and (problem._setting.graph, problem._setting.given))
+    if len(sources) == 1:
+        return _model_of(sources[0], trim=trim)
+    models = {next(iter(source)): _model_of(source, trim=True) for source in limits.paced(sources)}
+    _check_evidence(models, limits)
     keys = {name: object() for name in problems}
-    parts = {next(iter(own)): _part(source, own, keys, limits) for source, own in sources.items()}
-    _check_evidence({next(iter(own)): source for source, own in sources.items()}, limits)
+    parts = {name: _renamed(model, keys, limits) for name, model in limits.paced(models.items())}
     lemmas = {lemma: proofs for part in parts.values() for lemma, proofs in part.lemmas.items()}
     whole = ProofGraph(lemmas, _common_groups(parts, limits), next(iter(parts.values())).given)
     return Model(whole, {name: whole._literal(key) for name, key in keys.items()})
 
 
-def _part(source: Any, problems: Mapping[Any, Any], keys: Mapping[Any, object], limits: Limits) -> Part:
-    """Each problem becomes the lemma in `keys`. Other lemmas get new names too, since graphs may differ on them."""
-    if not isinstance(source, ProofGraph):
-        limits.check()
-        lemmas = dict.fromkeys((keys[name] for name in problems), source.proofs)
-        return Part(lemmas, list(source.exclusive), source.given, list(source.events))
-    part = part_of(source, (problem._literal for problem in problems.values()), limits)
-    new: dict[Any, Any] = {lemma: object() for lemma in part.lemmas}
-    new |= {Not(lemma): Not(key) for lemma, key in new.items()}
-
-    def renamed(proofs: Any) -> Any:
-        if isinstance(proofs, AtLeast):
-            return AtLeast(proofs.count, renamed(proofs.proofs))
-        return [[new.get(premise, premise) for premise in proof] for proof in proofs]
-
-    lemmas = {new[lemma]: renamed(proofs) for lemma, proofs in limits.paced(part.lemmas.items())}
-    lemmas |= {keys[name]: renamed([decoded([each._literal], source._names)]) for name, each in problems.items()}
-    return part._replace(lemmas=lemmas, given=None if part.given is None else renamed(part.given))
+def _grouped(problems: Mapping[Any, Problem], key: Callable[[Problem], object]) -> list[dict[Any, Problem]]:
+    """A problem without a key stands alone."""
+    groups: dict[object, dict[Any, Problem]] = {}
+    for name, problem in problems.items():
+        if not isinstance(problem, Problem):
+            raise InputError(f"{show(name)} is {show(problem)}, not a Problem")
+        groups.setdefault(key(problem) or problem, {})[name] = problem
+    return list(groups.values())
 
 
-def _check_evidence(sources: Mapping[Any, Any], limits: Limits) -> None:
-    """`sources` are by the name of one of their problems."""
+def _model_of(problems: Mapping[Any, Problem], *, trim: bool) -> Model:
+    """Of problems with the same graph and evidence."""
+    first, literals = next(iter(problems.values())), [problem._literal for problem in problems.values()]
+    graph, setting = first._graph, first._setting
+    is_whole = not trim and all(problem._caveats.knows_other_events for problem in problems.values())
+    if setting and not (is_whole and setting.given is None):
+        graph, literals = graph._part(literals, setting.given)
+    return Model(graph, dict(zip(problems, literals, strict=True)))
 
+
+def _renamed(model: Model, keys: Mapping[Any, object], limits: Limits) -> Part:
+    """Each query becomes the lemma in `keys`. Other lemmas get new names too, since graphs may differ on them."""
+    graph = model.graph
+    names = graph._events + [object() for _ in range(graph._native.lemma_count)]
+
+    def definition(node: int) -> AtLeast:
+        needed, proofs = graph._native.definition(node)
+        return AtLeast(needed, [decoded(proof, names) for proof in limits.paced(proofs)])
+
+    lemmas: Lemmas = {names[node]: definition(node) for node in limits.paced(range(len(graph._events), len(names)))}
+    given = lemmas.pop(names[-1]) if graph._native.has_evidence else None
+    lemmas |= {keys[name]: [decoded([literal], names)] for name, literal in model.queries.items()}
+    return Part(lemmas, list(graph.exclusive), given, graph._events)
+
+
+def _check_evidence(models: Mapping[Any, Model], limits: Limits) -> None:
     def unordered(proofs: Any) -> object:
-        return proofs if proofs is None or isinstance(proofs, AtLeast) else set(map(frozenset, proofs))
+        return proofs if isinstance(proofs, AtLeast) else set(map(frozenset, proofs))
 
-    def evidence(source: Any) -> object:
-        lemmas = part_of(source, (), limits).lemmas if isinstance(source, ProofGraph) else {}
-        return unordered(source.given), {lemma: unordered(proofs) for lemma, proofs in lemmas.items()}
+    def evidence(graph: NamedGraph) -> object:
+        if not graph._native.has_evidence:
+            return None
+        lemmas = part_of(graph, (), limits).lemmas
+        return unordered(graph.given), {lemma: unordered(proofs) for lemma, proofs in lemmas.items()}
 
-    first, *others = sources
-    common = evidence(sources[first]) if others else None
+    first, *others = models
+    common = evidence(models[first].graph)
     for name in others:
-        if evidence(sources[name]) != common:
+        if evidence(models[name].graph) != common:
             raise InputError(
                 f"{show(first)} and {show(name)} have different evidence; take together only problems that share theirs"
             )

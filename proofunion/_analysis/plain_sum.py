@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Groups, Probabilities, Proofs
 from .._base.options import DEFAULT_SECONDS
-from .._problem import Problem
+from .._model.problem import Problem
 from .conjunctions import NOTHING, Conjunction, Conjunctions
 
 MAX_PROOFS = 25

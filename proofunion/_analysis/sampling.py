@@ -21,8 +21,9 @@ from .._base.events import Event, Probabilities
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
 from .._base.options import checked_options
-from .._graph import ProofGraph
-from .._problem import Problem
+from .._model.graph import NamedGraph
+from .._model.problem import Problem
+from .._model.proof_graph import ProofGraph
 from .arguments import checked_count, within
 from .caveats import warn_of_caveats
 from .goals import compiled_goal
@@ -100,7 +101,7 @@ def _literals(model: Model, names: Iterable[Event] | None) -> dict[Any, int]:
 
 
 def _fill(
-    flags: NDArray[np.bool_], graph: ProofGraph, formula: kernel.Formula, literals: list[int], limits: Limits
+    flags: NDArray[np.bool_], graph: NamedGraph, formula: kernel.Formula, literals: list[int], limits: Limits
 ) -> None:
     def draw(literals: list[int], flags: NDArray[np.bool_], seed: int, **how: Any) -> int:
         budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
@@ -119,7 +120,7 @@ def _fill(
     draw(literals, flags, limits.options.seed, required=None if condition else evidence, condition=condition)
 
 
-def _compiled_evidence(graph: ProofGraph, formula: kernel.Formula, limits: Limits) -> Condition:
+def _compiled_evidence(graph: NamedGraph, formula: kernel.Formula, limits: Limits) -> Condition:
     p = dict(zip(graph._events, formula.probabilities(), strict=True))
     lemmas, exclusive, given, _ = part_of(graph, (), limits).settled(p)
     try:

@@ -16,7 +16,7 @@ from .._base.limits import Limits
 from .._base.options import checked_options
 from .._circuit import Circuit, Floats, circuit_by_number, paced_rows
 from .._engine.task import GraphTask
-from .._problem import Problem, as_problem
+from .._model.problem import Problem, as_problem
 from .caveats import warn_of_caveats
 
 _COSTLY = 2e7  # gates times rows, from which fewer rows are tried first

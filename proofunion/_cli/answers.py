@@ -10,8 +10,8 @@ from .._base.display import format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.options import DEFAULT_DELTA
 from .._base.result import Result, Steps, format_value
-from .._many import jobs, solve_job
-from .._problem import Problem
+from .._model.many import jobs, solve_job
+from .._model.problem import Problem
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
 

@@ -11,7 +11,7 @@ from .._analysis.comparison import Shortcuts, take_shortcuts
 from .._base.display import format_probability
 from .._base.errors import LimitExceeded
 from .._base.result import Result, format_value
-from .._problem import Problem
+from .._model.problem import Problem
 from .answers import Answer, answer_all, print_answers, report_errors
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command, add_json_option, add_solve_options, solve_options

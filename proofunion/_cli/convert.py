@@ -13,7 +13,7 @@ from .._formats.dnf import write_dnf
 from .._formats.json_writer import write_json
 from .._formats.table.writer import write_table
 from .._formats.text import quote
-from .._problem import Problem
+from .._model.problem import Problem
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command
 from .terminal import Exit, warn
@@ -85,7 +85,7 @@ def _only(problems: dict[str, Problem], target: str) -> Problem:
 def _check_caveats(problems: dict[str, Problem], drop: bool) -> None:
     """Without its caveats, a converted problem would look surer than it is."""
     for query, problem in problems.items():
-        for note in problem._notes:
+        for note in problem._caveats.notes:
             if not drop:
                 raise InputError(f"query {quote(query)} would lose a caveat (--drop-caveats accepts that): {note}")
             warn(f"dropped from query {quote(query)}: {note}")

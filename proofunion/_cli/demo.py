@@ -10,7 +10,7 @@ from .._analysis.comparison import take_shortcuts
 from .._analysis.plain_sum import terms
 from .._base.display import format_probability
 from .._base.result import Result
-from .._problem import Problem
+from .._model.problem import Problem
 from .compare import print_shortcuts
 from .options import Commands, add_command
 from .terminal import Exit, print_table, say
@@ -111,7 +111,7 @@ def _karate_club() -> None:
 
 
 def _relay() -> None:
-    from .._graph import ProofGraph
+    from .._model.proof_graph import ProofGraph
 
     say("A proof graph", style="bold")
     say(f"A signal crosses {LAYERS} layers of {WIDTH} relays. Each has a link from every relay of the")

@@ -17,7 +17,7 @@ from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Not
 from .._base.options import checked_options
 from .._formats.atomic import atomic_path
-from .._problem import Problem
+from .._model.problem import Problem
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command, add_json_option, add_limit_options
 from .terminal import Exit, print_json, print_table, say, warn

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._formats import FORMATS, read_problems
 from .._formats.reading import ROLES, Reading, column_names
-from .._problem import Problem
+from .._model.problem import Problem
 from .terminal import warn
 
 

@@ -27,15 +27,16 @@ def unpacked(literals: bytes, starts: bytes) -> list[list[int]]:
 def listed(
     graph: kernel.Graph,
     formula: kernel.Formula,
-    literal: int,
+    literals: list[int],
     most: int,
     budget: kernel.Budget,
     *,
     impossible: Sequence[int] = (),
     brisk: bool = False,
 ) -> list[list[int]]:
-    """The shortest first. A formula with probabilities settles the events of 0 and 1, and `impossible` literals fail.
+    """Of all the literals together, the shortest first.
 
+    A formula with probabilities settles the events of 0 and 1, and `impossible` literals fail.
     A query may have fewer proofs than a lemma on the way to it, so a crowded lemma only starts a countdown.
     """
     costs = [0.0] * (2 * kernel.event_count(graph)) if impossible else []
@@ -44,7 +45,7 @@ def listed(
     crowd, patience = (most, tuning.BRISK_PATIENCE) if brisk else (max(most, MOST_PROOFS), tuning.LISTING_PATIENCE)
     try:
         proofs = kernel.MinimalProofs(
-            graph, formula, [literal], budget, costs, math.inf, crowd, patience, tuning.FIXPOINT_TRIAL
+            graph, formula, literals, budget, costs, math.inf, crowd, patience, tuning.FIXPOINT_TRIAL
         )
     except kernel.TooManyProofs:
         raise TooMany(f"more than {most:,} proofs to write out, its own or those of a lemma on the way") from None

@@ -24,7 +24,8 @@ def as_list(task: GraphTask, query: int, budget: kernel.Budget) -> kernel.Formul
         None
         if literal is None
         else [
-            decoded(row, numbers) for row in listed(task.graph, task.formula, literal, _MOST_PROOFS, budget, brisk=True)
+            decoded(row, numbers)
+            for row in listed(task.graph, task.formula, [literal], _MOST_PROOFS, budget, brisk=True)
         ]
         for literal in (query, kernel.evidence_of(task.graph))
     )

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 from .._base.errors import InputError
-from .._problem import Problem
+from .._model.problem import Problem
 from .dnf import HEADER_START, read_dnf
 from .queries import no_such_query
 from .reading import Reading, column_names, query_names

@@ -14,7 +14,7 @@ from .._base.errors import LimitExceeded
 from .._base.limits import Limits
 from .._base.options import Options
 from .._engine.gates import Gates
-from .._problem import Problem
+from .._model.problem import Problem
 from .atomic import atomic_path
 from .text import Path
 from .weighted_variables import Encoding, Netlist
@@ -47,10 +47,7 @@ def _clauses(encoding: Encoding) -> tuple[list[list[int]], int]:
         clauses.append([count, *(-literal for literal in literals)])
         return count
 
-    for proofs in encoding.unions:
-        clauses.append(list(dict.fromkeys(map(all_of, proofs))) or [-encoding.true])
-    if encoding.netlist:
-        clauses += [[root] for root in _roots(encoding.netlist, encoding.true, all_of)]
+    clauses += [[root] for root in _roots(encoding.netlist, encoding.true, all_of)]
     for first, *middle, last in encoding.groups:
         none_so_far = -first
         for member in middle:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from .._base.errors import InputError
 from .._base.events import Not, event_and_sign
 from .._base.native import kernel
-from .._problem import Problem
+from .._model.problem import Problem
 from .numerals import parse_probability
 from .text import ONLY_QUERY, Warn, error_at, ignore, quote
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Container
 from itertools import chain
 from typing import Any, TypeAlias
 
 from .._base.errors import InputError
 from .._base.events import AtLeast, Event, Not, Proofs
-from .._graph import ProofGraph
-from .._problem import Problem
+from .._model.problem import Problem, with_caveats, with_evidence
+from .._model.proof_graph import ProofGraph
 from .json_writer import dump
 from .numerals import parse_probability
 from .queries import check_group_sum, groups_for
@@ -79,30 +78,42 @@ def _graph_problems(
     common: _Rows | None,
     name: str,
 ) -> dict[str, Problem]:
-    """One graph for all queries that have the same evidence."""
-    asked: dict[Any, dict[str, Event]] = defaultdict(dict)  # by their own evidence
-    for query, (proofs, given) in queries.items():
+    """One graph for all queries. A query's own evidence is a lemma of it."""
+
+    def lemma_for(proofs: _Rows, lemma: str) -> Event:
         if len(proofs) == 1 and len(proofs[0]) == 1 and proofs[0][0] in lemmas:
-            lemma = proofs[0][0]
-        else:
-            lemma = query
-            while lemma in lemmas or lemma in p:
-                lemma += "?"
-            lemmas[lemma] = proofs
-        asked[None if given is common or given is None else tuple(map(tuple, given))][query] = lemma
-    problems: dict[str, Problem] = {}
-    for own, alike in asked.items():
-        subject = "the evidence" if own is None else f"the evidence of query {quote(next(iter(alike)))}"
-        impossible = f'{subject} is impossible: none of the proofs in its "given" can hold'
-        if (given := common if own is None else list(own)) == []:
-            raise _Fault(("given",) if own is None else ("queries", next(iter(alike)), "given"), impossible)
-        try:
-            graph = ProofGraph(lemmas, groups, given)
-        except InputError as error:
-            raise _Fault(("lemmas",), error) from None
-        graph._if_impossible = f"{name}: {impossible}"
-        problems.update(zip(alike, graph._problems(alike.values(), p), strict=True))
-    return {query: problems[query] for query in queries}
+            return proofs[0][0]
+        while lemma in lemmas or lemma in p:
+            lemma += "?"
+        lemmas[lemma] = proofs
+        return lemma
+
+    def impossible(subject: str) -> str:
+        return f'{subject} is impossible: none of the proofs in its "given" can hold'
+
+    if common == []:
+        raise _Fault(("given",), impossible("the evidence"))
+    asked = {query: lemma_for(proofs, query) for query, (proofs, _) in queries.items()}
+    own: dict[Any, tuple[Event, str]] = {}  # by its proofs, so that queries with the same evidence share their work
+    evidence = {}
+    for query, (_, given) in queries.items():
+        if given is not None and common is None:
+            cause = impossible(f"the evidence of query {quote(query)}")
+            if not given:
+                raise _Fault(("queries", query, "given"), cause)
+            if (rows := tuple(map(tuple, given))) not in own:
+                own[rows] = lemma_for(given, f"evidence of {query}"), f"{name}: {cause}"
+            evidence[query] = own[rows]
+    try:
+        problems = ProofGraph(lemmas, groups, common).problems(p, asked.values())
+    except InputError as error:
+        raise _Fault(("lemmas",), error) from None
+    return {
+        query: with_evidence(problems[lemma], *evidence[query])
+        if query in evidence
+        else with_caveats(problems[lemma], if_impossible=f"{name}: {impossible('the evidence')}")
+        for query, lemma in asked.items()
+    }
 
 
 def _lemmas(stated: Any, p: dict[str, float]) -> dict[str, Proofs | AtLeast]:

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from .._base.events import AtLeast, Event, Proofs, event_and_sign
-from .._graph import LemmaProblem, Weighted
-from .._problem import Problem
+from .._base.events import AtLeast, Event, Proofs, decoded, event_and_sign
+from .._model.problem import Problem
 from .queries import shared_events
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False)
@@ -46,31 +44,24 @@ def _contents(
     problems: Mapping[str, Problem],
 ) -> tuple[dict[Event, Proofs | AtLeast], dict[Event, float], list[tuple[Event, ...]], dict[str, tuple[Any, Any]]]:
     """The lemmas, probabilities and groups that the queries depend on; and each query's proofs and evidence."""
-    literals: dict[Weighted, list[int]] = defaultdict(list)
-    for problem in problems.values():
-        if isinstance(problem, LemmaProblem):
-            literals[problem._weighted].append(problem._literal)
-    lemmas: dict[Event, Proofs | AtLeast] = {}
-    stock = {query: problem for query, problem in problems.items() if not isinstance(problem, LemmaProblem)}
-    p, groups = shared_events(stock)
-    for (graph, formula), asked in literals.items():
-        names, probabilities, events = graph._names, formula.probabilities(), len(graph._events)
-        nodes = set(graph._native.cone(asked))
-        touched = [group for group in formula.groups() if not nodes.isdisjoint(group)]
-        groups += [tuple(names[member] for member in group) for group in touched]
-        for node in sorted(nodes.union(*touched)):
-            if node < events:
-                p[names[node]] = probabilities[node]
-            elif node < len(names):
-                lemmas[names[node]] = graph._definition(node)
-    evidence = {weighted: weighted.graph.given for weighted in literals}
+    first = next(iter(problems.values()))
+    if not first._setting:
+        p, groups = shared_events(problems)
+        return {}, p, groups, {query: (problem.proofs, problem.given) for query, problem in problems.items()}
+    graph = first._setting.graph
+    own = {query: problem._setting and problem._setting.given for query, problem in problems.items()}
+    literals = [problem._literal for problem in problems.values()] + [x for x in own.values() if x is not None]
+    part, _ = graph._part(literals)
+    stated, common = dict(zip(graph.events, first._formula.probabilities(), strict=True)), part.given
+
+    def as_proofs(literal: int) -> Proofs:
+        return [decoded([literal], graph._names)]
+
     queries = {
-        query: ([[problem._query]], evidence[problem._weighted])
-        if isinstance(problem, LemmaProblem)
-        else (problem.proofs, problem.given)
-        for query, problem in problems.items()
+        query: (as_proofs(problems[query]._literal), common if given is None else as_proofs(given))
+        for query, given in own.items()
     }
-    return lemmas, p, list(dict.fromkeys(groups)), queries
+    return dict(part.lemmas), {event: stated[event] for event in part.events}, list(part.exclusive), queries
 
 
 def _block(brackets: str, items: Iterable[str], depth: int) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import Any
 from .._base.checks import overflows
 from .._base.errors import InputError
 from .._base.events import Event, event_and_sign
-from .._problem import Problem
+from .._model.problem import Problem
 from .text import quote
 
 _LISTED = 10

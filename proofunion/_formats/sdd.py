@@ -14,9 +14,8 @@ from .._base.errors import InputError, LimitExceeded
 from .._base.limits import Limits
 from .._base.options import checked_options
 from .._engine.gates import Gates
-from .._engine.sdd_compiler import EliminationTree, elimination_order, manager_for, union_of
 from .._engine.sdd_gates import sdds_of
-from .._problem import Problem
+from .._model.problem import Problem
 from .atomic import atomic_path
 from .text import Path
 from .weighted_variables import Encoding, Netlist
@@ -36,7 +35,7 @@ def write_sdd(
     encoding = Encoding(problem, limits)
     with atomic_path(path) as sdd, atomic_path(f"{stem}.vtree") as vtree, tempfile.TemporaryDirectory() as folder:
         try:
-            run_isolated(_compile, (encoding.unions, encoding.netlist, encoding.groups, encoding.true, folder), limits)
+            run_isolated(_compile, (encoding.netlist, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:
             raise LimitExceeded(f"the SDD could not be compiled: {limit}") from None
         for name, draft, comments in (
@@ -48,36 +47,16 @@ def write_sdd(
                 shutil.copyfileobj(saved, file)
 
 
-def _compile(
-    unions: list[list[list[int]]], netlist: Netlist | None, groups: list[list[int]], true: int, folder: str
-) -> None:
+def _compile(netlist: Netlist, groups: list[list[int]], true: int, folder: str) -> None:
     """Runs in the child process. A group's variables stay together in the vtree, as one block."""
     grouped = set(chain.from_iterable(groups))
     blocks = groups + [[variable] for variable in range(1, true + 1) if variable not in grouped]
-    manager, root = _of_graph(netlist, blocks) if netlist else _of_lists(unions, blocks)
-    root &= manager.literal(true)
+    manager, outputs = sdds_of(Gates(netlist.gates), blocks, netlist.variables)
+    root = reduce(manager.conjoin, outputs, manager.literal(true))
     for group in groups:
         root &= _exactly_one(manager, group)
     root.save(os.fsencode(os.path.join(folder, "sdd")))
     manager.vtree().save(os.fsencode(os.path.join(folder, "vtree")))
-
-
-def _of_lists(unions: list[list[list[int]]], blocks: list[list[int]]) -> tuple[Any, Any]:
-    block_of = {variable: index for index, block in enumerate(blocks) for variable in block}
-    scopes = [[block_of[abs(literal)] for literal in proof] for proof in chain.from_iterable(unions)]
-    tree = EliminationTree(scopes, elimination_order(scopes, len(blocks)))
-    manager = manager_for(tree, blocks)
-    root, first = manager.true(), 0
-    for proofs in unions:
-        root &= union_of(manager, tree, dict(enumerate(proofs, first)), manager.literal)
-        first += len(proofs)
-    return manager, root
-
-
-def _of_graph(netlist: Netlist, blocks: list[list[int]]) -> tuple[Any, Any]:
-    """The members of a group exclude each other from the start, which keeps the lemmas' SDDs small."""
-    manager, outputs = sdds_of(Gates(netlist.gates), blocks, netlist.variables)
-    return manager, reduce(manager.conjoin, outputs)
 
 
 def _exactly_one(manager: Any, variables: list[int]) -> Any:

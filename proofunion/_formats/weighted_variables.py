@@ -10,34 +10,28 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._base import checks
 from .._base.errors import InputError, LimitExceeded
-from .._base.events import Event, Not
 from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.result import Result
 from .._base.variables import chance_of_none, sorted_if_possible
-from .._engine.planner import solve, solve_queries
-from .._engine.task import GraphTask
-from .._graph import LemmaProblem
-from .._problem import Problem
+from .._engine.planner import solve_queries
+from .._model.problem import Problem
 
 _VERSION = 1
 
 
 class Netlist(NamedTuple):
-    """A graph's problem: its query and any evidence are the outputs of these gates."""
+    """The query and any evidence are the outputs of these gates."""
 
     gates: tuple[bytes, ...]
     variables: list[int]  # by event
 
 
 class Encoding:
-    """A list has `unions`, and a graph has a `netlist` instead."""
-
     def __init__(self, problem: Problem, limits: Limits) -> None:
         self.events = sorted_if_possible(problem.events)
         self._number = {event: number for number, event in enumerate(self.events, 1)}
@@ -47,7 +41,7 @@ class Encoding:
         for members in problem.exclusive:
             if len(members) > 1:
                 chances = [p[member] for member in members]
-                group = [*self._literals(members), len(self.weights) + 1]
+                group = [*map(self._number.__getitem__, members), len(self.weights) + 1]
                 for variable, chance in zip(group, [*chances, chance_of_none(chances)], strict=True):
                     self.weights[variable] = (chance, 1.0)
                 self.groups.append(group)
@@ -55,19 +49,10 @@ class Encoding:
         evidence = _solved_evidence(problem, limits)
         self._has_evidence = evidence is not None
         self.weights[self.true] = (1.0 if evidence is None else _reciprocal(evidence), 1.0)
-        self.unions: list[list[list[int]]] = []
-        self.netlist: Netlist | None = None
-        if isinstance(problem, LemmaProblem):
-            task, events = problem._structure()
-            outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
-            gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
-            self.netlist = Netlist(gates, [self._number[event] for event in events])
-        else:
-            lists = [proofs for proofs in (problem.proofs, problem.given) if proofs is not None]
-            self.unions = [[self._literals(proof) or [self.true] for proof in proofs] for proofs in lists]
-
-    def _literals(self, proof: Sequence[Event]) -> list[int]:
-        return list(dict.fromkeys(-self._number[x.event] if isinstance(x, Not) else self._number[x] for x in proof))
+        task, events = problem._part()
+        outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
+        gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
+        self.netlist = Netlist(gates, [self._number[event] for event in events])
 
     def legend(self) -> Iterator[str]:
         """Comment lines that say what the variables stand for. A name is a JSON string, so it stays on its line."""
@@ -86,20 +71,14 @@ class Encoding:
 
 
 def _solved_evidence(problem: Problem, limits: Limits) -> Result | None:
-    options = limits.options._replace(timed=False)
-    if not isinstance(problem, LemmaProblem):
-        return solve(kernel.evidence_alone(problem._formula), options) if problem._formula.has_evidence else None
-    graph, weighted = problem._weighted
-    if (given := kernel.evidence_of(problem._share()[0].graph)) is None:
+    if (given := kernel.evidence_of(problem._part()[0].graph)) is None:
         return None
-    task, events = problem._share(as_evidence=False)
-    p = weighted.probabilities()
-    formula = task.graph.weighted([p[event] for event in events], list(range(len(events))), checks)
-    (outcome,) = solve_queries(GraphTask(task.graph, formula, [given]), options)
+    task, _ = problem._part(as_evidence=False)
+    (outcome,) = solve_queries(task._replace(queries=[given]), limits.options._replace(timed=False))
     if isinstance(outcome, LimitExceeded):
         raise LimitExceeded(f"the weights need the probability of the evidence, and there is {outcome}")
     if outcome.log_value == -math.inf:
-        raise graph._impossible_evidence()
+        raise problem._impossible_evidence()
     return outcome
 
 

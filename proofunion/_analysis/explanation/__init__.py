@@ -10,8 +10,7 @@ from ..._base.errors import LimitExceeded, ProofUnionError
 from ..._base.events import Event, Groups, Probabilities, Proofs
 from ..._base.limits import Limits
 from ..._base.options import checked_options
-from ..._graph import LemmaProblem
-from ..._problem import Problem, as_problem
+from ..._model.problem import Problem, as_problem
 from ..caveats import caveats
 from .graph_refutation import graph_refutation
 from .importance import measure
@@ -66,7 +65,7 @@ def explain(
 
 def explain_problem(problem: Problem, limits: Limits) -> Explanation:
     notes = list(caveats(problem, limits))
-    model = GraphModel(problem, limits) if isinstance(problem, LemmaProblem) else ListModel(problem, limits)
+    model = ListModel(problem, limits) if problem._is_list else GraphModel(problem, limits)
     events = measure(model)
     notes += _on_measures(model, events)
     unasked = max(_REFUTATION_SECONDS, round(_REFUTATION_SHARE * limits.seconds_spent))

@@ -13,7 +13,7 @@ from ..._base.limits import Limits, cause_of
 from ..._base.native import kernel
 from ..._circuit import Floats, circuit_by_number
 from ..._engine.task import GraphTask
-from ..._problem import Problem
+from ..._model.problem import Problem
 
 _ALWAYS_COMPILED = 12  # proofs
 _MOST_LOOKED_AT = 10_000  # proofs, in the hope that all but a few are redundant

@@ -15,8 +15,7 @@ from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._base.variables import Variables
 from ..._engine.task import GraphTask
-from ..._graph import LemmaProblem
-from ..._problem import Problem
+from ..._model.problem import Problem
 from ..rows import Rows
 from .evaluation import ByCircuit, Evaluation, evaluation_of
 
@@ -117,11 +116,11 @@ class ListModel(Model):
 class GraphModel(Model):
     """Its `graph` is the query's share of the whole, in which the evidence is a plain lemma."""
 
-    def __init__(self, problem: LemmaProblem, limits: Limits) -> None:
-        task, numbers = problem._share()
+    def __init__(self, problem: Problem, limits: Limits) -> None:
+        task, events = problem._part()
         self.graph, self.query = task.graph, task.queries[0]
-        whole = problem._weighted.formula.probabilities()
-        variables = Variables([whole[event] for event in numbers], task.formula.groups())
+        variables = Variables(task.formula.probabilities(), task.formula.groups())
+        task = task._replace(formula=task.graph.unweighted)
 
         def query(task: GraphTask, literals: list[int]) -> Query:
             evaluation = ByCircuit(task, np.array(variables.p), limits)
@@ -130,12 +129,12 @@ class GraphModel(Model):
         self.given = kernel.evidence_of(task.graph)
         evidence = None
         if self.given is not None:
-            self.graph = problem._share(as_evidence=False)[0].graph
+            self.graph = problem._part(as_evidence=False)[0].graph
             evidence = query(GraphTask(self.graph, self.graph.unweighted, [self.given]), [self.given])
             if evidence.log_value_with({}) == -math.inf:
-                raise problem._weighted.graph._impossible_evidence()
+                raise problem._impossible_evidence()
         conclusion = query(task, [self.query] if self.given is None else [self.query, self.given])
-        super().__init__([problem._weighted.graph._events[x] for x in numbers], variables, conclusion, evidence, limits)
+        super().__init__(events, variables, conclusion, evidence, limits)
 
     def rows(self, literals: list[int]) -> Iterator[list[int]]:
         """The events of each proof that these literals depend on.

@@ -15,8 +15,8 @@ from ..._base.errors import LimitExceeded
 from ..._base.events import Event, Probabilities
 from ..._base.limits import Limits
 from ..._base.options import checked_options
-from ..._graph import ProofGraph
-from ..._problem import Problem
+from ..._model.problem import Problem
+from ..._model.proof_graph import ProofGraph
 from ..arguments import checked_count
 from ..caveats import warn_of_caveats
 from ..model import weighted_model

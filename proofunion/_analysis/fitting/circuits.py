@@ -20,7 +20,8 @@ from ..._base.events import decoded
 from ..._base.limits import Limits, cause_of
 from ..._base.native import kernel
 from ..._circuit import Floats, paced_rows
-from ..._graph import ProofGraph
+from ..._model.graph import NamedGraph
+from ..._model.proof_graph import ProofGraph
 from ..arguments import within
 from ..goals import Goal, compiled_goal
 from ..model import part_of
@@ -72,7 +73,7 @@ class Batch(NamedTuple):
 class Circuits:
     """Each row of `cells` says what holds of the literals, together with the graph's evidence."""
 
-    def __init__(self, graph: ProofGraph, literals: list[int], cells: Cells, parameters: Parameters, limits: Limits):
+    def __init__(self, graph: NamedGraph, literals: list[int], cells: Cells, parameters: Parameters, limits: Limits):
         self._graph, self._cells, self._parameters, self._limits = graph, cells, parameters, limits
         start = dict(zip(graph._events, parameters.first.tolist(), strict=True))
         self._part = part_of(graph, literals, limits).settled(start)

@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..._base.limits import Limits
 from ..._circuit import Floats
-from ..._graph import ProofGraph
+from ..._model.graph import NamedGraph
 from .circuits import Circuits
 from .observations import UNSEEN, Observations
 from .parameters import Parameters
@@ -31,7 +31,7 @@ class Likelihood:
     """Evidence is part of every observation, and by itself a first row, by which the others are divided."""
 
     def __init__(
-        self, graph: ProofGraph, seen: Observations, parameters: Parameters, limits: Limits, threads: int
+        self, graph: NamedGraph, seen: Observations, parameters: Parameters, limits: Limits, threads: int
     ) -> None:
         self._graph, self._parameters, self._limits, self._threads = graph, parameters, limits, threads
         self.count, self._places = int(seen.counts.sum()), seen.places

@@ -15,10 +15,9 @@ from ..._base.errors import InputError, LimitExceeded
 from ..._base.events import event_and_sign
 from ..._base.limits import Limits
 from ..._base.options import Options
-from ..._graph import ProofGraph, Weighted
-from ..._problem import Problem
+from ..._model.problem import Problem, with_caveats
+from ..._model.proof_graph import ProofGraph
 from ..problog import MEMORY_LIMIT, TIME_LIMIT
-from ..problog.evidence import ProgramQuery
 from ..reading import Reading
 from ..text import error_at
 from .lemmas import IMPOSSIBLE, GroundGraph
@@ -66,8 +65,8 @@ def problems_of(ground: GroundGraph, name: str) -> dict[str, Problem]:
         line = _line_of_negative_cycle(ground)
         raise (error_at(name, line, error) if line else InputError(f"{name}: {error}")) from None
     graph._if_impossible = f"{name}: {IMPOSSIBLE}"
-    weighted = Weighted(graph, graph._weighted(ground.probabilities))
-    return {query: ProgramQuery(weighted, lemma) for query, lemma in ground.queries.items()}
+    problems = graph.problems(ground.probabilities, ground.queries.values())
+    return {query: with_caveats(problems[lemma], lists_all_evidence=False) for query, lemma in ground.queries.items()}
 
 
 def _line_of_negative_cycle(ground: GroundGraph) -> int | None:

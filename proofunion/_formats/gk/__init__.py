@@ -11,12 +11,12 @@ from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 from ..._base.errors import InputError, LimitExceeded
-from ..._problem import Problem
+from ..._model.problem import Problem
 from ..strict_json import load_json
 from ..text import ONLY_QUERY, quote
+from .caveats import on_the_proof_limit, problem_of
 from .clauses import read_clause
 from .decimals import lookalikes
-from .doubts import on_the_proof_limit, problem_of
 from .history import RERUN, History, read_history
 from .support import Tracer, with_doubts_on_digits
 from .terms import Term, compound, subterms

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from numbers import Integral
@@ -11,10 +10,10 @@ from typing import Any
 from ..._base.errors import InputError, LimitExceeded
 from ..._base.limits import Limits
 from ..._base.options import Options
-from ..._problem import Problem
+from ..._model.problem import Problem
+from ..._model.reachability import Route, connection
 from ..text import quote
-from .connection import Connection, Route
-from .paths import MAX_PATHS, Edge
+from .paths import MAX_PATHS, Edge, short_paths
 
 _NODES_WORK = "node_probability= needs an attribute of its own, with each node's chance to work"
 
@@ -38,7 +37,8 @@ def connection_problem(
     Each edge works independently, with the probability in its attribute `probability`. Its event is the edge as
     `graph.edges` lists it: `(u, v)`, or `(u, v, key)` in a multigraph. With `failure`, that attribute has its chance to
     fail instead, and its event is that it does. With `probability=None`, edges never fail. A node with the attribute
-    `node_probability` can fail too, the source and the targets included, and its event is that it is up.
+    `node_probability` can fail too, the source and the targets included, and its event is that it is up. Nodes with an
+    attribute that looks like a probability are refused, unless `node_probability` names one or is False.
 
     With `cutoff`, only paths of at most so many edges count. Solving needs no list of paths; `max_paths` limits the one
     in `proofs`.
@@ -84,10 +84,10 @@ def connection_problem(
         int(max_paths),
         None if attribute is None else failure is None,
     )
-    if route.has_paths and cutoff is not None:
+    if cutoff is not None and len(route.targets) == 1 and not up and attribute is not None:
         with suppress(LimitExceeded):  # short paths make a smaller problem than a lemma for each node and length
-            return Problem(route.paths(Limits(Options())), p)
-    return Connection(route, p | up if up else p)
+            return Problem(short_paths(route, Limits(Options())), p)
+    return connection(route, p | up if up else p)
 
 
 def _edge_values(graph: Any, edges: list[Edge], attribute: Hashable, option: str) -> list[Any]:
@@ -114,6 +114,8 @@ def _defaults(graph: Any, key: str) -> Mapping[Any, Any]:
 def _node_probabilities(
     graph: Any, attribute: Hashable | None, of_edges: Hashable, failure: Hashable
 ) -> dict[Any, Any]:
+    if attribute is False:
+        return {}
     defaults = _defaults(graph, "node_default")
     if attribute is not None:
         if attribute in defaults:
@@ -121,10 +123,12 @@ def _node_probabilities(
         if not (up := {node: data[attribute] for node, data in graph.nodes(data=True) if attribute in data}):
             raise InputError(f"no node has the attribute {quote(attribute)}, which node_probability= names")
         return up
-    names = (of_edges, "probability", "up", "availability", "reliability")
-    if unused := next(
-        (name for data in (defaults, *graph.nodes.values()) if data for name in names if name in data), None
-    ):
-        mend = _NODES_WORK if unused == failure else f"to let them, pass node_probability={quote(unused)}"
-        warnings.warn(f"nodes have the attribute {quote(unused)}, but are taken never to fail; {mend}", stacklevel=3)
+    stated = {name for data in (defaults, *graph.nodes.values()) for name in data}
+    for name in (of_edges, "probability", "up", "availability", "reliability"):
+        if name in stated:
+            mend = _NODES_WORK if name == failure else f"if they can fail, pass node_probability={quote(name)}"
+            raise InputError(
+                f"nodes have the attribute {quote(name)}, which would be ignored; {mend}, "
+                "and if they never fail, pass node_probability=False"
+            )
     return {}

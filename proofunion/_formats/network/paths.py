@@ -12,7 +12,9 @@ from itertools import islice
 from typing import TypeAlias
 
 from ..._base.errors import LimitExceeded
+from ..._base.events import Event, Not
 from ..._base.limits import Limits
+from ..._model.reachability import Route
 
 Edge: TypeAlias = tuple[Hashable, ...]
 Step: TypeAlias = tuple[int, Edge]  # to a node, by its number
@@ -21,10 +23,14 @@ MAX_PATHS = 100_000
 STEPS_PER_PATH = 300
 
 
-def simple_paths(
-    steps: list[list[Step]], source: int, target: int, cutoff: int | None, most: int, limits: Limits
-) -> list[tuple[Edge, ...]]:
-    """`steps` has the ways out of each node. Raises `LimitExceeded` past `most` paths, or the work that those take."""
+def short_paths(route: Route, limits: Limits) -> list[tuple[Event, ...]]:
+    """Those to the only target. Raises `LimitExceeded` past `max_paths` of them, or the work that those take."""
+    steps: list[list[Step]] = [[] for _ in range(route.nodes)]
+    for edge, tail, head in zip(route.edges, route.ends[::2], route.ends[1::2], strict=True):
+        steps[tail].append((head, edge))
+        if route.both_ways:
+            steps[head].append((tail, edge))
+    source, (target,), cutoff, most = route.source, route.targets, route.cutoff, route.max_paths
     budget = STEPS_PER_PATH * max(most, MAX_PATHS) + 10 * sum(map(len, steps))
     search = _Search(steps, target, len(steps) if cutoff is None else cutoff, budget)
     paths = list(limits.paced(islice(search.paths(source), min(most, 2**62) + 1)))
@@ -33,7 +39,7 @@ def simple_paths(
             f"more than {most:,} paths lead from the source to the target; "
             "set a cutoff on their length, or raise max_paths"
         )
-    return paths
+    return [*paths] if route.edge_works_if else [tuple(map(Not, path)) for path in limits.paced(paths)]
 
 
 def _distances(steps: list[list[Step]], target: int) -> dict[int, int]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from ..._base.errors import InputError
 from ..._base.events import Event
-from ..._graph import ProofGraph
-from ..._problem import Problem
+from ..._model.problem import Problem
+from ..._model.proof_graph import ProofGraph
 from ..queries import no_such_query
 from ..reading import Reading
 from ..table.event_tables import grids_of, read_events, supply_in
@@ -44,7 +44,8 @@ def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
         reading.warn(f"{file.name}: no query depends on <system-mission-time>, so the mission time changes nothing")
     listed.group_of()  # checks their sums
     groups = [used for group in listed.members().values() if (used := [event for event in group if event in gates.p])]
-    return dict(zip(queries, ProofGraph(gates.lemmas, groups)._problems(queries.values(), gates.p), strict=True))
+    problems = ProofGraph(gates.lemmas, groups).problems(gates.p, queries.values())
+    return {query: problems[lemma] for query, lemma in queries.items()}
 
 
 def _listed_events(sources: Iterable[object], reading: Reading) -> Events:

@@ -11,10 +11,8 @@ from ..._base.child import run_isolated
 from ..._base.errors import ChildFailed, InputError, LimitExceeded
 from ..._base.limits import Limits
 from ..._base.options import Options
-from ..._graph import Weighted
-from ..._problem import Problem
+from ..._model.problem import Problem, with_caveats
 from ..reading import Reading
-from .evidence import ProgramQuery
 from .ground_program import GroundProgram, graph_of
 
 TIME_LIMIT = 30  # seconds
@@ -68,5 +66,5 @@ def _ground(text: str, name: str, asked: Sequence[str], encoding: str | None) ->
 
 def problems_of(program: GroundProgram, name: str) -> dict[str, Problem]:
     graph, p, queries = graph_of(program, name)
-    weighted = Weighted(graph, graph._weighted(p))
-    return {query: ProgramQuery(weighted, lemma) for query, lemma in queries.items()}
+    problems = graph.problems(p, queries.values())
+    return {query: with_caveats(problems[lemma], lists_all_evidence=False) for query, lemma in queries.items()}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
-from ..._graph import ProofGraph
+from ..._model.proof_graph import ProofGraph
 
 Key: TypeAlias = int | None  # ProbLog's: 0 is true, None is false, and a negative key is a negation
 

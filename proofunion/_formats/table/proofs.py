@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ..._base.errors import InputError
 from ..._base.events import Event
-from ..._problem import Problem
+from ..._model.problem import Problem
 from ..queries import groups_for
 from ..reading import Reading
 from .cells import Table, find_header

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ..._base.errors import InputError
 from ..._base.events import Event, event_and_sign
-from ..._problem import Problem
+from ..._model.problem import Problem
 from ..queries import shared_events
 from ..text import ONLY_QUERY, quote
 from .columns import NO_PROOF

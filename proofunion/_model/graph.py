@@ -1,4 +1,4 @@
-"""What a proof graph says: its lemmas and events by name, over the kernel's nodes."""
+"""What a proof graph says: names over the kernel's nodes, and the probabilities that its problems share."""
 
 from __future__ import annotations
 
@@ -6,39 +6,64 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import count
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
+from weakref import WeakValueDictionary
 
-from ._base import checks
-from ._base.checks import show
-from ._base.errors import InputError
-from ._base.events import AtLeast, Event, Groups, Not, Probabilities, Proofs, decoded, event_and_sign
-from ._base.native import kernel
-from ._engine.task import GraphTask
-from ._problem import Rows
+from .._base import checks
+from .._base.checks import show
+from .._base.errors import InputError
+from .._base.events import AtLeast, Event, Groups, Not, Probabilities, Proofs, decoded, event_and_sign
+from .._base.native import kernel
+from .._engine.task import GraphTask
 
-_PICKLE_VERSION = 1
+Rows = tuple[tuple[Event, ...], ...]
+
+_PICKLE_VERSION = 2  # adds the order of the events
 _SHOWN_OF_CYCLE = 12
+_LOOK_UPS_PER_CHECK = 16  # the kernel reads so many probabilities while Python compares one
 
 
-class Lemmas:
+class Weights:
+    """The probabilities of a graph's events. Equal ones are one object, so problems can tell that they share them."""
+
+    def __init__(self, formula: kernel.Formula, packed: bytes) -> None:
+        self.formula, self.packed = formula, packed
+
+
+class NamedGraph:
     _if_impossible: str | None = None  # a reader's words for evidence that turns out to be impossible
+    _latest: Weights | None = None  # kept alive for the next problem
 
     def __init__(
         self, lemmas: Mapping[Any, Proofs | AtLeast], exclusive: Groups = (), given: Proofs | None = None
     ) -> None:
+        self._read(lemmas, exclusive, given)
+
+    def _read(self, lemmas: Mapping[Any, Any], exclusive: Groups, given: Any, events: Iterable[Event] = ()) -> None:
         if not isinstance(lemmas, Mapping):
             raise InputError(f"lemmas must be a mapping from each lemma to its proofs, not {show(lemmas)}")
         self._lemmas = list(lemmas)
         if Not in set(map(type, self._lemmas)):
             negated = next(lemma for lemma in self._lemmas if isinstance(lemma, Not))
             raise InputError(f"lemmas has the key {show(negated)}; a lemma has a plain name, and proofs may negate it")
-        self._events: list[Any] = []
+        self._events: list[Any] = list(events)
         self._native = kernel.Graph(self._lemmas, list(lemmas.values()), exclusive, given, self._events, checks)
-        self._latest: kernel.Formula | None = None
         if cycle := self._native.cycle_through_negation():
             raise InputError(_negative_cycle(decoded(cycle, self._names)))
         if given is not None and self._native.definition(len(self._events) + len(self._lemmas)) == (1, []):
             checks.reject_evidence(None, "")
+
+    @classmethod
+    def _over(cls, native: kernel.Graph, events: list[Any]) -> Self:
+        """For a graph that the kernel wrote."""
+        graph = object.__new__(cls)
+        graph._native, graph._events = native, events
+        return graph
+
+    @cached_property
+    def _lemmas(self) -> list[Any]:
+        """Names that no event can have, for lemmas that came with none."""
+        return [object() for _ in range(self._native.lemma_count - self._native.has_evidence)]
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -53,10 +78,12 @@ class Lemmas:
 
     @property
     def exclusive(self) -> Rows:
+        """The groups of events of which at most one occurs."""
         return tuple(tuple(self._events[member] for member in group) for group in self._native.unweighted.groups())
 
     @property
     def given(self) -> Rows | AtLeast | None:
+        """The proofs of the evidence, if there is any."""
         return self._definition(len(self._events) + len(self._lemmas)) if self._native.has_evidence else None
 
     @cached_property
@@ -108,7 +135,42 @@ class Lemmas:
         return 2 * node + (not holds)
 
     def _weighted(self, p: Probabilities) -> kernel.Formula:
-        return _weighted(self._native, self._events, self._lemmas, p)
+        named = vars(self).get("_lemmas", ())  # `p` cannot hold the names that are yet to be made up
+        return _weighted(self._native, self._events, named, p)
+
+    def _weights(self, p: Probabilities) -> Weights:
+        formula = self._weighted(p)
+        packed = formula.packed_probabilities()
+        self._latest = self._known[id(p)] = self._known.setdefault(packed, Weights(formula, packed))
+        return self._latest
+
+    def _weights_below(self, literal: int, p: Probabilities) -> Weights:
+        """Right for all that `literal` depends on. The rest of a `p` that was seen before is not read again."""
+        if (known := self._known.get(id(p))) is not None:
+            events, chances = self._events, memoryview(known.packed).cast("d")
+            nodes = kernel.small_share(self._native, literal, len(events) // _LOOK_UPS_PER_CHECK)
+            if nodes and all(checks.probability_of(p, events[x]) == chances[x] for x in nodes if x < len(events)):
+                return known
+        return self._weights(p)
+
+    def _unpacked(self, packed: bytes) -> Weights:
+        known = self._known.get(packed)
+        return known or self._weights(dict(zip(self._events, memoryview(packed).cast("d"), strict=True)))
+
+    @cached_property
+    def _known(self) -> WeakValueDictionary[bytes | int, Weights]:
+        """The weights in use, by their values and by the `id` of the `p` that gave them."""
+        return WeakValueDictionary()
+
+    def _part(self, literals: list[int], given: int | None = None) -> tuple[NamedGraph, list[int]]:
+        """What these and the evidence depend on, as a graph of its own; and their literals in it."""
+        native, nodes, literals = kernel.subgraph(self._native, literals, True, given)
+        events, first_lemma = kernel.event_count(native), len(self._events)
+        part = NamedGraph._over(native, [self._events[node] for node in nodes[:events]])
+        lemmas = nodes[events : len(nodes) - self._native.has_evidence]
+        part._lemmas = [self._lemmas[node - first_lemma] for node in lemmas]
+        part._if_impossible = self._if_impossible
+        return part, literals
 
     def _task(self, p: Probabilities, literals: list[int]) -> GraphTask:
         """On a graph of their own, so that the cost follows what they depend on."""
@@ -126,12 +188,12 @@ class Lemmas:
         return f"<ProofGraph: {len(self._lemmas):,} lemmas over {len(self._events):,} events>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _PICKLE_VERSION, (dict(self.lemmas), self.exclusive, self.given)
+        return _PICKLE_VERSION, (dict(self.lemmas), self.exclusive, self.given, self._events)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        if state[0] != _PICKLE_VERSION:
+        if state[0] > _PICKLE_VERSION:
             raise InputError(f"this ProofGraph was pickled in format {state[0]}, by a later proofunion")
-        Lemmas.__init__(self, *state[1])
+        self._read(*state[1])
 
 
 def _weighted(graph: kernel.Graph, events: list[Any], lemmas: Iterable[Any], p: Any) -> kernel.Formula:

@@ -5,24 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from ._base.errors import InputError, gathered
-from ._base.events import Event, Probabilities
-from ._base.limits import Limits
-from ._base.options import DEFAULT_DELTA, Methods, checked_options
-from ._base.result import Result
-from ._engine.planner import solve_queries
-from ._engine.task import GraphTask
-from ._lemma_problem import LemmaProblem, Weighted, _weighted
-from ._lemmas import Lemmas
-from ._problem import Problem
+from .._base.errors import InputError, gathered
+from .._base.events import Event, Probabilities
+from .._base.limits import Limits
+from .._base.options import DEFAULT_DELTA, Methods, checked_options
+from .._base.result import Result
+from .._engine.planner import solve_queries
+from .._engine.task import GraphTask
+from .graph import NamedGraph
+from .problem import Caveats, Problem, Setting
 
 if TYPE_CHECKING:
-    from ._circuit import Circuit
+    from .._circuit import Circuit
 
-__all__ = ["LemmaProblem", "ProofGraph", "Weighted", "_weighted"]  # released pickles look for all of them here
+_OWN_EVENTS_ONLY = Caveats(knows_other_events=False)
 
 
-class ProofGraph(Lemmas):
+class ProofGraph(NamedGraph):
     """Lemmas, whose proofs may use other lemmas as they use events: validated, immutable and picklable.
 
     In each world a lemma holds if it has a finite proof, so cycles are fine, unless one passes through a `Not`.
@@ -31,6 +30,14 @@ class ProofGraph(Lemmas):
         lemmas: Each lemma's proofs, or an `AtLeast` of them. Any name that is not a key here is an event.
         exclusive: Groups of events of which at most one occurs.
         given: Evidence: proofs, over events and lemmas, of which at least one holds.
+
+    Raises:
+        InputError: The message names the lemma or the event that is wrong.
+
+    Example:
+        >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "cold"]]})
+        >>> graph.solve({"rain": 0.5, "hose": 0.5, "cold": 0.5})["slippery"].value
+        0.375
     """
 
     def solve(
@@ -59,8 +66,40 @@ class ProofGraph(Lemmas):
         return results
 
     def problem(self, lemma: Event, p: Probabilities) -> Problem:
-        """One query as a `Problem`. `solve_many` shares the work among those with the same probabilities."""
-        return self._problems([lemma], p)[0]
+        """One query as a `Problem`. `solve_many` shares the work among those with equal probabilities.
+
+        Args:
+            lemma: A lemma, an event or the `Not` of one.
+            p: The probability of each event of the graph.
+
+        Raises:
+            InputError: The graph has no such query, or a probability is missing or wrong.
+
+        Example:
+            >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
+            >>> graph.problem(pu.Not("wet"), {"rain": 0.5, "hose": 0.5}).solve().value
+            0.25
+        """
+        literal = self._literal(lemma)
+        return Problem._of(Setting(self, self._weights_below(literal, p)), literal, _OWN_EVENTS_ONLY)
+
+    def problems(self, p: Probabilities, queries: Iterable[Event] | None = None) -> dict[Any, Problem]:
+        """A `Problem` for each query, as `read` returns them. It reads the probabilities once for all.
+
+        Args:
+            p: The probability of each event of the graph.
+            queries: Lemmas, events or the `Not` of one. The default is every lemma.
+
+        Raises:
+            InputError: The graph has no such query, or a probability is missing or wrong.
+
+        Example:
+            >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
+            >>> graph.problems({"rain": 0.5, "hose": 0.5})
+            {'wet': <Problem: 'wet' in <ProofGraph: 1 lemmas over 2 events>>}
+        """
+        setting = Setting(self, self._weights(p))
+        return {name: Problem._of(setting, literal) for name, literal in zip(*self._queries(queries), strict=True)}
 
     def compile(
         self,
@@ -70,7 +109,7 @@ class ProofGraph(Lemmas):
         memory_limit: float | None = None,
     ) -> Circuit:
         """One circuit with an output for each query, valid for every probability vector. The default is every lemma."""
-        from ._circuit import circuit_of
+        from .._circuit import circuit_of
 
         limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
         names, literals = self._queries(queries)
@@ -78,11 +117,5 @@ class ProofGraph(Lemmas):
             raise InputError("there is no query to compile")
         return circuit_of(GraphTask(self._native, self._native.unweighted, literals), self._events, limits, (*names,))
 
-    def _problems(self, queries: Iterable[Event], p: Probabilities) -> list[Problem]:
-        """Reads the probabilities once for all of them."""
-        formula = self._weighted(p)
-        if (latest := self._latest) is not None and latest.weighs_like(formula):
-            formula = latest  # lets `solve_many` group problems that were asked for one by one
-        self._latest = formula
-        weighted = Weighted(self, formula)
-        return [LemmaProblem(weighted, query) for query in queries]
+
+ProofGraph.__module__ = "proofunion"  # which pickles then name, wherever the class lives

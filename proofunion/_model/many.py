@@ -7,15 +7,14 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, wait
 from typing import Any
 
-from ._base.checks import show
-from ._base.cores import default_threads
-from ._base.errors import InputError, gathered
-from ._base.options import DEFAULT_DELTA, Methods, checked_options
-from ._base.result import Result
-from ._base.threads import Threads
-from ._base.watch import watching
-from ._graph import LemmaProblem
-from ._problem import Problem
+from .._base.checks import show
+from .._base.cores import default_threads
+from .._base.errors import InputError, gathered
+from .._base.options import DEFAULT_DELTA, Methods, checked_options
+from .._base.result import Result
+from .._base.threads import Threads
+from .._base.watch import watching
+from .problem import Problem
 
 Job = dict[Any, Problem]
 Outcomes = dict[Any, Result | Exception]
@@ -66,17 +65,17 @@ def jobs(problems: Mapping[Any, Problem]) -> list[Job]:
     """The problems that are solved together: those of one graph under the same probabilities."""
     together: dict[object, Job] = {}
     for position, (key, problem) in enumerate(problems.items()):
-        shared = problem._weighted.formula if isinstance(problem, LemmaProblem) else position
-        together.setdefault(shared, {})[key] = problem
+        shared = isinstance(problem, Problem) and not problem._caveats.notes and problem._setting
+        together.setdefault(shared or position, {})[key] = problem
     return list(together.values())
 
 
 def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
     """Raises what is wrong with all of its problems."""
     first, *others = job.values()
-    if others and isinstance(first, LemmaProblem):
-        literals = [problem._literal for problem in job.values() if isinstance(problem, LemmaProblem)]
-        return dict(zip(job, first._weighted.solve(literals, checked_options(**options)), strict=True))
+    if others:
+        literals = [problem._literal for problem in job.values()]
+        return dict(zip(job, first._solve_together(literals, checked_options(**options)), strict=True))
     if not isinstance(first, Problem):
         raise InputError(f"it is {show(first)}, not a Problem")
     return dict.fromkeys(job, first.solve(**options))
@@ -118,9 +117,9 @@ def _shares_memory(executor: Executor) -> bool:
 
 def _size(job: Job) -> int:
     problem = next(iter(job.values()))
-    if isinstance(problem, LemmaProblem):
-        return 1 + problem._weighted.graph._native.proof_count
-    return 1 + problem._formula.proof_count if isinstance(problem, Problem) else 1
+    if not isinstance(problem, Problem):
+        return 1
+    return 1 + (problem._setting.graph._native if problem._setting else problem._formula).proof_count
 
 
 def _batches(all_jobs: list[Job]) -> list[list[Job]]:

@@ -9,15 +9,11 @@ Instances that print alike may be different events. Giving each proof its own co
 
 from __future__ import annotations
 
-import dataclasses
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import Any
 
-from ..._base.errors import LimitExceeded
-from ..._base.result import Result
-from ..._problem import Problem
+from ..._model.problem import Problem, with_caveats
 from .decimals import ROUNDING, fills_the_decimals, has_few_digits
 from .support import Support
 
@@ -25,43 +21,10 @@ _DEFAULT_MAXPROOFS = 16
 _ROUND_NUMBER = re.compile(r"50|(?:[1-9]|[12]5)00+")  # likelier a limit than a count
 
 
-class DoubtfulProblem(Problem):
-    """The proofs as they stand, between a problem that is surely no likelier and one that is surely no less likely."""
-
-    _notes: tuple[str, ...]
-    _bounding: tuple[Problem, ...]  # those two, or none if the doubts cannot move the value
-
-    def solve(self, **options: Any) -> Result:
-        if self._bounding and type(options.get("time_limit")) in (int, float) and options["time_limit"] > 0:
-            options["time_limit"] /= 3
-        try:
-            result = super().solve(**options)
-        except LimitExceeded as error:
-            error.result = error.result and self._qualify(error.result, options)
-            raise
-        return self._qualify(result, options)
-
-    def _qualify(self, result: Result, options: Mapping[str, Any]) -> Result:
-        result = dataclasses.replace(result, notes=tuple(dict.fromkeys(result.notes + self._notes)))
-        if not self._bounding:
-            return result
-        least, most = self._bounding
-        lower, upper = min(_bounds(least, options)[0], result.value), max(_bounds(most, options)[1], result.value)
-        return dataclasses.replace(result, exact=False, lower=lower, upper=upper, interval=(lower, upper))
-
-
-def _bounds(problem: Problem, options: Mapping[str, Any]) -> tuple[float, float]:
-    try:
-        result: Result | None = problem.solve(**options)
-    except LimitExceeded as error:
-        result = error.result
-    return (0.0, 1.0) if result is None else (result.lower, result.upper)
-
-
 def problem_of(
     supports: Sequence[Support], p: Mapping[str, float], notes: tuple[str, ...] = (), *, merged: bool = False
 ) -> Problem:
-    """The union of the proofs; a plain `Problem` if there is nothing to say about them.
+    """The union of the proofs, with whatever is to be said about them.
 
     `merged` says that they may be proofs of different answers.
     """
@@ -74,12 +37,11 @@ def problem_of(
     sure = [s.events for s in supports if not (s.blocked or s.unreplayed or s.conflates or s.rough or merged)]
     sure_sets = set(map(frozenset, sure))
     settled = all(s.needed in sure_sets or any(proof <= s.needed for proof in sure_sets) for s in supports)
-    problem = DoubtfulProblem(proofs, p)
-    problem._notes, problem._bounding = notes, ()
+    bounding: tuple[Problem, ...] = ()
     if not settled or shared or any(map(has_few_digits, confidences.values())):
         least = {event: max(0.0, p[event] - _slack(p[event])) for event in confidences}
-        problem._bounding = Problem(sure, least), _most(supports, p, shared)
-    return problem
+        bounding = Problem(sure, least), _most(supports, p, shared)
+    return with_caveats(Problem(proofs, p), notes=notes, bounding=bounding)
 
 
 def _slack(confidence: float) -> float:

@@ -1,0 +1,1 @@
+"""What a caller holds: problems, and the graphs that they ask about."""

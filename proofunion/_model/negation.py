@@ -1,0 +1,96 @@
+"""That none of a list of proofs holds.
+
+It is got by subtraction where that leaves enough digits, since the solvers for lists are the best at a list.
+Otherwise it is the negation of a lemma, which is summed by itself.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+from .._base.errors import LimitExceeded
+from .._base.limits import Limits
+from .._base.native import kernel
+from .._base.options import Options
+from .._base.result import Result, Steps, exact_result, outwards
+from .._engine.planner import solve
+
+_LEAST_BY_SUBTRACTION = 1e-9  # of which 24 digits of the union leave more than twelve
+_MOST_CHOICES = 1e9  # many of them repeat or contain others
+_WIDE = 0.1  # an interval, as a share of its upper end, that is worth a second try
+
+
+def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result], options: Options) -> Result:
+    limits = Limits(options)
+    try:
+        union = solve(formula, options._replace(seconds=options.seconds / 2) if options.timed else options)
+    except LimitExceeded as limit:
+        raise _restated(limit) from None
+    first, options = _complement(union), options._replace(seconds=limits.seconds_left)
+    if _is_enough(union, first, options.epsilon):
+        return first
+    try:
+        if union.exact and first.value > _LEAST_BY_SUBTRACTION and "sdd" not in options.methods:
+            second = _complement(solve(formula, options._replace(precise=True)), is_precise=True)
+        else:
+            second = by_itself(_for_refutations(formula, options))
+    except LimitExceeded as limit:
+        if options.timed:
+            return first
+        raise LimitExceeded(f"the negation is too small to get by subtraction: {_cause(limit)}", first) from None
+    best = second if second.exact or _width(second) < _width(first) else first
+    if not (best.exact or options.timed or _is_within(best, options.epsilon)):
+        raise LimitExceeded("the negation is too small to get by subtraction, and out of reach by itself", best)
+    return dataclasses.replace(best, steps=Steps([*first.steps, *second.steps]))
+
+
+def _for_refutations(formula: kernel.Formula, options: Options) -> Options:
+    """Inclusion–exclusion would list them, about as many as the choices of one premise a proof."""
+    if math.fsum(math.log(len(proof) or 1) for proof in formula.proofs()) <= math.log(_MOST_CHOICES):
+        return options
+    if not (others := tuple(method for method in options.methods if method != "inclusion-exclusion")):
+        raise LimitExceeded("its proofs are too many for inclusion-exclusion; try method 'auto'")
+    return options._replace(methods=others)
+
+
+def _is_enough(union: Result, complement: Result, epsilon: float | None) -> bool:
+    if complement.exact:
+        return True
+    if epsilon is not None:
+        return _is_within(complement, epsilon)
+    return not union.exact and _width(complement) < _WIDE * complement.interval[1]
+
+
+def _complement(union: Result, *, is_precise: bool = False) -> Result:
+    """Exact only where the subtraction loses no digit."""
+    value = abs(math.expm1(union.log_value))
+    log_value = math.log1p(-union.value) if union.value < 0.5 else math.log(value) if value else -math.inf
+    if union.exact and (is_precise or union.value <= 0.5 or union.lower == 1):
+        return exact_result(value, log_value, union.upper == 0, union.method, union.steps)
+    lower, upper = outwards(1 - union.upper, 1 - union.lower, 0)
+    interval = outwards(1 - union.interval[1], 1 - union.interval[0], 0)
+    method = "bounds" if union.exact else union.method
+    return Result(value, log_value, False, lower, upper, interval, method, union.steps)
+
+
+def _width(result: Result) -> float:
+    return result.interval[1] - result.interval[0]
+
+
+def _is_within(result: Result, epsilon: float | None) -> bool:
+    low, high = result.interval
+    return epsilon is not None and high * (1 - epsilon) <= result.value <= low * (1 + epsilon)
+
+
+def _cause(limit: LimitExceeded) -> str:
+    return str(limit).partition("; the value lies in")[0]
+
+
+def _restated(limit: LimitExceeded) -> LimitExceeded:
+    if limit.result is None:
+        return limit
+    result = _complement(limit.result)
+    bounds, advice = f"[{result.lower!r}, {result.upper!r}]", str(limit).rpartition("]")[2]
+    return LimitExceeded(f"{_cause(limit)}; the value lies in {bounds}{advice}", result)
