@@ -64,8 +64,18 @@ def _weighted_formula(
     return formula
 
 
+class Fields:
+    """What a problem holds. They stand apart so that a stored object of another class can turn into one.
+
+    A problem is a literal of a graph. A list is a graph with one lemma, which is built only if something needs it:
+    it has no `_setting`, and its `_formula` holds the proofs as well as the probabilities.
+    """
+
+    __slots__ = ("__weakref__", "_caveats", "_events", "_formula", "_literal", "_rows", "_setting")
+
+
 @final
-class Problem:
+class Problem(Fields):
     """A query with its probabilities, groups and evidence: validated, immutable and picklable.
 
     It is made from a list of proofs, by `ProofGraph.problem`, or by `read`.
@@ -85,9 +95,7 @@ class Problem:
         (0.375, 0.625)
     """
 
-    # A problem is a literal of a graph. A list is a graph with one lemma, which is built only if something needs it:
-    # it has no `_setting`, and its `_formula` holds the proofs as well as the probabilities.
-    __slots__ = ("__weakref__", "_caveats", "_events", "_formula", "_literal", "_rows", "_setting")
+    __slots__ = ()
 
     def __init__(self, proofs: Proofs, p: Probabilities, exclusive: Groups = (), given: Proofs | None = None) -> None:
         self._events: list[Any] = []

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._base.events import Event, Probabilities
 from .graph import NamedGraph
-from .problem import Caveats, Problem, Setting, with_caveats
+from .problem import Caveats, Fields, Problem, Setting, with_caveats
 from .reachability import Route, connection
 
 
@@ -18,7 +18,7 @@ def _loader(restore: Callable[..., Problem]) -> type:
         self.__class__ = Problem
         self._become(restore(*state[1:]))
 
-    return type(restore.__name__, (), {"__slots__": Problem.__slots__, "__setstate__": set_state})
+    return type(restore.__name__, (Fields,), {"__slots__": (), "__setstate__": set_state})
 
 
 def _weighted(graph: NamedGraph, p: Probabilities) -> Setting:

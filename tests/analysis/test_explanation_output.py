@@ -14,6 +14,7 @@ from proofunion import Not
 from proofunion._analysis.explanation import refutation
 from proofunion._cli import explain as command
 from proofunion._cli import main
+from proofunion._model.problem import with_caveats
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = ["[bold]a[/bold]", "<script>alert(1)</script>", r"$\frac{$ & $x$", "_:smile:"]
@@ -86,13 +87,8 @@ def test_a_missing_refutation_is_said_plainly(run, monkeypatch):
 
 
 def test_the_caveats_of_a_reader_show(run):
-    class Doubtful(pu.Problem):
-        _notes = ("proof 1 may be blocked",)
-
-        def solve(self, **options):
-            return hard_problem().solve(time_limit=0)
-
-    problem = Doubtful([["a"]], {"a": 0.5})
+    problem, least = pu.Problem([["a"]], {"a": 0.5}), pu.Problem([], {})
+    problem = with_caveats(problem, notes=("proof 1 may be blocked",), bounding=(least, problem))
     assert all(part in run(q=problem)[1] for part in ("~0.5", "note: proof 1 may be blocked", "NOT EXACT"))
     (found,) = json.loads(run("--json", q=problem)[1])
     assert (found["exact"], found["notes"][0]) == (False, "proof 1 may be blocked")

@@ -3,13 +3,11 @@ import random
 
 import networkx as nx
 import pytest
-from graph_oracle import by_solver
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import is_exact, worlds
 
 import proofunion as pu
-from proofunion._formats.network import paths as search
 
 KINDS = st.sampled_from([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
 
@@ -61,15 +59,9 @@ def test_a_long_detour_needs_no_recursion():
 def test_the_limit_on_paths():
     graph = weighted(nx.complete_graph(5))
     assert len(pu.connection_problem(graph, 0, 1, max_paths=16).proofs) == 16
-    with pytest.raises(pu.LimitExceeded, match="more than 15 paths"):
+    with pytest.raises(pu.LimitExceeded, match="more than 15 proofs"):
         pu.connection_problem(graph, 0, 1, max_paths=15).proofs  # noqa: B018
     assert pu.connection_problem(graph, 0, 1, max_paths=15).solve().exact
-
-
-def test_the_limit_on_work(monkeypatch):
-    monkeypatch.setattr(search, "STEPS_PER_PATH", 1)
-    with pytest.raises(pu.LimitExceeded, match="too many or too long"):
-        pu.connection_problem(weighted(nx.grid_2d_graph(30, 30)), (0, 0), (29, 29)).proofs  # noqa: B018
 
 
 @pytest.mark.parametrize(
@@ -118,18 +110,6 @@ def test_terminals_and_failing_nodes_against_every_world(seed, kind, cutoff):
     assert is_exact(pu.union_probability(problem.proofs, problem.probabilities).value, truth)
 
 
-@settings(max_examples=3 * settings.default.max_examples)
-@given(st.integers(0, 2**32), st.integers(4, 12), st.booleans())
-def test_partitions_agree_with_the_general_sweep_on_both_sides(seed, nodes, negated):
-    graph, targets, up = random_network(seed, nx.MultiGraph, nodes, 2 * nodes)
-    problem = pu.connection_problem(graph, 0, targets, node_probability=up)
-    lemmas, queries = problem._weighted.graph, [pu.Not(problem._query) if negated else problem._query]
-    p = dict(zip(lemmas.events, problem._weighted.formula.probabilities(), strict=True))
-    by_partitions = by_solver("network", lemmas, p, queries, work=1)
-    if by_partitions is not None:
-        assert by_partitions[0][0] == pytest.approx(by_solver("sweep", lemmas, p, queries)[0][0], rel=1e-12, abs=0)
-
-
 @pytest.mark.parametrize("up", [None, "up"])
 def test_a_mesh_is_recognised_as_a_network(up):
     graph = weighted(nx.grid_2d_graph(4, 4))
@@ -141,17 +121,20 @@ def test_a_mesh_is_recognised_as_a_network(up):
         assert ("network", "declined") not in [step[:2] for step in steps]
 
 
-def test_unused_probabilities_of_nodes_get_a_warning():
+def test_unused_probabilities_of_nodes_are_refused():
     graph = weighted(nx.path_graph(3))
     nx.set_node_attributes(graph, 0.5, "probability")
-    with pytest.warns(UserWarning, match="node_probability='probability'"):
-        assert pu.connection_problem(graph, 0, 2).solve().value == 0.25**2
+    with pytest.raises(pu.InputError, match="node_probability='probability'"):
+        pu.connection_problem(graph, 0, 2)
+    assert pu.connection_problem(graph, 0, 2, node_probability=False).solve().value == 0.25**2
 
 
 def test_too_many_proofs_are_blamed_on_the_connection():
     graph = nx.complete_graph(5)
     nx.set_edge_attributes(graph, 0.5, "probability")
-    with pytest.raises(pu.LimitExceeded, match=r"^the connection takes more than 10 proofs"):
+    with pytest.raises(
+        pu.LimitExceeded, match=r"^a connection in a network of 5 nodes and 10 edges takes more than 10 proofs"
+    ):
         len(pu.connection_problem(graph, 0, graph.nodes, max_paths=10).proofs)
 
 

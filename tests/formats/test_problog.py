@@ -101,14 +101,14 @@ def test_evidence_that_a_query_does_not_touch_is_not_multiplied_out():
     text = "0.5::a(N). 0.5::b(N). seen(N) :- a(N); b(N). evidence(seen(N)) :- between(1, 40, N). query(a(7))."
     assert values(read_here(text)) == pytest.approx({"a(7)": 2 / 3})
     assert sorted(read_here(text)["a(7)"].given) == [("a(7)",), ("b(7)",)]
-    assert read_here(text)["a(7)"]._flat().solve().value == pytest.approx(2 / 3)
+    assert pu.compare(read_here(text)["a(7)"]).exact == pytest.approx(2 / 3)
 
 
 def test_evidence_is_listed_if_it_bears_on_a_query_through_other_evidence_or_a_group():
     text = "0.5::a. 0.5::b; 0.2::c. 0.5::d. x :- a; b. evidence(x). evidence(\\+ c). query(a). query(d)."
     problems = read_here(text)
     assert problems["d"].given is None
-    assert problems["a"]._flat().solve().value == pytest.approx(0.4 / 0.65)
+    assert pu.compare(problems["a"]).exact == pytest.approx(0.4 / 0.65)
 
 
 def test_a_listing_does_not_hide_impossible_evidence():

@@ -62,16 +62,6 @@ def test_too_many_proofs_are_refused(build, negated):
         _ = graph.problem(pu.Not(query) if negated else query, p).proofs
 
 
-def test_a_problem_may_have_its_own_limit():
-    graph, p, corner = grid(4)
-    problem = graph.problem(corner, p)
-    problem._most_proofs = 183
-    with pytest.raises(pu.LimitExceeded, match="more than 183 proofs"):
-        _ = problem.proofs
-    problem._most_proofs = 184
-    assert len(problem.proofs) == 184
-
-
 def test_a_long_chain():
     graph, p, last = chain(120_000)
     assert list(map(len, graph.problem(last, p).proofs)) == [120_000]

@@ -126,7 +126,7 @@ def test_an_attribute_cannot_be_a_failure_of_edges_and_a_success_of_nodes():
     graph = nx.Graph()
     graph.add_edges_from(["sa", "at"], q=1e-3)
     graph.nodes["a"]["q"] = 1e-3
-    with pytest.warns(UserWarning, match="an attribute of its own, with each node's chance to work"):
+    with pytest.raises(pu.InputError, match="an attribute of its own, with each node's chance to work"):
         pu.connection_problem(graph, "s", "t", failure="q")
     with pytest.raises(pu.InputError, match="both name 'q'"):
         pu.connection_problem(graph, "s", "t", failure="q", node_probability="q")
