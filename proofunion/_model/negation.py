@@ -19,6 +19,7 @@ from .._engine.planner import solve
 
 _LEAST_BY_SUBTRACTION = 1e-9  # of which 24 digits of the union leave more than twelve
 _MOST_CHOICES = 1e9  # many of them repeat or contain others
+_TOO_SMALL = "the negation is too small to get by subtraction"
 _WIDE = 0.1  # an interval, as a share of its upper end, that is worth a second try
 
 
@@ -27,7 +28,9 @@ def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result
     try:
         union = solve(formula, options._replace(seconds=options.seconds / 2) if options.timed else options)
     except LimitExceeded as limit:
-        raise _restated(limit) from None
+        raise LimitExceeded(
+            limit.reason, limit.result and _complement(limit.result), limit.cause, limit.advice
+        ) from None
     first, options = _complement(union), options._replace(seconds=limits.seconds_left)
     if _is_enough(union, first, options.epsilon):
         return first
@@ -39,10 +42,10 @@ def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result
     except LimitExceeded as limit:
         if options.timed:
             return first
-        raise LimitExceeded(f"the negation is too small to get by subtraction: {_cause(limit)}", first) from None
+        raise LimitExceeded(f"{_TOO_SMALL}: {limit.reason}", first, limit.cause) from None
     best = second if second.exact or _width(second) < _width(first) else first
     if not (best.exact or options.timed or _is_within(best, options.epsilon)):
-        raise LimitExceeded("the negation is too small to get by subtraction, and out of reach by itself", best)
+        raise LimitExceeded(f"{_TOO_SMALL}, and out of reach by itself", best)
     return dataclasses.replace(best, steps=Steps([*first.steps, *second.steps]))
 
 
@@ -82,15 +85,3 @@ def _width(result: Result) -> float:
 def _is_within(result: Result, epsilon: float | None) -> bool:
     low, high = result.interval
     return epsilon is not None and high * (1 - epsilon) <= result.value <= low * (1 + epsilon)
-
-
-def _cause(limit: LimitExceeded) -> str:
-    return str(limit).partition("; the value lies in")[0]
-
-
-def _restated(limit: LimitExceeded) -> LimitExceeded:
-    if limit.result is None:
-        return limit
-    result = _complement(limit.result)
-    bounds, advice = f"[{result.lower!r}, {result.upper!r}]", str(limit).rpartition("]")[2]
-    return LimitExceeded(f"{_cause(limit)}; the value lies in {bounds}{advice}", result)

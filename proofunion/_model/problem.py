@@ -249,8 +249,8 @@ class Problem(Fields):
         try:
             result = with_caveats(self, notes=(), bounding=())._solve(options)
         except LimitExceeded as error:
-            error.result = error.result and qualified(error.result)
-            raise
+            reached = error.result and qualified(error.result)
+            raise LimitExceeded(error.reason, reached, error.cause, error.advice) from None
         return qualified(result)
 
     def _proofs(self, limits: Limits) -> Rows:
