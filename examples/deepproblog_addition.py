@@ -50,6 +50,7 @@ def main():
     if not args.plain:
         install()
 
+    torch.set_num_threads(1)  # the tensors are tiny
     torch.manual_seed(0)
     digits = load_digits()
     images, labels = torch.tensor(digits.data / 8 - 1, dtype=torch.float32), torch.tensor(digits.target)
