@@ -14,6 +14,7 @@ from .._base.errors import InputError, LimitExceeded
 from .._base.limits import Limits
 from .._base.options import checked_options
 from .._engine.gates import Gates
+from .._engine.sdd_compiler import EliminationTree, elimination_order, manager_for, union_of
 from .._engine.sdd_gates import sdds_of
 from .._model.problem import Problem
 from .atomic import atomic_path
@@ -33,9 +34,10 @@ def write_sdd(
     if suffix.lower() == ".vtree" or (os.path.exists(path) and not os.path.isfile(path)):
         raise InputError(f"cannot write {os.fspath(path)}: an SDD needs a plain file, with a .vtree file beside it")
     encoding = Encoding(problem, limits)
+    query = encoding.unions() if problem._is_list else encoding.netlist
     with atomic_path(path) as sdd, atomic_path(f"{stem}.vtree") as vtree, tempfile.TemporaryDirectory() as folder:
         try:
-            run_isolated(_compile, (encoding.netlist, encoding.groups, encoding.true, folder), limits)
+            run_isolated(_compile, (query, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:
             raise LimitExceeded(f"the SDD could not be compiled: {limit}") from None
         for name, draft, comments in (
@@ -47,16 +49,29 @@ def write_sdd(
                 shutil.copyfileobj(saved, file)
 
 
-def _compile(netlist: Netlist, groups: list[list[int]], true: int, folder: str) -> None:
+def _compile(query: Netlist | list[list[list[int]]], groups: list[list[int]], true: int, folder: str) -> None:
     """Runs in the child process. A group's variables stay together in the vtree, as one block."""
     grouped = set(chain.from_iterable(groups))
     blocks = groups + [[variable] for variable in range(1, true + 1) if variable not in grouped]
-    manager, outputs = sdds_of(Gates(netlist.gates), blocks, netlist.variables)
+    if isinstance(query, Netlist):
+        manager, outputs = sdds_of(Gates(query.gates), blocks, query.variables)
+    else:
+        manager, outputs = _sdds_of_unions(query, blocks)
     root = reduce(manager.conjoin, outputs, manager.literal(true))
     for group in groups:
         root &= _exactly_one(manager, group)
     root.save(os.fsencode(os.path.join(folder, "sdd")))
     manager.vtree().save(os.fsencode(os.path.join(folder, "vtree")))
+
+
+def _sdds_of_unions(unions: list[list[list[int]]], blocks: list[list[int]]) -> tuple[Any, list[Any]]:
+    """Along a tree decomposition of the proofs, which is many times as fast as gate by gate."""
+    block_of = {variable: index for index, block in enumerate(blocks) for variable in block}
+    scopes = [[block_of[abs(literal)] for literal in proof] for proof in chain.from_iterable(unions)]
+    tree = EliminationTree(scopes, elimination_order(scopes, len(blocks)))
+    manager = manager_for(tree, blocks)
+    numbered = (dict(enumerate(proofs, first)) for proofs, first in zip(unions, (0, len(unions[0])), strict=False))
+    return manager, [union_of(manager, tree, proofs, manager.literal) for proofs in numbered]
 
 
 def _exactly_one(manager: Any, variables: list[int]) -> Any:

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._base.errors import InputError, LimitExceeded
+from .._base.events import Event, Not
 from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.result import Result
@@ -33,6 +34,7 @@ class Netlist(NamedTuple):
 
 class Encoding:
     def __init__(self, problem: Problem, limits: Limits) -> None:
+        self._problem = problem
         self.events = sorted_if_possible(problem.events)
         self._number = {event: number for number, event in enumerate(self.events, 1)}
         p = problem.probabilities
@@ -53,6 +55,15 @@ class Encoding:
         outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
         gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
         self.netlist = Netlist(gates, [self._number[event] for event in events])
+
+    def unions(self) -> list[list[list[int]]]:
+        """The proofs of a list, and those of any evidence, over the variables."""
+        problem = self._problem
+        lists = [proofs for proofs in (problem.proofs, problem.given) if proofs is not None]
+        return [[list(map(self._literal, dict.fromkeys(proof))) or [self.true] for proof in proofs] for proofs in lists]
+
+    def _literal(self, premise: Event) -> int:
+        return -self._number[premise.event] if isinstance(premise, Not) else self._number[premise]
 
     def legend(self) -> Iterator[str]:
         """Comment lines that say what the variables stand for. A name is a JSON string, so it stays on its line."""
