@@ -5,6 +5,8 @@ Backend.create_from(model).evaluate()    # or, after install(), whatever uses Pr
 
 from __future__ import annotations
 
+import contextlib
+
 try:
     import problog
 except ModuleNotFoundError as error:
@@ -12,13 +14,18 @@ except ModuleNotFoundError as error:
         "proofunion.problog needs an extra: pip install 'proofunion[problog]'", name=error.name
     ) from error
 
+from .._formats.problog.repairs import repairs
 from ._backend import Backend
 from ._evaluator import Estimate
 
 __all__ = ["Backend", "Estimate", "install"]
 
+_installed = contextlib.ExitStack()
+
 
 def install() -> None:
     """Makes `Backend` ProbLog's default in this process, and gives it the name "proofunion"."""
+    _installed.close()
+    _installed.enter_context(repairs.applied())
     Backend.transform_preference = 0  # the lowest wins, and ProbLog's own start at 10
     problog._evaluatables["proofunion"] = Backend

@@ -1,4 +1,4 @@
-"""ProbLog's own command, with this engine as its default back end."""
+"""ProbLog's own command, with this engine as its default back end and behind the tasks `mpe` and `sample`."""
 
 import sys
 
@@ -8,4 +8,8 @@ from . import install
 
 if __name__ == "__main__":
     install()
+    if sys.argv[1:2] == ["sample"]:
+        from ._sampling import sampling
+
+        sampling.apply()
     sys.exit(main(sys.argv[1:]))

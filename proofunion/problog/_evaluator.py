@@ -15,18 +15,28 @@ from .._base.result import Result
 from .._formats.problog.ground_program import Key
 from ._fallback import Compiled
 from ._structure import Answer, Conjunction, Structure, Unserved
-from ._weights import Weights
+from ._weights import Weights, fact_key
 
-_OPTIONS = ("time_limit", "memory_limit", "epsilon", "delta", "seed")
+OPTIONS = ("time_limit", "memory_limit", "epsilon", "delta", "seed")
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False, "none": None}
 
 
 class Estimate(float):
-    """A value that is not exact, which takes `time_limit` or `epsilon`. `result` has its bounds."""
+    """A value that is not exact, which takes `time_limit` or `epsilon`. It is NaN if only bounds are known."""
 
     result: Result
+    """It has the bounds."""
 
     def __repr__(self) -> str:
         return f"Estimate({float(self)!r}, lower={self.result.lower!r}, upper={self.result.upper!r})"
+
+
+def truth(name: Any, value: Any) -> bool | None:
+    """The value of evidence, in Python's words or ProbLog's. ProbLog itself would take the term `false` for true."""
+    try:
+        return _TRUTHS[str(value).lower()]
+    except KeyError:
+        raise InvalidValue(f"The evidence on {name} has the value {value}; it must be true, false or none") from None
 
 
 class Memory:
@@ -40,8 +50,8 @@ class Memory:
 
     def structure(self, formula: Any) -> Structure:
         names = formula.labeled() + formula.evidence_all()
-        if self._structure is None or self._state != (formula._nodes, names):
-            self._state = list(formula._nodes), names
+        if self._structure is None or self._state != (formula._nodes, names, formula.constraints()):
+            self._state = list(formula._nodes), names, list(formula.constraints())
             self._structure, self._compiled = Structure(formula, [key for _, key, _ in names]), None
         return self._structure
 
@@ -59,7 +69,7 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
         self,
         formula: Any,
         semiring: Any,
-        weights: Mapping[Any, Any] | None,
+        weights: Mapping[Key, Any],
         memory: Memory,
         wanted_nodes: list[Key] | None = None,
         **options: Any,
@@ -67,8 +77,10 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
         """`wanted_nodes`, if known, are all that will be asked for."""
         super().__init__(formula, semiring, weights)
         self._memory, self._wanted = memory, wanted_nodes
+        self._set_weights: dict[int, tuple[Any, Any]] = {}
+        self._is_stale = True
         options = {**memory.options, **options}
-        self._options = {name: options[name] for name in _OPTIONS if options.get(name) is not None}
+        self._options = {name: options[name] for name in OPTIONS if options.get(name) is not None}
         self._needs_exact = not {"time_limit", "epsilon"} & self._options.keys()
         if self._needs_exact and options.get("timeout"):  # the command's
             self._options["time_limit"] = options["timeout"]
@@ -77,16 +89,40 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
         except InputError as error:
             raise InvalidValue(str(error)) from None
 
+    def add_evidence(self, node: int) -> None:
+        super().add_evidence(node)
+        self._is_stale = True
+
+    def clear_evidence(self) -> None:
+        super().clear_evidence()
+        self._is_stale = True
+
+    def set_evidence(self, index: int, value: bool | None) -> None:
+        """Replaces what was known of the node."""
+        kept, holds = [key for key in self.evidence() if abs(key) != abs(index)], truth(index, value)
+        self.clear_evidence()
+        for key in kept if holds is None else [*kept, index if holds else self.formula.negate(index)]:
+            self.add_evidence(key)
+
+    def set_weight(self, index: int, pos: Any, neg: Any) -> None:
+        """The weights of a fact holding and failing, in the semiring's own form. They stay until they are set again."""
+        if not fact_key(self.formula, index):
+            raise InvalidValue("What is certain cannot have a weight")
+        self._set_weights[abs(index)] = (pos, neg) if index > 0 else (neg, pos)
+        self._is_stale = True
+
     def propagate(self) -> None:
         """Callers expect impossible evidence to be refused here."""
         self._structure = self._memory.structure(self.formula)
-        self._evidence = tuple(dict.fromkeys(key for key in self.evidence() if key != 0))
+        self._evidence = tuple(
+            dict.fromkeys(key for key in [*self.evidence(), *self._structure.constraints] if key != 0)
+        )
         self._answers: dict[Key, Answer] = {}
         self._delegate: Any = None
         if None in self._evidence:
             raise InconsistentEvidenceError(context=" during evaluation")
         try:
-            self._weights = Weights(self.formula, self._structure, self.semiring, self.given_weights)
+            self._weigh()
             self._include([*self._evidence, *(self._wanted or ())])
             if self._wanted is None:
                 self._likelihood = self._solve_evidence()
@@ -94,8 +130,11 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
                 self._solve_nodes(self._wanted)
         except Unserved:
             self._hand_over()
+        self._is_stale = False
 
     def evaluate(self, index: Key) -> Any:
+        if self._is_stale:
+            self.propagate()
         if self._delegate is None and index not in self._answers:
             try:
                 self._include([index])
@@ -112,15 +151,22 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
 
     def evaluate_evidence(self, recompute: bool = False) -> Any:
         """The probability of all the evidence, as from `ddnnf`. That of `sdd` leaves out the facts observed."""
+        if self._is_stale:
+            self.propagate()
         return self._shown(self._likelihood) if self._delegate is None else self._delegate.evaluate_evidence()
 
     def _include(self, keys: Iterable[Key]) -> None:
         """Any node may be asked for or observed, also one that no query depends on."""
         if others := [key for key in keys if key not in self._structure]:
             self._structure = Structure(self.formula, [*others, *self._structure.atoms, *self._structure.goals])
-            self._weights = Weights(self.formula, self._structure, self.semiring, self.given_weights)
+            self._weigh()
+
+    def _weigh(self) -> None:
+        self._weights = Weights(self.formula, self._structure, self.semiring, self.given_weights, self._set_weights)
 
     def _hand_over(self) -> None:
+        if self._structure.constraints:
+            raise CompilationError("This takes ProbLog's own compiler, which would drop the formula's constraints")
         stated = self.formula.get_weights()
         weights = {
             key: stated[key]
@@ -128,7 +174,9 @@ class BackendEvaluator(Evaluator):  # type: ignore[misc]
             if stated.get(key, atom.probability) is not atom.probability
         }
         compiled = self._memory.compiled(self.formula)
-        self._delegate = compiled.evaluator(self.semiring, weights | dict(self.given_weights or {}), self._evidence)
+        self._delegate = compiled.evaluator(
+            self.semiring, weights | self.given_weights, self._set_weights, self._evidence
+        )
 
     def _solve_evidence(self) -> Answer:
         if not self._evidence:

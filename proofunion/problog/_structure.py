@@ -5,13 +5,17 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
+
+from problog.constraint import ConstraintAD
 
 from .._base.errors import InputError, LimitExceeded
 from .._base.result import Result
 from .._circuit import Circuit
-from .._formats.problog.ground_program import Key, groups_of, nodes_below, translated
+from .._formats.problog.ground_program import Goal, Key, groups_of, nodes_below, translated
+from .._model.proof_graph import ProofGraph
 
 Conjunction: TypeAlias = tuple[Key, ...]
 
@@ -33,15 +37,31 @@ class Structure:
     """The part of a formula that the roots depend on."""
 
     def __init__(self, formula: Any, roots: Iterable[Key]) -> None:
-        self.atoms, self.goals = nodes_below(formula, roots)
+        clauses = [
+            tuple(clause)
+            for constraint in formula.constraints()
+            if not isinstance(constraint, ConstraintAD)
+            for clause in constraint.as_clauses()
+        ]
+        # Each becomes a goal that must hold, under a key that the formula has not used.
+        self.constraints = {key: Goal(None, False, clause) for key, clause in enumerate(clauses, len(formula) + 1)}
+        self.atoms, self.goals = nodes_below(formula, chain(set(roots).difference(self.constraints), *clauses))
+        self.goals |= self.constraints
         self.groups = groups_of(self.atoms)
         self._questions: dict[tuple[tuple[Conjunction, ...], Conjunction], Question] = {}
 
     def __contains__(self, key: Key) -> bool:
         return not key or abs(key) in self.atoms or abs(key) in self.goals
 
+    def graph(self, goals: Iterable[Conjunction], evidence: Conjunction) -> ProofGraph:
+        """Each goal is a lemma."""
+        try:
+            return translated(self.goals, self.groups, evidence, {goal: goal for goal in goals})
+        except InputError as error:  # a cycle through negation
+            raise Unserved from error
+
     def question(self, goals: tuple[Conjunction, ...], evidence: Conjunction) -> Question:
-        question = self._questions.pop((goals, evidence), None) or Question(self, goals, evidence)
+        question = self._questions.pop((goals, evidence), None) or Question(self.graph(goals, evidence), goals)
         self._questions[goals, evidence] = question
         if len(self._questions) > _QUESTIONS_KEPT:
             del self._questions[next(iter(self._questions))]
@@ -51,12 +71,8 @@ class Structure:
 class Question:
     """Some goals under some evidence. It is solved anew for each set of weights, until a circuit pays."""
 
-    def __init__(self, structure: Structure, goals: tuple[Conjunction, ...], evidence: Conjunction) -> None:
-        self._goals = goals
-        try:
-            self._graph = translated(structure.goals, structure.groups, evidence, {goal: goal for goal in goals})
-        except InputError as error:  # a cycle through negation
-            raise Unserved from error
+    def __init__(self, graph: ProofGraph, goals: tuple[Conjunction, ...]) -> None:
+        self._graph, self._goals = graph, goals
         self._circuit: Circuit | None = None
         self._seconds_solving = self._seconds_tried = 0.0
 

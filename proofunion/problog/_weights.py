@@ -9,6 +9,7 @@ from typing import Any
 from problog.errors import InvalidValue
 from problog.evaluator import SemiringLogProbability, SemiringProbability
 
+from .._formats.problog.ground_program import Key
 from ._structure import Structure, Unserved
 
 _OPERATIONS = ("one", "zero", "plus", "times", "negate", "normalize", "is_nsp")
@@ -18,6 +19,14 @@ _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
 _LAST_DIGITS = 1e-14  # what logarithms and normalising may leave of a sum of 1
 
 
+def fact_key(formula: Any, name: Any) -> Key:
+    """Of a term or key that is to get a weight. ProbLog's `sdd` would ignore that of a derived goal."""
+    key: Key = name if isinstance(name, int) else formula.get_node_by_name(name)
+    if key and type(formula.get_node(abs(key))).__name__ != "atom":
+        raise InvalidValue(f"{name} is derived by rules, so it cannot have a weight; weigh a fact, or add evidence")
+    return key
+
+
 def _inherits(semiring: Any, base: type, methods: tuple[str, ...]) -> bool:
     return all(getattr(getattr(semiring, name), "__func__", None) is getattr(base, name) for name in methods)
 
@@ -25,7 +34,15 @@ def _inherits(semiring: Any, base: type, methods: tuple[str, ...]) -> bool:
 class Weights:
     """A semiring is served if it has ProbLog's own arithmetic of probabilities, wherever its values come from."""
 
-    def __init__(self, formula: Any, structure: Structure, semiring: Any, changed: Mapping[Any, Any] | None) -> None:
+    def __init__(
+        self,
+        formula: Any,
+        structure: Structure,
+        semiring: Any,
+        changed: Mapping[Key, Any],
+        pairs: Mapping[int, tuple[Any, Any]],
+    ) -> None:
+        """`changed` has weights as a program states them, and `pairs` the semiring's own, for holding and failing."""
         self.is_log = isinstance(semiring, SemiringLogProbability)
         base = SemiringLogProbability if self.is_log else SemiringProbability
         if not isinstance(semiring, base) or not _inherits(semiring, base, _ARITHMETIC):
@@ -33,15 +50,20 @@ class Weights:
         self._formula, self._semiring = formula, semiring
         self._reads_numbers = _inherits(semiring, base, _VALUES)
         self._has_one_value = _inherits(semiring, base, _VALUES[1:])
-        self.may_change = bool(changed) or not self._reads_numbers
+        self.may_change = bool(changed or pairs) or not self._reads_numbers
         self.p: dict[int, float] = {}
-        for name, weight in (changed or {}).items():
-            key = name if isinstance(name, int) else formula.get_node_by_name(name)
-            if not key or abs(key) in structure.goals:  # what that does depends on how ProbLog compacts the formula
+        for key, weight in changed.items():
+            if not key:
                 raise Unserved
             if abs(key) in structure.atoms:
                 chance = self._chance(key, weight)
                 self.p[abs(key)] = chance if key > 0 else 1 - chance
+        for key in pairs.keys() & structure.atoms.keys():
+            holds, fails = map(self._number, pairs[key])
+            is_head = fails == 1 and any(key in group for group in structure.groups)  # as ProbLog weighs heads
+            if not is_head and not math.isclose(holds + fails, 1, rel_tol=_ROUNDING):
+                raise Unserved
+            self.p[key] = min(max(holds, 0.0), 1.0)
         stated = formula.get_weights()
         self.p |= {key: self._chance(key, stated.get(key, True)) for key in structure.atoms if key not in self.p}
         for group in structure.groups:

@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import math
 import pickle
@@ -14,6 +15,7 @@ RECURSION_LIMIT = sys.getrecursionlimit()
 problog = pytest.importorskip("problog")
 sys.setrecursionlimit(RECURSION_LIMIT)  # ProbLog raises it, which would hide overflows in other tests
 
+from problog.constraint import ClauseConstraint  # noqa: E402
 from problog.engine import DefaultEngine  # noqa: E402
 from problog.errors import CompilationError, GroundingError, InconsistentEvidenceError, InvalidValue  # noqa: E402
 from problog.evaluator import SemiringLogProbability, SemiringProbability, SemiringSymbolic  # noqa: E402
@@ -25,6 +27,7 @@ from problog.sdd_formula import SDD  # noqa: E402
 from problog.tasks import dtproblog  # noqa: E402
 from problog.tasks import map as map_task  # noqa: E402
 
+import proofunion.problog  # noqa: E402
 from proofunion.problog import Backend, Estimate, _fallback, install  # noqa: E402
 
 term = Term.from_string
@@ -39,7 +42,9 @@ MODEL = """
 def installed(monkeypatch):
     monkeypatch.setattr(Backend, "transform_preference", Backend.transform_preference)
     monkeypatch.setattr(problog, "_evaluatables", dict(problog._evaluatables))
-    return install
+    monkeypatch.setattr(proofunion.problog, "_installed", contextlib.ExitStack())
+    with proofunion.problog._installed:
+        yield install
 
 
 @pytest.fixture
@@ -76,7 +81,8 @@ def test_random_programs_agree_with_sdd_under_new_weights_and_evidence(seed, pro
             "weights": {name: rng.choice([0, 1, 0.45, 0.9]) for name in facts if rng.random() < 0.5},
             "evidence": {name: rng.choice([True, False, None]) for name, key, _ in formula.evidence_all() if key},
         }
-        if not propagate:  # which builds the evidence into the ground program
+        # Propagating builds the evidence into the formula, and `sdd` never lets go of evidence on a constant.
+        if not propagate and all(key for _, key, _ in formula.evidence_all()):
             assert outcome(ours, **options) == pytest.approx(outcome(theirs, **options), abs=1e-9)
 
 
@@ -194,6 +200,105 @@ def test_errors_are_problogs_own(text, error, no_fallback):
             kind.create_from(PrologString(text)).evaluate()
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("1e-18::a. query(a).", 1e-18),
+        ("P::a :- P is 1e-9 * 1.4e-9. query(a).", 1.4e-18),
+        ("0.5::p(x,Y) :- Y = y. evidence(p(X,X), false). a :- p(x,y). query(a).", 0.5),
+        ("0.6::c. 0.9::a. w :- subquery(c, P), P > 0.25, a. 0.2::w. evidence(w). query(a).", 0.9 / 0.92),
+        ("0.5::a. 0.5::b. :- a, b. query(a).", "constraint"),
+        ("a:0.4. 0.1::a. query(a).", "cplint"),
+        ("0.5::a. evidence(a, 1). query(a).", "true or false"),
+        ("0.7::a; 0.7::b. query(a).", "sums to 1.4"),
+    ],
+)
+@pytest.mark.parametrize("by_default", [False, True])
+def test_what_problog_misreads_is_right_or_refused(text, expected, by_default, installed):
+    if by_default:
+        installed()
+    kind = problog.get_evaluatable() if by_default else Backend
+    if isinstance(expected, str):
+        with pytest.raises(GroundingError, match=expected):
+            kind.create_from(PrologString(text))
+    else:
+        assert kind.create_from(PrologString(text)).evaluate() == pytest.approx({term("a"): expected}, rel=1e-12, abs=0)
+
+
+LAWN = "0.3::rain. 0.4::hose. 0.2::sun; 0.5::fog. wet :- rain; hose; fog. query(rain). query(wet). query(sun)."
+
+
+def test_evidence_may_be_on_any_query():
+    formula = Backend.create_from(PrologString(LAWN + " evidence(hose, false)."))
+    rain, wet = term("rain"), term("wet")
+    assert formula.evaluate(evidence={wet: True})[rain] == pytest.approx(0.3 / 0.79)
+    assert formula.evaluate(evidence={wet: True}, keep_evidence=True)[rain] == pytest.approx(0.3 / 0.65)
+    assert formula.evaluate(evidence={wet: term("false")})[rain] == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"weight": {}}, "is it 'weights'"),
+        ({"evidences": {}}, "is it 'evidence'"),
+        ({"timelimit": 1}, "is it 'time_limit'"),
+        ({"eps": 0.1}, "is it 'epsilon'"),
+        ({"evidence": {term("hose"): True}}, r"add evidence\(hose, none\)"),
+        ({"evidence": {"wet": True}}, "no Term"),
+        ({"evidence": {term("wet"): "yes"}}, "true, false or none"),
+        ({"weights": {term("wet"): 0.5}}, "derived by rules"),
+    ],
+)
+def test_an_argument_is_never_ignored(options, message):
+    with pytest.raises(InvalidValue, match=message):
+        Backend.create_from(PrologString(LAWN)).evaluate(**options)
+
+
+def test_evidence_that_was_propagated_cannot_be_taken_back():
+    formula = Backend.create_from(PrologString(LAWN + " evidence(hose)."), propagate_evidence=True)
+    assert formula.evaluate(evidence={term("rain"): True}, keep_evidence=True)[term("wet")] == 1
+    with pytest.raises(InvalidValue, match="propagate_evidence"):
+        formula.evaluate(evidence={term("hose"): False})
+
+
+def test_a_constraint_on_the_formula_holds():
+    formula = Backend.create_from(PrologString(LAWN))
+    assert formula.evaluate()[term("wet")] == pytest.approx(0.79)
+    wet, sun = map(formula.get_node_by_name, map(term, ["wet", "sun"]))
+    formula.add_constraint(ClauseConstraint([-wet, -sun]))
+    assert formula.evaluate()[term("wet")] == pytest.approx((0.79 - 0.2 * 0.58) / (1 - 0.2 * 0.58))
+    with pytest.raises(CompilationError, match="constraints"):
+        formula.evaluate(semiring=Likeliest())
+
+
+@pytest.mark.parametrize("semiring", [SemiringProbability(), SemiringLogProbability()], ids=["plain", "log"])
+def test_an_evaluator_takes_new_weights_and_evidence(semiring, no_fallback):
+    formula = Backend.create_from(PrologString(LAWN))
+    rain, wet, sun = (key for _, key in formula.queries())
+    evaluator = formula.get_evaluator(semiring)
+    evaluator.set_weight(rain, semiring.value(0.9), semiring.value(0.1))
+    assert evaluator.evaluate(wet) == pytest.approx(0.97)
+    evaluator.set_evidence(wet, True)
+    assert (evaluator.evaluate(rain), evaluator.evaluate_evidence()) == pytest.approx((0.9 / 0.97, 0.97))
+    evaluator.set_evidence(wet, False)
+    evaluator.set_weight(sun, semiring.value(0.4), semiring.one())
+    assert (evaluator.evaluate(rain), evaluator.evaluate(sun)) == pytest.approx((0, 0.8))
+    evaluator.set_evidence(rain, True)
+    with pytest.raises(InconsistentEvidenceError):
+        evaluator.evaluate(sun)
+    evaluator.clear_evidence()
+    assert evaluator.evaluate(rain) == pytest.approx(0.9)
+    assert formula.evaluate(rain) == pytest.approx(0.3)
+
+
+def test_weights_that_are_set_reach_problog_too():
+    formula = Backend.create_from(PrologString(LAWN))
+    rain, wet, _ = (key for _, key in formula.queries())
+    evaluator = formula.get_evaluator(SemiringProbability())
+    evaluator.set_weight(rain, 3, 1)
+    assert evaluator.evaluate(wet) == pytest.approx(1 - 0.25 * 0.6 * 0.5)
+
+
 def tangle():
     rng = random.Random(0)
     rules = "".join(f"q :- {', '.join(f'a({i})' for i in rng.sample(range(200), 5))}.\n" for _ in range(400))
@@ -206,7 +311,7 @@ def test_a_value_is_exact_unless_the_caller_says_otherwise():
         results = formula.evaluate(**options)
         value = results[term("q")]
         assert isinstance(value, Estimate)
-        assert value.result.lower <= value <= value.result.upper
+        assert math.isnan(value) or value.result.lower <= value <= value.result.upper
         assert repr(value).startswith("Estimate(")
     with pytest.raises(CompilationError, match=r"q: .*memory limit"):
         formula.evaluate(memory_limit=1)
