@@ -48,13 +48,14 @@ class DenseGraph {
 }  // namespace
 
 std::optional<EliminationOrder> min_fill_order(const Family& scopes, std::span<const float> values,
-                                               double largest_table, uint64_t seed, bool weighs, Budget& budget) {
+                                               double largest_table, uint64_t seed, float links_per_bit,
+                                               Budget& budget) {
   const auto variables = static_cast<uint32_t>(values.size());
   DenseGraph graph(variables);
   Vec<int> fill(variables);     // the edges that eliminating each variable would add
   Vec<float> width(variables);  // the logarithm of the entries of its table
   Vec<float> bits;
-  for (float count : values) bits.push_back(weighs && count ? std::log2(count) : 0);
+  for (float count : values) bits.push_back(links_per_bit > 0 && count ? std::log2(count) : 0);
   width = bits;
   auto link_all = [&](Row scope) {
     budget.spend(10 + 2 * scope.size() * scope.size());
@@ -77,7 +78,6 @@ std::optional<EliminationOrder> min_fill_order(const Family& scopes, std::span<c
     if (values[variable]) left.push_back(variable);
   for (size_t i = 1; i < left.size() && seed; ++i) std::swap(left[i], left[scramble(seed << 32 | i) % (i + 1)]);
 
-  const float links_per_bit = std::ldexp(0.01f, 2 * static_cast<int>(seed % 6));
   EliminationOrder order;
   while (!left.empty()) {
     budget.spend(100 + 2 * left.size());

@@ -24,9 +24,10 @@ struct EliminationOrder {
 };
 
 // Each scope links its variables, and `values` has the number of values of each; one that has none is left out. Gives
-// up once a table would have more than `largest_table` entries. The seed breaks ties, and with `weighs` a smaller table
-// is worth a few links.
+// up once a table would have more than `largest_table` entries. The seed breaks ties, and a table of half the size
+// is worth `links_per_bit` links.
 std::optional<EliminationOrder> min_fill_order(const Family& scopes, std::span<const float> values,
-                                               double largest_table, uint64_t seed, bool weighs, Budget& budget);
+                                               double largest_table, uint64_t seed, float links_per_bit,
+                                               Budget& budget);
 
 }  // namespace proofunion

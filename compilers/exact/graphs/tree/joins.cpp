@@ -1,7 +1,7 @@
 // Plans by eliminating variables: all tables at a variable are joined, and it is forgotten. Those of few neighbours go
 // first, which reduces series and parallel edges and cuts off pendant blocks. What is left is taken by least degree or
-// least fill, for a tree decomposition, or swept by one growing table, whose joins are all with small ones.
-// Later tries mostly vary the end of the best order so far, which is where the large tables are.
+// least fill, for a tree decomposition, or by one growing table, whose joins are all with small ones.
+// Later attempts mostly vary the end of the best order so far, which is where the large tables are.
 #include "exact/graphs/tree/joins.hpp"
 
 #include <array>
@@ -15,6 +15,7 @@ namespace {
 constexpr uint32_t too_wide = 32, most_tables_counted = 48;
 constexpr size_t most_variables_for_long_shot = 600;      // least fill is quadratic
 constexpr double cost_per_join = 10, states_of_edge = 4;  // at most, if it stands for several
+constexpr double penalty_for_excess = 4;  // so that a plan that fits the memory wins, though it costs more
 
 // Fitted to the tables of sparse cycles. A variable that is founded here has more states: most if it is read too, or is
 // a vertex that has had all its arcs. Vertices agree more often than by chance, since the true ones have more states.
@@ -24,16 +25,36 @@ constexpr double if_open = 1.5, if_not_read = 1.2, if_complete = 1.5, most_value
 constexpr double if_marked[] = {0, 0.15, 0.3, 0.4};
 
 struct Strategy {
-  uint32_t degree;  // up to which variables go first
-  bool by_fill;     // the rest; or else they are swept
+  uint32_t degree;          // up to which variables go first
+  float links_per_bit = 0;  // for least fill, which then takes the rest; with 0, a growing table does
+  bool breaks_ties = true;  // at random
+  // How many neighbours more than the best a variable may have, and yet start a growing table or go next in it.
+  uint32_t start_slack = 0;
+  double step_slack = 0;
 };
 constexpr Strategy for_sparse[strategies] = {
-    {too_wide - 1, false}, {2, false}, {2, true}, {3, false}, {2, true}, {4, false}};
+    {.degree = too_wide - 1, .breaks_ties = false}, {.degree = 2, .breaks_ties = false},
+    {.degree = 2, .links_per_bit = 0.16f},          {.degree = 3},
+    {.degree = 2, .links_per_bit = 2.56f},          {.degree = 4}};
+constexpr Strategy for_dense[strategies] = {{1, 0.01f, false}, {1, 0.04f, false}, {1, 0.16f},
+                                            {1, 0.64f},        {1, 2.56f},        {1, 10.24f}};
 
-class Planner {
+// Random choices that depend only on the number of the attempt.
+class Dice {
  public:
-  Planner(const Shapes& shapes, uint64_t seed, double enough, Budget& budget)
+  explicit Dice(uint64_t attempt) : state_(attempt << 8) {}
+  size_t below(size_t bound) { return scramble(++state_) % bound; }
+
+ private:
+  uint64_t state_;
+};
+
+// One attempt at a plan. It joins tables only on paper, and gives up once they cost `enough`.
+class Draft {
+ public:
+  Draft(const Shapes& shapes, Strategy strategy, uint64_t seed, double enough, Budget& budget)
       : shapes_(shapes),
+        strategy_(strategy),
         seed_(seed),
         enough_(enough),
         budget_(budget),
@@ -50,40 +71,22 @@ class Planner {
     for (uint32_t leaf = 0; leaf < shapes.scopes.size(); ++leaf) join_twin(leaf);
   }
 
-  Joins afresh() {
-    const Strategy strategy = shapes_.is_dense ? Strategy{1, true} : for_sparse[seed_ % std::size(for_sparse)];
-    if (!eliminate_by_degree(strategy.degree) || (strategy.by_fill && !eliminate_by_fill())) return {};
-    return finish();
-  }
-
-  Joins varying(Vec<uint32_t> order) {
-    uint64_t draws = seed_ << 8;
-    auto below = [&](size_t bound) { return scramble(++draws) % bound; };
-    for (size_t moves = 1 + below(2); moves-- > 0;) {
-      const size_t window = std::min<size_t>(order.size(), 12 << below(4));
-      uint32_t *from = order.end() - 1 - below(window), *to = order.end() - 1 - below(window);
-      if (below(4) == 0) *from ^= 1;
-      for (; from != to; from += from < to ? 1 : -1) std::swap(*from, from[from < to ? 1 : -1]);
-    }
-    for (size_t i = 0; i < order.size() && out_.cost < enough_; ++i) {
-      if (vertices_[order[i] / 2].tables > 1) join_twin(eliminate(order[i] / 2, order[i] % 2));
-      else out_.order.push_back(order[i]);
-    }
-    return finish();
-  }
-
- private:
-  Joins finish() {
-    if (out_.cost >= enough_ || !sweep()) return {};
+  // Follows the order as far as it goes, and then the strategy.
+  Joins following(std::span<const Elimination> order) {
+    for (size_t i = 0; i < order.size() && out_.cost < enough_; ++i) take(order[i]);
+    if (out_.cost >= enough_ || !eliminate_by_degree(strategy_.degree)) return {};
+    if ((strategy_.links_per_bit > 0 && !eliminate_by_fill()) || !eliminate_by_growing()) return {};
     bucket_.clear();
     for (uint32_t table = 0; table < tables_.size(); ++table)
       if (tables_[table].alive) bucket_.push_back(table);
     for (size_t next = 0; next + 1 < bucket_.size(); next += 2)
       bucket_.push_back(join(bucket_[next], bucket_[next + 1]));
     out_.scopes = std::move(scopes_);
+    if (out_.excess > 1) out_.cost *= penalty_for_excess * out_.excess;
     return out_.cost < enough_ ? std::move(out_) : Joins();
   }
 
+ private:
   struct Table {
     double states;
     uint32_t terminals_behind;
@@ -122,8 +125,7 @@ class Planner {
   uint32_t add_table(double states, double most, uint32_t terminals_behind = 0) {
     const auto table = static_cast<uint32_t>(tables_.size());
     tables_.push_back({shapes_.is_dense ? most : std::min(states, most), terminals_behind});
-    out_.states += tables_.back().states;
-    if (tables_.back().states > shapes_.most_states) out_.cost = INFINITY;
+    out_.excess = std::max(out_.excess, tables_.back().states / shapes_.most_states);
     scopes_.add(scope_);
     for (uint32_t vertex : scope_) {
       links_.push_back({table, std::exchange(vertices_[vertex].first_link, static_cast<uint32_t>(links_.size()))});
@@ -207,11 +209,17 @@ class Planner {
     return count;
   }
 
+  // A variable that has already left keeps its place, since another order may need it there.
+  void take(Elimination next) {
+    if (vertices_[next.variable].tables > 1) join_twin(eliminate(next.variable, next.smallest_first));
+    else out_.order.push_back(next);
+  }
+
   // The largest sparse table takes the others one by one, so that states merge after each. Dense ones never do, so the
   // small ones are joined first.
   uint32_t eliminate(uint32_t vertex) { return eliminate(vertex, shapes_.is_dense); }
   uint32_t eliminate(uint32_t vertex, bool smallest_first) {
-    out_.order.push_back(2 * vertex + smallest_first);
+    out_.order.push_back({vertex, smallest_first});
     bucket_.clear();
     for_each_table(vertex, [&](uint32_t table) { bucket_.push_back(table); });
     std::reverse(bucket_.begin(), bucket_.end());
@@ -273,6 +281,7 @@ class Planner {
       left.push_back(vertex);
       values.push_back(shapes_.variables[vertex].values * (shapes_.variables[vertex].is_vertex ? 4 : 1));
     }
+    if (std::ranges::none_of(left, [&](uint32_t vertex) { return vertices_[vertex].tables > 1; })) return true;
     const bool is_long_shot = !shapes_.is_dense && enough_ == INFINITY;  // least degree has found no plan at all
     if (is_long_shot && left.size() > most_variables_for_long_shot) return false;
     if (left.size() > most_variables_for_min_fill) return eliminate_by_degree(too_wide - 1);
@@ -282,14 +291,13 @@ class Planner {
     float most_values = 1;
     for (float count : values) most_values = std::max(most_values, count);
     const double largest = shapes_.is_dense ? enough_ : std::pow(double{most_values}, shapes_.widest + 1);
-    const auto order = min_fill_order(scopes, values, std::min(largest, 1e30), seed_, true, budget_);
+    const auto order = min_fill_order(scopes, values, std::min(largest, 1e30), seed_, strategy_.links_per_bit, budget_);
     for (size_t i = 0; order && i < left.size() && out_.cost < enough_; ++i)
-      if (const uint32_t vertex = left[order->variables[i]]; vertices_[vertex].tables > 1) join_twin(eliminate(vertex));
-      else out_.order.push_back(2 * vertex + shapes_.is_dense);
+      take({left[order->variables[i]], shapes_.is_dense});
     return order && out_.cost < enough_;
   }
 
-  uint64_t noise(uint32_t vertex) const { return seed_ < 2 ? 0 : scramble(seed_ << 32 | vertex); }
+  uint64_t noise(uint32_t vertex) const { return strategy_.breaks_ties ? scramble(seed_ << 32 | vertex) : 0; }
 
   bool eliminate_by_degree(uint32_t threshold) {
     std::array<Vec<uint32_t>, too_wide> queues;
@@ -300,7 +308,8 @@ class Planner {
       if (std::exchange(vertices_[vertex].queued_at, place) == place || place > threshold) return;
       Vec<uint32_t>& queue = queues[place];
       queue.push_back(vertex);
-      if (seed_ >= 2) std::swap(queue.back(), queue[heads[place] + noise(vertex) % (queue.size() - heads[place])]);
+      if (strategy_.breaks_ties)
+        std::swap(queue.back(), queue[heads[place] + noise(vertex) % (queue.size() - heads[place])]);
       lowest = std::min(lowest, place);
     };
     for (uint32_t vertex = 0; vertex < vertices_.size(); ++vertex) enqueue(vertex);
@@ -316,13 +325,13 @@ class Planner {
   }
 
   // Next is the frontier's vertex that brings in the fewest new ones; among equals, the one that has waited longest.
-  bool sweep() {
+  bool eliminate_by_growing() {
     Vec<uint32_t> left;
     for (uint32_t vertex = 0; vertex < vertices_.size(); ++vertex)
       if (vertices_[vertex].tables > 1) left.push_back(vertex);
     for (size_t start = 0; start < left.size(); ++start) {
       auto by_degree = [&](uint32_t vertex) {
-        return std::pair(degree(vertex) + (seed_ < 12 ? 0 : noise(vertex) % 4), noise(vertex));
+        return std::pair(degree(vertex) + noise(vertex) % (strategy_.start_slack + 1), noise(vertex));
       };
       if (start == 0) std::swap(left[0], *std::ranges::min_element(left, {}, by_degree));
       if (vertices_[left[start]].tables < 2) continue;
@@ -331,8 +340,7 @@ class Planner {
         double least = INFINITY;
         for (uint32_t vertex : scopes_[table]) {
           if (vertices_[vertex].tables < 2) continue;
-          const double score =
-              degree(vertex) + static_cast<double>(noise(vertex) % 16) * static_cast<double>(seed_ / 6 % 4) / 32;
+          const double score = degree(vertex) + strategy_.step_slack * static_cast<double>(noise(vertex) % 16) / 16;
           if (best == none || score < least) {
             least = score;
             best = vertex;
@@ -347,6 +355,7 @@ class Planner {
   }
 
   const Shapes& shapes_;
+  const Strategy strategy_;
   const uint64_t seed_;
   const double enough_;
   Budget& budget_;
@@ -360,15 +369,36 @@ class Planner {
   uint32_t stamp_ = 0;
 };
 
+// Moves one or two eliminations near the end, and may turn the way in which one of them joins its tables.
+void vary(Vec<Elimination>& order, Dice& dice) {
+  constexpr size_t narrowest_window = 12, window_doublings = 4, turns_one_in = 4;
+  for (size_t moves = 1 + dice.below(2); moves-- > 0;) {
+    const size_t window = std::min(order.size(), narrowest_window << dice.below(window_doublings));
+    Elimination *from = order.end() - 1 - dice.below(window), *to = order.end() - 1 - dice.below(window);
+    if (dice.below(turns_one_in) == 0) from->smallest_first = !from->smallest_first;
+    if (from < to) std::rotate(from, from + 1, to + 1);
+    else std::rotate(to, from, from + 1);
+  }
+}
+
 }  // namespace
 
-// Plans of the same cost are taken too, so that the search can drift.
-Joins improved(const Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget) {
-  constexpr uint64_t all_afresh = 3 * strategies;
-  constexpr uint64_t one_in = 5;  // of the later ones; it shares no factor with `strategies`
-  Planner planner(shapes, seed, best.cost * (1 + 1e-9), budget);
-  const bool starts_afresh = seed < all_afresh || seed % one_in == 0 || best.order.empty();
-  return starts_afresh ? planner.afresh() : planner.varying(best.order);
+Joins improved(const Joins& best, const Shapes& shapes, uint64_t attempt, Budget& budget) {
+  constexpr uint64_t all_afresh = 3 * strategies, afresh_one_in = 5;
+  constexpr double most_step_slack = 1.5;
+  Dice dice(attempt);
+  Strategy strategy = (shapes.is_dense ? for_dense : for_sparse)[attempt % strategies];
+  if (attempt >= strategies) {
+    strategy.breaks_ties = true;
+    strategy.start_slack = 3;
+    strategy.step_slack = most_step_slack * static_cast<double>(dice.below(4)) / 3;
+  }
+  Vec<Elimination> order;
+  if (attempt >= all_afresh && !best.order.empty() && dice.below(afresh_one_in) != 0) {
+    order = best.order;
+    vary(order, dice);
+  }
+  return Draft(shapes, strategy, attempt, best.cost * Joins::drift, budget).following(order);
 }
 
 }  // namespace proofunion

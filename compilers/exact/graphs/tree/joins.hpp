@@ -24,23 +24,35 @@ struct Shapes {
   Vec<float> states;                    // by leaf
   std::span<const double> connections;  // by number of vertices: a further factor; more of them do not fit
   uint32_t widest = 0;                  // variables in both tables of a join together
-  double most_states = INFINITY;        // of one table
+  double most_states = INFINITY;        // of one table, if it is to fit the memory
   bool is_dense = false;                // all states occur
 };
 
+// All tables at a variable are joined, and it is forgotten.
+struct Elimination {
+  uint32_t variable;
+  bool smallest_first;  // or else the largest table takes the others one by one
+};
+
 struct Joins {
+  static constexpr double drift = 1 + 1e-9;  // a plan of the same cost is taken too, so that the search moves on
+
+  bool fits() const { return cost < INFINITY && excess <= 1; }
+  bool betters(const Joins& other) const { return cost < other.cost * drift && (fits() || !other.fits()); }
   uint32_t leaves() const { return scopes.size() - static_cast<uint32_t>(pairs.size()); }
 
   Vec<std::pair<uint32_t, uint32_t>> pairs;  // each adds a table
   Family scopes;                             // by table
   Vec<double> costs;                         // by join: a guess at its pairs of states
-  Vec<uint32_t> order;  // twice each variable as it was eliminated, plus 1 if its small tables went first
-  double cost = INFINITY, states = 0;  // of all joins, and of all tables
+  Vec<Elimination> order;                    // that led to the joins
+  double cost = INFINITY;                    // of all joins
+  double excess = 0;  // its largest table over `most_states`; above 1, the cost includes a penalty
 };
 
-// Each seed tries another way to better the best plan so far, and gives no plan if it fails. The first few start
-// afresh.
+// The first attempts each start afresh by another strategy.
 constexpr uint64_t strategies = 6;
-Joins improved(const Joins& best, const Shapes& shapes, uint64_t seed, Budget& budget);
+
+// Each attempt tries another way to better the best plan so far, and gives no plan if it fails.
+Joins improved(const Joins& best, const Shapes& shapes, uint64_t attempt, Budget& budget);
 
 }  // namespace proofunion

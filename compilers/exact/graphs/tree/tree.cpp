@@ -5,9 +5,10 @@
 namespace proofunion {
 namespace {
 
-constexpr double joining_per_planning = 4, most_planning = 2e8;
-constexpr double brief = 3e5;           // a run that is not worth a turn of its own
-constexpr double planning_alone = 2e6;  // before several tries are made at once
+constexpr double joining_per_planning = 4, most_planning = 1e9;
+constexpr double hopeless_excess = 1000;  // planning has shrunk a table by a few hundred times
+constexpr double brief = 3e5;             // a run that is not worth a turn of its own
+constexpr double planning_alone = 2e6;    // before several attempts are made at once
 constexpr size_t most_tries_at_once = 16;
 constexpr double worth_restarting = 0.7;  // of the cost that is left
 
@@ -20,7 +21,7 @@ class Tree : public Solver {
   std::optional<Answer> advance(Budget& budget) override {
     if (!run_) {
       if (!plan_.model) plan_.model = recognise_(task_.core, budget);
-      while (needs_planning() && !(seed_ && budget.slice_over())) plan(budget);
+      while (needs_planning() && !(attempts_ && budget.slice_over())) plan(budget);
       if (!needs_planning()) start();
       if (!run_ || (plan_.model->knows_cost && cost() > brief)) return {};  // the race may see a cheaper solver now
     }
@@ -59,11 +60,12 @@ class Tree : public Solver {
     return model.work_per_pair * (run_ ? plan_.joins : best_).cost * model.passes * (1 + model.reads_outputs) * slower;
   }
 
-  // A guess that may be far off is no reason to plan for long. Planning then goes on beside the run.
+  // A plan that is too large for the memory may still be bettered, unless it is far off. A guess that may be far off is
+  // no reason to plan for long: planning then goes on beside the run.
   bool needs_planning() const {
-    if (cost() == INFINITY) return seed_ < strategies ? true : throw Declined();
-    return planned_ < std::min(cost() / joining_per_planning, most_planning) &&
-           (plan_.model->knows_cost || seed_ < strategies);
+    if (attempts_ < strategies && !best_.fits()) return true;
+    return planned_ < std::min(cost() / joining_per_planning, most_planning) && best_.excess < hopeless_excess &&
+           (attempts_ < strategies || (plan_.model->knows_cost && best_.cost < INFINITY));
   }
 
   // How much more the run may do before planning goes on. That gets more while the run has most of its way ahead.
@@ -74,18 +76,20 @@ class Tree : public Solver {
            done_;
   }
 
-  // Late tries seldom succeed, so little is lost if several start from the same plan. Each takes less than a byte for a
-  // unit of its work.
+  // Late attempts seldom succeed, so little is lost if several start from the same plan. Each takes less than a byte
+  // for a unit of its work.
   void improve(Budget& budget) {
-    const double each = planned_ / static_cast<double>(seed_ + 1);
+    const double each = planned_ / static_cast<double>(attempts_ + 1);
     Vec<Joins> tries(
-        std::bit_floor(std::clamp<size_t>(planned_ < planning_alone ? 1 : seed_ / 4, 1, most_tries_at_once)));
+        std::bit_floor(std::clamp<size_t>(planned_ < planning_alone ? 1 : attempts_ / 4, 1, most_tries_at_once)));
     const auto fitting = static_cast<size_t>(static_cast<double>(budget.byte_limit()) / (16 * each + 1));
     Team(budget, tries.size(), each * static_cast<double>(tries.size()), fitting)
-        .share([&](size_t i, size_t, Budget& own) { tries[i] = improved(best_, plan_.model->shapes, seed_ + i, own); });
-    seed_ += tries.size();
+        .share([&](size_t i, size_t, Budget& own) {
+          tries[i] = improved(best_, plan_.model->shapes, attempts_ + i, own);
+        });
+    attempts_ += tries.size();
     for (Joins& joins : tries)
-      if (joins.cost < INFINITY && joins.cost <= best_.cost * (1 + 1e-9)) best_ = std::move(joins);
+      if (joins.betters(best_)) best_ = std::move(joins);
   }
 
   void plan(Budget& budget) {
@@ -97,6 +101,7 @@ class Tree : public Solver {
   }
 
   void start() {
+    if (!best_.fits()) throw Declined();
     run_.reset();
     plan_.joins = best_;
     run_.emplace(task_, plan_, roundings());
@@ -116,7 +121,7 @@ class Tree : public Solver {
   TreePlan plan_;
   Joins best_;  // perhaps better than the plan, but not by enough to start again
   std::optional<Evaluation<Passes, TreePlan>> run_;
-  uint64_t seed_ = 0;
+  uint64_t attempts_ = 0;
   double planned_ = 0, done_ = 0;
 };
 

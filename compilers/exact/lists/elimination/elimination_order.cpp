@@ -151,7 +151,7 @@ std::optional<EliminationOrder> min_fill_order(const Core& core, const Vec<uint8
   Vec<float> values;
   for (uint32_t variable = 0; variable < core.variables(); ++variable)
     values.push_back(skipped[variable] ? 0 : static_cast<float>(core.members(variable) + 1));
-  return min_fill_order(scopes, values, largest_table, seed, false, budget);
+  return min_fill_order(scopes, values, largest_table, seed, 0, budget);
 }
 
 Vec<uint32_t> any_width_order(const Core& core, Budget& budget) {
