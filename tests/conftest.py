@@ -1,5 +1,7 @@
 import signal
+from types import SimpleNamespace
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
@@ -9,3 +11,13 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=3000)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def sdd_without_a_child(monkeypatch):
+    """For tests of hundreds of small problems, each of which would start an interpreter."""
+
+    def here(function, arguments, options):
+        return SimpleNamespace(wait=lambda seconds: True, reply=lambda: function(*arguments), close=lambda: None)
+
+    monkeypatch.setattr("proofunion._engine.sdd.Child", here)

@@ -57,7 +57,7 @@ def cheapest_model(formula: Formula, limits: Limits | None) -> set[int] | None:
         try:
             true = _by_cofactors(hard, soft, _STEPS_HERE)
         except OutOfSteps:
-            true = run_isolated(_solve_in_parts, (hard, soft), limits, share=True)
+            true = run_isolated(_solve_in_parts, (hard, soft), limits)
     return None if true is None else peeling.extend(true)
 
 

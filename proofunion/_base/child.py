@@ -1,146 +1,147 @@
-"""A child process, for native code that can neither be interrupted nor survive its own errors.
+"""One call in a process of its own, for code that can neither be interrupted nor survive its own errors.
 
-Starting one takes a tenth of a second, which would dwarf a small job. So each thread keeps the process of its last
-small job for the next one, and ends it when the thread ends.
+The child is a fresh interpreter, which needs no `__main__` guard and no fork. The call and its reply lie in temporary
+files, which unlike pipes block neither side.
 """
 
 from __future__ import annotations
 
 import os
 import pickle
-import socket
-import subprocess
+import resource
 import sys
-import tempfile
 import threading
-import weakref
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import Any, TypeVar
 
-from .child_main import CALL, FIT_FOR_MORE, STARTING, load_from, store_in
-from .errors import ChildFailed, LimitExceeded
-from .limits import Limits, cause_of
+from .errors import ChildFailed, ProofUnionError
+from .limits import Limits, reached
 from .native import kernel
 from .options import Options
-from .system import no_signal_flag
+from .system import bytes_in_use, die_with_parent
 
 T = TypeVar("T")
 
-_WAIT = 0.01  # seconds between looks at the limits
-_START = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__package__}.child_main import main; main()"
-_idle = threading.local()  # by thread, since Linux ends a child with the thread that started it
+WAIT = 0.005  # seconds between looks at the limits
+_START = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {__name__} import main; main()"
+_STARTING = "PROOFUNION_CHILD"  # in the environment of a child, until it reaches `main`
+_STACK_MEBIBYTES = 1024  # PySDD recurses on the depth of the vtree
 
 
-class _Process:
-    """A fresh interpreter, which needs no `__main__` guard and no fork.
+class Child:
+    """Starts an importable function. `close` ends it."""
 
-    Calls and replies lie in a file, which unlike a pipe never blocks either side. A byte on a socket says whose turn
-    it is.
-    """
+    def __init__(self, function: Callable[..., object], arguments: tuple[Any, ...], options: Options) -> None:
+        import subprocess
+        import tempfile
 
-    def __init__(self) -> None:
-        if getattr(sys, "frozen", False) or STARTING in os.environ:  # the latter is a host that was started again
+        if getattr(sys, "frozen", False) or _STARTING in os.environ:  # the latter is a host that was started again
             raise ChildFailed(
                 "this needs a child process of Python, which a frozen or embedding application cannot start: "
                 "its sys.executable is the application itself"
             )
-        with ExitStack() as parts:
-            self.letters, self.errors = (parts.enter_context(tempfile.TemporaryFile(buffering=0)) for _ in range(2))
-            self.bell, theirs = socket.socketpair()
-            parts.enter_context(self.bell)
-            with theirs:
-                theirs.setblocking(True)  # whatever default timeout the host has set
-                command = [sys.executable or "python3", "-P", "-c", _START, *map(str, sys.path)]
-                self.popen = subprocess.Popen(
-                    command,
-                    stdin=theirs.fileno(),
-                    stdout=self.letters,
-                    stderr=self.errors,
-                    start_new_session=True,
-                    env=os.environ | {STARTING: "1"},
-                )
-            parts.callback(self.popen.wait)
-            parts.callback(self.popen.kill)
-            self.end = weakref.finalize(self, parts.pop_all().close)
-        self.set_idle(False)
-
-    def set_idle(self, is_idle: bool) -> None:
-        """Only an idle one is ended by the exit handlers, since a daemon thread may still be using a busy one."""
-        self.end.atexit = is_idle
-
-
-def _idle_process() -> _Process | None:
-    """To a fork of this process its parent's child looks ended, so the two never share one."""
-    process: _Process | None = vars(_idle).pop("process", None)
-    if process:
-        process.set_idle(False)
-    return process if process and process.end.alive and process.popen.poll() is None else None
-
-
-class Child:
-    """Calls an importable function in another process. Only a function that leaves no trace there may `share` it."""
-
-    def __init__(
-        self, function: Callable[..., object], arguments: tuple[Any, ...], options: Options, *, share: bool = False
-    ) -> None:
-        self._share = share
-        self._answer: bytes | None = None  # empty if the process ended without one
-        call = pickle.dumps((function, arguments))
         try:
-            self._process = (share and _idle_process()) or _Process()
-            store_in(self._process.letters.fileno(), (sys.path, options.seconds, options.bytes, call))
-            with suppress(ConnectionError):  # `reply` tells why it ended
-                self._process.bell.send(CALL, no_signal_flag())
+            with ExitStack() as parts, tempfile.TemporaryFile() as call:
+                self._reply, self._errors = (parts.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+                pickle.dump((function, arguments, options.seconds, options.bytes), call)
+                call.seek(0)
+                self._process = subprocess.Popen(
+                    [sys.executable or "python3", "-P", "-c", _START, *map(str, sys.path)],
+                    stdin=call,
+                    stdout=self._reply,
+                    stderr=self._errors,
+                    start_new_session=True,  # so that Ctrl-C reaches the parent alone
+                    env=os.environ | {_STARTING: "1"},
+                )
+                parts.callback(self._process.wait)
+                parts.callback(self._process.kill)
+                self.close = parts.pop_all().close
         except OSError as error:
             raise ChildFailed(f"a child process could not be started: {error}") from error
 
     def wait(self, seconds: float) -> bool:
-        """True once there is a reply, or the process has ended."""
-        if self._answer is None:
-            self._process.bell.settimeout(seconds)
-            try:
-                self._answer = self._process.bell.recv(1)
-            except ConnectionError:
-                self._answer = b""
-            except (TimeoutError, BlockingIOError):
-                return self._process.popen.poll() is not None
-        if not self._answer:
-            with suppress(subprocess.TimeoutExpired):
-                self._process.popen.wait(seconds)
-        return bool(self._answer) or self._process.popen.returncode is not None
+        """True once the process has ended."""
+        import subprocess
+
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+        return self._process.returncode is not None
 
     def reply(self) -> Any:
         """What the function returned. An error of the library's own is raised here as it was there."""
-        if self._answer:
-            value, error = load_from(self._process.letters.fileno())
-            if error is not None:
-                raise error
-            return value
-        self._process.errors.seek(0)
-        last_words = self._process.errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        self._reply.seek(0)
+        try:
+            value, error = pickle.load(self._reply)
+        except (EOFError, pickle.UnpicklingError):
+            raise self._cause_of_death() from None
+        if error is not None:
+            raise error
+        return value
+
+    def _cause_of_death(self) -> Exception:
+        self._errors.seek(0)
+        last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         if "alloc" in last_words or "MemoryError" in last_words:
-            raise kernel.OutOfMemory
-        status = self._process.popen.returncode
-        raise ChildFailed(f"the child process ended with status {status}: {last_words or 'no message'}", status)
-
-    def close(self) -> None:
-        if self._share and self._answer == FIT_FOR_MORE:
-            os.ftruncate(self._process.letters.fileno(), 0)
-            _idle.process = self._process
-            self._process.set_idle(True)
-        else:
-            self._process.end()
+            return kernel.OutOfMemory()
+        status = self._process.returncode
+        return ChildFailed(f"the child process ended with status {status}: {last_words or 'no message'}", status)
 
 
-def run_isolated(function: Callable[..., T], arguments: tuple[Any, ...], limits: Limits, *, share: bool = False) -> T:
-    """`function` must be importable. Raises `LimitExceeded`, or `ProofUnionError` if the process fails."""
+def run_isolated(function: Callable[..., T], arguments: tuple[Any, ...], limits: Limits) -> T:
+    """`function` must be importable. Raises `LimitExceeded`, or `ChildFailed` if the process fails."""
     limits.check()
     try:
-        with closing(Child(function, arguments, limits.options, share=share)) as child:
-            while not child.wait(_WAIT):
+        with closing(Child(function, arguments, limits.options)) as child:
+            while not child.wait(WAIT):
                 limits.check()
             reply: T = child.reply()
     except kernel.OutOfMemory as limit:
-        raise LimitExceeded(cause_of(limit, limits.options)) from None
+        raise reached(limit, limits.options) from None
     return reply
+
+
+def main() -> None:
+    """The child's program. It works on a thread, whose stack can be large, but counts against limits on memory."""
+    os.environ.pop(_STARTING, None)
+    die_with_parent()
+    mebibytes = min(_STACK_MEBIBYTES, _allowed(resource.RLIMIT_AS) >> 23, _allowed(resource.RLIMIT_DATA) >> 23)
+    while mebibytes:
+        threading.stack_size(mebibytes << 20)
+        with suppress(RuntimeError):  # a small machine may refuse so much
+            (worker := threading.Thread(target=_answer)).start()
+            worker.join()
+            break
+        mebibytes //= 4
+    sys.exit(1)
+
+
+def _answer() -> None:
+    replies = os.dup(1)
+    os.dup2(2, 1)  # native libraries print
+    function, arguments, seconds, size = pickle.load(sys.stdin.buffer)  # which imports, before the memory limit
+    unconfined = resource.getrlimit(resource.RLIMIT_AS)
+    _lower(resource.RLIMIT_CORE, 0)
+    _lower(resource.RLIMIT_CPU, int(min(seconds, 1e9)) + 5)  # the parent keeps the time, unless it was killed
+    if mapped := bytes_in_use()[0]:
+        _lower(resource.RLIMIT_AS, mapped + size)
+    outcome: tuple[object, ProofUnionError | None]
+    try:
+        outcome = function(*arguments), None
+    except ProofUnionError as error:
+        outcome = None, error
+    except SystemExit as stop:  # which a thread would swallow
+        os._exit(stop.code if isinstance(stop.code, int) else 1)
+    resource.setrlimit(resource.RLIMIT_AS, unconfined)
+    with open(replies, "wb") as file:
+        pickle.dump(outcome, file)
+    os._exit(0)  # to free what was built would take time
+
+
+def _allowed(limit: int) -> int:
+    soft = resource.getrlimit(limit)[0]
+    return sys.maxsize if soft == resource.RLIM_INFINITY else soft
+
+
+def _lower(limit: int, value: int) -> None:
+    resource.setrlimit(limit, (min(value, _allowed(limit)), resource.getrlimit(limit)[1]))

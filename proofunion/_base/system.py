@@ -27,10 +27,3 @@ def die_with_parent() -> None:
         import ctypes
 
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
-
-
-def no_signal_flag() -> int:
-    """For `socket.send`, so that a closed peer raises an error even in a host that lets SIGPIPE end it."""
-    import socket
-
-    return getattr(socket, "MSG_NOSIGNAL", 0)

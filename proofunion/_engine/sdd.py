@@ -45,10 +45,10 @@ class SddAttempt:
         core = self._reduction, self._core
         if not self._reduction.is_list(self._core):
             job = kernel.core_gates(*core), kernel.core_weights(*core)
-            return Child(sdd_gates.count, job, self._options, share=True)
+            return Child(sdd_gates.count, job, self._options)
         order = self._reduction.elimination_order(self._core, self._budget)
         listed = kernel.core_proofs(*core), kernel.core_weights(*core), order
-        return Child(sdd_compiler.count, listed, self._options, share=True)
+        return Child(sdd_compiler.count, listed, self._options)
 
     def close(self) -> None:
         if self._child:

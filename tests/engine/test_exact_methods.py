@@ -34,6 +34,7 @@ def by_solver(solver, problem, *, split=True, work=10**12):
     return reduction.values()[0][:2]
 
 
+@pytest.mark.usefixtures("sdd_without_a_child")
 @every_method
 @given(cases())
 def test_method_agrees_with_enumeration(method, case):

@@ -21,6 +21,7 @@ def agrees(value, log_value, truth):
     return is_exact(value, truth)
 
 
+@pytest.mark.usefixtures("sdd_without_a_child")
 @pytest.mark.parametrize("method", ["auto", "ddnnf", "sdd", ("inclusion-exclusion", "ddnnf")])
 @settings(max_examples=2 * settings.default.max_examples)
 @given(graph_cases())

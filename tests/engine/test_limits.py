@@ -1,6 +1,5 @@
 """A call that cannot finish says so, and leaves nothing behind. How promptly is for benchmarks.limits."""
 
-import multiprocessing
 import os
 import pickle
 import signal
@@ -13,7 +12,6 @@ import pytest
 from problems import chain, chain_union, hard_problem, random_problem
 
 import proofunion as pu
-from proofunion._base import child
 from proofunion._base.options import Options
 from proofunion._base.watch import watching
 from proofunion._engine.planner import solve
@@ -37,9 +35,7 @@ def children(monkeypatch):
             started.append(self)
 
     monkeypatch.setattr(subprocess, "Popen", Recorded)
-    monkeypatch.setattr(child, "_idle", threading.local())
     yield started
-    vars(child._idle).clear()  # as when the thread ends
     assert all(process.returncode is not None for process in started)
 
 
@@ -88,38 +84,6 @@ def test_a_child_that_dies_is_an_error_or_the_next_methods_turn(children, monkey
         pu.union_probability(proofs, p, method="sdd")
     assert pu.union_probability(proofs, p, method=("sdd", "ddnnf")).method == "ddnnf"
     assert len(children) == 2
-
-
-def small_sdd(links=3):
-    proofs, p = chain(links)
-    assert pu.union_probability(proofs, p, method="sdd").value == pytest.approx(float(chain_union(links, p)), rel=1e-12)
-
-
-def test_small_jobs_share_a_child_and_a_dead_or_stopped_one_is_replaced(children):
-    for links in 40, 2, 3:
-        small_sdd(links)
-    assert len(children) == 1
-    children[0].kill()
-    children[0].wait()
-    small_sdd()
-    assert not hard_problem().solve(method="sdd", time_limit=0.5).exact
-    small_sdd()
-    assert [process.poll() is None for process in children] == [False, False, True]
-
-
-def test_a_child_ends_with_its_thread(children):
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(small_sdd).result()
-    assert [process.returncode is None for process in children] == [False]
-
-
-def test_a_fork_leaves_its_parents_child_alone(children):
-    small_sdd()
-    fork = multiprocessing.get_context("fork").Process(target=small_sdd, args=(5,))
-    fork.start()
-    fork.join()
-    small_sdd()
-    assert (fork.exitcode, len(children)) == (0, 1)
 
 
 def test_deep_input_fits_a_small_thread_stack():

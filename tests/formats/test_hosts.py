@@ -1,10 +1,8 @@
 """The child process, in hosts that are unlike a plain interpreter."""
 
 import os
-import socket
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -18,20 +16,8 @@ P = dict.fromkeys("abcde", 0.3)
 SOLVE = f"import proofunion as pu; print(pu.union_probability({RING}, {P}, method='sdd').value)"
 
 
-def in_a_child(function, *arguments, **options):
-    return run_isolated(function, arguments, Limits(Options()), **options)
-
-
-@pytest.mark.parametrize("seconds", [0, 30])
-def test_a_default_timeout_of_sockets_does_not_reach_the_child(seconds, monkeypatch):
-    monkeypatch.setattr("proofunion._base.child._idle", type("Fresh", (), {})())
-    socket.setdefaulttimeout(seconds)
-    try:
-        first = in_a_child(os.getpid, share=True)
-        time.sleep(0.2)  # the child now waits on its socket
-        assert in_a_child(os.getpid, share=True) == first
-    finally:
-        socket.setdefaulttimeout(None)
+def in_a_child(function, *arguments):
+    return run_isolated(function, arguments, Limits(Options()))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
@@ -42,7 +28,6 @@ def test_a_modest_limit_on_memory(flag):
 
 
 def test_a_frozen_application_is_never_started_again(monkeypatch):
-    monkeypatch.setattr("proofunion._base.child._idle", type("Fresh", (), {})())
     monkeypatch.setattr(sys, "frozen", True, raising=False)
     monkeypatch.delattr(subprocess, "Popen")
     with pytest.raises(pu.ProofUnionError, match="frozen or embedding application"):

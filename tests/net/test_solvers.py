@@ -64,6 +64,7 @@ def test_the_engines_own_choice():
     cast(check, 800, least={"exact": 600})
 
 
+@pytest.mark.usefixtures("sdd_without_a_child")
 @pytest.mark.parametrize("method", ["sdd", "inclusion-exclusion"])
 def test_each_method(method):
     def check(case, oracle, rng):

@@ -128,7 +128,7 @@ class _Search:
         gates = kernel.graph_gates(graph, queries, kernel.Budget(options.seconds, options.bytes, None))
         try:
             job = gates, formula.groups(), self._costs, self._asked
-            self._child = Child(cheapest_proofs, job, options, share=True)
+            self._child = Child(cheapest_proofs, job, options)
         except ChildFailed:
             self._asked = 0
 

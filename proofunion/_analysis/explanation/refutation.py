@@ -31,7 +31,7 @@ def likeliest_refutation(model: ListModel, limits: Limits) -> tuple[frozenset[Ev
     if model.proofs.literal_count + (model.given.literal_count if model.given else 0) <= _LITERALS_HERE:
         failed = _failed_premises(*job, limits)
     else:
-        failed = run_isolated(_failed_premises, (*job, None), limits, share=True)
+        failed = run_isolated(_failed_premises, (*job, None), limits)
     if failed is None:
         return None
     return frozenset(model.named(failed)), model.log_probability({literal ^ 1 for literal in failed})
