@@ -25,7 +25,10 @@ _installed = contextlib.ExitStack()
 
 def install() -> None:
     """Makes `Backend` ProbLog's default in this process, and gives it the name "proofunion"."""
+    from ._tasks import tasks
+
     _installed.close()
+    _installed.enter_context(tasks.applied())
     _installed.enter_context(repairs.applied())
     Backend.transform_preference = 0  # the lowest wins, and ProbLog's own start at 10
     problog._evaluatables["proofunion"] = Backend

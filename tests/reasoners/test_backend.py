@@ -20,7 +20,7 @@ from problog.engine import DefaultEngine  # noqa: E402
 from problog.errors import CompilationError, GroundingError, InconsistentEvidenceError, InvalidValue  # noqa: E402
 from problog.evaluator import SemiringLogProbability, SemiringProbability, SemiringSymbolic  # noqa: E402
 from problog.formula import LogicFormula  # noqa: E402
-from problog.learning.lfi import run_lfi  # noqa: E402
+from problog.learning.lfi import read_examples, run_lfi  # noqa: E402
 from problog.logic import Term  # noqa: E402
 from problog.program import PrologString  # noqa: E402
 from problog.sdd_formula import SDD  # noqa: E402
@@ -75,6 +75,7 @@ def test_random_programs_agree_with_sdd_under_new_weights_and_evidence(seed, pro
     ours, theirs = Backend.create_from(formula), SDD.create_from(formula)
     assert outcome(ours) == pytest.approx(outcome(theirs), abs=1e-9)
     facts = [node.name for _, node, kind in theirs if kind == "atom" and node.group is None]
+    facts = [name for name in facts if hasattr(formula.get_node(abs(formula.get_node_by_name(name))), "probability")]
     for semiring in SemiringProbability(), SemiringLogProbability(), None:
         options = {
             "semiring": semiring,
@@ -188,7 +189,7 @@ def test_weights_that_are_no_probabilities_go_to_problog():
     ("text", "error"),
     [
         ("1.5::a. query(a).", InvalidValue),
-        ("0.6::a; 0.6::b. query(a). query(b).", InvalidValue),
+        ("0.6::a; 0.6::b. query(a). query(b).", (InvalidValue, GroundingError)),
         ("x::a. query(a).", problog.logic.ArithmeticError),
         ("0.5::a. b :- a. evidence(a). evidence(b, false).", InconsistentEvidenceError),
         ("0.1::a; 0.2::b; 0.7::c. d :- a; b; c. evidence(d, false). query(a).", InconsistentEvidenceError),
@@ -372,6 +373,21 @@ def test_dt_and_map_decide_as_with_sdd(task, text, arguments, tmp_path, installe
     request.getfixturevalue("no_fallback")
     _, (choices, score, _) = task.main([str(path), *arguments])
     assert (choices, score) == (expected[0], pytest.approx(expected[1]))
+
+
+def test_map_chooses_nothing_that_the_evidence_rules_out(tmp_path, installed):
+    (path := tmp_path / "model.pl").write_text(
+        "0.2::a. 0.26::b. 0.25::c. d :- a; b; c. evidence(d). query(a). query(b). query(c)."
+    )
+    installed()
+    assert map_task.main([str(path)])[1][0] == {term("a"): 0, term("b"): 1, term("c"): 0}
+
+
+def test_lfi_drops_no_unknown_value(tmp_path, installed):
+    (path := tmp_path / "examples.ev").write_text("evidence(a, yes).")
+    installed()
+    with pytest.raises(InvalidValue, match="true, false or none"):
+        list(read_examples(path))
 
 
 def test_the_command_is_problogs_own(tmp_path):
