@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
+
+from .._base.spelling import option
+from .text import quote
 
 K = TypeVar("K")
 
@@ -13,10 +16,31 @@ _ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
 _DIGITS = 15
 _SMALL = 1e-3  # from here on, 15 decimals are at least 13 digits
 
+IMPOSSIBLE = "the evidence is impossible; it contradicts the program or itself"
 CONSTRAINT = (
     "this is an integrity constraint, which ProbLog's syntax lacks; "
     "to make it evidence, write `violated :- BODY.` and `evidence(violated, false).`"
 )
+
+
+class Source(NamedTuple):
+    """One file of a program."""
+
+    name: str
+    text: str
+
+
+def name_of(sources: Sequence[Source]) -> str:
+    return " with ".join(source.name for source in sources)
+
+
+def nothing_asked_fault() -> str:
+    return f"the program asks nothing; add a line such as query(goal), or pass {option('queries')}"
+
+
+def no_proof_warning(goal: str) -> str:
+    """For a goal that the caller names, perhaps with a slip of the pen."""
+    return f"the goal {quote(goal)} has no proof, so its probability is 0"
 
 
 def cplint_fault(head: object) -> str:

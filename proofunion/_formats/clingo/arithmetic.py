@@ -7,9 +7,10 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..prolog import as_probability, place_in_order
 from .syntax import MOST_DIGITS, ONLY_DATALOG, Compound, Refusal, Term, Variable, is_number
 
-_ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
+_HUGE = "an integer grows to thousands of digits"
 _FUNCTIONS: dict[tuple[str, int], Callable[..., Any]] = {
     ("+", 2): operator.add,
     ("-", 2): operator.sub,
@@ -35,6 +36,8 @@ _TERM_ORDERS = {f"@{sign}": order for sign, order in _ORDERS.items()}
 def check_expression(term: Term, line: int) -> None:
     if isinstance(term, Compound):
         if (term.functor, len(term.arguments)) not in _FUNCTIONS:
+            if term.functor == "t":
+                raise Refusal("t(...) is a probability that is still to be learnt; `proofunion fit` learns it", line)
             raise Refusal(f"{term.functor}/{len(term.arguments)} is no function known here; {ONLY_DATALOG}", line)
         for argument in term.arguments:
             check_expression(argument, line)
@@ -47,15 +50,22 @@ def value_of(term: Term, values: Mapping[Variable, str], line: int) -> int | flo
             raise Refusal(f"{constant} is used as a number", line)
         return int(constant) if constant.lstrip("-").isdigit() else float(constant)
     arguments = [value_of(argument, values, line) for argument in term.arguments]
+    if term.functor == "**" and _is_huge_power(*arguments):  # which could not even be interrupted
+        raise Refusal(_HUGE, line)
     try:
         value = _FUNCTIONS[term.functor, len(arguments)](*arguments)
     except (ArithmeticError, ValueError):
         value = None
     if isinstance(value, int) and value.bit_length() > 3 * MOST_DIGITS:
-        raise Refusal("an integer grows to thousands of digits", line)
+        raise Refusal(_HUGE, line)
     if isinstance(value, int | float):
         return value
     raise Refusal(f"{term.functor} has no value for {' and '.join(map(str, arguments))}", line)
+
+
+def _is_huge_power(base: float, exponent: float) -> bool:
+    is_integer = isinstance(base, int) and isinstance(exponent, int)
+    return is_integer and (int(base).bit_length() - 1) * max(0, exponent) > 3 * MOST_DIGITS
 
 
 def integer_of(term: Term, values: Mapping[Variable, str], line: int) -> int:
@@ -65,19 +75,14 @@ def integer_of(term: Term, values: Mapping[Variable, str], line: int) -> int:
 
 
 def probability_of(term: Term, values: Mapping[Variable, str], head: str, line: int) -> float:
-    if not -_ROUNDING <= (value := value_of(term, values, line)) <= 1 + _ROUNDING:
+    if (probability := as_probability(value := value_of(term, values, line))) is None:
         raise Refusal(f"{head} has probability {value}; it must be a number in [0, 1]", line)
-    return min(max(float(value), 0.0), 1.0)
-
-
-def overflows(total: float) -> bool:
-    return total > 1 + _ROUNDING
+    return probability
 
 
 def holds(sign: str, left: Term, right: Term, values: Mapping[Variable, str], line: int) -> bool:
     if sign in COMPARISONS:
         return bool(COMPARISONS[sign](value_of(left, values, line), value_of(right, values, line)))
-    first, second = (values[term] if isinstance(term, Variable) else str(term) for term in (left, right))
-    if is_number(first) and is_number(second) and first != second:  # ProbLog has 10 before 9, and Prolog after it
-        raise Refusal(f"{first} {sign} {second} orders numbers as terms; compare them with {sign[1:]}", line)
-    return bool(_TERM_ORDERS[sign]((not is_number(first), first), (not is_number(second), second)))
+    constants = (values[term] if isinstance(term, Variable) else str(term) for term in (left, right))
+    places = (place_in_order(each, value_of(each, {}, line) if is_number(each) else None) for each in constants)
+    return bool(_TERM_ORDERS[sign](*places))

@@ -57,7 +57,7 @@ class Goals:
                 continue
             answers = list(filter(lemmas.is_possible, atoms)) if self._free else []
             observed = values[value] if isinstance(value, Variable) else value
-            for atom in answers or [_ground_atom(goal, values | names)]:
+            for atom in answers or [ground_atom(goal, values | names)]:
                 name = "\\+" * goal.negated + spelling + atom.removeprefix(goal.predicate.name)
                 yield Goal(name, Not(atom) if goal.negated else atom, observed, bool(answers))
 
@@ -65,13 +65,13 @@ class Goals:
         goal, condition, width = self._statement.goal, self._statement.condition, len(self._shared)
         answers, variables = defaultdict(list), [*self._shared, *self._free]
         for row in instances.get(self._answers, ()) if self._answers and self._free else ():
-            answers[row[:width]].append(_ground_atom(goal, dict(zip(variables, row, strict=True))))
+            answers[row[:width]].append(ground_atom(goal, dict(zip(variables, row, strict=True))))
         for row in dict.fromkeys(row[:width] for row in instances.get(condition, ())) if condition else [()]:
             values = dict(zip(self._shared, row, strict=True))
-            atoms = answers[row] if self._free else [_ground_atom(goal, values)]
-            yield _Case(_ground_atom(condition.head, values) if condition else None, values, atoms)
+            atoms = answers[row] if self._free else [ground_atom(goal, values)]
+            yield _Case(ground_atom(condition.head, values) if condition else None, values, atoms)
 
 
-def _ground_atom(atom: Atom, values: Mapping[Variable, str]) -> str:
+def ground_atom(atom: Atom, values: Mapping[Variable, str]) -> str:
     arguments = (values[term] if isinstance(term, Variable) else term for term in atom.arguments)
     return atom_text(atom.predicate.name, arguments)

@@ -1,19 +1,21 @@
-"""What the child process runs. It alone imports clingo, whose grounding cannot be interrupted."""
+"""Runs clingo, which cannot be interrupted, and turns the instances that it finds into proofs."""
 
 from __future__ import annotations
 
 import re
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import islice
 
 import clingo
 from clingo.control import BackendType
 
 from ..._base.events import Not
-from ..text import quote
+from ..prolog import evidence_fault, no_proof_warning, nothing_asked_fault, overfull_fault
 from .arithmetic import holds, integer_of, probability_of
 from .demand import Demand
-from .goals import Goal, Goals, Instances
+from .goals import Goal, Goals, Instances, ground_atom
 from .lemmas import Choice, GroundGraph, Lemmas, Premise, Proof, opposite
 from .program import Argument, Atom, Program, Rule, atom_text
 from .syntax import Refusal, Variable, variables_of
@@ -21,16 +23,24 @@ from .syntax import Refusal, Variable, variables_of
 _SHOWN = re.compile(r"\n4 \d+ ([if])(\d+)\(?([^) ]*)")  # an output statement of the aspif format
 
 
-def ground(text: str, asked: Sequence[str]) -> GroundGraph:
-    program = Program(text)
+def ground(program: Program, asked: Sequence[str]) -> GroundGraph:
+    """The evidence and the goals that are `asked`; by default, the program's queries."""
+    try:
+        return _ground(program, asked)
+    except RecursionError:
+        raise Refusal("an expression is nested too deeply") from None
+
+
+def _ground(program: Program, asked: Sequence[str]) -> GroundGraph:
     stated = [statement for statement in program.statements if statement.value is None]
     queries = [program.query(goal) for goal in asked] or stated
     if not queries:
-        raise Refusal("the program asks nothing; add a line such as query(goal), or pass --query", 0)
+        raise Refusal(nothing_asked_fault())
     evidence = [statement for statement in program.statements if statement.value is not None]
     demand = Demand(program)
     goals = {statement: Goals(statement, program, demand) for statement in dict.fromkeys([*queries, *evidence])}
     instances = _instances(demand, program)
+    _check_sums(instances)
     for rule, rows in instances.items():
         _add_proofs(rule, rows, program.proofs)
     lemmas = Lemmas(program.proofs, [atom for some in goals.values() for atom in some.atoms(instances)])
@@ -41,15 +51,15 @@ def ground(text: str, asked: Sequence[str]) -> GroundGraph:
     for spelled, query in zip(asked, queries, strict=False):
         if not (goal := found[query][0]).is_answer:
             answers[spelled] = goal.premise
-            if not lemmas.is_possible(goal.premise) and query.goal not in stated_goals:  # perhaps a slip of the pen
-                warnings.append(f"the goal {quote(spelled)} has no proof, so its probability is 0")
+            if not lemmas.is_possible(goal.premise) and query.goal not in stated_goals:
+                warnings.append(no_proof_warning(spelled))
     observed = [(goal, statement.line) for statement in evidence for goal in found[statement] if goal.value != "none"]
     return lemmas.graph(answers, [(_observation(goal, line), line) for goal, line in observed], warnings)
 
 
 def _observation(goal: Goal, line: int) -> Premise:
     if goal.value not in ("true", "false"):
-        raise Refusal(f"the value of this evidence is {goal.value}; it must be true or false", line)
+        raise Refusal(evidence_fault(goal.name, goal.value), line)
     return goal.premise if goal.value == "true" else opposite(goal.premise)
 
 
@@ -109,7 +119,7 @@ def _instances(demand: Demand, program: Program) -> Instances:
         file.seek(0)
         output = file.read()
     if not output.endswith("\n0\n"):
-        raise Refusal("clingo's output was cut short; the folder for temporary files may be full", 0)
+        raise Refusal("clingo's output was cut short; the folder for temporary files may be full")
     rows: list[list[tuple[str, ...]]] = [[] for _ in demand.rules]
     constant = context.constants.__getitem__
     for kind, number, codes in _SHOWN.findall(output):
@@ -117,6 +127,22 @@ def _instances(demand: Demand, program: Program) -> Instances:
             raise demand.faults[int(number)]
         rows[int(number)].append(tuple(map(constant, codes.split(","))) if codes else ())
     return dict(zip(demand.rules, rows, strict=True))
+
+
+def _check_sums(instances: Instances) -> None:
+    """All the heads of an annotated disjunction count, also those that no goal needs."""
+    reached: dict[Rule, dict[tuple[str, ...], None]] = defaultdict(dict)
+    for rule, rows in instances.items():
+        if rule.rivals:
+            reached[rule.rivals[0]] |= dict.fromkeys(rows)
+    for first, cases in reached.items():
+        heads, weights = [rule.head for rule in first.rivals], [rule.probability or "0" for rule in first.rivals]
+        for row in islice(cases, None if any(variables_of(*weights)) else 1):
+            values = dict(zip(first.variables, row, strict=True))
+            atoms = [ground_atom(head, values) for head in heads]
+            chances = [probability_of(weight, values, atom, first.line) for weight, atom in zip(weights, atoms, strict=True)]
+            if fault := overfull_fault(atoms, chances):
+                raise Refusal(fault, first.line)
 
 
 def _add_proofs(rule: Rule, rows: list[tuple[str, ...]], proofs: dict[str, list[Proof]]) -> None:
@@ -129,6 +155,7 @@ def _add_proofs(rule: Rule, rows: list[tuple[str, ...]], proofs: dict[str, list[
     head_of = template(rule.head).format
     body = [(template(atom).format, atom.negated) for atom in rule.body if isinstance(atom, Atom)]
     varies, probability = any(True for _ in variables_of(rule.probability or "")), None
+    disjunction = rule.rivals[0].position if rule.rivals else None
     choice: Choice | None = None
     for row in rows:
         head = head_of(*row)
@@ -137,7 +164,7 @@ def _add_proofs(rule: Rule, rows: list[tuple[str, ...]], proofs: dict[str, list[
                 probability = probability_of(
                     rule.probability, dict(zip(rule.variables, row, strict=True)), head, rule.line
                 )
-            choice = probability, rule.disjunction, row
+            choice = probability, disjunction, row, rule.position
         premises = tuple([Not(atom_of(*row)) if negated else atom_of(*row) for atom_of, negated in body])
         proofs[head].append((premises, choice, rule.line))
 

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
+from ..._base.errors import InputError
 from ..._base.events import Not
-from .arithmetic import overflows
+from ..._model.proof_graph import ProofGraph
+from ..certainty import Certainty
+from ..prolog import IMPOSSIBLE, Origin, event_names
 from .endings import share_endings
-from .syntax import Refusal
+from .syntax import Impossible, Refusal
 
 # Plain tuples, since there may be millions.
 Premise: TypeAlias = str | Not
-Choice: TypeAlias = tuple[float, int | None, tuple[str, ...]]  # probability, annotated disjunction, variables' values
+Choice: TypeAlias = tuple[float, int | None, tuple[str, ...], int]  # probability, disjunction, values, position
 Proof: TypeAlias = tuple[tuple[Premise, ...], Choice | None, int]  # the last is its line
-
-IMPOSSIBLE = "the evidence is impossible; it contradicts the program or itself"
 
 
 class GroundGraph(NamedTuple):
@@ -29,6 +29,24 @@ class GroundGraph(NamedTuple):
     negations: list[tuple[str, str, int]]  # a lemma, one that it negates, and the line where it does
     warnings: list[str]
 
+    def graph(self) -> ProofGraph:
+        try:
+            return ProofGraph(self.lemmas, self.groups, [self.evidence] if self.evidence else None)
+        except InputError as error:
+            raise Refusal(str(error), self._line_of_negative_cycle()) from None
+
+    def _line_of_negative_cycle(self) -> int:
+        import networkx as nx
+
+        needs = nx.DiGraph(
+            (lemma, _atom_and_sign(premise)[0])
+            for lemma, proofs in self.lemmas.items()
+            for proof in proofs
+            for premise in proof
+        )
+        part = {lemma: number for number, cycle in enumerate(nx.strongly_connected_components(needs)) for lemma in cycle}
+        return min((line for lemma, negated, line in self.negations if part[lemma] == part[negated]), default=0)
+
 
 def _atom_and_sign(premise: Premise) -> tuple[str, bool]:
     return (premise, True) if isinstance(premise, str) else (str(premise.event), False)
@@ -38,94 +56,15 @@ def opposite(premise: Premise) -> Premise:
     return Not(premise) if isinstance(premise, str) else str(premise.event)
 
 
-class _Propagation:
-    """Finds the atoms that hold in all worlds or in none: the well-founded model, with every choice left open."""
-
-    def __init__(self, proofs: Mapping[str, list[Proof]], roots: Iterable[str]) -> None:
-        self.truth: dict[str, bool] = {}
-        self.touched: set[str] = set()  # the atoms that have a premise in `truth`
-        self._proofs = proofs
-        self._heads: list[str] = []  # by proof, as the next
-        self._open: list[int] = []  # premises and choices that are not known to hold; negative once one fails
-        self._alive: dict[str, int] = {}  # proofs, by atom
-        self._readers: dict[str, list[int]] = defaultdict(list)  # proofs; ~proof if it negates the atom
-        self._news: list[tuple[str, bool]] = []
-        self._has_lost_proofs = False
-        self._index(list(roots))
-        while self._news:
-            self._propagate()
-            if self._has_lost_proofs:
-                self._find_unfounded()
-
-    def _index(self, pending: list[str]) -> None:
-        heads, unknown, alive, readers = self._heads, self._open, self._alive, self._readers
-        while pending:
-            if (atom := pending.pop()) in alive:
-                continue
-            proofs = self._proofs.get(atom, ())
-            alive[atom] = len(proofs)
-            if not proofs:
-                self._news.append((atom, False))
-            for premises, choice, _ in proofs:
-                for premise in premises:
-                    if isinstance(premise, str):
-                        readers[premise].append(len(heads))
-                        pending.append(premise)
-                    else:
-                        readers[negated := str(premise.event)].append(~len(heads))
-                        pending.append(negated)
-                heads.append(atom)
-                unknown.append(len(premises) + (choice is not None))
-                if not premises and choice is None:
-                    self._news.append((atom, True))
-
-    def _propagate(self) -> None:
-        while self._news:
-            atom, holds = self._news.pop()
-            if atom in self.truth:
-                continue
-            self.truth[atom] = holds
-            for reader in self._readers.get(atom, ()):
-                if self._open[proof := max(reader, ~reader)] < 0:
-                    continue
-                self.touched.add(head := self._heads[proof])
-                if (reader >= 0) == holds:
-                    self._open[proof] -= 1
-                    if not self._open[proof]:
-                        self._news.append((head, True))
-                else:
-                    self._open[proof], self._has_lost_proofs = -1, True
-                    self._alive[head] -= 1
-                    if not self._alive[head]:
-                        self._news.append((head, False))
-
-    def _find_unfounded(self) -> None:
-        """Atoms whose remaining proofs only lean on each other."""
-        self._has_lost_proofs = False
-        missing = Counter(reader for readers in self._readers.values() for reader in readers if reader >= 0)
-        ready = [proof for proof in range(len(self._heads)) if proof not in missing]
-        founded = set()
-        while ready:
-            if self._open[proof := ready.pop()] >= 0 and (atom := self._heads[proof]) not in founded:
-                founded.add(atom)
-                for reader in self._readers.get(atom, ()):
-                    missing[reader] -= 1
-                    if not missing[reader]:
-                        ready.append(reader)
-        self._news += [(atom, False) for atom in self._alive if atom not in founded and atom not in self.truth]
-
-
 class Lemmas:
-    """Names events and lemmas as the reader of ProbLog programs does."""
-
     def __init__(self, proofs: Mapping[str, list[Proof]], roots: Iterable[str]) -> None:
         self._proofs = proofs
-        propagation = _Propagation(proofs, roots)
-        self._truth, self._touched = propagation.truth, propagation.touched
+        certainty = Certainty(proofs, roots)
+        self._truth, self._touched = certainty.truth, certainty.touched
         self._names: dict[str, str] = {}  # by atom
         self._pending: list[tuple[str, list[Proof], list[str]]] = []  # lemmas, their proofs, and any event of each
         self._p: dict[str, float] = {}
-        self._groups: dict[tuple[int, tuple[str, ...], int], list[str]] = defaultdict(list)
+        self._groups: dict[tuple[int, tuple[str, ...]], list[str]] = defaultdict(list)
 
     def is_possible(self, premise: Premise) -> bool:
         return self._known(premise) is not False
@@ -142,7 +81,7 @@ class Lemmas:
                 observed[literal := self._literal(premise)] = None
                 known = opposite(literal) not in observed
             if not known:
-                raise Refusal(IMPOSSIBLE, line)
+                raise Impossible(IMPOSSIBLE, line)
         negations = []
         row: list[Premise]
         while self._pending:
@@ -158,7 +97,8 @@ class Lemmas:
                         row.append(Not(negated))
                 rows.append((event, *row) if event else tuple(row))
         share_endings(lemmas)
-        return GroundGraph(lemmas, self._p, self._checked_groups(), list(observed), asked, negations, warnings)
+        groups = [group for group in self._groups.values() if len(group) > 1]
+        return GroundGraph(lemmas, self._p, groups, list(observed), asked, negations, warnings)
 
     def _query(self, query: str, premise: Premise, lemmas: dict[str, list[tuple[Premise, ...]]]) -> Premise:
         """A lemma even for a constant, or for an event that perhaps no proof mentions."""
@@ -184,9 +124,9 @@ class Lemmas:
         while (name := self._names.get(atom)) is None:  # it ends, since no atom is unfounded
             synonyms.append(atom)
             proofs = self._open_proofs(atom)
-            premises, choice, line = proofs[0]
+            premises, choice, _ = proofs[0]
             if len(proofs) == 1 and choice and not premises:
-                name = self._add_event(atom, choice, line)
+                name = self._add_event(atom, choice)
                 break
             if len(proofs) > 1 or choice or len(premises) > 1 or not isinstance(premises[0], str):
                 name = self._add_lemma(atom, proofs)
@@ -207,27 +147,18 @@ class Lemmas:
             if all(map(self.is_possible, premises))
         ]
 
-    def _add_event(self, name: str, choice: Choice, line: int) -> str:
-        self._p[name], disjunction, values = choice
+    def _add_event(self, name: str, choice: Choice) -> str:
+        self._p[name], disjunction, values, _ = choice
         if disjunction is not None:
-            self._groups[disjunction, values, line].append(name)
+            self._groups[disjunction, values].append(name)
         return name
 
     def _add_lemma(self, atom: str, proofs: list[Proof]) -> str:
         events = [""] * len(proofs)
-        choices = [(place, choice, line) for place, (_, choice, line) in enumerate(proofs) if choice]
-        namesakes: dict[str, int] = {}
-        for place, choice, line in choices:
-            event = f"{atom} for {','.join(choice[2])}" if choice[2] and len(choices) > 1 else atom
-            namesakes[event] = number = namesakes.get(event, 0) + 1
-            events[place] = self._add_event(event if number == 1 else f"{event} #{number}", choice, line)
-        lemma = f"{atom} holds" if atom in namesakes else atom
+        if choices := {place: choice for place, (_, choice, _) in enumerate(proofs) if choice}:
+            names = event_names({place: Origin(atom, *choice[2:]) for place, choice in choices.items()})
+            for place, choice in choices.items():
+                events[place] = self._add_event(names[place], choice)
+        lemma = f"{atom} holds" if atom in events else atom
         self._pending.append((lemma, proofs, events))
         return lemma
-
-    def _checked_groups(self) -> list[list[str]]:
-        for (_, _, line), group in self._groups.items():
-            if overflows(total := math.fsum(map(self._p.__getitem__, group))):
-                heads = "; ".join(group)
-                raise Refusal(f"the annotated disjunction {heads} sums to {total:.10g}; it must be at most 1", line)
-        return [group for group in self._groups.values() if len(group) > 1]

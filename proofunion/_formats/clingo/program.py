@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import NamedTuple, TypeAlias
 
+from ..prolog import Source, overfull_fault, rounded
 from ..text import line_of, quote
 from .arithmetic import COMPARISONS, check_expression, probability_of
 from .lemmas import Choice, Proof
@@ -21,6 +21,7 @@ from .syntax import (
     Refusal,
     Term,
     Variable,
+    clingo_syntax,
     is_number,
     operands,
     variables_of,
@@ -37,7 +38,8 @@ _FACT = re.compile(
 )
 _constants_in = re.compile(_CONSTANT).findall
 _CERTAIN: Proof = ((), None, 0)
-_SMALL, _DECIMALS = 1e-3, 15  # ProbLog rounds the numbers in terms; its reader here spares the small ones
+_MOST_VARIABLES = 300  # of a clause; rewriting it takes time that is quadratic in them
+_SMALL = 300_000  # ground literals, which clingo finds in a fraction of a second
 
 _OPPOSITES = {"==": "\\=", "<": ">=", ">": "=<", "=:=": "=\\=", "@<": "@>=", "@>": "@=<"}
 _OPPOSITES |= {second: first for first, second in _OPPOSITES.items()} | {"=": "\\="}
@@ -75,7 +77,8 @@ class Rule:
     line: int
     variables: list[Variable]  # their values make an instance
     probability: Term | None = None
-    disjunction: int | None = None  # shared by the heads of an annotated disjunction
+    position: int = 0  # of its head in the text
+    rivals: Sequence[Rule] = ()  # one for each head of its annotated disjunction
 
 
 class Statement(NamedTuple):
@@ -95,29 +98,41 @@ def atom_text(name: str, arguments: Iterable[str]) -> str:
 
 
 class Program:
-    def __init__(self, text: str) -> None:
+    def __init__(self, sources: Sequence[Source]) -> None:
         self.predicates: dict[tuple[str, int], Predicate] = {}
         self.proofs: dict[str, list[Proof]] = defaultdict(list)  # by ground atom; so far, its facts
         self.statements: list[Statement] = []
-        self._text, self._disjunctions = text, count()
-        self._plain_facts: dict[str, list[tuple[str, ...]]] = defaultdict(list)  # by name: probability and arguments
-        self._line = 0  # of the clause being read
-        self._variables: list[Variable] = []  # of that clause, with repeats
-        parser, offset = Parser(text), 0
-        try:
-            while clause := parser.clause(self._note_plain_facts(offset)):
-                term, self._line, offset = clause
-                self._add_clause(term)
-        except RecursionError:
-            raise Refusal("this clause is nested too deeply", parser.line) from None
+        self._sources = sources
+        self._plain_facts: dict[str, list[tuple[str, str, int]]] = defaultdict(list)  # probability, arguments, position
+        self._line = self._position = 0  # of the clause being read, counted through all the files
+        self._variables = Counter[Variable]()  # of that clause
+        first_line, start = 1, 0
+        for _, text in sources:
+            self._read(text, first_line, start)
+            first_line, start = first_line + text.count("\n") + 1, start + len(text)
         for name, _ in list(self.predicates):
             self._add_plain_facts(name)
+
+    def is_small(self) -> bool:
+        """Whether grounding surely ends at once: no rule computes a value, and all their instances would be few."""
+        predicates = self.predicates.values()
+        rules = [rule for predicate in predicates for rule in predicate.rules]
+        literals = [literal for rule in rules for literal in (rule.head, *rule.body)]
+        if any(isinstance(literal, Test) and literal.sign in ("is", "between") for literal in literals):
+            return False
+        constants = {constant for predicate in predicates for fact in predicate.facts for constant in fact}
+        for literal in [*literals, *(statement.goal for statement in self.statements)]:
+            constants.update(term for term in _terms_of(literal) if isinstance(term, str))
+        size = len(constants) + 2  # the caller's goal may bring more
+        # Each pattern of bound and free arguments in a call grounds a rule anew.
+        patterns = (2**rule.head.predicate.arity * size ** len(rule.variables) * (len(rule.body) + 1) for rule in rules)
+        return sum(patterns) <= _SMALL
 
     def query(self, text: str) -> Statement:
         """A goal that the caller asks for."""
         try:
             clause = Parser(source := text.strip().removesuffix(".") + " .").clause(0)
-            self._line, self._variables = 0, []
+            self._line, self._variables = 0, Counter()
             if clause and clause[2] == len(source):
                 query = self._statement(clause[0], None, [])
                 self._add_plain_facts(query.spelling.strip("'"))
@@ -128,26 +143,36 @@ class Program:
         raise Refusal(f"{quote(text)} is no goal of this program; any one goal that it defines may be asked", 0)
 
     def check_spelling(self, constants: dict[str, str]) -> None:
-        """To ProbLog, 'a' and a are equal in a test, and differ in most calls."""
+        """'a' and a are one constant, which has one name here."""
         for constant in constants:
             if constant[0] == "'" and constant[1:-1] in constants:
-                line = line_of(self._text, max(0, self._text.find(constant)))
+                text = "\n".join(source.text for source in self._sources)
+                line = line_of(text, max(0, text.find(constant)))
                 raise Refusal(f"{constant} is also written {constant[1:-1]}; spell it one way", line)
 
     def new_rule(self, arguments: Sequence[Variable], body: list[Atom | Test], line: int) -> Rule:
         """The one rule of a predicate that the program does not name."""
         return self._add_rule(Atom(self._new_predicate(len(arguments)), tuple(arguments)), body, line)
 
-    def _note_plain_facts(self, offset: int) -> int:
-        while fact := _FACT.match(self._text, offset):
-            self._plain_facts[fact[2]].append(fact.group(1, 3))
-            offset = fact.end()
-        return offset
+    def _read(self, text: str, first_line: int, start: int) -> None:
+        parser, offset = Parser(text, first_line), 0
+        try:
+            while True:
+                while fact := _FACT.match(text, offset):
+                    self._plain_facts[fact[2]].append((fact[1], fact[3], start + offset))
+                    offset = fact.end()
+                self._position = start + offset
+                if not (clause := parser.clause(offset)):
+                    return
+                term, self._line, offset = clause
+                self._add_clause(term)
+        except RecursionError:
+            raise Refusal("this clause is nested too deeply", parser.line) from None
 
     def _add_plain_facts(self, name: str) -> None:
         """It is left undone for a name that nothing else mentions."""
         predicates, proofs = self.predicates, self.proofs
-        for number, inside in self._plain_facts.pop(name, ()):
+        for number, inside, position in self._plain_facts.pop(name, ()):
             if "'" in inside or " " in inside:
                 inside = ",".join(arguments := _constants_in(inside))
             else:
@@ -156,10 +181,13 @@ class Program:
             predicate.facts.append(arguments)
             if number:
                 predicate.has_uncertain_facts = True
-            proofs[f"{predicate.name}({inside})"].append(((), (float(number), None, ()), 0) if number else _CERTAIN)
+            proof = ((), (float(number), None, (), position), 0) if number else _CERTAIN
+            proofs[f"{predicate.name}({inside})"].append(proof)
 
     def _add_clause(self, clause: Term) -> None:
-        self._variables = list(variables_of(clause))
+        self._variables = Counter(variables_of(clause))
+        if len(self._variables) > _MOST_VARIABLES:
+            raise Refusal(f"this clause has more than {_MOST_VARIABLES} variables, which is the limit", self._line)
         is_rule = isinstance(clause, Compound) and clause.functor in (":-", "<-")
         head, condition = clause.arguments if isinstance(clause, Compound) and is_rule else (clause, "true")
         body = self._body(condition)
@@ -184,31 +212,38 @@ class Program:
         shared = [variable for variable in variables_of(*goal.arguments, value or "") if variable in known]
         condition = self.new_rule(list(dict.fromkeys(shared)), body, self._line) if body else None
         spelling = term if isinstance(term, str) else term[0]
-        return Statement(goal, spelling, value, condition, self._line, len(set(self._variables)))
+        return Statement(goal, spelling, value, condition, self._line, len(self._variables))
 
     def _add_heads(self, heads: list[tuple[Atom, Term | None]], body: list[Atom | Test]) -> None:
-        disjunction = next(self._disjunctions) if len(heads) > 1 else None
+        for head, probability in heads if len(heads) > 1 else ():
+            if probability is None:
+                raise Refusal(f"{head.predicate.name} is one of several heads, and has no probability", self._line)
+        if not self._variables and not body:
+            self._add_facts(heads)
+            return
         # An instance of an annotated disjunction is one of all its heads.
         terms = [term for head, probability in heads for term in (*head.arguments, probability or "")]
-        for head, probability in heads:
-            if disjunction is not None and probability is None:
-                raise Refusal(f"{head.predicate.name} is one of several heads, and has no probability", self._line)
-            if self._variables or body:
-                rule = self._add_rule(head, body, self._line, terms)
-                rule.probability, rule.disjunction = probability, disjunction
-                continue
+        variables, rivals = _in_order(terms, body), list[Rule]()
+        for position, (head, probability) in enumerate(heads, self._position):
+            rule = Rule(head, body, self._line, variables, probability, position, rivals if len(heads) > 1 else ())
+            rivals.append(rule)
+            head.predicate.rules.append(rule)
+
+    def _add_facts(self, heads: list[tuple[Atom, Term | None]]) -> None:
+        disjunction, atoms, chances = self._position if len(heads) > 1 else None, [], []
+        for position, (head, probability) in enumerate(heads, self._position):
             head.predicate.facts.append(arguments := list(map(str, head.arguments)))
-            atom = atom_text(head.predicate.name, arguments)
+            atoms.append(atom := atom_text(head.predicate.name, arguments))
             choice: Choice | None = None
             if probability is not None:
-                choice = probability_of(probability, {}, atom, self._line), disjunction, ()
-                head.predicate.has_uncertain_facts = True
+                chances.append(probability_of(probability, {}, atom, self._line))
+                choice, head.predicate.has_uncertain_facts = (chances[-1], disjunction, (), position), True
             self.proofs[atom].append(((), choice, self._line))
+        if fault := overfull_fault(atoms, chances):
+            raise Refusal(fault, self._line)
 
-    def _add_rule(self, head: Atom, body: list[Atom | Test], line: int, terms: Sequence[Term] = ()) -> Rule:
-        in_body = (variable for literal in body for variable in _variables_in(literal))
-        rule = Rule(head, body, line, list(dict.fromkeys([*variables_of(*terms, *head.arguments), *in_body])))
-        head.predicate.rules.append(rule)
+    def _add_rule(self, head: Atom, body: list[Atom | Test], line: int) -> Rule:
+        head.predicate.rules.append(rule := Rule(head, body, line, _in_order(head.arguments, body)))
         return rule
 
     def _head(self, term: Term) -> tuple[Atom, Term | None]:
@@ -238,12 +273,10 @@ class Program:
         return self._atom(term)
 
     def _negation(self, goal: Term) -> Atom | Test:
-        inside = list(variables_of(goal))
-        shared = [
-            variable for variable in dict.fromkeys(inside) if self._variables.count(variable) > inside.count(variable)
-        ]
+        inside = Counter(variables_of(goal))
+        shared = [variable for variable, count in inside.items() if self._variables[variable] > count]
         is_simple = not isinstance(goal, Compound) or goal.functor not in (",", ";", "\\+")
-        if is_simple and goal != "true" and len(shared) == len(set(inside)):
+        if is_simple and goal != "true" and len(shared) == len(inside):
             if isinstance(literal := self._literal(goal), Atom):
                 return literal._replace(negated=True)
             if literal.sign in _OPPOSITES:
@@ -264,13 +297,15 @@ class Program:
         if sign in COMPARISONS or sign == "is":
             for term in terms[sign == "is" :]:
                 check_expression(term, self._line)
-            return Test(sign, (self._argument(terms[0]), terms[1]) if sign == "is" else terms)
+            return Test(sign, (self._argument(terms[0]) if sign == "is" else _rounded(terms[0]), _rounded(terms[1])))
         return Test(sign, tuple(map(self._argument, terms)))
 
     def _atom(self, term: Term) -> Atom:
         if isinstance(term, Variable):
             raise Refusal(f"the variable {term.name} stands for a goal; {ONLY_DATALOG}", self._line)
         name, arguments = term if isinstance(term, Compound) else (term, ())
+        if name == "-" and len(arguments) == 1:
+            raise clingo_syntax("'-' before a goal marks classical negation", self._line)
         if not (name[0].islower() or name[0] == "'") or (name, len(arguments)) in _BUILT_IN:
             raise Refusal(f"{quote(name)} cannot name a predicate here; {ONLY_DATALOG}", self._line)
         return Atom(self._predicate(name, len(arguments)), tuple(map(self._argument, arguments)))
@@ -278,9 +313,7 @@ class Program:
     def _argument(self, term: Term) -> Argument:
         if isinstance(term, Compound):
             raise Refusal(f"the argument {term.functor}(...) is a compound term; {ONLY_DATALOG}", self._line)
-        if isinstance(term, str) and is_number(term) and "." in term and abs(float(term)) >= _SMALL:
-            return repr(round(float(term), _DECIMALS))
-        return term
+        return _as_matched(term) if isinstance(term, str) else term
 
     def _predicate(self, name: str, arity: int) -> Predicate:
         """'p' and p are one, which is known by the spelling that came first."""
@@ -294,5 +327,23 @@ class Program:
         return predicate
 
 
+def _as_matched(constant: str) -> str:
+    return repr(rounded(float(constant))) if is_number(constant) and not constant.lstrip("-").isdigit() else constant
+
+
+def _rounded(term: Term) -> Term:
+    if isinstance(term, Compound):
+        return Compound(term.functor, tuple(map(_rounded, term.arguments)))
+    return _as_matched(term) if isinstance(term, str) else term
+
+
+def _terms_of(literal: Atom | Test) -> tuple[Term, ...]:
+    return literal.arguments if isinstance(literal, Atom) else literal.operands
+
+
 def _variables_in(literal: Atom | Test) -> Iterable[Variable]:
-    return variables_of(*(literal.arguments if isinstance(literal, Atom) else literal.operands))
+    return variables_of(*_terms_of(literal))
+
+
+def _in_order(head: Iterable[Term], body: list[Atom | Test]) -> list[Variable]:
+    return list(dict.fromkeys(variables_of(*head, *(term for literal in body for term in _terms_of(literal)))))

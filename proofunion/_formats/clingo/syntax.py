@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from ..text import quote
+from ..._base.errors import InputError
+from ..._base.spelling import option
+from ..prolog import CONSTRAINT, Source, cplint_fault, name_of
+from ..text import error_at, quote
 
-ONLY_DATALOG = "format 'clingo' reads the Datalog part of ProbLog's syntax, and format 'problog' all of it"
+ONLY_DATALOG = "clingo grounds only the Datalog part of ProbLog's syntax"
 MOST_DIGITS = 3000  # Python refuses to read and print much longer integers
 GAP = r"(?:[\0- ]++|%[^\n]*+|/\*(?s:.*?)\*/)*+"
 END = r"\.(?=[\0- %/]|\Z)"
@@ -18,7 +21,7 @@ _NUMBER = r"[0-9]*\.?[0-9]++(?:[eE][-+]?[0-9]++)?"
 _TOKEN = re.compile(
     rf"""{GAP}(?:(?P<end>{END})|(?P<number>0x[0-9a-fA-F]++|{_NUMBER})|(?P<word>\w++)
     |(?P<quoted>'.*?(?<!\\)')|(?P<string>".*?(?<!\\)")|(?P<nothing>\Z)
-    |(?P<sign>=:=|=\\=|\\==|@=<|@>=|=\.\.|:-|::|<-|->|=<|>=|==|\\=|\\\+|@<|@>|//|\*\*|/\*|<<|>>|/\\|\\/|.))""",
+    |(?P<sign>=:=|=\\=|\\==|@=<|@>=|=\.\.|\.\.|!=|<=|:~|:-|::|<-|->|=<|>=|==|\\=|\\\+|@<|@>|//|\*\*|/\*|<<|>>|/\\|\\/|.))""",
     re.VERBOSE | re.DOTALL,
 )
 _TESTS = ("=", "\\=", "==", "\\==", "is", "<", "=<", ">", ">=", "=:=", "=\\=", "@<", "@=<", "@>", "@>=")
@@ -34,19 +37,47 @@ _INFIX = {  # the operator's priority, and the highest that its right operand ma
 }
 _PREFIX = {"\\+": 900, "not": 900, "-": 200}
 _ARGUMENT, _CLAUSE = 999, 1200
-_FOREIGN = {
-    "[": "a list",
-    "!": "a cut",
-    "->": "an if-then-else",
-    "?": "a decision",
-    ":-": "a directive or an integrity constraint",
-    "#": "a script or other directive of clingo's",
-    "{": "a choice in clingo's own syntax",
+_PROLOG = {"[": "a list", "!": "a cut", "->": "an if-then-else"}  # clingo has none, so ProbLog will not misread them
+_CLINGO = {
+    "#": "a script, an aggregate or a directive",
+    "{": "a choice or an aggregate",
+    "..": "an interval (here, use between/3)",
+    "!=": "an inequality (here, \\=)",
+    "<=": "a comparison (here, =<)",
+    ":~": "a weak constraint",
+    "|": "a disjunction or an absolute value",
+    "@": "an external function",
+    "&": "a theory atom",
 }
+_LOADING = ("use_module", "consult", "module", "[")
 
 
-class Refusal(Exception):
-    """Its arguments are the cause and the line, which is 0 if there is none."""
+class Refusal(InputError):
+    """Lines are counted through all the files of a program, and 0 is none."""
+
+    def __init__(self, cause: str, line: int = 0) -> None:
+        super().__init__(cause, line)
+
+    def located(self, sources: Sequence[Source]) -> InputError:
+        cause, line = self.args
+        for name, text in sources if line else ():
+            if line <= (count := text.count("\n") + 1):
+                return error_at(name, line, cause)
+            line -= count
+        return InputError(f"{name_of(sources)}: {cause}")
+
+
+class Impossible(Refusal):
+    """The evidence is, and ProbLog would only take longer to say so."""
+
+
+class ClingoSyntax(Refusal):
+    """ProbLog may read it, but cannot name it if it does not."""
+
+
+def clingo_syntax(what: str, line: int) -> Refusal:
+    advice = "write the program in ProbLog's syntax, or ground it in Python under a proofunion.clingo.Recorder"
+    return ClingoSyntax(f"{what} in clingo's own syntax, which is not read from files; {advice}", line)
 
 
 class Variable(NamedTuple):
@@ -90,9 +121,9 @@ def operands(term: Term, operator: str) -> list[Term]:
 class Parser:
     """Reads one clause at a time, from wherever its caller has got to."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, first_line: int = 1) -> None:
         self._text = text
-        self._counted, self.line = 0, 1
+        self._counted, self.line = 0, first_line
         self._kind = self._token = ""
         self._start = self._stop = 0
 
@@ -103,6 +134,11 @@ class Parser:
         if self._kind == "nothing":
             return None
         line = self._current_line()
+        if self._token == ":-":
+            self._advance()
+            if self._token in _LOADING:
+                raise _prolog_syntax("this is a directive", line)
+            raise Refusal(f"unless it is a directive, {CONSTRAINT}", line)
         term = self._term(_CLAUSE)
         if self._kind != "end":
             raise self._unexpected("an operator or a full stop")
@@ -185,12 +221,24 @@ class Parser:
         return repr(value)
 
     def _unexpected(self, expected: str) -> Refusal:
+        token, line = self._token, self._current_line()
         if self._kind == "nothing":
-            cause = f"the text ends where {expected} should follow"
-        elif self._token in ("'", '"', "/*"):
-            cause = f"the {self._token} is never closed"
-        elif self._token in _FOREIGN:
-            cause = f"{quote(self._token)} starts {_FOREIGN[self._token]}; {ONLY_DATALOG}"
-        else:
-            cause = f"expected {expected}, but found {quote(self._token)}; {ONLY_DATALOG}"
-        return Refusal(cause, self._current_line())
+            return Refusal(f"the text ends where {expected} should follow", line)
+        if token in ("'", '"', "/*"):
+            return Refusal(f"the {token} is never closed", line)
+        if token in _PROLOG:
+            return _prolog_syntax(f"{quote(token)} starts {_PROLOG[token]}", line)
+        if token in _CLINGO:
+            return clingo_syntax(f"{quote(token)} marks {_CLINGO[token]}", line)
+        if token == ";":
+            return clingo_syntax("';' between arguments marks a pool", line)
+        if token == ":":
+            self._advance()
+            if self._kind == "number":
+                return Refusal(cplint_fault("HEAD"), line)
+            return clingo_syntax("':' marks a condition", line)
+        return Refusal(f"expected {expected}, but found {quote(token)}; {ONLY_DATALOG}", line)
+
+
+def _prolog_syntax(what: str, line: int) -> Refusal:
+    return Refusal(f"{what}; {ONLY_DATALOG}, and {option('format', 'problog')} reads the rest", line)

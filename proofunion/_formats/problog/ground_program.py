@@ -28,6 +28,7 @@ class GroundProgram(NamedTuple):
     evidence: list[Key]
     queries: dict[str, Key]
     warnings: list[str]
+    files: Sequence[str] = ()  # that were read
 
 
 def nodes_below(formula: Any, roots: Iterable[Key], *, named: bool = False) -> tuple[dict[int, Any], dict[int, Goal]]:

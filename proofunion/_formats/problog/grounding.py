@@ -1,153 +1,131 @@
-"""What the child process runs. It alone imports ProbLog, which changes the recursion limit and the PATH."""
+"""Has ProbLog ground a program, and turns its formula into plain data."""
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from problog.engine import DefaultEngine
 from problog.errors import ProbLogError
-from problog.logic import Not, Term, Var
+from problog.logic import Not, Term, Var, is_variable
 from problog.program import PrologString
 
+from ..._base import events
 from ..._base.errors import InputError
+from ..certainty import Certainty, Proof
+from ..prolog import Origin, Source, as_probability, event_names, name_of, no_proof_warning, nothing_asked_fault
 from ..queries import no_such_query
-from ..text import Warn, quote
-from .ground_program import GroundProgram, Key, groups_of, nodes_below
-from .loading import Loader
+from ..text import quote
+from .clauses import respell
+from .ground_program import Goal, GroundProgram, Key, groups_of, nodes_below
+from .loading import EXHAUSTION, Loader
 from .pruning import ground_goals
-from .repairs import repairs
 
 _UNIFORM = "_uniform_"  # starts the identifiers of the atoms that sample_uniform1 makes
-_ROUNDING = 1e-9  # what ProbLog allows outside [0, 1]
-EXHAUSTION = (MemoryError, RecursionError, SystemError)  # Python can lose a MemoryError while it unwinds
 
 
-def ground(text: str, name: str, asked: Sequence[str] = (), encoding: str | None = None) -> GroundProgram:
-    """The evidence and the goals that are `asked`; by default, the program's queries."""
-    warnings: list[str] = []
-    loader = Loader(encoding, warnings.append)
-    with repairs.applied(), loader.installed(), _errors_explained(name, warnings):
-        engine, program = DefaultEngine(), loader.parse(text, name)
-        database = engine.prepare(program)
-        formula, queries = _ground_queries(engine, database, name, asked, warnings.append, not loader.runs_python)
-    atoms = {key: node for key, node, kind in formula if kind == "atom" and not node.is_extra}
-    names = _event_names({key: _origin(formula, atom.identifier) for key, atom in atoms.items()})
-    p = {key: _probability(atom.probability, f"{name}: {names[key]}") for key, atom in atoms.items()}
-    groups = groups_of(atoms)
-    evidence = [key for _, key in formula.evidence()]
-    _, goals = nodes_below(formula, [*queries.values(), *evidence], named=True)
-    return GroundProgram({key: (names[key], p[key]) for key in atoms}, groups, goals, evidence, queries, warnings)
+def ground(
+    sources: Sequence[Source],
+    asked: Sequence[str] = (),
+    encoding: str | None = None,
+    *,
+    run_python: bool = False,
+    is_datalog: bool = False,
+) -> GroundProgram:
+    """The evidence and the goals that are `asked`; by default, the program's queries.
+
+    If the program `is_datalog`, the answers and events are exactly those that clingo's grounding has.
+    """
+    name, loader = name_of(sources), Loader(sources, encoding, run_python=run_python)
+    with loader.program() as program:
+        database = (engine := DefaultEngine()).prepare(program)
+        stated = {str(query): query for (query,) in engine.query(database, Term("query", None))}
+        wanted = {query: stated.get(query) or _goal(query, database, name, stated) for query in asked} or stated
+        if not wanted:
+            raise InputError(f"{name}: {nothing_asked_fault()}")
+        observed = [row for count in (2, 1) for row in engine.query(database, Term("evidence", *[None] * count))]
+        if not all(isinstance(goal, Term) for goal in [*wanted.values(), *(row[0] for row in observed)]):
+            raise InputError(f"{name}: a query or the evidence is a variable, and not a goal")
+        may_repeat = not loader.has_loaded_python
+        formula = ground_goals(database, [*wanted.values()], observed, may_repeat=may_repeat, is_datalog=is_datalog)
+        folded = _fold_certainties(formula)
+        queries, warnings = dict[str, Key](), []
+        for number, (query, goal) in enumerate(wanted.items()):
+            answers = {str(answer): folded(key) for answer, key in formula.get_names(number)}
+            queries |= (own := _named(answers, goal, query if asked else None))
+            if str(goal) not in stated and all(key is None for key in own.values()):
+                warnings.append(no_proof_warning(query))
+        evidence = [folded(key) for _, key in formula.evidence()]
+        atoms, goals = nodes_below(formula, [*queries.values(), *evidence], named=True)
+        names = event_names({key: origin_of(formula, atom) for key, atom in atoms.items()})
+        chances = {key: (names[key], _probability(atom.probability, name, names[key])) for key, atom in atoms.items()}
+    return GroundProgram(chances, groups_of(atoms), goals, evidence, queries, warnings, [*loader.files.values()])
 
 
-@contextlib.contextmanager
-def _errors_explained(name: str, warnings: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, *EXHAUSTION):
-        raise
-    except ProbLogError as error:
-        match error.location:
-            case (file, line, _):
-                place = f"{file or name}, line {line}"
-            case _:
-                place = name
-        raise InputError("\n".join([f"{place}: {error.base_message}", *warnings])) from None
-    except Exception as error:  # from the program's own Python code, or from ProbLog on a program it does not expect
-        raise InputError(f"{name}: ProbLog fails on this program ({type(error).__name__}: {error})") from None
-
-
-def _ground_queries(
-    engine: Any, database: Any, name: str, asked: Sequence[str], warn: Warn, may_repeat: bool
-) -> tuple[Any, dict[str, Key]]:
-    stated = {str(query): query for (query,) in engine.query(database, Term("query", None))}
-    if not stated and not asked:
-        raise InputError(f"{name} asks nothing; add a line such as query(goal), or pass --query")
-    goals = {query: stated.get(query) or _goal(query, database) for query in asked} or stated
-    for query, goal in goals.items():
-        if goal is None:
-            raise _unknown_goal(name, query, stated)
-    evidence = [*engine.query(database, Term("evidence", None, None)), *engine.query(database, Term("evidence", None))]
-    formula = ground_goals(engine, database, list(goals.values()), evidence, may_repeat=may_repeat)
-    answers = dict(formula.queries())
-    keys = {str(answer): key for answer, key in answers.items()}
-    if not asked:
-        return formula, keys
-    queries: dict[str, Key] = {}
-    for query, goal in goals.items():
-        if goal.is_ground():
-            own = {query: keys[str(goal)]}
-        else:
-            own = {str(answer): key for answer, key in answers.items() if _is_instance(answer, goal)} or {query: None}
-        if str(goal) not in stated and all(key is None for key in own.values()):  # perhaps a slip of the pen
-            warn(f"{name}: the goal {quote(query)} has no proof, so its probability is 0")
-        queries |= own
-    return formula, queries
-
-
-def _goal(text: str, database: Any) -> Any:
-    """The goal that `text` spells, if the program has its predicate."""
+def _goal(text: str, database: Any, name: str, stated: Collection[str]) -> Any:
+    """The goal that `text` spells. The program must have its predicate."""
     try:
         (statement,) = PrologString(f"query({text.strip().removesuffix('.')}).")
+        respell(statement, database)
         (goal,) = statement.args
         node = database.find(goal.child if isinstance(goal, Not) else goal)
     except EXHAUSTION:
         raise
     except Exception:  # ProbLog's parser fails in many ways
-        return None
-    return goal if node is not None and (node < 0 or database.get_node(node)) else None
+        node = None
+    if node is not None and (node < 0 or database.get_node(node)):
+        return goal
+    unknown = no_such_query(name, text, stated) if stated else f"{name} has no goal {quote(text)}"
+    raise InputError(f"{unknown}; any one goal that it defines may be asked")
 
 
-def _unknown_goal(name: str, query: str, stated: Collection[str]) -> InputError:
-    advice = "any one goal that it defines may be asked"
-    return InputError(
-        f"{no_such_query(name, query, stated)}; {advice}" if stated else f"{name} has no goal {quote(query)}"
-    )
+def _fold_certainties(formula: Any) -> Callable[[Key], Key]:
+    """ProbLog does not notice what is certain within a cycle. The function gives a key, or 0 or None if it is known."""
+    roots = [abs(key) for _, key, label in formula.get_names_with_label() if key and label != formula.LABEL_NAMED]
+    atoms, goals = nodes_below(formula, roots)
+    proofs: dict[int, list[Proof]] = {key: [((), atom, 0)] for key, atom in atoms.items()}
+    for key, goal in goals.items():
+        conjunctions = (parts for parts in ([goal.parts] if goal.needs_all else zip(goal.parts)) if None not in parts)
+        proofs[key] = [([k if k > 0 else events.Not(-k) for k in parts if k], None, 0) for parts in conjunctions]
+    certainty = Certainty(proofs, roots)
+
+    def folded(key: Key) -> Key:
+        if not key or abs(key) not in certainty.truth:
+            return key
+        return 0 if certainty.truth[abs(key)] == (key > 0) else None
+
+    for key in goals.keys() & certainty.touched:
+        formula._update(key, formula.get_node(key)._replace(children=tuple(map(folded, goals[key].parts))))
+    return folded
 
 
-def _is_instance(answer: Any, goal: Any) -> bool:
-    values: dict[str, Any] = {}
-    pairs = [(goal, answer)]
-    while pairs:
-        pattern, term = pairs.pop()
-        if isinstance(pattern, Var):
-            if pattern.name != "_" and values.setdefault(pattern.name, term) != term:
-                return False
-        elif isinstance(pattern, Term) and isinstance(term, Term):
-            if pattern.signature != term.signature:
-                return False
-            pairs += zip(pattern.args, term.args, strict=True)
-    return True
+def _named(answers: dict[str, Key], goal: Any, spelling: str | None) -> dict[str, Key]:
+    """A goal that is ground or has no answers is one query, in the caller's `spelling` if there is one."""
+    if goal.is_ground():
+        return {spelling or answer: key for answer, key in answers.items()}
+    is_negated = goal.functor in ("\\+", "not") and goal.arity == 1
+    unproved, unanswered = (0, f"\\+{goal.args[0]}") if is_negated else (None, str(goal))
+    return {answer: key for answer, key in answers.items() if key != unproved} or {spelling or unanswered: unproved}
 
 
-def _origin(formula: Any, identifier: Any) -> tuple[str, Sequence[Any]]:
-    """The fact or the chosen head, and the values of its rule's variables."""
-    term, group = formula.origins[identifier]
-    if term is None:  # a built-in made it
-        draw, *position = identifier if isinstance(identifier, tuple) else [identifier]
-        return f"sample_uniform1({str(draw).removeprefix(_UNIFORM)})" + "".join(f"[{i}]" for i in position), ()
-    return (str(term), ()) if group is None else (str(term.args[2]), group[1])
+def origin_of(formula: Any, atom: Any) -> Origin:
+    term, group = formula.origins[atom.identifier]
+    if term is None:
+        draw, position = atom.identifier
+        return Origin(f"sample_uniform1({draw.removeprefix(_UNIFORM)})[{position}]", (), 0)
+    if group is None:  # a fact, whose identifier is its place in the database
+        return Origin(str(term), (), atom.identifier)
+    clause, values, head = atom.identifier
+    return Origin(str(term.args[2]), tuple(str(value) for value in values if not is_variable(value)), clause + head)
 
 
-def _event_names(origins: dict[int, tuple[str, Sequence[Any]]]) -> dict[int, str]:
-    """Where several share a head, it is followed by the values of the rule's variables, then by a number."""
-    sharing, namesakes, names = Counter(head for head, _ in origins.values()), Counter[str](), {}
-    for key, (name, values) in origins.items():
-        if sharing[name] > 1 and values:
-            name += f" for {','.join(map(str, values))}"
-        namesakes[name] += 1
-        names[key] = name if namesakes[name] == 1 else f"{name} #{namesakes[name]}"
-    return names
-
-
-def _probability(term: Any, place: str) -> float:
+def _probability(term: Any, name: str, event: str) -> float:
     try:
         value = float(term) if isinstance(term, Term) else math.nan
-    except (ProbLogError, ArithmeticError, TypeError, ValueError):
+    except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
         value = math.nan
-    if not -_ROUNDING <= value <= 1 + _ROUNDING:
-        raise InputError(f"{place} has probability {term}; it must be a number in [0, 1]")
-    return min(max(value, 0.0), 1.0)
+    if (probability := as_probability(value)) is None:
+        advice = "`proofunion fit` learns it" if getattr(term, "functor", "") == "t" else "it must be a number in [0, 1]"
+        raise InputError(f"{name}: {event} has probability {term}; {advice}")
+    return probability

@@ -1,4 +1,4 @@
-"""Loads the files that a program consults, each once.
+"""Parses a program's files and those that it consults, and stands between the program and Python.
 
 ProbLog skips a file that it has loaded only if the path is spelled the same, and a fact loaded twice is two events.
 It also reads files in the locale's encoding, in which a name may differ from that in the main file.
@@ -8,45 +8,80 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from problog import clausedb
-from problog.program import PrologString
+from problog import clausedb, library_paths
+from problog.errors import ProbLogError
+from problog.program import DefaultPrologFactory, PrologString, SimpleProgram
 
-from ..text import Warn, read_text
+from ..._base.errors import InputError
+from ..._base.spelling import option
+from ..prolog import Source, name_of
+from ..text import quote, read_text
+from .patches import Patches
+from .repairs import repairs
+
+EXHAUSTION = (MemoryError, RecursionError, SystemError)
 
 
 class Loader:
-    def __init__(self, encoding: str | None, warn: Warn) -> None:
-        self.programs: dict[str, Any] = {}  # by the name for messages
-        self.runs_python = False
-        self._encoding, self._warn = encoding, warn
-        self._spellings: dict[tuple[int, int], str] = {}  # the first, by device and inode
-
-    def parse(self, text: str, name: str, **options: Any) -> Any:
-        path = self._one_spelling(name)
-        self.programs[name] = PrologString(text, source_root=os.path.dirname(path), source_files=[path], **options)
-        return self.programs[name]
+    def __init__(self, sources: Sequence[Source], encoding: str | None = None, *, run_python: bool = False) -> None:
+        self.files: dict[tuple[int, int], str] = {}  # the first spelling of each path, by device and inode
+        self.has_loaded_python = False  # also from ProbLog's library
+        self._sources, self._encoding, self._run_python = sources, encoding, run_python
+        self._names = {self._one_spelling(name): name for name, _ in sources}
+        self._refusal: InputError | None = None
 
     @contextlib.contextmanager
-    def installed(self) -> Iterator[None]:
-        """Changes ProbLog's classes meanwhile, since it makes its databases itself."""
-        resolve, load = clausedb.ClauseDB.resolve_filename, clausedb.PrologFile
+    def program(self) -> Iterator[Any]:
+        """The parsed program. Within the block ProbLog is repaired, and its errors become `InputError`s."""
+        patches = Patches()
+        patches.around(clausedb.ClauseDB, "resolve_filename")(self._resolve)
+        patches.around(clausedb.ClauseDB, "load_external_module")(self._load_python)
+        patches.around(clausedb, "PrologFile")(self._consult)
+        with repairs.applied(), patches.applied(), self._explained(name_of(self._sources), self._sources[0].name):
+            yield self._joined()
+        if self._refusal:  # which `try_call` has swallowed
+            raise self._refusal
 
-        def resolve_once(database: Any, filename: Any) -> Any:
-            path = resolve(database, filename)
-            self.runs_python |= isinstance(path, str) and path.endswith(".py")
-            return self._one_spelling(path) if isinstance(path, str) and os.path.exists(path) else path
+    def _joined(self) -> Any:
+        """One factory finishes all the files, since a negated head renames the other clauses for its predicate."""
+        program, factory, clauses = SimpleProgram(), DefaultPrologFactory(), []
+        program.source_files, program.line_info = list(self._names), []
+        program.source_root = os.path.dirname(program.source_files[0])
+        program.source_parent = [None] * len(self._sources)
+        for number, (name, text) in enumerate(self._sources):
+            part = PrologString(text)
+            part.parser.factory.loc_id = number
+            part.parser.factory.neg_head_lits, part.parser.factory.build_program = factory.neg_head_lits, list
+            with self._explained(name, name):
+                clauses += part
+            program.line_info += part.line_info
+        for clause in factory.build_program(clauses):
+            program.add_clause(clause)
+        return program
 
-        def load_as_text(path: str, **options: Any) -> Any:
-            return self.parse(read_text(path, encoding=self._encoding), path, **options)
+    def _resolve(self, original: Callable[..., Any], database: Any, filename: Any) -> Any:
+        path = original(database, filename)
+        return self._one_spelling(path) if isinstance(path, str) and os.path.exists(path) else path
 
-        clausedb.ClauseDB.resolve_filename, clausedb.PrologFile = resolve_once, load_as_text
-        try:
-            yield
-        finally:
-            clausedb.ClauseDB.resolve_filename, clausedb.PrologFile = resolve, load
+    def _consult(self, original: Callable[..., Any], path: str, **options: Any) -> Any:
+        text = read_text(path, encoding=None if _is_in_library(path) else self._encoding)
+        program = PrologString(text, source_root=os.path.dirname(path), source_files=[path], **options)
+        with self._explained(path, path):
+            iter(program)  # which parses it
+        return program
+
+    def _load_python(self, original: Callable[..., Any], database: Any, path: str) -> Any:
+        if not self._run_python and not _is_in_library(path):
+            self._refusal = InputError(
+                f"{name_of(self._sources)} loads the Python module {quote(os.path.basename(path))}, which can do "
+                f"anything; if you trust it, pass {option('run_python', True)}"
+            )
+            raise self._refusal
+        self.has_loaded_python = True
+        return original(database, path)
 
     def _one_spelling(self, name: str) -> str:
         path = os.path.join(os.getcwd(), name) if not os.path.isabs(name) else name
@@ -54,4 +89,27 @@ class Loader:
             status = os.stat(path)
         except OSError:  # such as standard input
             return path
-        return self._spellings.setdefault((status.st_dev, status.st_ino), path)
+        return self.files.setdefault((status.st_dev, status.st_ino), path)
+
+    @contextlib.contextmanager
+    def _explained(self, whole: str, first: str) -> Iterator[None]:
+        """ProbLog's errors name no file if they are in the `first`, and have no place at all if it knows none."""
+        try:
+            yield
+        except (InputError, *EXHAUSTION):
+            raise
+        except ProbLogError as error:
+            match error.location:
+                case (file, line, _):
+                    place = f"{self._names.get(file, file) or first}, line {line}"
+                case _:
+                    place = whole
+            raise self._refusal or InputError(f"{place}: {error.base_message}") from None
+        except Exception as error:  # from the program's own Python code, or from ProbLog on what it does not expect
+            raise InputError(f"{whole}: ProbLog fails on this program ({type(error).__name__}: {error})") from None
+
+
+def _is_in_library(path: str) -> bool:
+    """By where the file really lies: `library('../x')` and `library('/x')` lead out of it."""
+    folder = os.path.realpath(library_paths[0])
+    return os.path.commonpath([folder, os.path.realpath(path)]) == folder

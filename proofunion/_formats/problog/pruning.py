@@ -22,13 +22,22 @@ _SHARE = 16
 class RecordingFormula(LogicFormula):  # type: ignore[misc]
     """Remembers what each atom was first called. ProbLog renames it after any goal that turns out to be equivalent."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, keeps_contradictions: bool = False, **options: Any) -> None:
         super().__init__(**options)
+        self._keeps_contradictions = keeps_contradictions
         self.origins: dict[object, Any] = {}
 
     def add_atom(self, identifier: object, probability: Any, *args: Any, **options: Any) -> Any:
         self.origins.setdefault(identifier, (options.get("name"), options.get("group")))
         return super().add_atom(identifier, probability, *args, **options)
+
+    def _add_compound(self, kind: str, parts: Any, decisive: Any, neutral: Any, **options: Any) -> Any:
+        """ProbLog folds `a, \\+ a` only where it happens to meet it, which no other grounder could repeat."""
+        if self._keeps_contradictions and decisive not in parts:
+            parts = [part for part in parts if part != neutral] or parts
+            if len(set(parts)) > len({abs(part or 0) for part in parts}):
+                options["compact"] = False
+        return super()._add_compound(kind, parts, decisive, neutral, **options)
 
 
 class _Stop(BaseException):
@@ -38,9 +47,9 @@ class _Stop(BaseException):
 
 
 class _CountingEngine(DefaultEngine):  # type: ignore[misc]
-    """A step is a result of a goal, which is where evidence can prune."""
+    """A step is a result of a goal, which is where evidence can prune. `subquery` makes one without arguments."""
 
-    def __init__(self, steps: int, on_reaching: Callable[[int], None]) -> None:
+    def __init__(self, steps: int = 0, on_reaching: Callable[[int], None] = lambda steps: None) -> None:
         super().__init__()
         self._taken, self._next, self._on_reaching = 0, steps, on_reaching
 
@@ -52,11 +61,22 @@ class _CountingEngine(DefaultEngine):  # type: ignore[misc]
         return super().propagate_evidence(*args)
 
 
-def ground_goals(engine: Any, database: Any, goals: list[Any], evidence: list[Any], *, may_repeat: bool) -> Any:
-    """`may_repeat` says that grounding has no effects on which its outcome depends."""
+def ground_goals(database: Any, goals: list[Any], evidence: list[Any], *, may_repeat: bool, is_datalog: bool) -> Any:
+    """A formula in which each goal's answers are labelled with its number.
 
-    def ground(engine: Any, **options: Any) -> Any:
-        return engine.ground_all(database, RecordingFormula(), queries=goals, evidence=evidence, **options)
+    `may_repeat` says that grounding has no effects on which its outcome depends.
+    """
+    prepared = database.engine
+
+    def ground(engine: Any, *, prunes: bool = False) -> Any:
+        engine.unknown, engine.functions = prepared.unknown, prepared.functions  # as directives have left them
+        formula = RecordingFormula(is_datalog)
+        if prunes:
+            engine.ground_evidence(database, formula, evidence, propagate_evidence=True)
+        engine.ground_queries(database, formula, enumerate(goals))
+        if not prunes:
+            engine.ground_evidence(database, formula, evidence)
+        return formula
 
     def give_up(steps: int) -> None:
         raise _Stop
@@ -64,11 +84,11 @@ def ground_goals(engine: Any, database: Any, goals: list[Any], evidence: list[An
     def try_pruning(steps: int) -> None:
         done = _Stop()
         with contextlib.suppress(_Stop, ProbLogError):
-            done.formula = ground(_CountingEngine(steps // _SHARE, give_up), propagate_evidence=True)
+            done.formula = ground(_CountingEngine(steps // _SHARE, give_up), prunes=True)
         if done.formula is not None:
             raise done
 
     try:
-        return ground(_CountingEngine(_FIRST_TRY, try_pruning) if evidence and may_repeat else engine)
+        return ground(_CountingEngine(_FIRST_TRY, try_pruning) if evidence and may_repeat else prepared)
     except _Stop as stop:
         return stop.formula

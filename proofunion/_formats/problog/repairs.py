@@ -137,7 +137,7 @@ def _refuse_constraints(original: Original, engine: Any, database: Any) -> Any:
     """
     if (directives := database.find(Term("_directive"))) is None:
         return True
-    waiting, pending = database.get_node(directives).children, []
+    waiting, pending = database.get_node(directives).children, list[int]()
     while waiting or pending:  # those of a consulted file come before the rest
         pending += reversed(waiting)
         waiting.clear()

@@ -1,0 +1,110 @@
+"""Programs in ProbLog's syntax. clingo grounds those that are Datalog, and ProbLog, far more slowly, all of them."""
+
+from __future__ import annotations
+
+import gc
+import re
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from .._base.errors import InputError
+from .._model.problem import Problem, with_caveats
+from .clingo.lemmas import GroundGraph
+from .clingo.program import Program
+from .clingo.syntax import ClingoSyntax, Impossible, Refusal
+from .grounder import Grounder, Job
+from .prolog import IMPOSSIBLE, Source, name_of
+from .reading import Reading
+
+if TYPE_CHECKING:
+    from .problog.ground_program import GroundProgram
+
+_SHORT = 50_000  # characters that are parsed in a blink
+
+
+def read_program(sources: Sequence[Source], route: str | None, reading: Reading) -> dict[str, Problem]:
+    """The `route` is "clingo", "problog", or None for the quickest that takes the program."""
+    ground, name = ground_program(sources, route, reading), name_of(sources)
+    for warning in ground.warnings:
+        reading.warn(f"{name}: {warning}")
+    if isinstance(ground, GroundGraph):
+        try:
+            graph, p, queries = ground.graph(), ground.probabilities, ground.queries
+        except Refusal as refusal:
+            raise refusal.located(sources) from None
+    else:
+        from .problog.ground_program import graph_of
+
+        reading.included.extend(ground.files)
+        graph, p, queries = graph_of(ground, name)  # type: ignore[assignment]
+    graph._if_impossible = f"{name}: {IMPOSSIBLE}"
+    problems = graph.problems(p, queries.values())
+    return {query: with_caveats(problems[lemma], lists_all_evidence=False) for query, lemma in queries.items()}
+
+
+def ground_program(sources: Sequence[Source], route: str | None, reading: Reading) -> GroundGraph | GroundProgram:
+    name, usable = name_of(sources), [each for each in ([route] if route else ["clingo", "problog"]) if find_spec(each)]
+    if not usable:
+        extras = route or "clingo,problog"
+        raise InputError(f"{name} is a logic program, which needs an extra: pip install 'proofunion[{extras}]'")
+    grounder, refusal = Grounder(sources, reading), None
+    by_problog = partial(_by_problog, sources, reading.queries, reading.encoding, reading.run_python)
+    if "clingo" in usable:
+        rival = by_problog if "problog" in usable and _only_problog_may_end(sources) else None
+        try:
+            return _quickly(sources, reading.queries, grounder, rival)
+        except Refusal as error:
+            refusal = error
+        if route or isinstance(refusal, Impossible) or (isinstance(refusal, ClingoSyntax) and len(usable) == 1):
+            raise refusal.located(sources)
+        if "problog" not in usable:
+            advice = "a program that is more than Datalog needs ProbLog: pip install 'proofunion[problog]'"
+            raise InputError(f"{refusal.located(sources)}; {advice}")
+    try:
+        ground: GroundProgram = grounder.run(by_problog)
+    except InputError:
+        if isinstance(refusal, ClingoSyntax):  # ProbLog does not know what it is looking at
+            raise refusal.located(sources) from None
+        raise
+    return ground
+
+
+def _quickly(sources: Sequence[Source], asked: Sequence[str], grounder: Grounder, rival: Job | None) -> GroundGraph:
+    """A small program is grounded here, since to start a process would take far longer."""
+    if sum(len(source.text) for source in sources) < _SHORT and (program := Program(sources)).is_small():
+        return _by_clingo(program, asked)
+    ground: GroundGraph = grounder.run(partial(_by_clingo_in_child, sources, asked), rival)
+    return ground
+
+
+def _only_problog_may_end(sources: Sequence[Source]) -> bool:
+    """A recursion that computes ever new numbers may be ended by a negation or by evidence, which clingo leaves open."""
+    return all(any(re.search(sign, text) for _, text in sources) for sign in (r"\bis\b", r"\\\+|\bnot\b|\bevidence\b"))
+
+
+def _by_clingo(program: Program, asked: Sequence[str]) -> GroundGraph:
+    try:
+        from .clingo.grounding import ground
+    except ImportError as error:
+        raise Refusal(f"this clingo is too old or is damaged ({error}): pip install -U 'proofunion[clingo]'") from None
+    return ground(program, asked)
+
+
+def _by_clingo_in_child(sources: Sequence[Source], asked: Sequence[str]) -> GroundGraph:
+    gc.disable()  # it would walk millions of tuples, again and again, and find no cycle
+    return _by_clingo(Program(sources), asked)
+
+
+def _by_problog(sources: Sequence[Source], asked: Sequence[str], encoding: str | None, run_python: bool) -> GroundProgram:
+    """Runs in a child process, which alone may import ProbLog: that changes the recursion limit and the PATH."""
+    from .problog.grounding import ground
+
+    try:
+        is_datalog = bool(Program(sources))
+    except Refusal:
+        is_datalog = False
+    sys.setrecursionlimit(200_000)
+    return ground(sources, asked, encoding, run_python=run_python, is_datalog=is_datalog)
