@@ -22,9 +22,9 @@ def tangled_network(size, seed):
 
 
 def test_planning_goes_on_until_the_tables_fit_the_memory():
-    """The first plans of this network need over 16 MiB."""
-    graph, p = tangled_network(150, seed=3)
+    """The first plans of this network need over 4 MiB."""
+    graph, p = tangled_network(120, seed=3)
     with forced("junction-tree"):
-        roomy, tight = (graph.solve(p, [("v", 0)], memory_limit=limit)["v", 0] for limit in (2**30, 2**23))
+        roomy, tight = (graph.solve(p, [("v", 0)], memory_limit=limit)["v", 0] for limit in (2**30, 2**22))
     assert winners(tight) == {"junction-tree"}
     assert tight.value == pytest.approx(roomy.value, rel=1e-12)
