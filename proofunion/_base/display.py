@@ -27,26 +27,18 @@ def format_probability(value: float, log_value: float | None = None, *, digits: 
 
 
 def format_by_spec(value: float, log_value: float, spec: str, mark: str) -> str:
-    """`format(value, spec)`, with `mark` in front and within the width; from the logarithm if `value` underflows."""
-    plain = format(value, spec)  # which refuses a wrong spec
-    is_tiny = value < sys.float_info.min and math.isfinite(log_value) and not spec.endswith(("f", "F", "%", "n"))
-    parts = re.fullmatch(r"(?:(.)?([<>=^]))?([-+ ]?z?#?)(0?)(\d*)(.*)", spec, re.DOTALL)
-    if not parts or not (mark or is_tiny):
-        return plain
-    fill, align, sign, zero, width, rest = parts.groups()
+    """`format(value, spec)` with `mark` in front, in place of a blank; from the logarithm if `value` underflows."""
+    text = format(value, spec)  # which refuses a wrong spec
     if math.isnan(value):
-        return format("unknown", f">{width}" if align in (None, "=") else f"{fill or ''}{align}{width}")
-    if is_tiny:
-        return format(mark + _tiny(log_value, rest), f"{fill or ''}{(align or '>').replace('=', '>')}{width}")
-    if align == "=" or (zero and not align):  # the padding follows the sign, so it follows the mark too
-        inner = max(1, int(width or 0) - len(mark))
-        return mark + format(value, f"{fill or ''}{align or ''}{sign}{zero}{inner}{rest}")
-    return format(mark + format(value, sign + rest), f"{fill or zero}{align or '>'}{width}")
-
-
-def _tiny(log_value: float, spec: str) -> str:
-    text = format(Decimal(format_probability(0.0, log_value)), spec.lstrip(",_"))
-    return text if spec.endswith(("E", "G")) else text.lower()
+        return "unknown".rjust(len(text))
+    if value < sys.float_info.min and math.isfinite(log_value) and not spec.endswith(("f", "F", "%", "n")):
+        tiny = format_probability(0.0, log_value)
+        try:
+            text = format(Decimal(tiny), spec)
+        except ValueError:  # a Decimal lacks some of a float's options
+            text = tiny
+        text = text if spec.endswith(("E", "G")) else text.replace("E", "e")
+    return re.sub(r" ?(?=[^ ])", mark, text, count=1) if mark else text
 
 
 def format_bounds(lower: float, upper: float, *, digits: int = 6) -> str:

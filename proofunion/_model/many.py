@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, wait
+from contextlib import suppress
 from typing import Any
 
 from .._base.checks import show
@@ -12,7 +13,6 @@ from .._base.cores import default_threads
 from .._base.errors import InputError, gathered
 from .._base.options import DEFAULT_DELTA, Methods, checked_options
 from .._base.result import Result
-from .._base.threads import Threads
 from .._base.watch import watching
 from .problem import Problem
 
@@ -52,9 +52,7 @@ def solve_many(
     by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
     batches = _batches(jobs(by_key))
     if executor is None:
-        cores = threads or default_threads()
-        with Threads(cores) as pool:
-            outcomes = _outcomes(batches, pool, options | {"threads": max(1, cores // max(1, len(batches)))})
+        outcomes = _on_own_threads(batches, options, threads or default_threads())
     else:
         is_dask_client = hasattr(executor, "get_executor")
         outcomes = _outcomes(batches, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
@@ -79,6 +77,19 @@ def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
     if not isinstance(first, Problem):
         raise InputError(f"it is {show(first)}, not a Problem")
     return dict.fromkeys(job, first.solve(**options))
+
+
+def _on_own_threads(batches: list[list[Job]], options: dict[str, Any], cores: int) -> Outcomes:
+    # Python's exit waits for a pool, which it must not do for the work of a daemon thread.
+    if min(cores, len(batches)) > 1 and not threading.current_thread().daemon:
+        with suppress(RuntimeError):  # no thread can start, as after the main thread has ended
+            from concurrent.futures import ThreadPoolExecutor
+
+            with ThreadPoolExecutor(cores, "proofunion") as pool:
+                return _outcomes(batches, pool, options | {"threads": max(1, cores // len(batches))})
+    all_jobs = [job for batch in batches for job in batch]
+    keys = (key for job in all_jobs for key in job)
+    return dict(zip(keys, _solve_batch(all_jobs, options | {"threads": cores}, None), strict=True))
 
 
 def _outcomes(batches: list[list[Job]], executor: Executor, options: dict[str, Any]) -> Outcomes:
@@ -108,8 +119,6 @@ def _outcomes(batches: list[list[Job]], executor: Executor, options: dict[str, A
 
 
 def _shares_memory(executor: Executor) -> bool:
-    if isinstance(executor, Threads):
-        return True
     from concurrent.futures import ThreadPoolExecutor  # which cannot be imported once the main thread has ended
 
     return isinstance(executor, ThreadPoolExecutor)
