@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import sys
+import os
 from collections.abc import Iterator
+from contextlib import suppress
+from stat import S_ISREG
 
 from .._base.errors import InputError, LimitExceeded
-from .._formats import suffix_of
 from .._formats.atomic import write_text
 from .._formats.dnf import write_dnf
 from .._formats.json_writer import write_json
+from .._formats.recognition import suffix_of
 from .._formats.table.writer import write_table
-from .._formats.text import quote
+from .._formats.text import display_name, quote
 from .._model.problem import Problem
 from .inputs import add_input_arguments, read_input
 from .options import Commands, add_command
-from .terminal import Exit, warn
+from .terminal import Exit, print_file, warn
 
 TARGETS = ("json", "dnf", "csv", "tsv", "cnf", "sdd")
 EXPORTS = ("cnf", "sdd")
@@ -36,6 +38,9 @@ def register(commands: Commands) -> None:
     parser.add_argument("output", metavar="OUTPUT", help="written whole or not at all; - is standard output")
     parser.add_argument("--to", choices=TARGETS, type=str.lower, help="default: by the suffix of OUTPUT")
     parser.add_argument(
+        "--vtree", metavar="FILE", help="where an SDD's vtree goes; default: beside it, if that is free"
+    )
+    parser.add_argument(
         "--drop-caveats", action="store_true", help="convert although the reader's caveats cannot be written"
     )
     parser.set_defaults(run=run)
@@ -47,20 +52,38 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"cannot tell the format from the name {quote(args.output)}; pass --to {'|'.join(TARGETS)}")
     if target in EXPORTS and (args.output == "-" or args.output.lower().endswith((".gz", ".xz"))):
         raise InputError(f"{target.upper()} is exported to a plain file only")
-    problems = read_input(args)
+    if args.vtree and (target != "sdd" or args.vtree == "-"):
+        raise InputError("--vtree names the second file of an SDD")
+    inputs: list[str] = []
+    problems = read_input(args, inputs)
+    for output in filter(None, (args.output, args.vtree)):
+        _check_is_no_input(output, inputs)
     _check_caveats(problems, args.drop_caveats)
 
-    if target in EXPORTS:
-        from .._formats.cnf import write_cnf
-        from .._formats.sdd import write_sdd
+    if target == "sdd":
+        from .._formats.sdd import vtree_beside, write_sdd
 
-        (write_cnf if target == "cnf" else write_sdd)(_only(problems, target), args.output)
+        if not args.vtree and os.path.lexists(beside := vtree_beside(args.output)):
+            raise InputError(f"{beside} exists; to replace it, or to put the vtree elsewhere, name a file with --vtree")
+        write_sdd(_only(problems, target), args.output, args.vtree)
+    elif target == "cnf":
+        from .._formats.cnf import write_cnf
+
+        write_cnf(_only(problems, target), args.output)
     elif args.output == "-":
-        data = "".join(_text(problems, target)).encode()  # all of it first: a refusal must leave the pipe empty
-        sys.stdout.buffer.write(data)
+        print_file("".join(_text(problems, target)), encoding="utf-8")  # all first: a refusal must leave a pipe empty
     else:
         write_text(args.output, _text(problems, target))
     return Exit.DONE
+
+
+def _check_is_no_input(output: str, inputs: list[str]) -> None:
+    """The files are compared, not their names, which links and the shell's redirections would get round."""
+    for name in inputs:
+        with suppress(OSError):
+            read, written = os.stat(0 if name == "-" else name), os.stat(1 if output == "-" else output)
+            if os.path.samestat(read, written) and S_ISREG(read.st_mode):
+                raise InputError(f"the output {output} would replace {display_name(name)}, an input; name another file")
 
 
 def _text(problems: dict[str, Problem], target: str) -> Iterator[str]:

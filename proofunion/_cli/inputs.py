@@ -62,8 +62,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--run-python", action="store_true", help="let a ProbLog program load Python modules of its own")
 
 
-def read_input(args: argparse.Namespace) -> dict[str, Problem]:
-    """The queries that were asked for, by name. What the reader had to assume goes to standard error."""
+def read_input(args: argparse.Namespace, files: list[str] | None = None) -> dict[str, Problem]:
+    """The queries that were asked for, by name. `files` gains the name of each file that was read."""
     reading = Reading(
         format=args.format,
         probabilities=args.supplies,
@@ -75,7 +75,10 @@ def read_input(args: argparse.Namespace) -> dict[str, Problem]:
         run_python=args.run_python,
         warn=warn,
     )
-    return read_problems(args.file, reading)
+    problems = read_problems(args.file, reading)
+    if files is not None:
+        files += [args.file, *args.supplies, *reading.included]
+    return problems
 
 
 def _column(text: str) -> tuple[str, str]:

@@ -10,9 +10,11 @@ import io
 import json
 import math
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, suppress
 from enum import IntEnum
+from itertools import chain, starmap, zip_longest
 from typing import TYPE_CHECKING, Any
 
 from .._base.display import printable
@@ -20,7 +22,7 @@ from .._base.display import printable
 if TYPE_CHECKING:
     from rich.console import Console
 
-_UNLIMITED = 1_000_000
+_GAP = "   "
 _NARROWEST_TEXT = 20
 
 
@@ -37,45 +39,37 @@ class Exit(IntEnum):
 def whole_output() -> Iterator[None]:
     """Within this block, standard output is written whole, or an error is raised.
 
-    Under `python -u` it has no buffer, and it is the buffer that goes on after a short write. A buffer of our own also
-    spares us Python's, which would fail a second time on the way out.
+    All output goes through `print`. Without a buffer Python overlooks a short write, but that of the line end fails.
     """
     stream = sys.stdout
     if stream is None:
         raise OSError("standard output is closed")
-    if not isinstance(stream, io.TextIOWrapper):
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")  # an event's name may not fit the locale
+    try:
         yield
-        return
-    stream.reconfigure(errors="backslashreplace")  # an event's name may not fit the locale
-    if stream is not sys.__stdout__:
+    finally:
         try:
-            yield
-        finally:
             stream.flush()
-        return
-    stream.flush()
-    by_line = stream.line_buffering or stream.write_through
-    with (
-        open(stream.fileno(), "w", 1 if by_line else -1, stream.encoding, stream.errors, closefd=False) as own,
-        redirect_stdout(own),
-    ):
-        yield
+        except OSError:
+            with suppress(OSError):
+                stream.close()  # or Python would try again on its way out, and complain
+            raise
 
 
 def console(*, stderr: bool = False) -> Console:
     """A rich console that leaves text as it is."""
     from rich.console import Console
 
-    class PlainConsole(Console):
-        def on_broken_pipe(self) -> None:
-            raise BrokenPipeError  # rich would exit by itself
-
-    return PlainConsole(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def say(text: object = "", *, style: str | None = None) -> None:
-    """Print one line, in a rich style such as "bold"."""
-    console().print(printable(text), style=style, soft_wrap=True)
+    """Print one line; in a terminal, in a rich style such as "bold"."""
+    if style and sys.stdout.isatty():
+        console().print(printable(text), style=style, soft_wrap=True)
+    else:
+        print(printable(text))
 
 
 def warn(text: object) -> None:
@@ -91,36 +85,46 @@ def print_table(
     text_columns: Iterable[int] = (0,),
 ) -> None:
     """Print a table. `text_columns` fold in a narrow terminal; the others hold numbers, which stay whole."""
-    from rich import box
-    from rich.cells import cell_len
-    from rich.table import Table
+    from rich.cells import cell_len  # its own tables are too slow for thousands of queries
 
-    out, folding = console(), set(text_columns)
     cells = [[printable(cell) for cell in row] for row in [headers, *rows]]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    excess = sum(widths) + 3 * (len(widths) - 1) - out.width if out.is_terminal else 0
-    for index in sorted(folding, key=widths.__getitem__, reverse=True):
+    texts = set(text_columns)
+    excess = sum(widths) + len(_GAP) * (len(widths) - 1) - console().width if sys.stdout.isatty() else 0
+    for index in sorted(texts, key=widths.__getitem__, reverse=True):
         cut = max(0, min(excess, widths[index] - _NARROWEST_TEXT))
         widths[index], excess = widths[index] - cut, excess - cut
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, header in enumerate(cells[0]):
-        table.add_column(header, justify="left" if index in folding else "right", overflow="fold", width=widths[index])
-    for row in cells[1:]:
-        table.add_row(*row)
+    def padded(index: int, cell: str) -> str:
+        blanks = " " * (widths[index] - cell_len(cell))
+        return cell + blanks if index in texts else blanks + cell
+
+    def lines(row: list[str]) -> Iterator[str]:
+        folded = [[x] if len(x) <= width else textwrap.wrap(x, width) for x, width in zip(row, widths, strict=True)]
+        return (_GAP.join(starmap(padded, enumerate(line))).rstrip() for line in zip_longest(*folded, fillvalue=""))
+
     if title is not None:
         say(title, style="bold")
-    out.size = (_UNLIMITED, out.height)
-    out.print(table, crop=False)
+    for line in lines(cells[0]):
+        say(line, style="bold")
+    print("─" * (sum(widths) + len(_GAP) * (len(widths) - 1)), *chain.from_iterable(map(lines, cells[1:])), sep="\n")
 
 
 def print_csv(rows: Iterable[Sequence[object]]) -> None:
     """Print a table for programs, with every digit. What is missing or not finite is empty."""
     import csv
 
-    csv.writer(sys.stdout, lineterminator="\n").writerows(
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(
         [printable(cell) if isinstance(cell, str) else _finite(cell) for cell in row] for row in rows
     )
+    print_file(text.getvalue())
+
+
+def print_file(text: str, *, encoding: str | None = None) -> None:
+    """Print lines, each of which has its end."""
+    if encoding and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=encoding)
+    print(text.removesuffix("\n"))
 
 
 def print_json(data: object) -> None:

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-import os
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 from .._base.errors import InputError
 from .._model.problem import Problem
-from .dnf import HEADER_START, read_dnf
+from .dnf import read_dnf
 from .queries import no_such_query
 from .reading import Reading, column_names, query_names
+from .recognition import format_of, is_open_psa, suffix_of
 from .table.sources import content_of
-from .text import File, Loaded, display_name, is_file, is_open, is_standard_input, is_xml, load, quote
+from .text import File, Loaded, display_name, is_file, is_open, is_standard_input, load, quote
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
-
-_SUFFIXES = {".dnf": "dnf", ".cnf": "dnf", ".json": "json", ".csv": "csv", ".tsv": "csv"}
-_SUFFIXES |= {".pl": "problog", ".lp": "clingo"}
-_JSON = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
-_GK = re.compile(r'^[ \t]*+\{\s*+"(?:result|error)"\s*+:|^result: |gk_raw_proofs_v', re.MULTILINE)
-_PROBLOG = re.compile(r"^\s*+(?:[\d./e-]++\s*+::|query\(.*\)\.)", re.MULTILINE)
-_HEAD = 2**14  # characters that tell the format
 
 
 def read(
@@ -87,7 +79,7 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     if sum(map(is_standard_input, [path, *supplies])) > 1:
         raise InputError("the proofs and their probabilities cannot both come from standard input")
     source = load(path) if is_file(path) else path
-    if isinstance(source, Loaded) and source.data.strip() and _is_open_psa(source, format):
+    if isinstance(source, Loaded) and (format == "open-psa" if format else is_open_psa(source)):
         from .open_psa import read_open_psa
 
         return read_open_psa(source, reading)  # XML says its own encoding
@@ -101,21 +93,14 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     name = display_name(path)
     if not text or text.isspace():
         hint = "; if it comes from GK, that may have run out of memory: see its standard error, and raise -mbsize"
-        is_unknown = format is None and not supplies
-        from_gk = format == "gk" or (is_unknown and suffix_of(name) in ("", ".json"))
+        from_gk = format == "gk" or (format is None and not supplies and suffix_of(name) in ("", ".json"))
         raise InputError(f"{name} is empty{hint * from_gk}")
-    format = format or _recognise(text[:_HEAD], name, bool(supplies or reading.columns))
+    format = format or format_of(text, name, bool(supplies or reading.columns))
     if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
         raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
     problems = _read_text(text, name, format, reading)
     is_program = format in ("problog", "clingo")  # whose reader picks the goals, each of which may have many answers
     return problems if is_program else _asked(problems, name, reading)
-
-
-def _is_open_psa(file: Loaded, format: str | None) -> bool:
-    if format:
-        return format == "open-psa"
-    return is_xml(file) or (suffix_of(file.name) == ".xml" and file.data.lstrip().startswith(b"<"))
 
 
 def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[str, Problem]:
@@ -145,57 +130,10 @@ def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str,
         from .clingo import read_clingo
 
         return read_clingo(text, name, reading)
-    return _read_json_or_gk(text, name, format)
-
-
-def suffix_of(name: str) -> str:
-    """The suffix that tells the format: ".dnf" of "proofs.DNF.xz"."""
-    return os.path.splitext(name.lower().removesuffix(".gz").removesuffix(".xz"))[1]
-
-
-def _recognise(head: str, name: str, has_table_options: bool) -> str:
-    if HEADER_START.search(head):
-        return "dnf"
-    by_suffix = _SUFFIXES.get(suffix_of(name))
-    if _JSON.match(head) and not (by_suffix == "csv" and has_table_options):
-        return "gk" if _GK.match(head.lstrip()) else "json"
-    if by_suffix in ("csv", "problog", "clingo"):
-        return by_suffix
-    if _GK.search(head):
-        return "gk"
-    if has_table_options or _is_table(head):
-        return "csv"
-    if suffix_of(name) == ".gkp":
-        raise InputError(
-            f"{name} is a program for GK, not its proofs; "
-            "pipe `gk FILE -rawproofs -maxproofs 1000 -outformat json` into the command, with - as its file"
-        )
-    if _PROBLOG.search(head):
-        raise InputError(f"{name} looks like a ProbLog program, which can run code; to run it, pass --format problog")
-    if by_suffix or head.startswith(("c ", "c\n")):
-        return by_suffix or "dnf"
-    raise InputError(
-        f"cannot tell the format of {name}: weighted DNF has a line 'p dnf EVENTS PROOFS', a table has the columns "
-        "proof, event and probability or comes with --probabilities or --column; for another, pass --format"
-    )
-
-
-def _is_table(head: str) -> bool:
-    from .table.proofs import is_long_table
-
-    return is_long_table(head)
-
-
-def _read_json_or_gk(text: str, name: str, format: str) -> dict[str, Problem]:
-    from .json_format import read_json
-    from .strict_json import load_json
-
     if format == "json":
-        document = load_json(text, name)
-        if isinstance(document, dict) and "version" in document:
-            return read_json(document, text, name)
-    from .gk import read_gk, recognises
+        from .json_format import read_json
 
-    if format == "gk" or recognises(document):
-        return read_gk(text, name)
-    return read_json(document, text, name)
+        return read_json(text, name)
+    from .gk import read_gk
+
+    return read_gk(text, name)

@@ -19,30 +19,24 @@ _OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".xz": lzma.open}
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[str]:
-    """Yield the name of a draft, which becomes `path` if the block succeeds and vanishes if it fails.
-
-    For files that belong together, enter one of these for each before writing any.
-    """
-    target = os.path.realpath(path)  # a link stays a link
-    try:
-        if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
-            raise InputError(f"cannot write {os.fspath(path)}: it is a folder")
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
-            yield os.fspath(path)
-            return
-        # A folder of its own gives the draft the usual permissions, which a temporary file lacks.
-        with tempfile.TemporaryDirectory(prefix=".proofunion-", dir=os.path.dirname(target)) as folder:
-            draft = os.path.join(folder, os.path.basename(target))
-            yield draft
-            with open(draft, "rb") as written:
-                os.fsync(written.fileno())
-            if os.path.exists(target):
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write {os.fspath(path)}: {error.strerror or error}") from None
+    """Yield the name of a draft, which becomes `path` if the block succeeds and vanishes if it fails."""
+    name, target = os.fspath(path), os.path.realpath(path)  # a link stays a link
+    if os.path.isdir(name) or name.endswith(os.sep):
+        raise InputError(f"cannot write {name}: it is a folder")
+    if os.path.exists(name) and not os.path.isfile(name):  # a pipe or a device must not be replaced
+        yield name
+        return
+    try:  # A folder of its own gives the draft the usual permissions, which a temporary file lacks.
+        drafts = tempfile.TemporaryDirectory(prefix=".proofunion-", dir=os.path.dirname(target))
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot write {name}: {error.strerror}") from None
+    with drafts as folder:
+        yield (draft := os.path.join(folder, os.path.basename(target)))
+        with open(draft, "rb") as written:
+            os.fsync(written.fileno())
+        if os.path.exists(target):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
 
 
 def write_text(path: Path, pieces: Iterable[str]) -> None:

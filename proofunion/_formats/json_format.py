@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Container
 from itertools import chain
@@ -11,14 +12,14 @@ from .._base.errors import InputError
 from .._base.events import AtLeast, Event, Not, Proofs
 from .._model.problem import Problem, with_caveats, with_evidence
 from .._model.proof_graph import ProofGraph
-from .json_writer import dump
+from .json_text import Route, fault_at, load_json
 from .numerals import parse_probability
 from .queries import check_group_sum, groups_for
-from .strict_json import Route, line_at
-from .text import error_at, quote
+from .text import quote
 
 _VERSIONS = (1, "1", 2, "2")
-_WHOLE = re.compile(r'"?([0-9]{1,9})(?:\.0)?"?')  # in quotes or not, like the other numbers
+_WHOLE = re.compile(r'"?([0-9]++)(?:\.0)?"?')  # in quotes or not, like the other numbers
+_MOST_COPIED = 2_000_000  # events of the evidence and of groups, of which each list of proofs needs a copy
 
 _Rows: TypeAlias = list[list[Event]]
 
@@ -31,12 +32,12 @@ class _Fault(Exception):
         self.route = route
 
 
-def read_json(document: Any, text: str, name: str) -> dict[str, Problem]:
-    """Read the `document` that was parsed from `text`."""
+def read_json(text: str, name: str) -> dict[str, Problem]:
+    """The file's queries."""
     try:
-        return _problems(document, name)
+        return _problems(load_json(text, name), name)
     except _Fault as fault:
-        raise error_at(name, line_at(text, fault.route), fault) from None
+        raise fault_at(name, fault.route, fault) from None
 
 
 def _problems(document: Any, name: str) -> dict[str, Problem]:
@@ -56,7 +57,8 @@ def _problems(document: Any, name: str) -> dict[str, Problem]:
     stated = _expect(document["queries"], dict, ("queries",), "an object from query names to proofs")
     if not stated:
         raise _Fault(("queries",), "there are no queries")
-    if lemmas:
+    copied = sum(map(len, given or ())) + len(given or ()) + max(map(len, group_of.values()), default=0)
+    if lemmas or copied * (len(stated) - 1) > _MOST_COPIED:
         queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
         return _graph_problems(lemmas, p, groups_for((), group_of, 1), queries, given, name)
     problems = {}
@@ -66,7 +68,7 @@ def _problems(document: Any, name: str) -> dict[str, Problem]:
         try:
             problems[query] = Problem(proofs, p, exclusive=groups, given=evidence)
         except InputError as error:
-            raise _Fault(("queries", query), f"query {quote(query)}: {error}") from None
+            raise _Fault(("queries", query), error) from None
     return problems
 
 
@@ -133,7 +135,7 @@ def _lemmas(stated: Any, p: dict[str, float]) -> dict[str, Proofs | AtLeast]:
         if not (whole := _WHOLE.fullmatch(count)):
             raise _Fault((*route, "at_least"), f'"at_least" is {count}; it must be a whole number, 0 or more')
         proofs = _proofs(value["proofs"], (*route, "proofs"), names)
-        lemmas[lemma] = AtLeast(int(whole[1]), proofs)
+        lemmas[lemma] = AtLeast(int(min(float(whole[1]), len(proofs) + 1)), proofs)
     return lemmas
 
 
@@ -227,4 +229,4 @@ def _expect(value: Any, kind: type, route: Route, wanted: str) -> Any:
 def _shown(value: Any) -> str:
     if isinstance(value, dict | list):
         return "a list" if isinstance(value, list) else "an object"
-    return quote(value) if isinstance(value, str) and len(value) > 60 else dump(value)
+    return quote(value) if isinstance(value, str) and len(value) > 60 else json.dumps(value)

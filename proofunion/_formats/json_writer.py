@@ -3,41 +3,33 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._base.events import AtLeast, Event, Proofs, decoded, event_and_sign
 from .._model.problem import Problem
 from .queries import shared_events
 
-_ENCODER = json.JSONEncoder(ensure_ascii=False)
-
 
 def write_json(problems: Mapping[str, Problem]) -> Iterator[str]:
-    """The text of the file, with a line for each event and each proof. The problems are those of one file."""
+    """The text of the file. The problems are those of one file."""
     lemmas, p, groups, queries = _contents(problems)
-    yield f'{{\n  "version": {2 if lemmas else 1},\n  "events": '
-    yield from _block("{}", (f"{dump(str(event))}: {probability!r}" for event, probability in p.items()), 1)
-    if groups:
-        yield ',\n  "exclusive": '
-        yield from _block("[]", map(_dump_proof, groups), 1)
-    if lemmas:
-        yield ',\n  "lemmas": '
-        yield from _block("{}", (f"{dump(str(lemma))}: {_dump_body(body)}" for lemma, body in lemmas.items()), 1)
     evidence = [given for _, given in queries.values()]
     common = evidence[0] if lemmas and evidence.count(evidence[0]) == len(evidence) else None
-    if common is not None:
-        yield ',\n  "given": '
-        yield from _block("[]", map(_dump_proof, common), 1)
-    yield ',\n  "queries": {'
-    for index, (query, (proofs, given)) in enumerate(queries.items()):
-        yield f'{"," * bool(index)}\n    {dump(query)}: {{\n      "proofs": '
-        yield from _block("[]", map(_dump_proof, proofs), 3)
-        if given is not None and common is None:
-            yield ',\n      "given": '
-            yield from _block("[]", map(_dump_proof, given), 3)
-        yield "\n    }"
-    yield "\n  }\n}\n"
+    document = _stated(
+        version=2 if lemmas else 1,
+        events={str(event): probability for event, probability in p.items()},
+        exclusive=_rows(groups or None),
+        lemmas={str(lemma): _body(body) for lemma, body in lemmas.items()} or None,
+        given=_rows(common),
+        queries={
+            query: _stated(proofs=_rows(proofs), given=_rows(given) if common is None else None)
+            for query, (proofs, given) in queries.items()
+        },
+    )
+    text = json.dumps(document, indent=1, ensure_ascii=False)
+    yield text if text.replace("\n", "").isprintable() else json.dumps(document, indent=1)  # so that all is visible
+    yield "\n"
 
 
 def _contents(
@@ -64,25 +56,15 @@ def _contents(
     return dict(part.lemmas), {event: stated[event] for event in part.events}, list(part.exclusive), queries
 
 
-def _block(brackets: str, items: Iterable[str], depth: int) -> Iterator[str]:
-    yield brackets[0]
-    separator = ""
-    for item in items:
-        yield f"{separator}\n{'  ' * (depth + 1)}{item}"
-        separator = ","
-    yield f"\n{'  ' * depth}{brackets[1]}" if separator else brackets[1]
+def _stated(**members: object) -> dict[str, object]:
+    return {key: value for key, value in members.items() if value is not None}
 
 
-def _dump_body(body: Proofs | AtLeast) -> str:
-    if isinstance(body, AtLeast):
-        return f'{{"at_least": {body.count}, "proofs": {_dump_body(body.proofs)}}}'
-    return "".join(_block("[]", map(_dump_proof, body), 2))
+def _body(body: Proofs | AtLeast) -> object:
+    return {"at_least": body.count, "proofs": _rows(body.proofs)} if isinstance(body, AtLeast) else _rows(body)
 
 
-def _dump_proof(proof: Iterable[Event]) -> str:
-    return dump([str(event) if occurs else {"not": str(event)} for event, occurs in map(event_and_sign, proof)])
-
-
-def dump(value: Any) -> str:
-    text = _ENCODER.encode(value)
-    return text if text.isprintable() else json.dumps(value)  # readable, unless something would be invisible
+def _rows(proofs: Proofs | None) -> list[list[object]] | None:
+    if proofs is None:
+        return None
+    return [[str(x) if occurs else {"not": str(x)} for x, occurs in map(event_and_sign, proof)] for proof in proofs]

@@ -22,20 +22,29 @@ from .text import Path
 from .weighted_variables import Encoding, Netlist
 
 
+def vtree_beside(path: Path) -> str:
+    return f"{os.path.splitext(path)[0]}.vtree"
+
+
 def write_sdd(
-    problem: Problem, path: Path, *, time_limit: float | None = None, memory_limit: float | None = None
+    problem: Problem,
+    path: Path,
+    vtree_path: Path | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
 ) -> None:
-    """Write an SDD whose weighted model count is the problem's probability, and beside it a file ending in .vtree.
+    """Write an SDD whose weighted model count is the problem's probability, and its vtree, by default beside it.
 
     Past a limit, 60 s and 4 GiB by default, this raises `LimitExceeded` and writes nothing.
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
-    stem, suffix = os.path.splitext(path)
-    if suffix.lower() == ".vtree" or (os.path.exists(path) and not os.path.isfile(path)):
-        raise InputError(f"cannot write {os.fspath(path)}: an SDD needs a plain file, with a .vtree file beside it")
+    vtree_path = vtree_path or vtree_beside(path)
+    if os.path.realpath(path) == os.path.realpath(vtree_path) or (os.path.exists(path) and not os.path.isfile(path)):
+        raise InputError(f"cannot write {os.fspath(path)}: an SDD needs a plain file, and its .vtree another")
     encoding = Encoding(problem, limits)
     query = encoding.unions() if problem._is_list else encoding.netlist
-    with atomic_path(path) as sdd, atomic_path(f"{stem}.vtree") as vtree, tempfile.TemporaryDirectory() as folder:
+    with atomic_path(path) as sdd, atomic_path(vtree_path) as vtree, tempfile.TemporaryDirectory() as folder:
         try:
             run_isolated(_compile, (query, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:

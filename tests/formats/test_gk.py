@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import proofunion as pu
-from proofunion._formats.gk import read_gk, recognises
+from proofunion._formats.gk import read_gk
 from proofunion._formats.gk.clauses import Literal, read_term
+from proofunion._formats.recognition import format_of
 
 DATA = Path(__file__).parents[1] / "data" / "gk"
 EXPECTED = json.loads((DATA / "expected.json").read_text())
@@ -501,8 +502,9 @@ def test_an_empty_pipe_is_not_from_gk_if_it_comes_with_probabilities():
 
 
 def test_recognises_only_gk():
-    assert all(map(recognises, [json.loads(output()), {"result": "no information"}, {"error": "syntax"}]))
-    assert not any(map(recognises, [[], {"version": 1, "proofs": []}, {"result": 1}, None]))
+    theirs = [output(), '{"result": "no information"}', '{"error": "syntax"}']
+    ours = ["[]", '{"events": {"error": "5%"}, "version": 1}', '{"result": 1}']
+    assert [format_of(text, "f", False) for text in theirs + ours] == ["gk"] * 3 + ["json"] * 3
 
 
 def places(node):

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import proofunion as pu
+from proofunion._model.many import jobs
 
 LAWN = Path(__file__).parents[2] / "examples/lawn.json"
 BRIDGE = LAWN.with_name("bridge.json")
@@ -37,24 +38,28 @@ def test_an_event_called_error_does_not_make_it_gk_output(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "line 2: the version is 3; this release reads versions 1 and 2"),
-        ('"version": 1,', "", 'line 1: "version" is missing'),
-        ('"exclusive"', '"exclusives"', "line 4: unknown key 'exclusives'"),
-        ('"given"', '"evidence"', "line 9: unknown key 'evidence'"),
-        ('"snow": 0.1', '"rain": 0.1', "line 3: key 'rain': appears twice"),
-        ("0.1", "1.1", "line 3: event 'snow' has probability 1.1"),
-        ("0.1", "null", "line 3: event 'snow' has an empty probability"),
-        ("0.1", "true", "line 3: probability of event 'snow': 'true' is not a number"),
-        ("0.1", "0.8", "line 4: group .* sum to 1.1, above 1"),
-        ('["rain", "snow"]', '["rain"], ["rain"]', "line 4: event 'rain' is in two groups"),
-        ('[["rain", "snow"]]', '["rain", "snow"]', "line 4: expected a group"),
-        ('[["rain"]]', '["rain"]', 'line 8: expected a proof, .* not "rain"'),
-        ('[["rain"]]', '[{"rain": 1}]', "line 8: expected a proof"),
-        ('[["rain"]]', '[["hail"]]', "line 8: event 'hail' has no probability"),
-        ('[["rain"]]', '[["~rain"]]', 'line 8: .* to negate, write {"not": "rain"}'),
-        ('[["rain"]]', "[[1]]", "line 8: expected an event's name"),
-        ('"given": [["rain", {"not": "cover"}], ["sprinkler"]]', '"given": [["rain", "snow"]]', "line 7: .*evidence"),
-        ('"version": 1,', '"version": 1, "given": [["rain"]],', "line 9: .* for all queries too"),
+        ('"version": 1', '"version": 3', "f, version: the version is 3; this release reads versions 1 and 2"),
+        ('"version": 1,', "", 'f: "version" is missing'),
+        ('"exclusive"', '"exclusives"', "f, exclusives: unknown key 'exclusives'"),
+        ('"given"', '"evidence"', ".evidence: unknown key 'evidence'"),
+        ('"snow": 0.1', '"rain": 0.1', "events.rain: this key appears twice"),
+        ("0.1", "1.1", "events.snow: event 'snow' has probability 1.1"),
+        ("0.1", "null", "events.snow: event 'snow' has an empty probability"),
+        ("0.1", "true", "events.snow: probability of event 'snow': 'true' is not a number"),
+        ("0.1", "0.8", "exclusive.*: group .* sum to 1.1, above 1"),
+        ('["rain", "snow"]', '["rain"], ["rain"]', "exclusive.*: event 'rain' is in two groups"),
+        ('[["rain", "snow"]]', '["rain", "snow"]', "exclusive.*: expected a group"),
+        ('[["rain"]]', '["rain"]', 'proofs.0..*: expected a proof, .* not "rain"'),
+        ('[["rain"]]', '[{"rain": 1}]', "proofs.0..*: expected a proof"),
+        ('[["rain"]]', '[["hail"]]', "proofs.0..*: event 'hail' has no probability"),
+        ('[["rain"]]', '[["~rain"]]', 'proofs.0..*: .* to negate, write {"not": "rain"}'),
+        ('[["rain"]]', "[[1]]", "proofs.0..*: expected an event's name"),
+        (
+            '"given": [["rain", {"not": "cover"}], ["sprinkler"]]',
+            '"given": [["rain", "snow"]]',
+            "'rain if wet'.: .*evidence",
+        ),
+        ('"version": 1,', '"version": 1, "given": [["rain"]],', "given: .* for all queries too"),
     ],
 )
 def test_refusals(tmp_path, old, new, message):
@@ -83,15 +88,19 @@ def test_a_query_may_have_the_name_of_another_lemma_or_of_an_event(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 2', '"version": 1', 'line 4: lemmas need "version": 2'),
-        ('"version": 2,', "", 'line 1: "version" is missing; add "version": 2'),
-        ('"sa": 0.9', '"sa": 0.9, "reach b": 0.1', "line 6: 'reach b' is a lemma, but also has a probability"),
-        ('"lemmas"', '"exclusive": [["quorum"]], "lemmas"', "line 4: 'quorum' is a lemma, and a group lists events"),
-        ('["reach b", "ab"]', '["reach c", "ab"]', "line 5: event 'reach c' has no probability"),
-        ('["reach b", "ab"]', '[{"not": "reach b"}]', "line 4: lemma .* depends on its own negation"),
-        ('"at_least"', '"atleast"', "line 8: unknown key 'atleast'"),
-        *[('"at_least": 2', f'"at_least": {bad}', "line 8: .*whole number") for bad in ("-1", "1.5", "true", "null")],
-        ('[[{"not": "sa"}]]', "[]", "line 12: the evidence of query 'quorum without sa' is impossible"),
+        ('"version": 2', '"version": 1', 'lemmas: lemmas need "version": 2'),
+        ('"version": 2,', "", 'f: "version" is missing; add "version": 2'),
+        ('"sa": 0.9', '"sa": 0.9, "reach b": 0.1', "'reach b'.: 'reach b' is a lemma, but also has a probability"),
+        (
+            '"lemmas"',
+            '"exclusive": [["quorum"]], "lemmas"',
+            "exclusive.*: 'quorum' is a lemma, and a group lists events",
+        ),
+        ('["reach b", "ab"]', '["reach c", "ab"]', "'reach a'..1..0.: event 'reach c' has no probability"),
+        ('["reach b", "ab"]', '[{"not": "reach b"}]', "lemmas: lemma .* depends on its own negation"),
+        ('"at_least"', '"atleast"', "quorum.atleast: unknown key 'atleast'"),
+        *[('"at_least": 2', f'"at_least": {bad}', "at_least: .*whole number") for bad in ("-1", "1.5", "true", "null")],
+        ('[[{"not": "sa"}]]', "[]", "given: the evidence of query 'quorum without sa' is impossible"),
         ('[[{"not": "sa"}]]', '[["sa", {"not": "reach a"}]]', "f: the evidence of query 'quorum without sa' is imp"),
     ],
 )
@@ -101,7 +110,19 @@ def test_refusals_with_lemmas(tmp_path, old, new, message):
         pu.solve_many(pu.read(tmp_path / "f"))
 
 
-@pytest.mark.parametrize(("count", "value"), [('"2"', 0.891), ("2.0", 0.891), ("0", 1), ("4", 0)])
+@pytest.mark.parametrize(
+    ("count", "value"), [('"2"', 0.891), ("2.0", 0.891), ("0", 1), ("4", 0), ("1" + "0" * 400, 0)], ids=range(5)
+)
 def test_the_count_of_a_vote(tmp_path, count, value):
     (tmp_path / "f").write_text(BRIDGE.read_text().replace('"at_least": 2', f'"at_least": {count}'))
     assert pu.read(tmp_path / "f")["quorum without sa"].solve().value == pytest.approx(value, rel=1e-12)
+
+
+def test_evidence_for_many_queries_is_not_copied_to_each(tmp_path, monkeypatch):
+    monkeypatch.setattr("proofunion._formats.json_format._MOST_COPIED", 1)
+    queries = {"a": [["a"]], "both": [["a", "b"]]}
+    document = {"version": 1, "events": {"a": 0.5, "b": 0.5}, "given": [["a"], ["b"]], "queries": queries}
+    (tmp_path / "f").write_text(json.dumps(document))
+    problems = pu.read(tmp_path / "f")
+    assert len(jobs(problems)) == 1
+    assert [result.value for result in pu.solve_many(problems).values()] == pytest.approx([2 / 3, 1 / 3])

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion._formats import text as decoding
+from proofunion._formats.json_text import MAX_DEPTH, load_json
 from proofunion._formats.numerals import parse_number
-from proofunion._formats.strict_json import MAX_DEPTH, line_at, load_json
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = ["three-proofs.dnf", "lawn.json", "cooling.csv"]
@@ -81,7 +81,11 @@ def test_another_encoding_must_be_named(file, name, encoding):
         (b"p dnf 0 0\n", {"encoding": "klingon"}, "unknown encoding"),
         (b"p dnf 0 0\n", {"format": "xml"}, "unknown format"),
         (b"p dnf 0 0\n", {"probabilities": {}}, "holds its own probabilities"),
-        (b"0.5::a.\nquery(a).\n", {}, "can run code; to run it, pass --format problog"),
+        (b"0.5::a.\nquery(a).\n", {}, "can run code; to run it, pass format='problog'"),
+        (b'toplevel "top";\n"top" and "a" "b";\n"a" prob=0.1;\n', {"probabilities": {}}, "the Galileo format"),
+        (b"TOP + A G\nG * B C\nENDTREE\nPROCESS TOP\n", {"probabilities": {}}, "the FTAP format"),
+        (b"network unknown {\n}\nvariable a {\n", {}, "the BIF format"),
+        (b'<?xml version="1.0"?><BIF VERSION="0.3"/>', {}, "the BIF format"),
     ],
 )
 def test_refusals(file, data, options, message):
@@ -150,26 +154,24 @@ JSON = st.recursive(
 
 
 @given(JSON)
-def test_strict_json_agrees_with_json_and_finds_lines(value):
-    text = json.dumps({"first": value, "last": [value, "here"]}, indent=1)
-    assert load_json(text, "f") == json.loads(text)
-    assert line_at(text, ("last", 1)) == text.count("\n") - 1
+def test_json_is_read_as_json_reads_it(value):
+    assert load_json(json.dumps(value), "f") == value
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"a": {"b": 1},\n"b": 2,\n"\\u0061": 3}', r"line 3: key 'a': appears twice \(first on line 1\)"),
-        ('{"a":\n[1,\nNaN]}', "line 3: 'NaN' is not a number"),
-        ('{"a":\n1e-999}', "line 2: key 'a': .* too small"),
-        ("[\n" + "9" * 5000 + "]", "line 2: .* too large"),
+        ('{"x": [0, {"a": 1, "b": 2, "\\u0061": 3}]}', r"f, x\[1\]\.a: this key appears twice"),
+        ('{"a b": [1, NaN]}', r"f, \['a b'\]\[1\]: 'NaN' is not a number"),
+        ('{"a": 1e-999}', "f, a: .* too small"),
+        ("[" + "9" * 5000 + "]", "a number too long"),
         ('{"a": [1,\n2', "line 2: .* truncated"),
-        ("[1,\n]", "a comma before ]"),
-        ("\n" + "[" * 100_000, "line 2: nested more than 200 deep"),
+        ("[1,\n2,]", "line 2: not valid JSON"),
+        ("[" * 100_000, "nested more than 200 deep"),
     ],
     ids=lambda text: text[:20],
 )
-def test_strict_json_refusals(text, message):
+def test_what_json_would_pass_over_is_refused(text, message):
     with pytest.raises(pu.InputError, match=message):
         load_json(text, "f")
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..._base.errors import InputError, LimitExceeded
 from ..._model.problem import Problem
-from ..strict_json import load_json
+from ..json_text import load_json
 from ..text import ONLY_QUERY, quote
 from .caveats import on_the_proof_limit, problem_of
 from .clauses import read_clause
@@ -20,8 +20,6 @@ from .decimals import lookalikes
 from .history import RERUN, History, read_history
 from .support import Tracer, with_doubts_on_digits
 from .terms import Term, compound, subterms
-
-__all__ = ["read_gk", "recognises"]
 
 _T = TypeVar("_T")
 _FORMAT = "gk_raw_proofs_v1"
@@ -40,7 +38,7 @@ class _Query(NamedTuple):
         return f"{' ; '.join(alternatives) or 'true'} ({self.role})"
 
 
-def recognises(document: object) -> bool:
+def _is_from_gk(document: object) -> bool:
     """Whether parsed JSON is GK's output, usable or not."""
     if not isinstance(document, dict):
         return False
@@ -107,7 +105,7 @@ def _each(function: Callable[[Any], _T], proofs: Iterable[object], query: str) -
 
 
 def _answers(document: Any) -> list[object]:
-    if not recognises(document):
+    if not _is_from_gk(document):
         raise InputError(f'this is not GK\'s output, which has a "result"; {RERUN}')
     if "error" in document:
         error = " ".join(str(document["error"]).split())

@@ -124,6 +124,8 @@ def parse(file: Loaded, encoding: str | None, *, is_included: bool = False) -> E
         for element in root.iter(f"{{{namespace}}}*"):
             element.tag = element.tag.rpartition("}")[2]
     root.set(FILE, printable(file.name))
+    if root.tag == "BIF" and not is_included:
+        raise root.fault("this is a Bayesian network in the BIF format, which is not read; write it in ProbLog")
     if not (root.tag in ROOTS or (is_included and root.tag.startswith(("define-", "model-data")))):
         raise root.fault("this XML is no Open-PSA model, whose outermost element is <opsa-mef>")
     etree.strip_elements(root, "label", "attributes", with_tail=False)
