@@ -76,10 +76,11 @@ def ground(grounder: Callable[[Task], Callable[[], object]], task: Task) -> Fact
 
 
 def _our_grounder(task: Task) -> Callable[[], object]:
-    from proofunion._formats.problog import ground_program
+    from proofunion._formats.programs import ground_program
+    from proofunion._formats.prolog import Source
     from proofunion._formats.reading import Reading
 
-    return partial(ground_program, task.text, task.name, Reading())
+    return partial(ground_program, [Source(task.name, task.text)], "problog", Reading())
 
 
 def _problog_grounder(task: Task) -> Callable[[], object]:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from functools import partial
 
 import proofunion as pu
-from proofunion._formats.problog import ground_program
 from proofunion._formats.problog.ground_program import graph_of
+from proofunion._formats.programs import ground_program
+from proofunion._formats.prolog import Source
 from proofunion._formats.reading import Reading
 
 from ..harness.children import Facts, forget_peak, least, memory, timed
@@ -21,7 +22,8 @@ _SUSPECTS = 3  # the slowest single queries are timed again, since one slow call
 
 
 def queries(family: str, size: int, seed: int) -> Facts:
-    graph, p, asked = graph_of(ground_program(program(family, size, seed).text, family, Reading()), family)
+    ground = ground_program([Source(family, program(family, size, seed).text)], "problog", Reading())
+    graph, p, asked = graph_of(ground, family)
     together, results = least(partial(graph.solve, p, asked.values()), _PATIENCE)
     singles = {query: timed(partial(graph.solve, p, [query]), _PATIENCE) for query in results}
     suspects = sorted(singles, key=lambda query: singles[query][0])[-_SUSPECTS:]

@@ -81,7 +81,7 @@ def _quickly(sources: Sequence[Source], asked: Sequence[str], grounder: Grounder
 
 
 def _only_problog_may_end(sources: Sequence[Source]) -> bool:
-    """A recursion that computes ever new numbers may be ended by a negation or by evidence, which clingo leaves open."""
+    """A negation or evidence may end a recursion that computes ever new numbers, but clingo leaves both open."""
     return all(any(re.search(sign, text) for _, text in sources) for sign in (r"\bis\b", r"\\\+|\bnot\b|\bevidence\b"))
 
 
@@ -98,7 +98,9 @@ def _by_clingo_in_child(sources: Sequence[Source], asked: Sequence[str]) -> Grou
     return _by_clingo(Program(sources), asked)
 
 
-def _by_problog(sources: Sequence[Source], asked: Sequence[str], encoding: str | None, run_python: bool) -> GroundProgram:
+def _by_problog(
+    sources: Sequence[Source], asked: Sequence[str], encoding: str | None, run_python: bool
+) -> GroundProgram:
     """Runs in a child process, which alone may import ProbLog: that changes the recursion limit and the PATH."""
     from .problog.grounding import ground
 

@@ -1,8 +1,26 @@
-"""Random programs in the Datalog part of ProbLog's syntax."""
+"""Random programs in the Datalog part of ProbLog's syntax, and a quick way to read them."""
 
-import re
+import gc
+import sys
+from unittest.mock import patch
 
-CONSTANTS = ["a", "'B c'", "3"]
+from proofunion._formats.grounder import Grounder
+from proofunion._formats.programs import read_program
+from proofunion._formats.prolog import Source
+from proofunion._formats.reading import Reading
+
+CONSTANTS = ["a", "'B c'", "3", "10"]
+
+
+def read_without_child(route, name, text, *asked, **options):
+    """A child process is slow to start."""
+    limit = sys.getrecursionlimit()
+    try:
+        with patch.object(Grounder, "run", lambda self, job, rival=None: job()):
+            return read_program([Source(str(name), text)], route, Reading(queries=asked, **options))
+    finally:
+        sys.setrecursionlimit(limit)  # a higher one would hide overflows in other tests
+        gc.enable()
 
 
 def random_program(rng, *, evidence=True):
@@ -15,15 +33,9 @@ def random_program(rng, *, evidence=True):
     def atom(name, terms):
         return f"{name}({','.join(rng.choices(terms, k=arities[name]))})" if arities[name] else name
 
-    def call(name, terms):
-        """ProbLog overlooks a repeated variable in a call of a probabilistic rule, so only facts get such calls."""
-        while re.search(r"([XYZ]),\1", text := atom(name, terms)) and name != "e":
-            pass
-        return text
-
     def goal(name, terms):
         """With the variables that it binds."""
-        text = call(name, terms)
+        text = atom(name, terms)
         return text, [variable for variable in "XYZ" if variable in text]
 
     def body(layer):
@@ -34,7 +46,7 @@ def random_program(rng, *, evidence=True):
                 text, binds = goal(rng.choice([*arities, layer]), [*"XYZXY_", rng.choice(CONSTANTS)])
                 bound += binds
             elif kind < 0.7:
-                text = rng.choice(["\\+ ", "not "]) + atom(rng.choice(below), [*bound, *CONSTANTS[:2]])
+                text = rng.choice(["\\+ ", "not "]) + atom(rng.choice(below), [*bound, "_", *CONSTANTS[:2]])
             elif kind < 0.8:
                 first, second = (atom(rng.choice(below), [*bound, "a"]) for _ in range(2))
                 text = rng.choice([f"({first} ; {second})", f"\\+ ({first}, {second})", f"not ({first} ; {second})"])
@@ -56,9 +68,9 @@ def random_program(rng, *, evidence=True):
             choices = [f"0.3::{atom(layer, terms)}; 0.6::{atom(layer, terms)}", chance() + atom(layer, terms)]
             lines.append(f"{rng.choice([*choices, *[atom(layer, terms)] * 2])} :- {text}.")
     for name in rng.choices([*arities, layer, layer, layer], k=rng.randint(1, 3)):
-        lines.append(f"query({call(name, ['X', 'Y', '_', *CONSTANTS])}).")
+        lines.append(f"query({atom(name, ['X', 'Y', '_', *CONSTANTS])}).")
     if arities[layer] and rng.random() < 0.2:
-        lines.append(f"query({call(layer, ['X', 'X', 'Y'])}) :- sure(X).")
+        lines.append(f"query({atom(layer, ['X', 'X', 'Y'])}) :- sure(X).")
     if evidence and rng.random() < 0.4:
         lines.append(
             f"evidence({atom(rng.choice(list(arities)), CONSTANTS)}, {rng.choice(['true', 'false', 'false'])})."

@@ -1,3 +1,4 @@
+import importlib.util
 import itertools
 import math
 import pickle
@@ -6,20 +7,25 @@ import sys
 
 import networkx as nx
 import pytest
-from datalog import random_program
+from datalog import random_program, read_without_child
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion._cli import main
-from proofunion._formats import clingo as reader
+from proofunion._formats import grounder
+from proofunion._formats.clingo.program import Program
+from proofunion._formats.prolog import Source
 
-pytest.importorskip("clingo")
+grounding = pytest.importorskip("proofunion._formats.clingo.grounding")
 
 
 def read_here(text, *asked):
-    """The reader without its child process, which is slow to start."""
-    return reader.problems_of(reader.ground_graph(text, "model.lp", asked), "model.lp")
+    return read_without_child("clingo", "model.lp", text, *asked)
+
+
+def ground(text, *asked):
+    return grounding.ground(Program([Source("model.lp", text)]), asked)
 
 
 def values(text, *asked):
@@ -28,13 +34,9 @@ def values(text, *asked):
 
 @pytest.fixture(scope="module")
 def through_problog():
-    limit = sys.getrecursionlimit()
-    pytest.importorskip("problog")
-    sys.setrecursionlimit(limit)  # ProbLog raises it, which would hide overflows in other tests
-    from proofunion._formats.problog import problems_of
-    from proofunion._formats.problog.grounding import ground
-
-    return lambda text: problems_of(ground(text, "model.lp"), "model.lp")
+    if not importlib.util.find_spec("problog"):
+        pytest.skip("needs ProbLog")
+    return lambda text: read_without_child("problog", "model.lp", text)
 
 
 def outcome(read, text):
@@ -46,14 +48,20 @@ def outcome(read, text):
 
 @settings(max_examples=150)
 @given(seed=st.integers(0, 2**32))
-def test_random_programs_have_the_names_and_values_that_problog_gives(through_problog, seed):
+def test_both_routes_give_the_same_queries_events_and_values(through_problog, seed):
     text = random_program(random.Random(seed))
     ours, theirs = outcome(read_here, text), outcome(through_problog, text)
     assume("Negative cycle" not in str(theirs))  # ProbLog sees some that are not there
-    if isinstance(theirs, dict) and ours.keys() != theirs.keys():
-        assert "\\+" in text or "not" in text  # ProbLog drops some answers whose proofs contradict themselves
-        ours, theirs = ({query: value for query, value in side.items() if value} for side in (ours, theirs))
     assert ours == (theirs if theirs == "impossible" else pytest.approx(theirs, rel=1e-12, abs=1e-14))
+    if theirs != "impossible":
+        assert events(read_here(text)) == events(through_problog(text))
+
+
+def events(problems):
+    return {
+        query: (dict(problem.probabilities), set(map(frozenset, problem.exclusive)))
+        for query, problem in problems.items()
+    }
 
 
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3), st.sampled_from([0.2, 0.7])), min_size=1, max_size=6))
@@ -129,7 +137,7 @@ def test_an_arc_is_one_lemma_and_one_event():
         link(X,Y) :- node(X), e(X,Y).
         p(X,Y) :- link(X,Y).  p(X,Y) :- link(X,Z), Z \\= Y, p(Z,Y).  query(p(a,c)).
     """
-    graph = reader.ground_graph(text, "model.lp")
+    graph = ground(text)
     assert {lemma: set(map(frozenset, proofs)) for lemma, proofs in graph.lemmas.items()} == {
         "p(a,c)": {frozenset(["e(a,c)"]), frozenset(["e(a,b)", "p(b,c)"])},
         "p(b,c)": {frozenset(["e(b,c)"]), frozenset(["e(b,a)", "p(a,c)"])},
@@ -146,7 +154,7 @@ def test_long_proofs_share_their_endings(through_problog):
     rules = [rule(head, last) for last in range(8) for head in range(last)]
     text = "\n".join([*rules, "0.5::a7. query(a0). query(a1)."])
     assert values(text) == pytest.approx(outcome(through_problog, text), rel=1e-12)
-    assert max(len(proof) for proofs in reader.ground_graph(text, "").lemmas.values() for proof in proofs) <= 5
+    assert max(len(proof) for proofs in ground(text).lemmas.values() for proof in proofs) <= 5
 
 
 def test_facts_that_no_rule_mentions_may_be_asked_for():
@@ -159,9 +167,7 @@ def test_only_what_is_asked_is_grounded():
     text = "n(0). n(M) :- n(N), M is N+1. 0.5::a(1). 0.25::a(2). query(n(_)). query(a(1))."
     assert values(text, "a( 2 )", "a(1)") == {"a( 2 )": 0.25, "a(1)": 0.5}
     assert values(text, "a(X)") == {"a(1)": 0.5, "a(2)": 0.25}
-    assert reader.ground_graph(text, "model.lp", ["a(3)"]).warnings == [
-        "the goal 'a(3)' has no proof, so its probability is 0"
-    ]
+    assert ground(text, "a(3)").warnings == ["the goal 'a(3)' has no proof, so its probability is 0"]
     for goal in ["b", "a(1). a(2)", "a(", "", "a(f(x))"]:
         with pytest.raises(pu.InputError, match="is no goal of this program"):
             values(text, goal)
@@ -177,12 +183,12 @@ def test_only_what_is_asked_is_grounded():
         (":- use_module(library(lists)).", "directive"),
         (":- a(1).", "integrity constraint"),
         ("{q}.", "choice"),
-        ("q :- X = 1, @f(X).", "found '@'"),
+        ("q :- X = 1, @f(X).", "external function"),
         ("?::q.", "decision"),
-        ("t(_)::q.", "t/1 is no function"),
+        ("t(_)::q.", "proofunion fit"),
         ("0.5::\\+q.", "negated"),
         ("q ; r.", "has no probability"),
-        ("q:0.5.", "found ':'"),
+        ("q:0.5.", "cplint"),
         ("q :- write(a).", "write/1 has no clauses"),
         ("q :- a(X), X.", "stands for a goal"),
         ("q :- X > 1, a(X).", "X is not bound before >"),
@@ -197,7 +203,9 @@ def test_only_what_is_asked_is_grounded():
         ("q :- X = b, X > 1.", "b is used as a number"),
         ("q :- X is 10 ** 5000, X > 1.", "thousands of digits"),
         (f"q :- {'9' * 5000} > 1.", "too large"),
-        ("q :- 10 @< 9.", "orders numbers as terms"),
+        ("q :- X is 9 ** 9 ** 9 ** 9, X > 1.", "thousands of digits"),
+        ("0.6::q; 0.6::r.", r"q; r sums to 1\.2"),
+        ("X/2::q; 0.6::r(X) :- a(X).", r"q; r\(1\) sums to 1\.1"),
         ("1.5::q(1).", r"probability 1\.5"),
         ("-0.5::q.", r"probability -0\.5"),
         ("X+1::q :- a(X).", "probability 2"),
@@ -212,12 +220,40 @@ def test_only_what_is_asked_is_grounded():
         ("q :- a(1)", "the text ends"),
         (f"q :- {'(' * 50_000}a(1){')' * 50_000}.", "nested too deeply"),
         (f"q :- X is {'1+' * 50_000}1.", "nested too deeply"),
+        (f"q :- {', '.join(f'a(X{n})' for n in range(400))}.", "more than 300 variables"),
     ],
     ids=lambda text: text[:30],
 )
 def test_a_refusal_names_its_line(clause, cause):
     with pytest.raises(pu.InputError, match=rf"^model\.lp, line 3: .*{cause}"):
         values(f"0.5::a(1). % the first line\nquery(q).\n{clause}\n")
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [
+        "a(1..3).",
+        "a(1;2).",
+        "{a}.",
+        "1 {a; b} 1.",
+        "#show a/1.",
+        "a | b.",
+        "q :- a(X), X != 1.",
+        "q :- a(X) : b(X).",
+        "-a.",
+    ],
+)
+def test_clingos_own_syntax_is_refused_by_name(clause):
+    with pytest.raises(pu.InputError, match="line 2: .*clingo's own syntax") as caught:
+        values(f"q. query(q).\n{clause}")
+    assert "format" not in str(caught.value)
+
+
+@pytest.mark.parametrize("clause", [":- q.", "a(X+1) :- q.", "a:0.4.", "?::a.", "a(f(1))."])
+def test_no_refusal_points_to_a_format_that_might_misread_the_file(clause):
+    with pytest.raises(pu.InputError, match="line 2") as caught:
+        values(f"q. query(q).\n{clause}")
+    assert "format" not in str(caught.value)
 
 
 def test_a_script_never_runs(tmp_path):
@@ -250,6 +286,6 @@ def test_grounding_keeps_its_limits(tmp_path, monkeypatch):
     with pytest.raises(pu.LimitExceeded, match="grounding takes more than 2 s"):
         pu.read(path, time_limit=2)
     if sys.platform == "linux":
-        monkeypatch.setattr(reader, "MEMORY_LIMIT", 50 * 2**20)
+        monkeypatch.setattr(grounder, "MEMORY_LIMIT", 50 * 2**20)
         with pytest.raises(pu.LimitExceeded, match="grounding runs out of memory"):
             pu.read(path, time_limit=120)

@@ -140,7 +140,9 @@ def _check_sums(instances: Instances) -> None:
         for row in islice(cases, None if any(variables_of(*weights)) else 1):
             values = dict(zip(first.variables, row, strict=True))
             atoms = [ground_atom(head, values) for head in heads]
-            chances = [probability_of(weight, values, atom, first.line) for weight, atom in zip(weights, atoms, strict=True)]
+            chances = [
+                probability_of(weight, values, atom, first.line) for weight, atom in zip(weights, atoms, strict=True)
+            ]
             if fault := overfull_fault(atoms, chances):
                 raise Refusal(fault, first.line)
 

@@ -44,7 +44,9 @@ class GroundGraph(NamedTuple):
             for proof in proofs
             for premise in proof
         )
-        part = {lemma: number for number, cycle in enumerate(nx.strongly_connected_components(needs)) for lemma in cycle}
+        part = {
+            lemma: number for number, cycle in enumerate(nx.strongly_connected_components(needs)) for lemma in cycle
+        }
         return min((line for lemma, negated, line in self.negations if part[lemma] == part[negated]), default=0)
 
 

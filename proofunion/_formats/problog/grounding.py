@@ -8,7 +8,7 @@ from typing import Any
 
 from problog.engine import DefaultEngine
 from problog.errors import ProbLogError
-from problog.logic import Not, Term, Var, is_variable
+from problog.logic import Not, Term, is_variable
 from problog.program import PrologString
 
 from ..._base import events
@@ -18,7 +18,7 @@ from ..prolog import Origin, Source, as_probability, event_names, name_of, no_pr
 from ..queries import no_such_query
 from ..text import quote
 from .clauses import respell
-from .ground_program import Goal, GroundProgram, Key, groups_of, nodes_below
+from .ground_program import GroundProgram, Key, groups_of, nodes_below
 from .loading import EXHAUSTION, Loader
 from .pruning import ground_goals
 
@@ -126,6 +126,8 @@ def _probability(term: Any, name: str, event: str) -> float:
     except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
         value = math.nan
     if (probability := as_probability(value)) is None:
-        advice = "`proofunion fit` learns it" if getattr(term, "functor", "") == "t" else "it must be a number in [0, 1]"
+        advice = (
+            "`proofunion fit` learns it" if getattr(term, "functor", "") == "t" else "it must be a number in [0, 1]"
+        )
         raise InputError(f"{name}: {event} has probability {term}; {advice}")
     return probability

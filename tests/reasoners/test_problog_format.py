@@ -4,11 +4,13 @@ import random
 import sys
 
 import pytest
+from datalog import read_without_child
 
 import proofunion as pu
 from proofunion._cli import main
-from proofunion._formats import problog as reader
-from proofunion._formats.reading import Reading
+from proofunion._formats import grounder
+from proofunion._formats.problog.ground_program import graph_of
+from proofunion._formats.prolog import Source
 
 RECURSION_LIMIT = sys.getrecursionlimit()
 problog = pytest.importorskip("problog")
@@ -18,13 +20,15 @@ from problog.errors import InconsistentEvidenceError  # noqa: E402
 from problog.evaluator import SemiringProbability  # noqa: E402
 from problog.program import PrologString  # noqa: E402
 
-from proofunion._formats.problog import pruning  # noqa: E402
-from proofunion._formats.problog.grounding import ground  # noqa: E402
+from proofunion._formats.problog import grounding, pruning  # noqa: E402
 
 
 def read_here(text, *asked):
-    """The reader without its child process, which is slow to start."""
-    return reader.problems_of(ground(text, "model.pl", asked), "model.pl")
+    return read_without_child("problog", "model.pl", text, *asked)
+
+
+def ground(text, name, asked=(), encoding=None):
+    return grounding.ground([Source(name, text)], asked, encoding)
 
 
 def values(problems):
@@ -82,7 +86,8 @@ def test_values_are_problogs(seed):
         with pytest.raises(pu.InputError, match=r"^model\.pl: .*evidence"):
             values(read_here(text))
     else:
-        assert values(read_here(text)) == pytest.approx({str(query): p for query, p in theirs.items()}, abs=1e-12)
+        ours = values(read_here(text))
+        assert ours == pytest.approx(dict.fromkeys(ours, 0) | {str(q): p for q, p in theirs.items()}, abs=1e-12)
 
 
 def test_events_are_named_after_their_facts_not_after_equivalent_goals():
@@ -149,7 +154,7 @@ def test_a_contradiction_inside_a_conjunction():
 
 def test_a_rule_is_one_proof_and_a_lemma_is_named_after_its_goal():
     text = "0.5::a. 0.5::b. 0.5::c. 0.1::q. q :- a, b, \\+ c. q :- b, c. query(q)."
-    graph, p, queries = reader.graph_of(ground(text, "model.pl"), "model.pl")
+    graph, p, queries = graph_of(ground(text, "model.pl"), "model.pl")
     assert dict(graph.lemmas) == {"q holds": (("q",), ("a", "b", pu.Not("c")), ("b", "c"))}
     assert (p, queries) == ({"q": 0.1, "a": 0.5, "b": 0.5, "c": 0.5}, {"q": "q holds"})
 
@@ -287,7 +292,7 @@ def test_the_commands_time_limit_and_query_reach_the_grounding(tmp_path, capsys)
     [
         ("0.5::a.\nb :- a,, a.\nquery(b).", ", line 2: "),
         ("0.5::a.\n\nb :- c.\nquery(b).", ", line 3: No clauses found for 'c/0'"),
-        ("0.5::a.", " asks nothing"),
+        ("0.5::a.", ": the program asks nothing"),
         ("1.2::a. query(a).", ": a has probability 1.2; it must be a number in"),
         ("t(0.5)::a. query(a).", ": a has probability t"),
         ("0.7::a; 0.6::b. query(a). query(b).", ", line 1: the annotated disjunction a; b sums to 1.3"),
@@ -308,37 +313,31 @@ def test_a_file_can_consult_its_neighbours_and_prints_nothing(tmp_path, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_an_error_crosses_from_the_child_process():
-    with pytest.raises(pu.InputError, match=r"^model\.pl, line 1: No clauses"):
-        reader.read_problog("query(a).", "model.pl", Reading())
+def read_file(folder, text, **options):
+    (folder / "model.pl").write_text(text)
+    return pu.read(folder / "model.pl", **options)
 
 
 def test_a_program_that_exits_does_not_end_the_caller(tmp_path):
     (tmp_path / "leave.py").write_text("raise SystemExit(7)")
-    with pytest.raises(pu.InputError, match=r"stopped before the program was grounded \(status 7\)"):
-        reader.read_problog(":- use_module('leave.py'). a. query(a).", str(tmp_path / "model.pl"), Reading())
+    with pytest.raises(pu.InputError, match="grounding stopped early.*status 7"):
+        read_file(tmp_path, ":- use_module('leave.py'). a. query(a).", run_python=True)
 
 
 def test_grounding_without_end_is_stopped(tmp_path):
-    (tmp_path / "model.pl").write_text("up(N) :- M is N + 1, up(M). query(up(0)).")
-    with pytest.raises(pu.LimitExceeded, match=r"grounding takes more than 2 s.*--format clingo"):
-        pu.read(tmp_path / "model.pl", time_limit=2)
-
-
-def test_slow_grounding_suggests_clingo(monkeypatch):
-    monkeypatch.setattr(reader, "_SLOW", 0)
-    with pytest.warns(UserWarning, match="ProbLog took .*--format clingo"):
-        pu.read(io.StringIO("0.3::a. query(a)."), format="problog")
+    with pytest.raises(pu.LimitExceeded, match="grounding takes more than 2 s.*time_limit=") as caught:
+        read_file(tmp_path, "up(N) :- up(s(N)). query(up(0)).", time_limit=2)
+    assert caught.value.cause == "time"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
 def test_a_program_that_fills_the_memory_is_stopped(tmp_path):
-    (tmp_path / "greedy.py").write_text(f"bytes({reader.MEMORY_LIMIT})")
+    (tmp_path / "greedy.py").write_text(f"bytes({grounder.MEMORY_LIMIT})")
     with pytest.raises(pu.LimitExceeded, match="runs out of memory"):
-        reader.read_problog(":- use_module('greedy.py'). a. query(a).", str(tmp_path / "model.pl"), Reading())
+        read_file(tmp_path, ":- use_module('greedy.py'). a. query(a).", run_python=True)
 
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "problog", None)
     with pytest.raises(pu.InputError, match=r"pip install 'proofunion\[problog\]'"):
-        reader.read_problog("a. query(a).", "model.pl", Reading())
+        read_here("a. query(a).")
