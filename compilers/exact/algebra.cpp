@@ -2,6 +2,8 @@
 
 #include <cfenv>
 
+#include "support/usage.hpp"
+
 namespace proofunion {
 
 template <class T>
@@ -74,6 +76,7 @@ std::optional<Answer> AnyEvaluation::advance(Budget& budget) {
   }();
   auto is_safe = [](const Wide& value) { return Wide(smallest_safe) < value; };
   if (!answer || kind_ != Kind::doubles || !underflowed_ || std::ranges::all_of(answer->values, is_safe)) return answer;
+  note_use("wider numbers");
   state_.reset();
   state_ = start_(kind_ = Kind::wide, task_, plan_);
   return advance(budget);

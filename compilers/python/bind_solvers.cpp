@@ -1,5 +1,6 @@
 // Bindings of the exact solvers.
 #include "python/bindings.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -26,6 +27,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
 struct Attempt : Running<Solver> {
   Reduction& reduction;
   uint32_t core;
+  std::string name;
   std::optional<Answer> answer = {};
 };
 
@@ -33,12 +35,14 @@ struct Attempt : Running<Solver> {
 
 void bind_solvers(nb::module_& module) {
   module.attr("INCLUSION_EXCLUSION_BOUND") = inclusion_exclusion_bound;
+  module.def("take_uses", [] { return nb::str(take_uses().c_str()); });
   nb::class_<Attempt>(module, "Attempt")
       .def(
           "__init__",
           [](Attempt* self, std::string_view name, Reduction& reduction, uint32_t core, Budget& budget) {
             const Budget::Scope scope(budget);
-            new (self) Attempt{{budget, solver_named(name, task_of(reduction, core))}, reduction, core};
+            new (self)
+                Attempt{{budget, solver_named(name, task_of(reduction, core))}, reduction, core, std::string(name)};
           },
           nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
       .def("close", [](Attempt& attempt) { attempt.close(); })
@@ -48,7 +52,7 @@ void bind_solvers(nb::module_& module) {
       .def("advance",
            [](Attempt& attempt, uint64_t work) {
              run_kernel(attempt.budget, [&] { attempt.answer = advance_by(*attempt.state, work, attempt.budget); });
-             return attempt.answer.has_value();
+             return note_use(attempt.name, attempt.answer.has_value());
            })
       .def("settle",
            [](Attempt& attempt) { attempt.reduction.settle(attempt.core, std::exchange(attempt.answer, {}).value()); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "support/sort.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 
@@ -139,6 +140,7 @@ void CoreBuilder::add_free_events(Core& core, uint32_t twin_classes) {
     const Ref weight = Circuit::literal(literal_of(use.event, flipped));
     if (use.may_have_twin) {
       if (uint32_t twin = event_of_class[use.kind]; twin != none) {
+        note_use("merging twins");
         core.occurs[twin] = circuit_.both(core.occurs[twin], weight);
         continue;
       }

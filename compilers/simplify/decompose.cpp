@@ -10,6 +10,7 @@
 
 #include "simplify/normalise.hpp"
 #include "simplify/redundancy.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -45,11 +46,12 @@ class Decomposer {
     if (proofs.size() == 1) return availability(proofs[0]);
     if (depth == deepest_nesting) return core_of(proofs, proofs.size());
 
-    if (const Ref common = factor_out_common(proofs); common != 1)
+    if (const Ref common = factor_out_common(proofs); note_use("factoring proofs", common != 1))
       return circuit_.both(common, union_of(proofs, depth + 1));
-    if (!is_connected && label_independent(proofs) > 1) return combine(proofs, depth, false);
-    if (label_exclusive(proofs) > 1) return combine(proofs, depth, true);
-    if (Proofs left, right; split_product(proofs, left, right)) {
+    if (!is_connected && note_use("independent parts", label_independent(proofs) > 1))
+      return combine(proofs, depth, false);
+    if (note_use("exclusive parts", label_exclusive(proofs) > 1)) return combine(proofs, depth, true);
+    if (Proofs left, right; note_use("splitting a product", split_product(proofs, left, right))) {
       const Ref first = union_of(left, depth + 1);
       return circuit_.both(first, union_of(right, depth + 1));
     }
@@ -324,7 +326,7 @@ Decomposition decompose(const Formula& formula, bool split, Budget& budget) {
   Ref witness = formula.weighted;
   for (uint32_t i = 0; i < evidence.size() && witness != 1; ++i)
     witness = out.circuit.either(witness, decomposer.availability(evidence[i]));
-  if (normaliser.assume_common_literals(evidence)) evidence = normaliser.clean(evidence);
+  if (note_use("assuming evidence", normaliser.assume_common_literals(evidence))) evidence = normaliser.clean(evidence);
 
   Family family = normaliser.clean(formula.proofs);
   Proofs proofs = minimal_proofs(family), given = decomposer.minimal(evidence);

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "support/platform.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -119,7 +120,7 @@ void Team::share(Borrowed<size_t, size_t, Budget&> work) {
 void Team::run(Borrowed<size_t, Budget&> work, uint64_t work_if_failed) {
   std::unique_ptr<Staff> staff;  // a team within this one gets others
   std::span<Helper> helpers;
-  if (size_ > 1) {
+  if (note_use("a team", size_ > 1)) {
     staff.reset(static_cast<Staff*>(budget_.helpers.release()));
     if (!staff || staff->size < size_ - 1) staff = std::make_unique<Staff>(size_ - 1);
     helpers = {staff->helpers.get(), size_ - 1};

@@ -1,10 +1,20 @@
 #include "simplify/graph/passes.hpp"
 
+#include "support/usage.hpp"
+
 namespace proofunion {
 namespace {
 
 constexpr int most_rounds = 10;
 constexpr double worthwhile = 0.98;  // of the size, to be left after a round that earns another
+
+constexpr std::pair<const char*, bool (*)(Netlist&, Budget&)> structural_passes[] = {
+    {"merging equivalent lemmas", merge_equivalent_lemmas},
+    {"dropping dead ends", drop_dead_ends},
+    {"factoring gates", factor_out_common},
+    {"grouping twins", group_twins},
+    {"dropping dominated inputs", drop_dominated_inputs},
+};
 
 size_t weight(const Netlist& netlist) { return netlist.size() + netlist.inputs.items.size(); }
 
@@ -20,12 +30,12 @@ Netlist simplified(Netlist netlist, Context context) {
   sort();
   for (int round = 0; round < most_rounds; ++round) {
     const auto before = static_cast<double>(weight(netlist));
-    if (substitute_evidence(netlist, context)) sort();
+    if (note_use("substituting evidence", substitute_evidence(netlist, context))) sort();
     rewrite();
     if (netlist.inputs.items.size() == 0 && netlist.evidence.empty()) break;
-    if (merge_equal_arcs(netlist, context)) sort();
-    for (auto pass : {merge_equivalent_lemmas, drop_dead_ends, factor_out_common, group_twins, drop_dominated_inputs}) {
-      if ((round > 0 && pass == drop_dead_ends) || !pass(netlist, budget)) continue;
+    if (note_use("merging equal arcs", merge_equal_arcs(netlist, context))) sort();
+    for (const auto& [name, pass] : structural_passes) {
+      if ((round > 0 && pass == drop_dead_ends) || !note_use(name, pass(netlist, budget))) continue;
       sort();
       rewrite();
     }

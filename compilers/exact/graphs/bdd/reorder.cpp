@@ -3,6 +3,7 @@
 
 #include "exact/sifting.hpp"
 #include "support/sort.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 
@@ -24,6 +25,7 @@ Reordered reorder(Bdd& bdd, std::span<Bdd::Edge> roots, uint32_t levels, double 
   own.begin_slice(static_cast<uint64_t>(work));
   sifter.sift(own);
   budget.absorb(own);
+  note_use("sifting a graph");
 
   Vec<Bdd::Edge> edges(sifter.ids());
   edges[1] = 1;

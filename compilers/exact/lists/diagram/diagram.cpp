@@ -6,6 +6,7 @@
 #include "exact/lists/diagram/cofactors.hpp"
 #include "exact/lists/diagram/diagram_order.hpp"
 #include "exact/sifting.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -83,7 +84,7 @@ class Diagram : public Solver {
       sifter_->keep(roots);
     }
     if (!sifter_->sift(budget)) return false;
-    if (sifter_->gain() >= gain_worth_a_restart) start(sifted_order(), budget);
+    if (note_use("sifting a list", sifter_->gain() >= gain_worth_a_restart)) start(sifted_order(), budget);
     sifter_.reset();
     return sifted_ = true;
   }
