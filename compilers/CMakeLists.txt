@@ -49,7 +49,7 @@ else()
 endif()
 
 if(PROOFUNION_SANITIZE)
-  target_compile_options(kernels PUBLIC -O1 -g -fsanitize=${PROOFUNION_SANITIZE} -fno-sanitize-recover=all)
+  target_compile_options(kernels PUBLIC -O1 -g -UNDEBUG -fsanitize=${PROOFUNION_SANITIZE} -fno-sanitize-recover=all)
   target_compile_definitions(kernels PUBLIC _GLIBCXX_ASSERTIONS)
   target_link_options(kernels PUBLIC -fsanitize=${PROOFUNION_SANITIZE})
 endif()

@@ -222,7 +222,7 @@ class Circuit:
         if (state[0], len(state)) not in ((1, 4), (_PICKLE_VERSION, 5)):
             raise InputError(f"this Circuit was pickled in format {state[0]}, by a later proofunion")
         try:
-            evaluator = kernel.Evaluator.load(state[1])
+            evaluator = kernel.Evaluator.load(state[1], state[3])
         except ValueError as error:
             raise InputError(str(error)) from None
         Circuit.__init__(self, evaluator, *state[2:])

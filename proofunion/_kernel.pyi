@@ -286,6 +286,9 @@ class Attempt:
     def settle(self) -> None: ...
     def close(self) -> None: ...
 
+def take_uses() -> str:
+    """The solvers and other techniques that have done something since the last call, between line breaks."""
+
 class Bounds:
     def __init__(self, reduction: Reduction, core: int, budget: Budget, /) -> None: ...
     def ranges(self) -> list[tuple[Number, Number]]: ...
@@ -366,7 +369,7 @@ class Evaluator:
 
     def __init__(self, reduction: Reduction, budget: Budget, /) -> None: ...
     @staticmethod
-    def load(data: bytes, /) -> Evaluator: ...
+    def load(data: bytes, groups: list[list[int]], /) -> Evaluator: ...
     def store(self) -> bytes: ...
     def move_events(self, new_numbers: list[int], /) -> None: ...
     @property
@@ -380,8 +383,12 @@ class Evaluator:
         precise: bool,
         cotangents: NDArray[np.float32 | np.float64] | None,
         threads: int,
+        softmax_rounding: float = 0,
     ) -> int | None:
-        """Fills the outputs; returns the first row whose evidence is impossible, if any."""
+        """Fills the outputs; returns the first row whose evidence is impossible, if any.
+
+        A group whose sum is within `softmax_rounding` of 1 is full, and its derivatives may be shifted by a constant.
+        """
 
 class Screen:
     """A quick check of batches. `groups` list columns."""

@@ -74,6 +74,6 @@ class Sdd:
 
         first, *others = ((ref(root), 1) for root in self._roots)
         words = [[len(self._events), 0, len(gates)], *gates, first, [1], *others]
-        evaluator = kernel.Evaluator.load(np.concatenate(words).astype("<u4").tobytes())
+        evaluator = kernel.Evaluator.load(np.concatenate(words).astype("<u4").tobytes(), [])
         groups = [[self._events.index(event) for event in group] for group in self._model.groups]
         return pu.Circuit(evaluator, self._events, groups, tuple(self._model.queries))

@@ -7,28 +7,30 @@ namespace {
 
 // Of a clean proof, in which the members of a group are neighbours.
 template <class T>
-T availability(const Formula& formula, Row proof) {
-  auto chance = [&](Literal literal) { return formula.probability[event_of(literal)]; };
+T availability(const Formula& formula, Normaliser& normaliser, Row proof) {
   T product = 1;
   for (size_t begin = 0, end = 0; begin < proof.size(); begin = end) {
     const uint32_t group = formula.group_of(event_of(proof[end++]));
     while (group != none && end < proof.size() && formula.group_of(event_of(proof[end])) == group) ++end;
-    product = product * T(is_negated(proof[begin]) ? none_of(proof.subspan(begin, end - begin), chance).high
-                                                   : chance(proof[begin]));
+    product =
+        product * T(is_negated(proof[begin]) ? normaliser.chance_of_negations(proof.subspan(begin, end - begin)).high
+                                             : formula.probability[event_of(proof[begin])]);
   }
   return product;
 }
 
-std::pair<Wide, Wide> largest_and_sum(const Formula& formula, const Family& proofs, Budget& budget) {
+std::pair<Wide, Wide> largest_and_sum(const Formula& formula, const Family& written, Budget& budget) {
+  Normaliser normaliser(formula, budget);
+  const Family proofs = normaliser.clean(written);
   double largest = 0, sum = 0;
   Wide largest_tiny = 0, sum_of_tiny = 0;
   for (uint32_t proof = 0; proof < proofs.size(); ++proof) {
     budget.spend(5 + 3 * proofs[proof].size());
-    if (const auto plain = availability<double>(formula, proofs[proof]); plain > smallest_safe) {
+    if (const auto plain = availability<double>(formula, normaliser, proofs[proof]); plain > smallest_safe) {
       largest = std::max(largest, plain);
       sum += plain;
     } else {
-      const auto tiny = availability<Wide>(formula, proofs[proof]);
+      const auto tiny = availability<Wide>(formula, normaliser, proofs[proof]);
       largest_tiny = std::max(largest_tiny, tiny);
       sum_of_tiny = sum_of_tiny + tiny;
     }
@@ -40,10 +42,9 @@ std::pair<Wide, Wide> largest_and_sum(const Formula& formula, const Family& proo
 }  // namespace
 
 std::pair<Wide, Wide> crude_bounds(const Formula& formula, Budget& budget) {
-  Normaliser normaliser(formula, budget);
-  const auto [largest, sum] = largest_and_sum(formula, normaliser.clean(formula.proofs), budget);
+  const auto [largest, sum] = largest_and_sum(formula, formula.proofs, budget);
   if (!formula.has_evidence) return {largest, std::min(sum, Wide(1))};
-  return {0, std::min(sum / largest_and_sum(formula, normaliser.clean(formula.evidence), budget).first, Wide(1))};
+  return {0, std::min(sum / largest_and_sum(formula, formula.evidence, budget).first, Wide(1))};
 }
 
 }  // namespace proofunion

@@ -15,7 +15,9 @@ CoreEvents::CoreEvents(Task task, Budget& budget) {
     if (core.members(variable) == 1) continue;
     formula.group_of_event[event] = formula.groups.size();
     formula.groups.items.push_back(event);
-    if (event + 1 == core.first_event[variable + 1]) formula.groups.end_row();
+    if (event + 1 < core.first_event[variable + 1]) continue;
+    formula.groups.end_row();
+    formula.rests.push_back(weights.rest[variable]);  // with the members that the core does not use
   }
 }
 

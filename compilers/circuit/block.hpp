@@ -6,6 +6,7 @@
 
 #include "circuit/evaluator.hpp"
 #include "circuit/scaled.hpp"
+#include "support/event_weights.hpp"
 #include "support/platform.hpp"
 
 namespace proofunion {
@@ -17,9 +18,14 @@ struct Progress {
   bool lacks_values, lacks_gradient;  // what is done stays, so neither depends on whether the other was asked for
 };
 
+// The chance that the `excluded` members of a group fail. `rounding` is as for `rest_of`.
 template <class Real>
-[[gnu::noinline]] Precise rest_of(Row members, const Real* row) {
-  return none_of(members, [&](uint32_t event) { return double{row[event]}; });
+[[gnu::noinline]] Precise all_fail(Row group, Row excluded, const Real* row, double rounding) {
+  auto probability = [&](uint32_t event) { return double{row[event]}; };
+  if (excluded.size() == group.size()) return rest_of(group, probability, rounding);
+  const Precise left = rest_of(excluded, probability);
+  if (left.high >= 1 - safe_to_subtract) return left;
+  return sum_of_others(group, excluded, probability, rest_of(group, probability, rounding));
 }
 
 template <class T, size_t Lanes>
@@ -32,14 +38,14 @@ class Block {
   static constexpr bool is_plain = std::is_same_v<T, double>, is_precise = std::is_same_v<T, Scaled<Precise>>;
   static constexpr uint64_t term_cost = (is_plain ? 1 : is_precise ? 10 : 3) * (1 + Lanes / 8);
 
-  Block(const Plan& plan, const Family& members, const Batch& batch, Progress* progress, Budget& budget)
-      : plan_(plan), members_(members), batch_(batch), progress_(progress), budget_(budget) {
+  Block(const Plan& plan, const Batch& batch, Progress* progress, Budget& budget)
+      : plan_(plan), batch_(batch), progress_(progress), budget_(budget) {
     constexpr size_t cache_line = 64;
     memory_.resize_unset(plan.slots * sizeof(Numbers) + cache_line);
     cells_ = reinterpret_cast<Numbers*>(memory_.data() + -reinterpret_cast<uintptr_t>(memory_.data()) % cache_line);
     set_constant(Plan::zero, 0);
     set_constant(Plan::one, 1);
-    set_constant(Plan::minus_one, -1);
+    set_subtraction(-1);
   }
 
   void run(std::span<const size_t> rows) {
@@ -79,6 +85,14 @@ class Block {
     fill(cells_[slot], [&](size_t) { return lifted(x); });
   }
 
+  void set_subtraction(double sign) {
+    set_constant(Plan::minus_one, sign);
+    for (const Plan::Rest& rest : plan_.rests)
+      if (rest.factor != Plan::zero) cells_[rest.factor] = cells_[Plan::minus_one];
+    for (const Steep& steep : steep_) cells_[plan_.rests[steep.rest].factor].set(steep.lane, lifted(0.0));
+  }
+  double rounding() const { return std::max(batch_.softmax_rounding, 0x1p-53); }
+
   template <class Real>
   void read_inputs(const Real* probabilities) {
     ByLane<const Real*> rows;
@@ -90,10 +104,11 @@ class Block {
     };
     if constexpr (Lanes > 1) with_wider_vectors(copy);
     else copy();
-    for (const Plan::Rest rest : plan_.rests) {
-      const Row members = members_[rest.members];
-      budget_.spend(4 * Lanes * members.size());
-      fill(cells_[rest.slot], [&](size_t lane) { return lifted(rest_of(members, rows[lane])); });
+    for (uint32_t rest = 0; rest < plan_.rests.size(); ++rest) {
+      const Row group = plan_.groups[plan_.rests[rest].group], excluded = plan_.excluded[rest];
+      budget_.spend(4 * Lanes * excluded.size());
+      fill(cells_[plan_.rests[rest].slot],
+           [&](size_t lane) { return lifted(all_fail(group, excluded, rows[lane], rounding())); });
     }
   }
 
@@ -232,12 +247,50 @@ class Block {
     }
     if (!std::ranges::count(wants_gradient_, true)) return;
     execute(plan_.backward);
-    const ByLane<double> residues = batch_.gradients.visit([&](auto* numbers) { return write_slopes(numbers); });
+    if (batch_.softmax_rounding > 0) find_steep_rests(starts);
+    if (!steep_.empty()) {
+      set_subtraction(-1);
+      execute(plan_.backward);
+    }
+    ByLane<double> residues = batch_.gradients.visit([&](auto* numbers) { return write_slopes(numbers); });
+    for (const Steep& steep : steep_) residues[steep.lane] += 0 * credit_other_members(steep);
     for (size_t lane = 0; lane < Lanes; ++lane) {
       if (is_plain && wants_gradient_[lane] && residues[lane] != 0) redo_gradient(lane, Needs::range);
       wants_gradient_[lane] &= starts[lane].has_rare_evidence;
     }
     if (std::ranges::count(wants_gradient_, true)) check_cancellation(starts);
+    if (steep_.empty()) return;
+    steep_.clear();
+    set_subtraction(-1);
+  }
+
+  // A rest falls with its own members. In a full group one may as well say that it rises with the others: the two
+  // gradients differ by a constant, which the backward pass of a softmax subtracts again. Where the rest is steep that
+  // subtraction would cancel all digits, so the second form is taken.
+  struct Steep {
+    uint32_t rest, lane;
+  };
+
+  void find_steep_rests(const ByLane<Start>& starts) {
+    const double steepness = std::pow(rounding(), -0.25);  // less steep ones cost a quarter of the digits at most
+    for (uint32_t rest = 0; rest < plan_.rests.size(); ++rest)
+      for (uint32_t lane = 0; lane < Lanes; ++lane) {
+        const double slope = double(cells_[plan_.rests[rest].slope][lane]);
+        if (!wants_gradient_[lane] || std::abs(slope) <= steepness * starts[lane].size) continue;
+        auto probability = [&](uint32_t event) { return batch_.probabilities[of_event(lane, event)]; };
+        if (rest_of(plan_.groups[plan_.rests[rest].group], probability, rounding()).high == 0)
+          steep_.push_back({rest, lane});
+      }
+  }
+
+  double credit_other_members(Steep steep) const {
+    const Plan::Rest& rest = plan_.rests[steep.rest];
+    const double slope = double(cells_[rest.slope][steep.lane]);
+    for (uint32_t member : plan_.groups[rest.group])
+      if (const size_t at = of_event(steep.lane, member);
+          !std::ranges::binary_search(plan_.excluded[steep.rest], member))
+        batch_.gradients.set(at, batch_.gradients[at] + slope);
+    return slope;
   }
 
   // Returns NaN for a lane that overflowed, and otherwise 0.
@@ -263,9 +316,9 @@ class Block {
     for (const Plan::Output& output : plan_.outputs)
       for (Numbers* cell : {cells_ + output.numerator_slope, cells_ + output.denominator_slope})
         fill(*cell, [&](size_t lane) { return leading((*cell)[lane]) < 0 ? -(*cell)[lane] : (*cell)[lane]; });
-    set_constant(Plan::minus_one, 1);
+    set_subtraction(1);
     execute(plan_.backward);
-    set_constant(Plan::minus_one, -1);
+    set_subtraction(-1);
     for (size_t lane = 0; lane < Lanes; ++lane)
       for (uint32_t event = 0; event < plan_.events && wants_gradient_[lane]; ++event) {
         const double terms = double(cells_[plan_.slopes[event]][lane]);
@@ -277,13 +330,13 @@ class Block {
   }
 
   const Plan& plan_;
-  const Family& members_;
   const Batch& batch_;
   Progress* progress_;  // by row
   Budget& budget_;
   Vec<std::byte> memory_;
   Numbers* cells_;  // by slot
   ByLane<size_t> rows_;
+  Vec<Steep> steep_;
   ByLane<bool> wants_values_, wants_gradient_;
 };
 

@@ -1,11 +1,13 @@
 // Works out the chance of every gate, and from those the chances of a walk's choices.
 #include "circuit/draw.hpp"
+#include "support/event_weights.hpp"
 
 namespace proofunion {
 
 class Draw::Planner {
  public:
-  Planner(Draw& draw, Budget& budget) : draw_(draw), circuit_(draw.circuit_), budget_(budget) {}
+  Planner(Draw& draw, const EventWeights& weights, Budget& budget)
+      : draw_(draw), circuit_(draw.circuit_), weights_(weights), budget_(budget) {}
 
   void plan() {
     count_readers();
@@ -48,13 +50,12 @@ class Draw::Planner {
   Wide value_of(Ref ref) const {
     if (ref >= circuit_.first_gate) return values_[ref - circuit_.first_gate];
     if (ref < 2) return ref;
-    const Precise chance = draw_.formula_.probability[event_of(ref - 2)];
-    return is_negated(ref) ? 1 - chance : chance;
+    return weights_.of(ref - 2);
   }
   Wide value_of(const Gate& gate) const {
     if (gate.reads_gates()) return std::max(Wide(0), gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); }));
     budget_.spend(5 * circuit_.members[gate.a].size());
-    return none_of(circuit_.members[gate.a], [&](uint32_t event) { return draw_.formula_.probability[event]; });
+    return weights_.none_of(circuit_.members[gate.a]);
   }
 
   // At most so many gates lie below.
@@ -113,6 +114,7 @@ class Draw::Planner {
 
   Draw& draw_;
   const Circuit& circuit_;
+  const EventWeights& weights_;
   Budget& budget_;
   Vec<Readers> readers_;  // by ref
   Vec<Wide> values_;      // by gate
@@ -123,12 +125,13 @@ class Draw::Planner {
 
 Draw::Draw(const Circuit& circuit, Ref root, const Formula& formula, Budget& budget)
     : circuit_(circuit), formula_(formula), root_(root) {
-  Planner(*this, budget).plan();
+  const EventWeights weights(formula);
+  Planner(*this, weights, budget).plan();
   verdicts_ = filled(nodes_.size(), uint64_t{0}, budget);
   outcomes_ = filled(formula.event_count, Outcome{}, budget);
   excluded_ = filled(formula.event_count, uint8_t{0}, budget);
   for (uint32_t group = 0; group < formula.groups.size(); ++group, budget.spend(20))
-    rests_.push_back(none_of(formula.groups[group], [&](uint32_t event) { return formula.probability[event]; }).high);
+    rests_.push_back(weights.rest(group).high);
 }
 
 }  // namespace proofunion

@@ -13,8 +13,7 @@ constexpr size_t most_working_bytes = 1 << 29;  // of all threads, unless a sing
 
 class Passes {
  public:
-  Passes(const Plan& plan, const Family& members, const Batch& batch, Budget& budget)
-      : plan_(plan), members_(members), batch_(batch), budget_(budget) {
+  Passes(const Plan& plan, const Batch& batch, Budget& budget) : plan_(plan), batch_(batch), budget_(budget) {
     const Needs needs = batch.precise || plan.roundings > most_roundings ? Needs::digits : Needs::doubles;
     progress_.assign(batch.rows, {needs, bool(batch.values), bool(batch.gradients)});
   }
@@ -47,14 +46,12 @@ class Passes {
 
     Vec<std::unique_ptr<Block<T, Lanes>>> own(team->settle_size());
     team->share([&](size_t block, size_t member, Budget& budget) {
-      if (!own[member])
-        own[member] = std::make_unique<Block<T, Lanes>>(plan_, members_, batch_, progress_.data(), budget);
+      if (!own[member]) own[member] = std::make_unique<Block<T, Lanes>>(plan_, batch_, progress_.data(), budget);
       own[member]->run(std::span(rows_).subspan(block * Lanes, std::min(Lanes, rows_.size() - block * Lanes)));
     });
   }
 
   const Plan& plan_;
-  const Family& members_;
   const Batch& batch_;
   Budget& budget_;
   Vec<Progress> progress_;  // by row
@@ -70,8 +67,8 @@ void Evaluator::move_events(std::span<const uint32_t> new_numbers) {
     if (ref >= 2 && ref < circuit.first_gate)
       ref = Circuit::literal(literal_of(new_numbers[event_of(ref - 2)], is_negated(ref)));
   };
-  for (size_t i = 0; i < circuit.members.items.size(); ++i)
-    circuit.members.items[i] = new_numbers[circuit.members.items[i]];
+  for (Family* lists : {&circuit.members, &circuit.groups})
+    for (uint32_t& event : lists->items) event = new_numbers[event];
   for (size_t i = 0; i < circuit.gates.size(); ++i)
     if (Gate& gate = circuit.gates[i]; gate.reads_gates()) {
       move(gate.a);
@@ -89,7 +86,7 @@ void Evaluator::move_events(std::span<const uint32_t> new_numbers) {
 
 std::optional<size_t> Evaluator::run(const Plan& plan, const Batch& batch, Budget& budget) const {
   budget.add_idle_threads(static_cast<int64_t>(std::min<size_t>(batch.threads, 1 << 16)) - 1);
-  return Passes(plan, compiled_.circuit.members, batch, budget).run();
+  return Passes(plan, batch, budget).run();
 }
 
 }  // namespace proofunion

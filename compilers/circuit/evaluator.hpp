@@ -40,6 +40,7 @@ struct Batch {
   Array<void> gradients;            // rows by events, or none
   bool logarithm;                   // of the value, for both outputs
   bool precise;                     // 31 digits throughout, for derivatives far smaller than the value
+  double softmax_rounding;          // if not 0, a group whose sum is this close to 1 is full, and stays so
   size_t threads;                   // the most to use
 };
 

@@ -1,5 +1,7 @@
 #include "circuit/plan.hpp"
 
+#include "support/sort.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -18,6 +20,10 @@ class Planner {
         longest_sum_(longest_sum),
         budget_(budget) {
     plan_.events = (circuit_.first_gate - 2) / 2;
+    plan_.groups = circuit_.groups;
+    group_of_ = filled(plan_.events, none, budget);
+    for (uint32_t group = 0; group < plan_.groups.size(); ++group)
+      for (uint32_t member : plan_.groups[group]) group_of_[member] = group;
     slot_of_ = filled(circuit_.end(), none, budget);
     slot_of_[0] = Plan::zero;
     slot_of_[1] = Plan::one;
@@ -78,8 +84,9 @@ class Planner {
   // Literals are placed where they are first read, so their slopes are gathered as soon as they can be.
   Slot slot(Ref ref) {
     if (slot_of_[ref] != none) return slot_of_[ref];
-    if (is_negated(ref)) return slot_of_[ref] = add_complement(slot(ref ^ 1));
-    return slot_of_[ref] = placed(Plan::first_event + event_of(ref - 2));
+    const uint32_t event = event_of(ref - 2);
+    if (!is_negated(ref)) return slot_of_[ref] = placed(Plan::first_event + event);
+    return slot_of_[ref] = group_of_[event] == none ? add_complement(slot(ref ^ 1)) : add_rest({&event, 1});
   }
 
   Slot placed(Slot value) {
@@ -152,17 +159,20 @@ class Planner {
     return placed(either);
   }
 
-  Slot add_rest(uint32_t members) {
-    const Slot rest = new_value(1);
-    plan_.rests.push_back({rest, members});
-    for (uint32_t event : circuit_.members[members])
-      use(slot(Circuit::literal(literal_of(event))), rest, Plan::minus_one);
-    budget_.spend(10 * circuit_.members[members].size());
-    return placed(rest);
+  Slot add_rest(Row members) {
+    Plan::Rest rest{group_of_[members[0]], new_value(1)};
+    if (gradients_) rest.factor = new_value(0);
+    plan_.rests.push_back(rest);
+    plan_.excluded.items.append(members);
+    sort(plan_.excluded.open_row());
+    plan_.excluded.end_row();
+    for (uint32_t event : members) use(slot(Circuit::literal(literal_of(event))), rest.slot, rest.factor);
+    budget_.spend(10 * members.size());
+    return placed(rest.slot);
   }
 
   Slot add_gate(const Gate& gate) {
-    if (gate.op == Op::none_of) return add_rest(gate.a);
+    if (gate.op == Op::none_of) return add_rest(circuit_.members[gate.a]);
     if (gate.op == Op::complement) return add_complement(slot(gate.a));
     if (gate.op == Op::either) {
       const Slot a = slot(gate.a);
@@ -207,6 +217,7 @@ class Planner {
         add_term(slopes[uses_[use].reader], uses_[use].factor);
       slopes[order_[i]] = add_sum(plan_.backward);
     }
+    for (Plan::Rest& rest : plan_.rests) rest.slope = slopes[rest.slot];
     plan_.slopes.assign(slopes.begin() + Plan::first_event, slopes.begin() + Plan::first_event + plan_.events);
   }
 
@@ -216,9 +227,10 @@ class Planner {
   const size_t longest_sum_;
   Budget& budget_;
   Plan plan_;
-  Vec<Readers> readers_;  // by ref
-  Vec<Slot> slot_of_;     // by ref
-  Vec<Value> values_;     // by slot
+  Vec<Readers> readers_;    // by ref
+  Vec<uint32_t> group_of_;  // by event
+  Vec<Slot> slot_of_;       // by ref
+  Vec<Value> values_;       // by slot
   Vec<Use> uses_;
   Vec<Slot> order_;  // of the values that have a slope; each comes before its readers
   Vec<Term> terms_;
@@ -228,7 +240,8 @@ class Planner {
 // Calls `visit` on each slot that is written or read from outside the programs.
 template <class Visit>
 void for_each_port(Plan& plan, Visit visit) {
-  for (Plan::Rest& rest : plan.rests) visit(rest.slot);
+  for (Plan::Rest& rest : plan.rests)
+    for (Slot* slot : {&rest.slot, &rest.slope, &rest.factor}) visit(*slot);
   for (Plan::Output& output : plan.outputs)
     for (Slot* slot : {&output.numerator, &output.denominator, &output.numerator_slope, &output.denominator_slope})
       visit(*slot);

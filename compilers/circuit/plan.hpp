@@ -33,13 +33,17 @@ struct Plan {
 
     bool is_constant() const { return numerator == zero || numerator == denominator; }
   };
+  // The chance that some members of a group fail, which is worked out from the row before the programs run.
   struct Rest {
+    uint32_t group;
     Slot slot;
-    uint32_t members;  // the circuit's list of those of which none occurs
+    Slot slope = zero;
+    Slot factor = zero;  // its derivative by each of those members: as `minus_one`, unless it is steep
   };
 
   uint32_t events = 0, slots = 0;
   Vec<Rest> rests;
+  Family groups, excluded;    // the latter by rest, and sorted
   Program forward, backward;  // `backward` leaves what `forward` gave it, so it can be run again
   Vec<Output> outputs;
   Slot witness = one;

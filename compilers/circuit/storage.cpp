@@ -30,18 +30,30 @@ std::string store_circuit(const CompiledCircuit& compiled) {
   return data;
 }
 
-CompiledCircuit load_circuit(std::string_view data) {
+CompiledCircuit load_circuit(std::string_view data, const std::vector<std::vector<uint32_t>>& groups) {
+  auto require = [](bool is_sound) {
+    if (!is_sound) throw std::invalid_argument("the stored circuit is damaged");
+  };
   auto take_below = [&](uint32_t limit) {
     uint32_t word = 0;
     for (size_t i = 0; i < 4 && i < data.size(); ++i) word |= uint32_t{static_cast<uint8_t>(data[i])} << 8 * i;
-    if (data.size() < 4 || word >= limit) throw std::invalid_argument("the stored circuit is damaged");
+    require(data.size() >= 4 && word < limit);
     data.remove_prefix(4);
     return word;
   };
   const uint32_t events = take_below(1 << 27);
   Circuit circuit(Circuit::literal(2 * events));
+  Vec<uint32_t> group_of(events, none);
+  for (const auto& group : groups) {
+    for (uint32_t member : group)
+      require(member < events && std::exchange(group_of[member], circuit.groups.size()) == none);
+    circuit.groups.add(group);
+  }
   for (uint32_t rows = take_below(none); rows > 0; --rows) {
     for (uint32_t length = take_below(none); length > 0; --length) circuit.members.items.push_back(take_below(events));
+    const Row members = circuit.members.open_row();
+    require(!members.empty());
+    for (uint32_t member : members) require(group_of[member] != none && group_of[member] == group_of[members[0]]);
     circuit.members.end_row();
   }
   for (uint32_t gates = take_below(none); gates > 0; --gates) {

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "simplify/reduction.hpp"
 
@@ -11,6 +12,6 @@ namespace proofunion {
 std::string store_circuit(const CompiledCircuit& compiled);
 
 // Throws std::invalid_argument unless the bytes are a well-formed circuit.
-CompiledCircuit load_circuit(std::string_view data);
+CompiledCircuit load_circuit(std::string_view data, const std::vector<std::vector<uint32_t>>& groups);
 
 }  // namespace proofunion

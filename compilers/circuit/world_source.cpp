@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "simplify/graph/passes.hpp"
+#include "support/event_weights.hpp"
 #include "support/platform.hpp"
 
 namespace proofunion {
@@ -84,7 +85,7 @@ void WorldSource::add_variable(Row events, Netlist& netlist) {
   }
   variables_.push_back({begin, netlist.size(), Random(seed_ + 1 + events[0])});
   threshold_.resize(netlist.size());
-  double later = none_of(events, [&](uint32_t event) { return formula_.probability[event]; }).high;
+  double later = rest_of(events, [&](uint32_t event) { return formula_.probability[event]; }).high;
   for (size_t i = events.size(); i-- > 0;) {
     const double chance = formula_.probability[events[i]], share = chance > 0 ? chance / (later += chance) : 0;
     threshold_[begin + i] = share < 1 ? static_cast<uint64_t>(share * 0x1p64) : UINT64_MAX;

@@ -29,13 +29,20 @@ auto numbers_of(const std::optional<Given>& given) {
 
 std::optional<size_t> evaluate(Evaluator& evaluator, Input p, std::optional<Output> values,
                                std::optional<Output> gradients, bool log, bool precise, std::optional<Input> cotangents,
-                               size_t threads) {
+                               size_t threads, double softmax_rounding) {
   const size_t rows = p.shape(0), results = rows * evaluator.outputs();
   if (p.shape(1) != evaluator.events() || (values && values->size() != results) ||
       (cotangents && cotangents->size() != results) || (gradients && gradients->size() != p.size()))
     throw nb::value_error("the arrays do not fit the circuit");
-  const Batch batch{rows,    numbers_of(p), numbers_of(cotangents), numbers_of(values), numbers_of(gradients), log,
-                    precise, threads};
+  const Batch batch{rows,
+                    numbers_of(p),
+                    numbers_of(cotangents),
+                    numbers_of(values),
+                    numbers_of(gradients),
+                    log,
+                    precise,
+                    softmax_rounding,
+                    threads};
 
   // The GIL guards the kept plan. Threads that find none each make their own, so none ever waits for another.
   std::shared_ptr<const Plan> plan = evaluator.plan(gradients.has_value());
@@ -72,7 +79,10 @@ void bind_evaluator(nb::module_& module) {
            [](Evaluator* self, const Reduction& reduction, Budget& budget) {
              run_kernel(budget, [&] { new (self) Evaluator(reduction.assemble(budget)); });
            })
-      .def_static("load", [](nb::bytes data) { return Evaluator(load_circuit({data.c_str(), data.size()})); })
+      .def_static("load",
+                  [](nb::bytes data, const std::vector<std::vector<uint32_t>>& groups) {
+                    return Evaluator(load_circuit({data.c_str(), data.size()}, groups));
+                  })
       .def("store",
            [](const Evaluator& evaluator) {
              const std::string data = store_circuit(evaluator.compiled());
@@ -82,7 +92,7 @@ void bind_evaluator(nb::module_& module) {
            [](Evaluator& evaluator, const std::vector<uint32_t>& numbers) { evaluator.move_events(numbers); })
       .def_prop_ro("gate_count", [](const Evaluator& evaluator) { return evaluator.compiled().circuit.gates.size(); })
       .def("run", evaluate, "p"_a.noconvert(), "values"_a.noconvert().none(), "gradients"_a.noconvert().none(), "log"_a,
-           "precise"_a, "cotangents"_a.noconvert().none(), "threads"_a);
+           "precise"_a, "cotangents"_a.noconvert().none(), "threads"_a, "softmax_rounding"_a = 0.0);
 
   nb::class_<Screen>(module, "Screen")
       .def(nb::init<const std::vector<std::vector<uint32_t>>&>())

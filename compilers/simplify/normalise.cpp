@@ -2,13 +2,12 @@
 
 #include <algorithm>
 
-#include "support/number.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
 
 Normaliser::Normaliser(const Formula& formula, Budget& budget)
-    : formula_(formula), budget_(budget), events_(formula.event_count) {
+    : formula_(formula), weights_(formula), budget_(budget), events_(formula.event_count) {
   for (uint32_t event = 0; event < formula.probability.size(); ++event) {
     if (formula.probability[event] == 0) events_[event].known = Known::fails;
     if (formula.probability[event] == 1 && formula.group_of(event) == none) events_[event].known = Known::occurs;
@@ -60,15 +59,20 @@ bool Normaliser::resolve_groups(Family& into) {
       if (!is_negated(condition[0])) {
         if (condition.size() > 1 && !is_negated(condition[1])) return false;
         condition = condition.first(1);
-      } else if (formula_.weighted) {
-        if (none_of(condition, [&](Literal member) { return formula_.probability[event_of(member)]; }).high == 0)
-          return false;
+      } else if (formula_.weighted && chance_of_negations(condition).high == 0) {
+        return false;
       }
     }
     for (Literal literal : condition) proof[kept++] = literal;
   }
   into.items.resize_unset(into.items.size() - (proof.size() - kept));
   return true;
+}
+
+Precise Normaliser::chance_of_negations(Row literals) {
+  members_.clear();
+  for (Literal literal : literals) members_.push_back(event_of(literal));
+  return weights_.none_of(members_);
 }
 
 bool Normaliser::assume_common_literals(const Family& proofs) {

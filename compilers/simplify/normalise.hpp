@@ -1,7 +1,7 @@
 // Cleans a family of proofs: no repeated, implied or settled literal, and no impossible proof.
 #pragma once
 
-#include "support/family.hpp"
+#include "support/event_weights.hpp"
 
 namespace proofunion {
 
@@ -16,6 +16,9 @@ class Normaliser {
   // member of a group is not settled, since that would change the probabilities of the others.
   bool assume_common_literals(const Family& proofs);
 
+  // Of negated members of one group, or of one negated event.
+  Precise chance_of_negations(Row literals);
+
  private:
   enum class Known : uint8_t { open, occurs, fails };
   struct Event {
@@ -27,8 +30,10 @@ class Normaliser {
   bool resolve_groups(Family& into);
 
   const Formula& formula_;
+  const EventWeights weights_;
   Budget& budget_;
   Vec<Event> events_;
+  Vec<uint32_t> members_;
   uint32_t stamp_ = 0;
 };
 

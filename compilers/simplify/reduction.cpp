@@ -32,7 +32,7 @@ Vec<Ref> splice(const Answer& answer, Rename outer, Circuit& into, Budget& budge
 }  // namespace
 
 Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget& budget)
-    : Decomposition(std::move(decomposition)), formula_(formula), answers_(cores.size()) {
+    : Decomposition(std::move(decomposition)), formula_(formula), weights_(formula), answers_(cores.size()) {
   if (!weighted()) return;
   values_.reserve(circuit.gates.size());
   Vec<uint8_t> waits(circuit.gates.size());
@@ -40,7 +40,7 @@ Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget
   for (const Gate& gate : circuit.gates) {
     budget.spend(20);
     if (gate.op == Op::none_of) {
-      values_.push_back(none_of(circuit.members[gate.a], [&](uint32_t event) { return formula.probability[event]; }));
+      values_.push_back(weights_.none_of(circuit.members[gate.a]));
     } else if (gate.op == Op::core || std::ranges::any_of(std::array{gate.a, gate.b, gate.c, gate.d}, is_waiting)) {
       waits[values_.size()] = true;
       waiting_.push_back(static_cast<uint32_t>(values_.size()));
@@ -88,6 +88,7 @@ Vec<uint8_t> Reduction::open_outputs() const {
 CompiledCircuit Reduction::assemble(Budget& budget) const {
   Circuit whole(circuit.first_gate);
   for (uint32_t row = 0; row < circuit.members.size(); ++row) whole.members.add(circuit.members[row]);
+  whole.groups = formula_.groups;
   Vec<Ref> names;
   auto rename = [&](Ref ref) { return ref < circuit.first_gate ? ref : names[ref - circuit.first_gate]; };
   Vec<Ref> results;  // of the latest core; the gates that wait for one core are neighbours

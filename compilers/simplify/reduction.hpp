@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "simplify/decompose.hpp"
+#include "support/event_weights.hpp"
 
 namespace proofunion {
 
@@ -28,8 +29,7 @@ class Reduction : public Decomposition {
   Wide value_of(Ref ref) const {
     if (ref >= circuit.first_gate) return values_[ref - circuit.first_gate];
     if (ref < 2) return ref;
-    const Precise probability = formula_.probability[event_of(ref - 2)];
-    return is_negated(ref) ? 1 - probability : probability;
+    return weights_.of(ref - 2);
   }
   void prefetch(Ref ref) const {
     if (!weighted() || ref < 2) return;
@@ -55,6 +55,7 @@ class Reduction : public Decomposition {
 
  private:
   const Formula& formula_;
+  EventWeights weights_;
   Vec<Wide> values_;       // by gate
   Vec<uint32_t> waiting_;  // the gates that depend on a core
   Vec<std::optional<Answer>> answers_;

@@ -26,6 +26,7 @@ inline Formula evidence_alone(const Formula& formula) {
   Formula copy = events_of(formula);
   copy.proofs = formula.evidence;
   copy.probability = formula.probability;
+  copy.rests = formula.rests;
   copy.weighted = formula.weighted;
   return copy;
 }

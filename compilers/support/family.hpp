@@ -102,6 +102,7 @@ struct Formula {
   bool has_evidence = false;
   Vec<uint32_t> group_of_event;  // empty if there are no groups
   Vec<double> probability;
+  Vec<double> rests;      // by group, the chance of no member; empty if that is what the members leave of 1
   bool weighted = false;  // if not, it is to be compiled for any probabilities
 
   uint32_t group_of(uint32_t event) const { return group_of_event.empty() ? none : group_of_event[event]; }

@@ -4,6 +4,7 @@ namespace proofunion {
 
 Ref Circuit::add(Gate gate) {
   if (end() >= 1u << 31) throw OutOfMemory();
+  assert(!gate.reads_gates() || std::max({gate.a, gate.b, gate.c, gate.d}) < end());
   gates.push_back(gate);
   return end() - 1;
 }

@@ -14,7 +14,7 @@ enum class Op : uint32_t {
   either,      // a + b * (1 - a)
   blend,       // a * b + c * d
   complement,  // 1 - a
-  none_of,     // 1 - the sum of the events in members[a]
+  none_of,     // that none of the events in members[a] occurs
   core,        // result b of core a, which a solver supplies later
 };
 
@@ -44,6 +44,7 @@ class Circuit {
   Ref first_gate;
   Vec<Gate> gates;
   Family members;
+  Family groups;  // only of a finished circuit, which is evaluated without its formula
 };
 
 struct Ratio {

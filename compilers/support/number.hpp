@@ -98,17 +98,4 @@ T either(const T& a, const T& b) {
   return a + b * (T(1) - a);
 }
 
-// The chance that none of several exclusive events occurs. What is within their own rounding of zero is zero:
-// 0.1, 0.2 and 0.7 are meant to leave nothing.
-template <class Events, class Probability>
-Precise none_of(const Events& events, Probability probability) {
-  Precise rest = 1;
-  int terms = 0;
-  for (auto event : events) {
-    rest = rest - probability(event);
-    terms += probability(event) > 0;
-  }
-  return terms > 1 && rest.high <= 0x1p-53 ? Precise(0) : rest;
-}
-
 }  // namespace proofunion

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 #include <new>
 #include <span>
@@ -149,9 +150,7 @@ class Vec {
 
  private:
   size_t checked(size_t index) const {
-#ifdef _GLIBCXX_ASSERTIONS
-    if (index > size_) throw_out_of_range();
-#endif
+    assert(index <= size_);  // the end may be named, for its address
     return index;
   }
   void truncate(size_t size) {

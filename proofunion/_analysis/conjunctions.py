@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 from .._base.events import Event, Groups, Not, event_and_sign
+from .._base.variables import chance_of_none
 
 Conjunction: TypeAlias = frozenset[int]
 """Literals that hold together: event number n as n, its negation as -n."""
@@ -39,8 +40,8 @@ class Conjunctions:
             members = self.encode(events)
             group = members | {-member for member in members}
             self._group |= dict.fromkeys(group, group)
-            total = sum((Fraction(self._p[member]) for member in members), Fraction(0))
-            self._total[group] = max(total, Fraction(1))  # rounding may have taken it just past 1
+            chances = [self._p[member] for member in members]
+            self._total[group] = Fraction(1) if chance_of_none(chances) > 0 else sum(map(Fraction, chances), Fraction())
 
     def encode(self, proof: Iterable[Event]) -> Conjunction:
         return frozenset([self._index.get(literal) or self._negated(literal) for literal in proof])

@@ -47,6 +47,9 @@ class Variables:
         self.group_of = {member: index for index, group in enumerate(self.groups) for member in group}
         self.none = [chance_of_none([p[member] for member in group]) for group in self.groups]
         self.log_weights = _LogWeights(p)
+        for member, group in self.group_of.items():
+            if p[member] > 0.5:  # 1 minus this may have no right digit
+                self.log_weights[2 * member + 1] = _log(self._left(group, {2 * member + 1}))
 
     def variable_of(self, event: int) -> int:
         """A variable goes by the number of its first event."""

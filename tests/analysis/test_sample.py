@@ -117,7 +117,7 @@ def stored(events, members, gates):
     """A circuit of one output, its last gate."""
     words = [events, len(members), *(x for row in members for x in (len(row), *row)), len(gates)]
     words += [x for gate in gates for x in (*gate, 0, 0, 0)[:5]]
-    return kernel.Evaluator.load(np.array([*words, 1 + 2 * events + len(gates), 1, 1], "<u4").tobytes())
+    return kernel.Evaluator.load(np.array([*words, 1 + 2 * events + len(gates), 1, 1], "<u4").tobytes(), members)
 
 
 BOTH, EITHER, BLEND, COMPLEMENT, NONE_OF = range(5)

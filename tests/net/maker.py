@@ -15,7 +15,7 @@ class Maker:
         self.style = "plain" if scale > 1 and self.style == "extreme" else self.style
         self.is_plain = False  # it gets no groups, evidence or further lemmas
         self.sharing, self.negating = rng.choice([0, 0, 0, 0.1, 0.4]), rng.choice([0, 0, 0.1, 0.3])
-        self.saturating = rng.choice([0, 0, 0, 0])
+        self.saturating = rng.choice([0, 0, 0, 0.5])
 
     def chance(self):
         rng = self.rng

@@ -3,6 +3,7 @@
 // event. That fails if anything else reads the events or the arcs, and says nothing of a circuit, whose probabilities
 // may differ.
 #include "simplify/graph/passes.hpp"
+#include "support/event_weights.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -70,11 +71,11 @@ class EqualArcs {
     const Circuit& circuit = context_.circuit;
     return ref < circuit.first_gate ? nullptr : &circuit.gates[ref - circuit.first_gate];
   }
-  double probability(Ref literal) const { return context_.formula.probability[event_of(literal - 2)]; }
+  double probability(Ref literal) const { return weights_.of(literal - 2).high; }
 
   uint64_t fingerprint(Ref ref, int depth) const {
     const Gate* gate = gate_of(ref);
-    if (!gate) return ref < 2 ? ref : scramble(key_of(probability(ref)) + is_negated(ref));
+    if (!gate) return ref < 2 ? ref : scramble(key_of(probability(ref)));
     uint64_t sum = 0;
     for (Ref part : {gate->a, gate->b, gate->c, gate->d}) sum += depth < deepest ? fingerprint(part, depth + 1) : 0;
     return sum;
@@ -83,7 +84,7 @@ class EqualArcs {
   bool are_equal(Ref a, Ref b, int depth) const {
     const Gate *x = gate_of(a), *y = gate_of(b);
     if (a < 2 || b < 2) return a == b;
-    if (!x || !y) return !x && !y && is_negated(a) == is_negated(b) && probability(a) == probability(b);
+    if (!x || !y) return !x && !y && probability(a) == probability(b) && probability(a ^ 1) == probability(b ^ 1);
     if (depth == deepest || x->op != y->op || !x->reads_gates()) return false;
     auto same = [&](Ref ours, Ref theirs) { return are_equal(ours, theirs, depth + 1); };
     return ((same(x->a, y->a) && same(x->b, y->b)) || (x->op == Op::both && same(x->a, y->b) && same(x->b, y->a))) &&
@@ -92,6 +93,7 @@ class EqualArcs {
 
   Netlist& netlist_;
   Context context_;
+  const EventWeights weights_{context_.formula};
   Vec<uint32_t> readers_;
   Vec<Arc> arcs_;
 };

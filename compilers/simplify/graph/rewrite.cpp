@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "simplify/graph/passes.hpp"
+#include "support/event_weights.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -78,7 +79,7 @@ class Rewriter {
   void copy_event(uint32_t node) {
     Netlist::Node event = old_.nodes[node];
     if (event.member != none && used_members_[context_.formula.group_of(event.member)] == 1) {
-      if (context_.formula.weighted && context_.formula.probability[event.member] == 1) {
+      if (context_.formula.weighted && weights_.of(literal_of(event.member, true)).high == 0) {
         facts_[node].image = always;
         return;
       }
@@ -249,6 +250,7 @@ class Rewriter {
 
   const Netlist& old_;
   Context context_;
+  const EventWeights weights_{context_.formula};
   Budget& budget_;
   Netlist out_;
   Vec<Facts> facts_;

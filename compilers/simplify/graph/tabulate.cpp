@@ -5,6 +5,7 @@
 // It works on the graph as it was written, since simplifying would take longer than solving, and blur the tables.
 #include "simplify/decompose.hpp"
 #include "simplify/graph/rules.hpp"
+#include "support/event_weights.hpp"
 #include "support/sort.hpp"
 #include "support/state_set.hpp"
 
@@ -65,6 +66,7 @@ class Tabulator {
   void weigh_variables() {
     core_.first_event.assign(rules_.members.starts);
     number_.resize_unset(rules_.variable_of.size());
+    const EventWeights weights(formula_);
     for (uint32_t variable = 0; variable < rules_.members.size(); ++variable) {
       const Row members = rules_.members[variable];
       budget_.spend(20 + 20 * members.size());
@@ -73,8 +75,7 @@ class Tabulator {
         core_.occurs.push_back(Circuit::literal(literal_of(event)));
         core_.variable_of.push_back(variable);
       }
-      auto chance = [&](uint32_t event) { return formula_.probability[event]; };
-      core_.rest.push_back(formula_.weighted && none_of(members, chance).high == 0 ? 0 : out_.circuit.none_of(members));
+      core_.rest.push_back(formula_.weighted && weights.none_of(members).high == 0 ? 0 : out_.circuit.none_of(members));
     }
     outcome_.resize(core_.variables(), none);
   }
