@@ -41,6 +41,13 @@ template struct Numbers<Wide>;
 Answer Gates::answer(Ref root) { return answer(Vec<Ref>{root}); }
 Answer Gates::answer(const Vec<Ref>& roots) { return {{}, std::move(circuit), roots}; }
 
+Costs::Costs(Task task) : gates(task), breadth(task.reduction.formula().breadth) {
+  for (Ref weight : gates.occurs) occurs.emplace_back().cost = task.reduction.cost_of(weight);
+  for (Ref weight : gates.rest) rest.emplace_back().cost = task.reduction.cost_of(weight);
+}
+
+Answer Costs::answer(Ref root) { return {{}, std::move(gates.circuit), {root}, std::max(0.0, slack)}; }
+
 namespace {
 
 // Notes whether anything underflows on this thread while it lives.
@@ -57,11 +64,12 @@ class UnderflowWatch {
 
 }  // namespace
 
-AnyEvaluation::AnyEvaluation(Task task, const void* plan, double roundings, Start start)
+AnyEvaluation::AnyEvaluation(Task task, const void* plan, double roundings, bool knows_costs, Start start)
     : task_(task),
       plan_(plan),
       start_(start),
-      kind_(!task.reduction.weighted()                                ? Kind::gates
+      kind_(knows_costs && !task.reduction.formula().costs.empty()    ? Kind::costs
+            : !task.reduction.weighted()                              ? Kind::gates
             : roundings > most_roundings || task.reduction.is_precise ? Kind::wide
                                                                       : Kind::doubles) {
   const UnderflowWatch watch(underflowed_);
@@ -83,6 +91,7 @@ std::optional<Answer> AnyEvaluation::advance(Budget& budget) {
 }
 
 uint64_t AnyEvaluation::cost() const {
+  if (kind_ == Kind::costs) return Costs::cost;
   return kind_ == Kind::doubles ? Numbers<double>::cost : kind_ == Kind::wide ? Numbers<Wide>::cost : Gates::cost;
 }
 

@@ -93,6 +93,31 @@ struct Gates : Weights<Ref> {
   Circuit circuit;
 };
 
+// Costs add up where chances multiply, and the least stands for a sum. A solver that knows this algebra uses it to
+// record only the gates of the cheapest worlds.
+struct Costs {
+  struct Value {
+    Value() = default;
+    explicit Value(bool holds) : cost(holds ? 0 : INFINITY) {}
+    double cost = INFINITY;
+  };
+  using Sum = Value;
+  static constexpr uint64_t cost = 1;
+
+  explicit Costs(Task task);
+
+  static Value both(Value a, Value b) { return a.cost += b.cost, a; }
+  static void add(Sum& sum, Value a, Value b) { sum.cost = std::min(sum.cost, a.cost + b.cost); }
+  static Value total(Sum sum) { return sum; }
+  static bool is_zero(Value value) { return value.cost == INFINITY; }
+  Answer answer(Ref root);
+
+  Vec<Value> occurs, rest;
+  Gates gates;
+  uint32_t breadth;
+  double slack = INFINITY;
+};
+
 // Runs a computation in the cheapest algebra that is exact for it.
 class AnyEvaluation {
  public:
@@ -100,14 +125,14 @@ class AnyEvaluation {
   uint64_t cost() const;  // of one operation
 
  protected:
-  enum class Kind { doubles, wide, gates };
+  enum class Kind { doubles, wide, gates, costs };
   struct State {
     virtual ~State() = default;
     virtual std::optional<Answer> advance(Budget& budget) = 0;
   };
   using Start = std::unique_ptr<State> (*)(Kind kind, Task task, const void* plan);
 
-  AnyEvaluation(Task task, const void* plan, double roundings, Start start);
+  AnyEvaluation(Task task, const void* plan, double roundings, bool knows_costs, Start start);
 
  private:
   Task task_;
@@ -121,13 +146,15 @@ class AnyEvaluation {
 enum class Records { gates, no_gates };
 
 // A Run<Algebra> is built from an algebra and the plan, and its advance(budget) returns the value once it has one.
-template <template <class> class Run, class Plan, Records records = Records::gates>
+// `Cheapest`, if there is one, is the run over Costs.
+template <template <class> class Run, class Plan, Records records = Records::gates, class Cheapest = void>
 class Evaluation : public AnyEvaluation {
  public:
-  Evaluation(Task task, const Plan& plan, double roundings) : AnyEvaluation(task, &plan, roundings, start) {}
+  Evaluation(Task task, const Plan& plan, double roundings, bool knows_costs = false)
+      : AnyEvaluation(task, &plan, roundings, knows_costs, start) {}
 
  private:
-  template <class Algebra>
+  template <class Algebra, class ItsRun = Run<Algebra>>
   struct Over : State {
     Over(Task task, const Plan& plan) : algebra(task), run(algebra, plan) {}
     std::optional<Answer> advance(Budget& budget) override {
@@ -135,13 +162,15 @@ class Evaluation : public AnyEvaluation {
       return {};
     }
     Algebra algebra;
-    Run<Algebra> run;
+    ItsRun run;
   };
 
   static std::unique_ptr<State> start(Kind kind, Task task, const void* erased) {
     const Plan& plan = *static_cast<const Plan*>(erased);
     if (kind == Kind::doubles) return std::unique_ptr<State>(new Over<Numbers<double>>(task, plan));
     if (kind == Kind::wide) return std::unique_ptr<State>(new Over<Numbers<Wide>>(task, plan));
+    if constexpr (!std::is_void_v<Cheapest>)
+      if (kind == Kind::costs) return std::unique_ptr<State>(new Over<Costs, Cheapest>(task, plan));
     if constexpr (records == Records::gates) return std::unique_ptr<State>(new Over<Gates>(task, plan));
     throw Declined();
   }

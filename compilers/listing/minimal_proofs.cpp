@@ -6,6 +6,7 @@
 #include <numeric>
 #include <queue>
 
+#include "listing/prover.hpp"
 #include "listing/unrolling.hpp"
 #include "simplify/graph/passes.hpp"
 #include "support/sort.hpp"
@@ -25,11 +26,11 @@ class Builder {
         listing_(listing),
         budget_(budget),
         most_cost_(std::isfinite(listing.most_cost) ? cost_steps : Products::any_cost),
-        is_read_(2 * netlist_.size()),
+        is_read_(read_literals(netlist_, budget)),
         is_exit_(netlist_.size()),
         family_(2 * netlist_.size()),
         turn_(turns(netlist_, budget)) {
-    find_read_signs();
+    find_exits();
   }
 
   Products no_products() {
@@ -65,21 +66,12 @@ class Builder {
   }
 
  private:
-  void find_read_signs() {
-    Vec<Literal> pending = netlist_.outputs;
-    for (Literal output : pending)
+  void find_exits() {
+    for (Literal output : netlist_.outputs)
       if (!is_constant(output)) is_exit_[event_of(output)] = true;
-    while (!pending.empty()) {
-      const Literal literal = pending.back();
-      pending.pop_back();
-      budget_.spend(10);
-      if (is_constant(literal) || std::exchange(is_read_[literal], true)) continue;
-      for (Literal input : netlist_.inputs[event_of(literal)]) {
-        pending.push_back(input ^ is_negated(literal));
-        if (!is_constant(input) && !netlist_.share_cycle(event_of(literal), event_of(input)))
-          is_exit_[event_of(input)] = true;
-      }
-    }
+    for (uint32_t gate = 0; gate < netlist_.size(); ++gate, budget_.spend(10))
+      for (Literal input : netlist_.inputs[gate])
+        if (!is_constant(input) && !netlist_.share_cycle(gate, event_of(input))) is_exit_[event_of(input)] = true;
   }
 
   void add_levels(Row variable) {
@@ -260,7 +252,7 @@ Family MinimalProofs::all(Budget& budget) const {
 }
 
 // Each proof follows the cheapest way down from where it leaves an earlier one, and queues the turns that it passes.
-Family MinimalProofs::cheapest(uint32_t count, Budget& budget) const {
+Family MinimalProofs::cheapest(uint32_t count, double most_cost, Budget& budget) const {
   const Products& zdd = *zdd_;
   Vec<double> least = filled<double>(std::max(root_, Products::fact) + 1, INFINITY, budget);
   least[Products::fact] = 0;
@@ -277,7 +269,8 @@ Family MinimalProofs::cheapest(uint32_t count, Budget& budget) const {
   Vec<Step> steps{{none, none, 0}};
   std::priority_queue<Turn, Vec<Turn>, std::greater<>> turns;
   auto queue = [&](uint32_t step, Zdd::Id rest) {
-    if (rest != Products::nothing) turns.emplace(steps[step].paid + least[rest], step, rest);
+    const double in_all = steps[step].paid + least[rest];
+    if (rest != Products::nothing && in_all <= most_cost) turns.emplace(in_all, step, rest);
   };
   Family proofs;
   for (queue(0, root_); proofs.size() < count && !turns.empty(); proofs.end_row()) {

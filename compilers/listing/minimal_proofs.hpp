@@ -30,8 +30,8 @@ class MinimalProofs {
 
   double count() const { return zdd_->count(root_); }  // exact up to 2^24
   double literal_count(Budget& budget) const;
-  Family all(Budget& budget) const;                       // the shortest first
-  Family cheapest(uint32_t count, Budget& budget) const;  // the cheapest first
+  Family all(Budget& budget) const;                                         // the shortest first
+  Family cheapest(uint32_t count, double most_cost, Budget& budget) const;  // the cheapest first
 
  private:
   std::vector<double> costs_;

@@ -66,9 +66,12 @@ void bind_listing(nb::module_& module) {
       .def("literal_count", [](const Proofs& proofs) { return proofs.state->literal_count(proofs.budget); })
       .def("all",
            [](Proofs& proofs) { return selected(proofs, [&](auto& state) { return state.all(proofs.budget); }); })
-      .def("cheapest", [](Proofs& proofs, uint32_t count) {
-        return selected(proofs, [&](auto& state) { return state.cheapest(count, proofs.budget); });
-      });
+      .def(
+          "cheapest",
+          [](Proofs& proofs, uint32_t count, double most_cost) {
+            return selected(proofs, [&](auto& state) { return state.cheapest(count, most_cost, proofs.budget); });
+          },
+          "count"_a, "most_cost"_a = INFINITY);
 
   module.def(
       "subgraph",

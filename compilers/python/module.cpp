@@ -8,6 +8,7 @@
 namespace proofunion {
 
 void bind_listing(nb::module_& module);
+void bind_questions(nb::module_& module);
 void bind_sum_gradient(nb::module_& module);
 
 namespace {
@@ -166,6 +167,7 @@ NB_MODULE(_kernel, module) {
   bind_evaluator(module);
   bind_draw(module);
   bind_listing(module);
+  bind_questions(module);
   bind_sum_gradient(module);
   module.def("scan_tidy_dnf", scan_tidy_dnf);
   module.def("scan_tidy_table", scan_tidy_table);

@@ -323,7 +323,7 @@ Decomposition decompose(const Formula& formula, bool split, Budget& budget) {
 
   // What all the evidence says cancels from the ratio, so the witness has to remember whether it was possible.
   Family evidence = normaliser.clean(formula.evidence);
-  Ref witness = formula.weighted;
+  Ref witness = formula.counts();
   for (uint32_t i = 0; i < evidence.size() && witness != 1; ++i)
     witness = out.circuit.either(witness, decomposer.availability(evidence[i]));
   if (note_use("assuming evidence", normaliser.assume_common_literals(evidence))) evidence = normaliser.clean(evidence);

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "support/cheapest_worlds.hpp"
+
 namespace proofunion {
 namespace {
 
@@ -33,6 +35,7 @@ Vec<Ref> splice(const Answer& answer, Rename outer, Circuit& into, Budget& budge
 
 Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget& budget)
     : Decomposition(std::move(decomposition)), formula_(formula), weights_(formula), answers_(cores.size()) {
+  if (!formula.costs.empty()) price_outcomes(budget);
   if (!weighted()) return;
   values_.reserve(circuit.gates.size());
   Vec<uint8_t> waits(circuit.gates.size());
@@ -49,6 +52,23 @@ Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget
       values_.push_back(gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); }));
     }
   }
+}
+
+void Reduction::price_outcomes(Budget& budget) {
+  Vec<Ref> weights;
+  for (const Core& core : cores)
+    for (Row some : {Row(core.occurs), Row(core.rest)})
+      if (!core.is_list()) weights.append(some);
+  if (weights.empty()) return;
+  const Vec<double> costs = CheapestWorlds(circuit, weights, false, formula_, budget).costs(budget);
+  costs_.resize(circuit.end());
+  for (size_t i = 0; i < weights.size(); ++i) costs_[weights[i]] = costs[i];
+}
+
+double Reduction::slack() const {
+  double least = INFINITY;
+  for (const auto& answer : answers_) least = std::min(least, answer.value().slack);
+  return least;
 }
 
 void Reduction::settle(uint32_t core, Answer answer) {

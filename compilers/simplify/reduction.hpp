@@ -13,6 +13,7 @@ struct Answer {
   Vec<Wide> values;
   std::optional<Circuit> gates = {};
   Vec<Ref> roots = {};
+  double slack = INFINITY;  // the gates may lack worlds that cost so much more than the cheapest
 };
 
 struct CompiledCircuit {
@@ -25,12 +26,15 @@ class Reduction : public Decomposition {
   Reduction(Decomposition decomposition, const Formula& formula, Budget& budget);
   Reduction(const Reduction&) = delete;
 
-  bool weighted() const { return formula_.weighted; }
+  bool weighted() const { return formula_.counts(); }
+  const Formula& formula() const { return formula_; }
   Wide value_of(Ref ref) const {
     if (ref >= circuit.first_gate) return values_[ref - circuit.first_gate];
     if (ref < 2) return ref;
     return weights_.of(ref - 2);
   }
+  // Of the weight of a core's outcome, if the formula has costs.
+  double cost_of(Ref ref) const { return costs_[ref]; }
   void prefetch(Ref ref) const {
     if (!weighted() || ref < 2) return;
     if (ref < circuit.first_gate) __builtin_prefetch(&formula_.probability[event_of(ref - 2)]);
@@ -50,12 +54,16 @@ class Reduction : public Decomposition {
 
   // The whole circuit, once every core is compiled.
   CompiledCircuit assemble(Budget& budget) const;
+  double slack() const;  // as of an answer
 
   bool is_precise = false;  // solvers are to keep about 24 digits, so that 1 minus the value has some too
 
  private:
+  void price_outcomes(Budget& budget);
+
   const Formula& formula_;
   EventWeights weights_;
+  Vec<double> costs_;      // by ref
   Vec<Wide> values_;       // by gate
   Vec<uint32_t> waiting_;  // the gates that depend on a core
   Vec<std::optional<Answer>> answers_;

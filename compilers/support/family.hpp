@@ -104,7 +104,11 @@ struct Formula {
   Vec<double> probability;
   Vec<double> rests;      // by group, the chance of no member; empty if that is what the members leave of 1
   bool weighted = false;  // if not, it is to be compiled for any probabilities
+  bool records = false;   // it is to be compiled all the same, for those with the same zeros, ones and full groups
+  Vec<double> costs;      // by outcome, if the circuit need only have the cheapest worlds: see CheapestWorlds
+  uint32_t breadth = 0;   // then, how many ways beside the cheapest a solver keeps at each step, at least
 
+  bool counts() const { return weighted && !records; }
   uint32_t group_of(uint32_t event) const { return group_of_event.empty() ? none : group_of_event[event]; }
 };
 

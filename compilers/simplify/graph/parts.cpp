@@ -204,7 +204,7 @@ class Parts {
       }
       ratios_[output] = {asked};
     }
-    if (!evidence.empty() && !formula_.weighted) {
+    if (!evidence.empty() && !formula_.counts()) {
       const Ref given = result(netlist.outputs.size());
       for (uint32_t output : outputs) ratios_[output].denominator = given;
       out_.roots.witness = circuit_.both(out_.roots.witness, given);

@@ -334,7 +334,7 @@ class Tabulator {
     }
     if (!rules_.evidence.empty()) drop_dead_values(factors(), budget_);
     if (rules_.asks_for_evidence) out_.roots.outputs.push_back({result(0)});
-    if (core_.has_evidence() && !formula_.weighted) {
+    if (core_.has_evidence() && !formula_.counts()) {
       out_.roots.witness = result(leaves.read_at.size());
       for (Ratio& ratio : out_.roots.outputs)
         if (ratio.numerator > 1) ratio.denominator = out_.roots.witness;

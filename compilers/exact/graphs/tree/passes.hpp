@@ -11,24 +11,31 @@ namespace proofunion {
 struct TreePlan {
   std::unique_ptr<Model> model;
   Joins joins;
+  bool wants_onward = false;         // the results are the onward weights of all the leaves' states, and then the total
   mutable double planned_pairs = 0;  // of the joins that a run has finished
 };
+
+template <class Weighted>
+const auto& outcome_weight(const Weighted& weights, uint32_t outcome) {
+  return (outcome & 1 ? weights.rest : weights.occurs)[outcome / 2];
+}
 
 // Which join comes next, in which direction. Sparse pairs are kept for the way down while there is room, since finding
 // them is most of the work.
 class Itinerary {
  protected:
-  explicit Itinerary(const TreePlan& plan) : plan_(plan), joins_(plan.joins), leaves_(joins_.leaves()) {
+  explicit Itinerary(const TreePlan& plan)
+      : plan_(plan), joins_(plan.joins), leaves_(joins_.leaves()), reads_all_(plan.wants_onward) {
     plan.planned_pairs = 0;
   }
 
   void begin_pass(Budget& budget) {
     tables_ = plan_.model->start(joins_, pass_, budget);
-    is_read_.assign(joins_.scopes.size(), false);
+    is_read_.assign(joins_.scopes.size(), reads_all_);
     for (uint32_t leaf : tables_->leaves->read_at) is_read_[leaf] = true;
     for (uint32_t table = leaves_; const auto& [a, b] : joins_.pairs) is_read_[table++] = is_read_[a] || is_read_[b];
     out_ = leaves_;
-    tapes_.assign(plan_.model->reads_outputs && !plan_.model->shapes.is_dense ? is_read_.size() : 0, {});
+    tapes_.assign(is_read_.back() && !plan_.model->shapes.is_dense ? is_read_.size() : 0, {});
     tape_room_ = budget.byte_limit() / 8;
   }
 
@@ -53,6 +60,7 @@ class Itinerary {
   const TreePlan& plan_;
   const Joins& joins_;
   const uint32_t leaves_;
+  bool reads_all_;
   std::unique_ptr<Tables> tables_;
   Vec<uint8_t> is_read_;                               // by table: some output is read at or below it
   uint32_t pass_ = 0, out_ = 0, a_ = none, b_ = none;  // the last two only within a join
@@ -97,7 +105,7 @@ class Itinerary {
 };
 
 template <class Algebra>
-class Passes : Itinerary {
+class Passes : protected Itinerary {
   using Value = Algebra::Value;
   using Sum = Algebra::Sum;
   static constexpr bool may_share = !std::is_same_v<Value, Ref>;  // among threads; gates are numbered as they come
@@ -107,12 +115,7 @@ class Passes : Itinerary {
 
   std::optional<Vec<Value>> advance(Budget& budget) {
     for (; pass_ < plan_.model->passes; ++pass_) {
-      if (!tables_) {
-        begin_pass(budget);
-        weigh_leaves(budget);
-      }
-      for (; !descends_ && out_ < joins_.scopes.size(); ++out_)
-        if (!ascend(budget)) return {};
+      if (!ascend_all(budget)) return {};
       if (!descends_) turn();
       for (; out_ >= leaves_; --out_)
         if (is_read_[out_] && !descend(budget)) return {};
@@ -123,19 +126,28 @@ class Passes : Itinerary {
     return std::move(results_);
   }
 
- private:
+ protected:
+  bool ascend_all(Budget& budget) {
+    if (!tables_) {
+      begin_pass(budget);
+      weigh_leaves(budget);
+    }
+    for (; !descends_ && out_ < joins_.scopes.size(); ++out_)
+      if (!ascend(budget)) return false;
+    return true;
+  }
+
   void weigh_leaves(Budget& budget) {
     const Leaves& leaves = *tables_->leaves;
     weights_.resize(joins_.scopes.size());
-    onward_.resize(plan_.model->reads_outputs ? weights_.size() : 0);
+    onward_.resize(is_read_.back() ? weights_.size() : 0);
     for (uint32_t leaf = 0, term = 0; leaf < leaves_; ++leaf) {
       budget.spend(30 + (2 + 2 * Algebra::cost) * leaves.terms[leaf].size());
       sums_.assign(leaves.sizes[leaf], {});
       for (uint32_t state : leaves.terms[leaf]) {
         Value product(1), last(1);
         for (uint32_t outcome : leaves.outcomes[term++])
-          product =
-              algebra_.both(product, std::exchange(last, (outcome & 1 ? algebra_.rest : algebra_.occurs)[outcome / 2]));
+          product = algebra_.both(product, std::exchange(last, outcome_weight(algebra_, outcome)));
         algebra_.add(sums_[state], product, last);
       }
       add_up(sums_, weights_[leaf], budget);
@@ -219,7 +231,7 @@ class Passes : Itinerary {
     auto add_pairs = [&](const Pairs& pairs, Budget& own) {
       const Value *a = weights_[a_].data() + pairs.a_base, *b = weights_[b_].data() + pairs.b_base;
       const Value* onward = onward_[out_].data() + pairs.to_base;
-      if (!pairs.b && algebra_.is_zero(*b)) return;
+      if (!pairs.b && !reads_all_ && algebra_.is_zero(*b)) return;
       if (is_read_[a_])
         accumulate(sums_.data() + pairs.a_base, pairs.a, onward, pairs.to, b, pairs.b, pairs.count, own);
       if (is_read_[b_])
@@ -270,6 +282,7 @@ class Passes : Itinerary {
                  static_cast<uint32_t>(states.size()), budget);
       results_.push_back(algebra_.total(sum));
     }
+    for (uint32_t leaf = 0; leaf < leaves_ && plan_.wants_onward; ++leaf) results_.append(onward_[leaf]);
     if (plan_.model->wants_total) results_.push_back(algebra_.total(total_));
   }
 

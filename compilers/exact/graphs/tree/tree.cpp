@@ -1,6 +1,7 @@
 // The solvers that join tables along a tree. Their cost is exponential in its width, so a share of their work goes into
 // looking for a narrower one.
-#include "exact/graphs/tree/passes.hpp"
+#include "exact/graphs/tree/conditionals.hpp"
+#include "exact/graphs/tree/near_cheapest.hpp"
 
 namespace proofunion {
 namespace {
@@ -16,7 +17,9 @@ class Tree : public Solver {
  public:
   using Recognise = std::unique_ptr<Model> (*)(const Core&, Budget&);
 
-  Tree(Task task, Recognise recognise) : task_(task), recognise_(recognise) {}
+  Tree(Task task, Recognise recognise, bool wants_onward = false) : task_(task), recognise_(recognise) {
+    plan_.wants_onward = wants_onward;
+  }
 
   std::optional<Answer> advance(Budget& budget) override {
     if (!run_) {
@@ -104,7 +107,7 @@ class Tree : public Solver {
     if (!best_.fits()) throw Declined();
     run_.reset();
     plan_.joins = best_;
-    run_.emplace(task_, plan_, roundings());
+    run_.emplace(task_, plan_, roundings(), NearCheapest::suits(plan_));
   }
 
   // A join takes a product and a compensated sum. The way down passes each table above a leaf once more.
@@ -120,7 +123,7 @@ class Tree : public Solver {
   Recognise recognise_;
   TreePlan plan_;
   Joins best_;  // perhaps better than the plan, but not by enough to start again
-  std::optional<Evaluation<Passes, TreePlan>> run_;
+  std::optional<Evaluation<Passes, TreePlan, Records::gates, NearCheapest>> run_;
   uint64_t attempts_ = 0;
   double planned_ = 0, done_ = 0;
 };
@@ -130,5 +133,11 @@ class Tree : public Solver {
 std::unique_ptr<Solver> junction_tree(Task task) { return std::make_unique<Tree>(task, dense_model); }
 std::unique_ptr<Solver> network(Task task) { return std::make_unique<Tree>(task, partition_model); }
 std::unique_ptr<Solver> tree(Task task) { return std::make_unique<Tree>(task, support_model); }
+
+Conditionals conditionals_by_junction_tree(Task task, Budget& budget) {
+  for (Tree solver(task, dense_model, true);;)
+    if (const auto answer = advance_by(solver, UINT64_MAX / 4, budget))
+      return conditionals_from(task, answer->values, budget);
+}
 
 }  // namespace proofunion
