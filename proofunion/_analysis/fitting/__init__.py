@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,7 @@ class Fit:
     log_likelihood: float
     """Of all the observations under `probabilities`, given the graph's evidence."""
     iterations: int
+    """The steps taken."""
     converged: bool
     """False if a limit stopped the search. Pass `probabilities` as the start to go on from there."""
 
@@ -57,6 +58,7 @@ def fit(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     threads: int | None = None,
+    progress: Callable[[int, float], object] | None = None,
 ) -> Fit:
     """The probabilities under which the observations are likeliest: a local maximum, sought from `p`.
 
@@ -73,10 +75,20 @@ def fit(
         time_limit: Seconds after which to do so. Without one it does after 60 s, with a warning.
         memory_limit: Bytes for the circuits; 4 GiB by default.
         threads: As for a `Circuit`.
+        progress: Called after each step, with its number and the log-likelihood.
+
+    Returns:
+        The probabilities, their log-likelihood, and whether the search converged.
 
     Raises:
         InputError: Also for an observation that is impossible under `p`. The message names its row.
         LimitExceeded: The limits did not allow even the likelihood of the start.
+
+    Example:
+        >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
+        >>> seen = [{"wet": True}, {"wet": True}, {"wet": True}, {"wet": False}]
+        >>> round(pu.fit(graph, {"rain": 0.1, "hose": 0.5}, seen, learn=["rain"]).parameters["rain"], 4)
+        0.5
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     most = math.inf if max_iterations is None else checked_count("max_iterations", max_iterations)
@@ -90,12 +102,14 @@ def fit(
         )
         ascent = Ascent(likelihood, parameters)
     except LimitExceeded as limit:
-        raise LimitExceeded(f"the likelihood of the observations is out of reach: {limit}") from None
+        raise limit._prefixed("the likelihood of the observations is out of reach") from None
 
     iterations, converged = 0, False
     try:
         while iterations < most and not (converged := not ascent.step()):
             iterations += 1
+            if progress:
+                progress(iterations, ascent.point.value)
     except LimitExceeded as limit:
         if not limits.options.timed:
             warnings.warn(f"the fit has not converged: {limit}; set time_limit for longer", stacklevel=2)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ..._base.errors import LimitExceeded
 from ..._base.events import decoded
-from ..._base.limits import Limits, cause_of
+from ..._base.limits import Limits, reached
 from ..._base.native import kernel
 from ..._circuit import Floats, paced_rows
 from ..._model.graph import NamedGraph
@@ -108,7 +108,7 @@ class Circuits:
             )
             held += _KEPT_BYTES * alone.evaluator.gate_count + 4 * len(alone.events)
             if held > self._limits.options.bytes:
-                raise LimitExceeded(cause_of(kernel.OutOfMemory(), self._limits.options))
+                raise reached(kernel.OutOfMemory(), self._limits.options)
         return batches
 
     def _switched(self, limits: Limits) -> Batch:

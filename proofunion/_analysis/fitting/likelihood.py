@@ -15,9 +15,7 @@ from .circuits import Circuits
 from .observations import UNSEEN, Observations
 from .parameters import Parameters
 
-_MOST_CROSSED = (
-    300  # parameters; inverting their matrix takes longer than it saves, so of more only the diagonal is kept
-)
+_MOST_CROSSED = 300  # parameters; of more only the diagonal is kept, as inverting the matrix would cost too much
 _NOISE = 1e-12  # of the evidence's slope; a rare event that cancels from the ratio leaves less
 
 
@@ -25,6 +23,11 @@ class Evaluation(NamedTuple):
     value: float  # -inf if an observation is impossible
     gradient: Floats  # by parameter
     information: Floats  # each observation's gradient, times the roots of the parameters, multiplied by itself
+
+
+class ImpossibleObservations(InputError):
+    row: int  # the first
+    more: str  # the end of the message, which counts the others
 
 
 class Likelihood:
@@ -73,8 +76,10 @@ class Likelihood:
         if self._places[rows[0]] < 0:
             return self._graph._impossible_evidence()
         others = int(self._weights[rows].sum()) - 1
-        return InputError(
-            f"observations, row {self._places[rows[0]]}: this is impossible, or has probability 0 under p"
-            + (" and the evidence" if self._graph._native.has_evidence else "")
-            + (f"; so {'is' if others == 1 else 'are'} {others:,} more" if others else "")
+        row, given = int(self._places[rows[0]]), " and the evidence" if self._graph._native.has_evidence else ""
+        more = f"; so {'is' if others == 1 else 'are'} {others:,} more" if others else ""
+        error = ImpossibleObservations(
+            f"observations, row {row}: this is impossible, or has probability 0 under p{given}{more}"
         )
+        error.row, error.more = row, more
+        return error
