@@ -1,6 +1,6 @@
 """The probability that at least one of several overlapping proofs holds.
 
-The names in `__all__` and the modules `pooling`, `torch`, `problog` and `clingo` are the public interface.
+The public interface is `__all__`, and the modules `pooling`, `torch`, `problog`, `deepproblog` and `clingo`.
 """
 
 import importlib as _importlib
@@ -24,6 +24,7 @@ __all__ = [
     "LimitExceeded",
     "Not",
     "Problem",
+    "ProgramFit",
     "ProofGraph",
     "ProofUnionError",
     "Result",
@@ -32,6 +33,7 @@ __all__ = [
     "connection_problem",
     "explain",
     "fit",
+    "fit_program",
     "inclusion_exclusion",
     "read",
     "sample",
@@ -46,12 +48,14 @@ _HOMES = {
     "Comparison": "._analysis.comparison",
     "Explanation": "._analysis.explanation",
     "Fit": "._analysis.fitting",
+    "ProgramFit": "._formats.problog.learning",
     "ProofGraph": "._model.proof_graph",
     "compare": "._analysis.comparison",
     "compile": "._analysis.compiling",
     "connection_problem": "._formats.network",
     "explain": "._analysis.explanation",
     "fit": "._analysis.fitting",
+    "fit_program": "._formats.problog.learning",
     "inclusion_exclusion": "._analysis.plain_sum",
     "read": "._formats",
     "sample": "._analysis.sampling",
@@ -71,6 +75,7 @@ if _typing.TYPE_CHECKING:
     from ._circuit import Circuit
     from ._formats import read
     from ._formats.network import connection_problem
+    from ._formats.problog.learning import ProgramFit, fit_program
     from ._model.many import solve_many
     from ._model.proof_graph import ProofGraph
 else:

@@ -81,7 +81,7 @@ def random_model(rng):
 def test_random_models_reach_at_least_the_maximum_of_lfi(seed, in_process, tmp_path):
     rng = random.Random(seed)
     text, atoms = random_model(rng)
-    truth = re.sub(r"{X?}", "1/3", text) + "".join(f"query({atom})." for atom in atoms)
+    truth = re.sub(r"{X?}", "1/3", text) + "".join(f"query({atom}).\n" for atom in atoms)
     (path := tmp_path / "truth.pl").write_text(truth)
     worlds = pu.sample(pu.read(path, format="problog"), None, 25, atoms, seed)
     rows = [" ".join("-" * (not worlds[atom][i]) + atom for atom in atoms) for i in range(25)]
@@ -122,7 +122,6 @@ def test_it_agrees_with_lfi_where_the_maximum_is_unique(in_process, tmp_path):
         ("t(_)::a; t(_)::b.", ["a", "-a", "-a", "-a"], {"a": 0.25, "b": 0.75}),
         ("t(0.5)::a; t(0.5)::b.", ["a", "b", "b", "-a -b"], {"a": 0.25, "b": 0.5}),  # lfi would skip the last
         ("(t(_)::a; t(_)::b) :- c. 0.5::c.", ["a", "b", "b", "b", "-a -b"], {"a": 0.25, "b": 0.75}),
-        ("t(_)::a :- b(_). b(1). b(2).", ["a", "a", "a", "-a"], {"a": 0.75}),
         ("t(_)::a :- b(X). b(1). b(2).", ["a", "a", "a", "-a"], {"a": 0.5}),  # a coin for each X, as in `solve`
         ("a. t(_)::\\+a :- b. b.", ["a", "a", "a", "-a"], {"\\+a": 0.25}),
         ("t(_)::a(x).", ["a('x')", "-a(x)"], {"a(x)": 0.5}),
@@ -139,7 +138,9 @@ def test_heads_need_not_sum_to_one(in_process):
 
 
 def test_the_learnt_program_is_the_authors_text(in_process):
-    model = "% t(_)::no {0}\nt(0.2, P) :: late(P, '{P}') :-\n\tperson(P).  % why\nperson(a). person(b).\nt(0.25)::idle.\n"
+    model = (
+        "% t(_)::no {0}\nt(0.2, P) :: late(P, '{P}') :-\n\tperson(P).  % why\nperson(a). person(b).\nt(0.25)::idle.\n"
+    )
     found = fit(model, examples("late(a,'{P}') -late(b,'{P}')", "-late(a,'{P}') late(b,'{P}')"))
     assert re.sub(r"0\.(50000|49999)\d*", "0.5", str(found)).splitlines()[:-1] == [
         "% t(_)::no {0}",

@@ -108,7 +108,7 @@ def fit_program(
     source, *others = (Source(display_name(file), read_text(file, encoding=encoding)) for file in files)
     if importlib.util.find_spec("problog") is None:
         raise InputError(f"{source.name} is a ProbLog program, which needs an extra: pip install 'proofunion[problog]'")
-    ground: GroundModel = Grounder(source.name, reading).run(partial(_ground, source, others, encoding, run_python))
+    ground: GroundModel = Grounder([source], reading).run(partial(_ground, source, others, encoding, run_python))
     if not ground.choices:
         raise InputError(f"no example depends on any t(...) of {source.name}, so there is nothing to learn")
     graph, observations = _graph(ground, source.name), [example.observed for example in ground.examples]

@@ -43,7 +43,7 @@ class ExampleReader:
         seen: Seen = []
         number = first
         try:
-            for number, line in enumerate(lines, first):  # noqa: B007 (for the error)
+            for number, line in enumerate(lines, first):
                 if (facts := self._facts(line)) is None:
                     number = first
                     seen = self._derived("\n".join(lines))
@@ -69,7 +69,7 @@ class ExampleReader:
         return self._lines[line]
 
     def _derived(self, text: str) -> Seen:
-        program, engine = PrologString(text + "\n"), DefaultEngine()
+        program, engine = PrologString(text), DefaultEngine()
         has_rules = any(type(clause) is Clause and _is_evidence(clause.head) for clause in program)
         for clause in program:
             if clause.probability is not None or not (has_rules or _is_evidence(clause)):

@@ -1,4 +1,4 @@
-"""A program with probabilities to learn, and its examples, as plain data that can leave the process that grounded it."""
+"""A program with probabilities to learn, and its examples, as plain data that can leave the child process."""
 
 from __future__ import annotations
 
@@ -53,7 +53,8 @@ class GroundModel(NamedTuple):
 
 def replaced(text: str, edits: Iterable[tuple[slice, str]]) -> str:
     """The spans are in order, and do not overlap."""
-    pieces, end = [], 0
+    pieces: list[str] = []
+    end = 0
     for span, new in edits:
         pieces += text[end : span.start], new
         end = span.stop

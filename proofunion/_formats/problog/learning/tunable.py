@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,8 +14,9 @@ from problog.program import PrologString
 
 from ...prolog import Source, as_probability, overfull_fault
 from ...text import error_at
-from .model import Clause, Head
+from .model import Clause, Head, replaced
 
+_BRACE = re.compile("[{}]")
 _DEPTHS = {"(": 1, "[": 1, ")": -1, "]": -1}
 _AROUND_HEADS = (";", ":-", "<-")
 
@@ -60,15 +62,14 @@ def _clause(source: Source, line: int, statement: list[Any], heads: list[tuple[l
     tying = {token.string for token in named if id(token) in in_weights} & {token.string for token in outside}
     holes = [(_span(weight), f"{{{number}}}") for number, weight in enumerate(weights) if weight]
     holes += [(_span([token]), f"{{{token.string}}}") for token in outside if token.string in tying]
-    holes.sort(key=lambda hole: hole[0].start)
+    whole = _span(statement)
+    braces = _BRACE.finditer(source.text, whole.start, whole.stop)
+    holes += [(slice(*brace.span()), 2 * brace[0]) for brace in braces]
 
     def template(span: slice) -> str:
-        pieces, end = [], span.start
-        for place, hole in holes:
-            if span.start <= place.start < span.stop:
-                pieces += _escaped(source.text[end : place.start]), hole
-                end = place.stop
-        return "".join([*pieces, _escaped(source.text[end : span.stop])])
+        inside = sorted(hole for hole in holes if span.start <= hole[0].start < span.stop)
+        moved = ((slice(place.start - span.start, place.stop - span.start), hole) for place, hole in inside)
+        return replaced(source.text[span], moved)
 
     try:
         parsed = [_head(source.text[_span(weight)], template(_span(atom))) for weight, atom in heads]
@@ -79,11 +80,7 @@ def _clause(source: Source, line: int, statement: list[Any], heads: list[tuple[l
     fixed = [head for head in parsed if head.fixed]
     if fault := overfull_fault([head.template for head in fixed], [head.value or 0 for head in fixed]):
         raise error_at(source.name, line, fault)
-    return Clause(line, _span(statement), template(_span(statement)), parsed, tuple(sorted(tying)))
-
-
-def _escaped(text: str) -> str:
-    return text.replace("{", "{{").replace("}", "}}")
+    return Clause(line, whole, template(whole), parsed, tuple(sorted(tying)))
 
 
 def _head(weight: str, template: str) -> Head:
