@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from .._base.display import format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
-from .._base.options import DEFAULT_DELTA
+from .._base.options import DEFAULT_DELTA, checked_options
 from .._base.result import Result, Steps, format_value
-from .._model.many import jobs, solve_job
+from .._model.many import solve_together, together
 from .._model.problem import Problem
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
@@ -37,12 +37,13 @@ class Answer(NamedTuple):
 def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> list[Answer]:
     """Solve every query; one that fails does not cost the others their answers."""
     outcomes: dict[str, Result | Exception] = {}
-    together = jobs(problems)
-    with show_progress(len(together)) as progress:
-        for job in together:
-            progress.begin(next(iter(job)) if len(job) == 1 else f"the least known of {len(job):,} queries")
+    queries, listed, checked = list(problems), list(problems.values()), checked_options(**options)
+    jobs = [[queries[position] for position in positions] for positions in together(listed)]
+    with show_progress(len(jobs)) as progress:
+        for job in jobs:
+            progress.begin(job[0] if len(job) == 1 else f"the least known of {len(job):,} queries")
             try:
-                outcomes |= solve_job(job, options)
+                outcomes.update(zip(job, solve_together([problems[query] for query in job], checked), strict=True))
             except InputError:
                 raise  # a wrong option or impossible evidence is wrong for every query
             except ProofUnionError as error:

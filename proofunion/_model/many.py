@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, wait
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from .._base.checks import show
-from .._base.cores import default_threads
+from .._base.cores import checked_threads, default_threads
 from .._base.errors import InputError, gathered
-from .._base.options import DEFAULT_DELTA, Methods, checked_options
+from .._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from .._base.result import Result
 from .._base.watch import watching
-from .problem import Problem
+from .problem import Problem, Setting
 
-Job = dict[Any, Problem]
-Outcomes = dict[Any, Result | Exception]
+Outcome = Result | Exception
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 _LEAST_BATCHES = 64  # if there are that many problems; enough to keep the workers evenly busy
@@ -46,69 +45,72 @@ def solve_many(
     If problems fail, all the others are still solved. The error then raised names the first failure's position, and has
     `results`, with None where one failed, and `errors`, each failure by its position or key.
     """
-    checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads)
-    options = {"method": method, "time_limit": time_limit, "memory_limit": memory_limit}
-    options |= {"epsilon": epsilon, "delta": delta, "seed": seed, "threads": threads or 1}
-    by_key = dict(problems) if isinstance(problems, Mapping) else dict(enumerate(problems))
-    batches = _batches(jobs(by_key))
+    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads or 1)
+    listed = list(problems.values() if isinstance(problems, Mapping) else problems)
     if executor is None:
-        outcomes = _on_own_threads(batches, options, threads or default_threads())
+        outcomes = _on_own_threads(listed, options, default_threads() if threads is None else checked_threads(threads))
     else:
-        is_dask_client = hasattr(executor, "get_executor")
-        outcomes = _outcomes(batches, executor.get_executor(pure=False) if is_dask_client else executor, options)  # type: ignore[attr-defined]
-    return gathered({key: outcomes[key] for key in by_key}, "problem", as_list=not isinstance(problems, Mapping))
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor(pure=False)
+        outcomes = _outcomes(listed, _batches(listed), executor, options)
+    keys = problems if isinstance(problems, Mapping) else range(len(listed))
+    return gathered(dict(zip(keys, outcomes, strict=True)), "problem", as_list=not isinstance(problems, Mapping))
 
 
-def jobs(problems: Mapping[Any, Problem]) -> list[Job]:
-    """The problems that are solved together: those of one graph under the same probabilities."""
-    together: dict[object, Job] = {}
-    for position, (key, problem) in enumerate(problems.items()):
-        shared = isinstance(problem, Problem) and not problem._caveats.notes and problem._setting
-        together.setdefault(shared or position, {})[key] = problem
-    return list(together.values())
+def together(problems: Sequence[Problem]) -> Iterator[list[int]]:
+    """The positions of those that share one computation: the same graph, probabilities and evidence."""
+    sharing: dict[Setting, list[int]] = {}
+    for position, problem in enumerate(problems):
+        if setting := _shared(problem):
+            sharing.setdefault(setting, []).append(position)
+    for position, problem in enumerate(problems):
+        if not (setting := _shared(problem)):
+            yield [position]
+        elif setting in sharing:
+            yield sharing.pop(setting)
 
 
-def solve_job(job: Job, options: Mapping[str, Any]) -> Outcomes:
-    """Raises what is wrong with all of its problems."""
-    first, *others = job.values()
-    if others:
-        literals = [problem._literal for problem in job.values()]
-        return dict(zip(job, first._solve_together(literals, checked_options(**options)), strict=True))
-    if not isinstance(first, Problem):
+def solve_together(problems: Sequence[Problem], options: Options) -> Sequence[Outcome]:
+    """Of problems that share one computation. Raises what is wrong with all of them."""
+    first = problems[0]
+    if len(problems) > 1:
+        return first._solve_together([problem._literal for problem in problems], options)
+    if type(first) is not Problem:
         raise InputError(f"it is {show(first)}, not a Problem")
-    return dict.fromkeys(job, first.solve(**options))
+    return (first._solve(options),)
 
 
-def _on_own_threads(batches: list[list[Job]], options: dict[str, Any], cores: int) -> Outcomes:
+def _shared(problem: Problem) -> Setting | None:
+    return problem._setting if type(problem) is Problem and not problem._caveats.notes else None
+
+
+def _on_own_threads(problems: list[Problem], options: Options, cores: int) -> list[Outcome]:
     # Python's exit waits for a pool, which it must not do for the work of a daemon thread.
-    if min(cores, len(batches)) > 1 and not threading.current_thread().daemon:
+    if cores > 1 and not threading.current_thread().daemon and len(batches := _batches(problems)) > 1:
         with suppress(RuntimeError):  # no thread can start, as after the main thread has ended
             from concurrent.futures import ThreadPoolExecutor
 
             with ThreadPoolExecutor(cores, "proofunion") as pool:
-                return _outcomes(batches, pool, options | {"threads": max(1, cores // len(batches))})
-    all_jobs = [job for batch in batches for job in batch]
-    keys = (key for job in all_jobs for key in job)
-    return dict(zip(keys, _solve_batch(all_jobs, options | {"threads": cores}, None), strict=True))
+                return _outcomes(problems, batches, pool, options._replace(threads=max(1, cores // len(batches))))
+    return _solve_batch(problems, options._replace(threads=cores), None)
 
 
-def _outcomes(batches: list[list[Job]], executor: Executor, options: dict[str, Any]) -> Outcomes:
+def _outcomes(problems: list[Problem], batches: list[list[int]], executor: Executor, options: Options) -> list[Outcome]:
     abandoned = threading.Event() if _shares_memory(executor) else None
     futures = []
-    outcomes: Outcomes = {}
+    outcomes: list[Any] = [None] * len(problems)
     try:
-        for batch in batches:  # by position, since a key need not survive the way to a worker
-            futures.append(
-                executor.submit(_solve_batch, [dict(enumerate(job.values())) for job in batch], options, abandoned)
-            )
+        for batch in batches:
+            futures.append(executor.submit(_solve_batch, [problems[i] for i in batch], options, abandoned))
         for batch, future in zip(batches, futures, strict=True):
-            keys = [key for job in batch for key in job]
             while not future.done():  # polars has the system restart a wait without a timeout, in spite of Ctrl-C
                 wait([future], _SECONDS_BETWEEN_LOOKS)
             try:
-                outcomes.update(zip(keys, future.result(), strict=True))
+                answers = future.result()
             except Exception as error:  # the worker died, or the batch could not be sent
-                outcomes |= dict.fromkeys(keys, error)
+                answers = [error] * len(batch)
+            for position, outcome in zip(batch, answers, strict=True):
+                outcomes[position] = outcome
     except BaseException:
         if abandoned:
             abandoned.set()
@@ -124,40 +126,40 @@ def _shares_memory(executor: Executor) -> bool:
     return isinstance(executor, ThreadPoolExecutor)
 
 
-def _size(job: Job) -> int:
-    problem = next(iter(job.values()))
-    if not isinstance(problem, Problem):
+def _size(problem: Problem) -> int:
+    if type(problem) is not Problem:
         return 1
     return 1 + (problem._setting.graph._native if problem._setting else problem._formula).proof_count
 
 
-def _batches(all_jobs: list[Job]) -> list[list[Job]]:
-    sizes = list(map(_size, all_jobs))
+def _batches(problems: list[Problem]) -> list[list[int]]:
+    """Positions. Problems that share a computation are in one batch."""
+    sizes = list(map(_size, problems))
     room = min(_MOST_PROOFS_IN_BATCH, sum(sizes) / _LEAST_BATCHES)
-    batches: list[list[Job]] = []
+    batches: list[list[int]] = []
     left = 0.0
-    for job, size in zip(all_jobs, sizes, strict=True):
-        if size > left:
+    for positions in together(problems):
+        if (size := sizes[positions[0]]) > left:
             batches.append([])
             left = room
-        batches[-1].append(job)
+        batches[-1] += positions
         left -= size
     return batches
 
 
-def _solve_batch(
-    batch: list[Job], options: dict[str, Any], abandoned: threading.Event | None
-) -> list[Result | Exception]:
+def _solve_batch(problems: list[Problem], options: Options, abandoned: threading.Event | None) -> list[Outcome]:
     def stop_if_abandoned(*bounds: float) -> None:
         if abandoned and abandoned.is_set():
             raise CancelledError
 
-    outcomes: list[Result | Exception] = []
-    with watching(stop_if_abandoned):
-        for job in batch:
+    outcomes: list[Any] = [None] * len(problems)
+    with watching(stop_if_abandoned) if abandoned else nullcontext():
+        for positions in together(problems):
             stop_if_abandoned()
             try:
-                outcomes += solve_job(job, options).values()
+                answers = solve_together([problems[position] for position in positions], options)
             except Exception as error:
-                outcomes += [error.with_traceback(None)] * len(job)
+                answers = [error.with_traceback(None)] * len(positions)
+            for position, outcome in zip(positions, answers, strict=True):
+                outcomes[position] = outcome
     return outcomes

@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 import proofunion as pu
-from proofunion._model.many import jobs
 
 LAWN = Path(__file__).parents[2] / "examples/lawn.json"
 BRIDGE = LAWN.with_name("bridge.json")
@@ -124,5 +123,5 @@ def test_evidence_for_many_queries_is_not_copied_to_each(tmp_path, monkeypatch):
     document = {"version": 1, "events": {"a": 0.5, "b": 0.5}, "given": [["a"], ["b"]], "queries": queries}
     (tmp_path / "f").write_text(json.dumps(document))
     problems = pu.read(tmp_path / "f")
-    assert len(jobs(problems)) == 1
+    assert len({id(result.steps) for result in pu.solve_many(problems).values()}) == 1
     assert [result.value for result in pu.solve_many(problems).values()] == pytest.approx([2 / 3, 1 / 3])
