@@ -336,13 +336,13 @@ def test_a_confidence_with_few_digits_left_widens_the_bounds():
     result = solved(pu.read(DATA / "six-decimals.json"))
     assert (result.lower, result.value, result.upper) == pytest.approx((1.15e-5, 1.2e-5, 1.25e-5), rel=1e-9)
     assert not result.exact
-    assert "few digits of the confidence 1.2e-05 of 'frm_1: a'" in result.notes[0]
+    assert "the confidence 1.2e-05 of 'frm_1: a' may be rounded" in result.notes[0]
 
 
-def test_a_confidence_rounded_to_zero_or_to_six_digits_gets_a_note():
+def test_a_confidence_rounded_to_zero_or_to_six_digits_is_not_exact():
     vanished, long = (solved(edited("six-decimals", "1.2e-05", printed)) for printed in ("0", "0.333333"))
     assert (vanished.upper, vanished.exact) == (pytest.approx(5e-7), False)
-    assert "taken as printed" in long.notes[0]
+    assert (long.lower < 1 / 3 < long.upper, long.exact) == (True, False)
 
 
 @pytest.mark.parametrize("ending", ["\\ õ", "c:\\users\\", "\\n\\d"])
@@ -383,12 +383,20 @@ def doubling(levels, confidence, left, right):
 
 
 def test_a_step_used_exponentially_often(monkeypatch):
-    monkeypatch.setattr("proofunion._formats.gk.support.MAX_INSTANCES", 2000)
+    monkeypatch.setattr("proofunion._formats.gk.support.MAX_INSTANCES", 5000)
     assert len(events_of(*doubling(60, 0.5, X, ["f", X]))) == 61 + 1
     assert len(events_of(*doubling(6, 0.5, ["f", X], ["g", X]))) == 2**6 + 1
     assert len(events_of(*doubling(60, 1, ["f", X], ["g", X]))) == 1
-    with pytest.raises(pu.LimitExceeded, match=r"out\.json: answer true \(supporting\), proof 1: .* 2,000 ground"):
+    with pytest.raises(pu.LimitExceeded, match=r"out\.json: answer true \(supporting\), proof 1: .* 5,000 ground"):
         events_of(*doubling(60, 0.5, ["f", X], ["g", X]))
+
+
+def test_the_limit_on_instances_holds_for_the_whole_file(monkeypatch):
+    monkeypatch.setattr("proofunion._formats.gk.support.MAX_INSTANCES", 2000)
+    proof = numbered(*doubling(8, 0.5, ["f", X], ["g", X]))
+    assert len(problem_of(proof).events) == 2**8 + 1
+    with pytest.raises(pu.LimitExceeded, match="2,000 ground"):
+        problem_of(*[proof] * 10)
 
 
 BLOCK = ["$block", 1, ["$not", ["p", "a"]]]

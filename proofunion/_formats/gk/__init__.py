@@ -16,9 +16,9 @@ from ..json_text import load_json
 from ..text import ONLY_QUERY, quote
 from .caveats import on_the_proof_limit, problem_of
 from .clauses import read_clause
-from .decimals import lookalikes
+from .decimals import lookalikes, with_digits
 from .history import RERUN, History, read_history
-from .support import Tracer, with_doubts_on_digits
+from .support import Tracer
 from .terms import Term, compound, subterms
 
 _T = TypeVar("_T")
@@ -83,10 +83,9 @@ def _read_document(document: Any) -> dict[str, Problem]:
         if labels[name := query.name(attrgetter("label"))] > 1:
             name = query.name(attrgetter("text"))
         histories = _each(read_history, (proof for proofs in listings for proof in proofs), name)
-        histories = list(map(tracer.with_digits, histories))
-        alike = lookalikes(histories)
-        supports = _each(partial(tracer.support, constant=_first_constant(histories), alike=alike), histories, name)
-        supports = with_doubts_on_digits(supports)
+        histories = [with_digits(history, tracer.replay) for history in histories]
+        supports = _each(partial(tracer.support, constant=_first_constant(histories)), histories, name)
+        supports = tracer.with_doubts_on_digits(supports, alike := lookalikes(histories))
         merged = len(listings) > 1 and any(atom.reals & alike for atom in query.answers)
         notes = on_the_proof_limit([len(supports), *map(len, listings)])
         problems[name] = problem_of(supports, tracer.probabilities, notes, merged=merged)

@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
 
 from ..._model.problem import Problem, with_caveats
-from .decimals import ROUNDING, fills_the_decimals, has_few_digits
+from .decimals import ROUNDING, may_be_rounded
 from .support import Support
 
 _DEFAULT_MAXPROOFS = 16
@@ -38,14 +38,14 @@ def problem_of(
     sure_sets = set(map(frozenset, sure))
     settled = all(s.needed in sure_sets or any(proof <= s.needed for proof in sure_sets) for s in supports)
     bounding: tuple[Problem, ...] = ()
-    if not settled or shared or any(map(has_few_digits, confidences.values())):
+    if not settled or shared or any(map(may_be_rounded, confidences.values())):
         least = {event: max(0.0, p[event] - _slack(p[event])) for event in confidences}
         bounding = Problem(sure, least), _most(supports, p, shared)
     return with_caveats(Problem(proofs, p), notes=notes, bounding=bounding)
 
 
 def _slack(confidence: float) -> float:
-    return ROUNDING if has_few_digits(confidence) else 0.0
+    return ROUNDING if may_be_rounded(confidence) else 0.0
 
 
 def _most(supports: Sequence[Support], p: Mapping[str, float], shared: Collection[str]) -> Problem:
@@ -69,15 +69,10 @@ def _on_decimals(
     supports: Sequence[Support], confidences: Mapping[str, float], shared: set[str], merged: bool
 ) -> tuple[str, ...]:
     notes = []
-    if coarse := [event for event, confidence in confidences.items() if has_few_digits(confidence)]:
+    if coarse := [event for event, confidence in confidences.items() if may_be_rounded(confidence)]:
         notes.append(
-            f"GK prints six decimals, which leave few digits of the confidence {confidences[coarse[0]]:g} of "
-            f"'{coarse[0]}'{_more(coarse)}; the bounds allow for the rounding"
-        )
-    elif full := [event for event, confidence in confidences.items() if fills_the_decimals(confidence)]:
-        notes.append(
-            f"GK prints six decimals, and the confidence {confidences[full[0]]:g} of '{full[0]}'{_more(full)} uses "
-            "them all; it is taken as printed, but the program may give more"
+            f"GK prints six decimals, so the confidence {confidences[coarse[0]]:g} of '{coarse[0]}'{_more(coarse)} "
+            "may be rounded; the bounds allow for that"
         )
     if blurred := sorted(shared.union(*(support.blurred for support in supports if support.conflates))):
         notes.append(

@@ -11,6 +11,7 @@ from ..text import quote
 from .predicates import PREDICATES, is_unsettled
 from .terms import Bindings, Term, compound, numeral, substitute, subterms, variable
 
+MAX_LITERALS = 500
 _MOST_ORDERS = 720
 
 
@@ -48,6 +49,8 @@ def read_clause(data: object) -> Clause:
         raise InputError("the clauses are printed as text, not as JSON terms; run gk again with -outformat json")
     if not isinstance(data, list):
         raise InputError(f"a clause must be a list of literals or false, not {quote(data)}")
+    if len(data) > MAX_LITERALS:
+        raise InputError(f"a clause has more than {MAX_LITERALS} literals, which is the limit")
     return tuple(map(_read_literal, data))
 
 

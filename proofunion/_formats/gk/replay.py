@@ -19,7 +19,9 @@ from .clauses import Clause, Literal, instantiate, variables_of
 from .history import Guesses, Inference, Premise
 from .terms import Bindings, Term, match, replace_at, substitute, subterms, unify, variable
 
-_MOST_TRIES = 200_000  # in one step
+_SPARE_TRIES = 200_000  # in one file
+_TRIES_FOR_LITERAL = 20  # that each step adds to those
+_MOST_GUESSES = 2_000
 _MOST_REWRITINGS = 2_000  # of one literal
 _LETTERS = "XYZUVW"  # GK's names for the first variables of a clause
 
@@ -30,6 +32,22 @@ _Cores: TypeAlias = Iterator[tuple[Clause, Bindings]]  # the literals that a cor
 
 class _OutOfTries(Exception):
     pass
+
+
+class Tries:
+    """The search that is left to the steps of one file. One step may take half, so that it does not starve the rest."""
+
+    def __init__(self) -> None:
+        self._left = self._floor = _SPARE_TRIES
+
+    def begin_step(self, literals: int) -> None:
+        self._floor = self._left // 2
+        self._left += _TRIES_FOR_LITERAL * literals
+
+    def spend(self, count: int = 1) -> None:
+        if self._left - count < self._floor:
+            raise _OutOfTries
+        self._left -= count
 
 
 class _State(NamedTuple):
@@ -48,7 +66,7 @@ def distinct(step: Inference) -> tuple[Premise, ...]:
 
 
 def replay(
-    rule: str, premises: Sequence[Clause], positions: _Positions, conclusion: Clause, guesses: Guesses
+    rule: str, premises: Sequence[Clause], positions: _Positions, conclusion: Clause, guesses: Guesses, tries: Tries
 ) -> list[Use] | None:
     """The instances of the premises in terms of the conclusion's variables, or None if no replay is found.
 
@@ -59,7 +77,8 @@ def replay(
     arity, cores = _RULES[rule]
     if len(premises) < arity or any(len(set(unit)) != 1 for unit in premises[arity:]):
         return None
-    search = _Search(premises, arity, conclusion)
+    tries.begin_step(sum(map(len, premises)))
+    search = _Search(premises, arity, conclusion, tries)
     copies, uses = zip(*map(search.copy, range(arity)), strict=True)
     try:
         for literals, bindings in _guessed(copies[0], uses[0][1], guesses) if guesses else cores(copies, positions):
@@ -94,7 +113,7 @@ def _unchanged(clauses: Sequence[Clause], positions: _Positions) -> _Cores:
 def _guessed(clause: Clause, renaming: Bindings, guesses: Guesses) -> _Cores:
     """GK names a variable otherwise here than in the clause, so each is tried, the likeliest first."""
     choices = [sorted(renaming, key=partial(_differs, inner)) for inner, _ in guesses]
-    for names in itertools.islice(itertools.product(*choices), _MOST_TRIES):
+    for names in itertools.islice(itertools.product(*choices), _MOST_GUESSES):
         if len(set(names)) == len(names):
             yield clause, {renaming[name].text: value for name, (_, value) in zip(names, guesses, strict=True)}
 
@@ -159,8 +178,8 @@ _RULES: dict[str, tuple[int, Callable[[Sequence[Clause], _Positions], _Cores]]] 
 class _Search:
     """Accounts for the literals that a core leaves, depth first."""
 
-    def __init__(self, premises: Sequence[Clause], arity: int, conclusion: Clause) -> None:
-        self.premises = premises
+    def __init__(self, premises: Sequence[Clause], arity: int, conclusion: Clause, tries: Tries) -> None:
+        self.premises, self.tries = premises, tries
         self.conclusion = tuple(dict.fromkeys(conclusion))
         self.units = {place: premises[place][0] for place in range(arity, len(premises))}
         self.rewrites = [
@@ -171,7 +190,6 @@ class _Search:
             if equation.args[0].head is not None and equation.args[1].variables <= equation.args[0].variables
         ]
         self.fresh = (variable(f"_{count}") for count in itertools.count())
-        self.tries = 0
 
     def copy(self, place: int) -> tuple[Clause, Use]:
         """A premise with fresh variables."""
@@ -181,10 +199,11 @@ class _Search:
     def run(self, literals: Clause, bindings: Bindings, uses: tuple[Use, ...]) -> list[Use] | None:
         # Ground literals leave no choice, so they go first. A sum matches its value only once its terms are bound.
         literals = tuple(sorted(literals, key=lambda literal: (literal.atom.waits, bool(literal.atom.variables))))
+        self.tries.spend(len(literals))
         start = _State(literals, bindings, uses, frozenset(range(len(self.conclusion))), frozenset(self.units))
         stack: list[Iterator[_State]] = [iter([start])]
         while stack:
-            self._spend()
+            self.tries.spend()
             if (state := next(stack[-1], None)) is None:
                 stack.pop()
             elif state.left:
@@ -196,16 +215,12 @@ class _Search:
                     return [(place, {v: substitute(t, final) for v, t in use.items()}) for place, use in state.uses]
         return None
 
-    def _spend(self) -> None:
-        self.tries += 1
-        if self.tries > _MOST_TRIES:
-            raise _OutOfTries
-
     def _successors(self, state: _State) -> Iterator[_State]:
         """Every way to account for the next literal."""
         positive, atom = state.left[0]
         forms = self._rewritings(substitute(atom, state.bindings))
         for form, uses in itertools.islice(forms, _MOST_REWRITINGS):
+            self.tries.spend(1 + (len(self.conclusion) + len(self.units) + len(state.bindings)) // 8)
             literal = Literal(positive, form)
             unused = state.unused - {place for place, _ in uses}
             rest = state._replace(left=state.left[1:], uses=state.uses + uses, unused=unused)
@@ -235,7 +250,7 @@ class _Search:
         while queue and self.rewrites:
             atom, uses = queue.popleft()
             for path, term in itertools.islice(subterms(atom), 1, None):
-                self._spend()
+                self.tries.spend()
                 for place, left, right in self.rewrites:
                     if (values := match(left, term)) is not None:
                         form, used = replace_at(atom, path, substitute(right, values)), (*uses, (place, values))

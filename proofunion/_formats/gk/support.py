@@ -7,22 +7,24 @@ conclusion back to the inputs.
 from __future__ import annotations
 
 import functools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import LimitExceeded
 from .clauses import canonical, instantiate, show, variables_of
-from .decimals import lookalikes, reals_in
-from .digits import RealInstance, digits_of, hidden_differences, possible_twins, restored
+from .decimals import is_magnified, lookalikes, may_be_equal, reals_in
 from .history import History, Inference, Input
-from .replay import Use, distinct, replay
+from .replay import Tries, Use, distinct, replay
 from .terms import Bindings, Term, substitute, variable
 
-MAX_INSTANCES = 200_000
+MAX_INSTANCES = 200_000  # in one file, beyond a few for each printed step
+_INSTANCES_FOR_STEP = 4
 _FREE = variable("_")
 
 _Instance: TypeAlias = tuple[int, tuple[Term, ...]]  # a step, and the values of those of its variables that matter
+_Reals: TypeAlias = list[tuple[str, tuple[Term, ...]]]  # events, each with values among which is a real
 
 
 class Support(NamedTuple):
@@ -33,9 +35,9 @@ class Support(NamedTuple):
     non_ground: tuple[str, ...]  # the instances that keep a variable
     unreplayed: tuple[int, ...]  # steps
     blocked: bool
-    blurred: frozenset[str]  # events whose instance has a real that may stand for several
-    conflates: bool  # it may do so within this very proof, which then needs more events than it shows
-    with_reals: tuple[RealInstance, ...]
+    reals: _Reals
+    blurred: frozenset[str] = frozenset()  # events whose instance has a real that may stand for several
+    conflates: bool = False  # it may do so within this very proof, which then needs more events than it shows
     rough: frozenset[str] = frozenset()  # events that may be the same as others, for all that the digits tell
 
 
@@ -52,39 +54,72 @@ class Tracer:
     def __init__(self) -> None:
         self.probabilities: dict[str, float] = {}
         self._names: dict[tuple[object, tuple[Term, ...]], str] = {}
+        self._clauses: dict[str, object] = {}  # by event
         self._namesakes = Counter[str]()
         self._replays: dict[object, list[Use] | None] = {}  # the proofs of a document have many steps in common
         self._canonical = functools.cache(canonical)
+        self._tries, self._instances_left = Tries(), MAX_INSTANCES
 
-    def with_digits(self, history: History) -> History:
-        return restored(history, self._replay)
-
-    def support(self, history: History, constant: Term, alike: frozenset[float]) -> Support:
-        """The support of the last step. `constant` grounds what the proof leaves free; `alike` are lookalikes."""
+    def support(self, history: History, constant: Term) -> Support:
+        """The support of the last step. `constant` grounds what the proof leaves free."""
         history = _ancestry(history)
+        self._instances_left += _INSTANCES_FOR_STEP * len(history)
         plans, unreplayed = self._plans(history)
-        instances = _input_instances(history, plans, _FREE)
-        events = needed = [self._event(step, values) for step, values in instances if _is_ground(values)]
+        instances = self._input_instances(history, plans, _FREE)
+        ground = [(self._event(step, values), values) for step, values in instances if _is_ground(values)]
+        events = needed = [event for event, _ in ground]
         non_ground = tuple(self._describe(step, values) for step, values in instances if not _is_ground(values))
         if non_ground:
-            events = [self._event(step, values) for step, values in _input_instances(history, plans, constant)]
+            events = [self._event(step, values) for step, values in self._input_instances(history, plans, constant)]
         blocked = any(atom.head == "$block" for step in history.values() for _, atom in step.clause)
-        blurred = self._events_with(alike, instances)
-        conflates = bool(blurred and self._events_with(lookalikes([history]), instances))
+        reals = [(event, values) for event, values in ground if any(value.reals for value in values)]
+        conflates = bool(reals and _blurred(reals, lookalikes([history])))
         unique = tuple(dict.fromkeys(events))
-        with_reals = tuple(
-            RealInstance(self._event(step, values), self._identity(step), values)
-            for step, values in instances
-            if _is_ground(values) and any(value.reals for value in values)
-        )
-        return Support(unique, frozenset(needed), non_ground, unreplayed, blocked, blurred, conflates, with_reals)
+        return Support(unique, frozenset(needed), non_ground, unreplayed, blocked, reals, conflates=conflates)
 
-    def _events_with(self, reals: frozenset[float], instances: list[tuple[Input, tuple[Term, ...]]]) -> frozenset[str]:
-        return frozenset(
-            self._event(step, values)
-            for step, values in (instances if reals else ())
-            if _is_ground(values) and any(value.reals & reals for value in values)
-        )
+    def with_doubts_on_digits(self, supports: Sequence[Support], alike: frozenset[float]) -> list[Support]:
+        """These are the supports of one answer, and `alike` its lookalikes."""
+        reals = [real for support in supports for real in support.reals]
+        blurred, twins = _blurred(reals, alike), self._possible_twins(reals)
+        return [
+            x._replace(needed=x.needed - twins, rough=twins & set(x.events), blurred=blurred & x.needed)
+            for x in supports
+        ]
+
+    def _possible_twins(self, reals: _Reals) -> frozenset[str]:
+        """The events that print differently, and may yet be one, since arithmetic has magnified an error."""
+        by_clause: dict[object, dict[object, tuple[str, tuple[Term, ...]]]] = defaultdict(dict)
+        for event, values in reals:
+            by_clause[self._clauses[event]][event, *((x.number, x.error) for x in values)] = event, values
+        twins: set[str] = set()
+        for instances in by_clause.values():
+            for event, values in instances.values():
+                if is_magnified(values):
+                    self._spend(len(instances) // 8)
+                    if others := {other for other, its in instances.values() if may_be_equal(values, its)} - {event}:
+                        twins |= {event, *others}
+        return frozenset(twins)
+
+    def _input_instances(
+        self, history: History, plans: dict[int, _Plan], filler: Term
+    ) -> list[tuple[Input, tuple[Term, ...]]]:
+        last = next(reversed(history))
+        instances: list[_Instance] = [(last, (filler,) * len(plans[last].variables))] if last in plans else []
+        seen: set[object] = set(instances)
+        for number, values in instances:  # grows on the way
+            known = dict(zip(plans[number].variables, values, strict=True))
+            self._spend(len(plans[number].uses))
+            for premise, terms in plans[number].uses:
+                filled = tuple(_fill(term, known, filler) for term in terms)
+                if (key := (premise, filled, *(value.number for value in filled if value.reals))) not in seen:
+                    seen.add(key)
+                    instances.append((premise, filled))
+        return [(step, values) for number, values in instances if isinstance(step := history[number], Input)]
+
+    def _spend(self, instances: int) -> None:
+        self._instances_left -= instances
+        if self._instances_left < 0:
+            raise LimitExceeded(f"the proofs unfold into more than {MAX_INSTANCES:,} ground instances of their steps")
 
     def _plans(self, history: History) -> tuple[dict[int, _Plan], tuple[int, ...]]:
         """A plan for each step that rests on an uncertain input, and the steps that could not be replayed."""
@@ -96,7 +131,7 @@ class Tracer:
                     plans[number] = _Plan(tuple(self._canonical(step.clause)[1]))
                 continue
             sources = [premise.step for premise in distinct(step)]
-            found = self._replay(step, history)
+            found = self.replay(step, history)
             if found is None:
                 unreplayed.append(number)
                 found = [(place, {}) for place in range(len(sources))]
@@ -110,47 +145,39 @@ class Tracer:
                 plans[number] = _Plan(tuple(name for name in variables_of(step.clause) if name in mentioned), uses)
         return plans, tuple(unreplayed)
 
-    def _replay(self, step: Inference, history: History) -> list[Use] | None:
+    def replay(self, step: Inference, history: History) -> list[Use] | None:
         sources, positions = zip(*distinct(step), strict=True)
         premises = tuple(history[source].clause for source in sources)
-        digits = tuple((real.number, real.error) for real in reals_in(sum(premises, step.clause)))  # terms hide them
+        digits = tuple((real.number, real.error) for real in reals_in(chain(step.clause, *premises)))
         if (key := (step.rule, premises, positions, step.clause, step.guesses, digits)) not in self._replays:
-            self._replays[key] = replay(*key[:-1])
+            self._replays[key] = replay(*key[:-1], self._tries)
         return self._replays[key]
 
     def _describe(self, step: Input, values: tuple[Term, ...]) -> str:
         _, names = self._canonical(step.clause)
         return f"{step.name}: {show(instantiate(step.clause, dict(zip(names, values, strict=True))))}"
 
-    def _identity(self, step: Input) -> object:
-        """Names need not be unique in GK, so a clause is also known by its confidence and its literals."""
-        return step.name, step.confidence, self._canonical(step.clause)[0]
-
     def _event(self, step: Input, values: tuple[Term, ...]) -> str:
-        key = self._identity(step), values
+        """Names need not be unique in GK, so a clause is also known by its confidence and its literals."""
+        key = (step.name, step.confidence, self._canonical(step.clause)[0]), values
         if key not in self._names:
             name = self._describe(step, values)
             self._namesakes[name] += 1
             if self._namesakes[name] > 1:
                 name += f" #{self._namesakes[name]}"
-            self._names[key] = name
+            self._names[key], self._clauses[name] = name, key[0]
             self.probabilities[name] = step.confidence
         return self._names[key]
 
 
-def with_doubts_on_digits(supports: Sequence[Support]) -> list[Support]:
-    """These are the supports of one answer."""
-    instances = [instance for support in supports for instance in support.with_reals]
-    twins, several = possible_twins(instances), hidden_differences(instances)
-    return [
-        support._replace(
-            needed=support.needed - twins,
-            rough=frozenset(twins.intersection(support.events)),
-            blurred=support.blurred | several.intersection(support.events),
-            conflates=support.conflates or bool(hidden_differences(support.with_reals)),
-        )
-        for support in supports
-    ]
+def _blurred(reals: _Reals, alike: frozenset[float]) -> frozenset[str]:
+    """The events that may stand for several instances: they have a lookalike, or differ in unprinted digits."""
+    first: dict[str, tuple[Term, ...]] = {}
+    return frozenset(
+        event
+        for event, values in reals
+        if any(value.reals & alike for value in values) or not may_be_equal(first.setdefault(event, values), values)
+    )
 
 
 def _ancestry(history: History) -> History:
@@ -160,22 +187,6 @@ def _ancestry(history: History) -> History:
         if number in wanted and isinstance(step, Inference):
             wanted.update(premise.step for premise in step.premises)
     return {number: step for number, step in history.items() if number in wanted}
-
-
-def _input_instances(history: History, plans: dict[int, _Plan], filler: Term) -> list[tuple[Input, tuple[Term, ...]]]:
-    last = next(reversed(history))
-    instances: list[_Instance] = [(last, (filler,) * len(plans[last].variables))] if last in plans else []
-    seen: set[object] = set(instances)
-    for number, values in instances:  # grows on the way
-        known = dict(zip(plans[number].variables, values, strict=True))
-        for premise, terms in plans[number].uses:
-            instance = premise, tuple(_fill(term, known, filler) for term in terms)
-            if (key := (instance, digits_of(instance[1]))) not in seen:
-                seen.add(key)
-                instances.append(instance)
-        if len(instances) > MAX_INSTANCES + len(history):
-            raise LimitExceeded(f"the proof unfolds into more than {MAX_INSTANCES:,} ground instances of its steps")
-    return [(step, values) for number, values in instances if isinstance(step := history[number], Input)]
 
 
 def _fill(term: Term, known: Bindings, filler: Term) -> Term:
