@@ -4,6 +4,7 @@ import gc
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import proofunion as pu
 from proofunion._formats.problog.ground_program import graph_of
@@ -22,7 +23,7 @@ _SUSPECTS = 3  # the slowest single queries are timed again, since one slow call
 
 
 def queries(family: str, size: int, seed: int) -> Facts:
-    ground = ground_program([Source(family, program(family, size, seed).text)], "problog", Reading())
+    ground: Any = ground_program([Source(family, program(family, size, seed).text)], "problog", Reading())
     graph, p, asked = graph_of(ground, family)
     together, results = least(partial(graph.solve, p, asked.values()), _PATIENCE)
     singles = {query: timed(partial(graph.solve, p, [query]), _PATIENCE) for query in results}

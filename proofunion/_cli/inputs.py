@@ -29,10 +29,11 @@ class _Values:
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file",
+        "files",
+        nargs="+",
         metavar="FILE",
         help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), Open-PSA XML, GK output or a ProbLog program; "
-        "plain, .gz or .xz; - is standard input",
+        "plain, .gz or .xz; - is standard input; several files make one program",
     )
     group, supplies = parser.add_argument_group("input"), _Values(may_differ=True)
     parser.set_defaults(supplies=supplies.seen)
@@ -75,9 +76,9 @@ def read_input(args: argparse.Namespace, files: list[str] | None = None) -> dict
         run_python=args.run_python,
         warn=warn,
     )
-    problems = read_problems(args.file, reading)
+    problems = read_problems(args.files, reading)
     if files is not None:
-        files += [args.file, *args.supplies, *reading.included]
+        files += [*args.files, *args.supplies, *reading.included]
     return problems
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 from .._base.errors import InputError
+from .._base.spelling import option
 from .._model.problem import Problem
 from .dnf import read_dnf
 from .queries import no_such_query
@@ -17,10 +18,11 @@ from .text import File, Loaded, display_name, is_file, is_open, is_standard_inpu
 
 Format: TypeAlias = Literal["dnf", "json", "csv", "tsv", "gk", "problog", "clingo", "open-psa"]
 FORMATS: tuple[Format, ...] = get_args(Format)
+_PROGRAMS = ("problog", "clingo")
 
 
 def read(
-    path: File | Any,
+    path: File | Sequence[File] | Any,
     *,
     format: Format | None = None,
     probabilities: File | Mapping[str, Any] | Sequence[Any] | Any | None = None,
@@ -33,7 +35,7 @@ def read(
 ) -> dict[str, Problem]:
     """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
 
-    `path` may also be an open file, a data frame or the result of a database query.
+    `path` may also be an open file, a data frame or the result of a database query. A list of files is one program.
 
     `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
     `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
@@ -76,8 +78,12 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
     format, supplies = reading.format, reading.supplies
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quote(format)}; the formats are {', '.join(FORMATS)}")
-    if sum(map(is_standard_input, [path, *supplies])) > 1:
-        raise InputError("the proofs and their probabilities cannot both come from standard input")
+    files = path if isinstance(path, list | tuple) and path and all(map(is_file, path)) else [path]
+    if sum(map(is_standard_input, [*files, *supplies])) > 1:
+        raise InputError("two inputs cannot both come from standard input")
+    if len(files) > 1:
+        return _read_program(files, files, format or _format_of_several(files), reading)
+    (path,) = files
     source = load(path) if is_file(path) else path
     if isinstance(source, Loaded) and (format == "open-psa" if format else is_open_psa(source)):
         from .open_psa import read_open_psa
@@ -96,11 +102,42 @@ def read_problems(path: Any, reading: Reading) -> dict[str, Problem]:
         from_gk = format == "gk" or (format is None and not supplies and suffix_of(name) in ("", ".json"))
         raise InputError(f"{name} is empty{hint * from_gk}")
     format = format or format_of(text, name, bool(supplies or reading.columns))
-    if format == "problog" and not reading.format and is_open(path):  # whoever uploads a file chooses its name
-        raise InputError(f"{name} may be a ProbLog program, which can run code; to run it, pass format='problog'")
-    problems = _read_text(text, name, format, reading)
-    is_program = format in ("problog", "clingo")  # whose reader picks the goals, each of which may have many answers
-    return problems if is_program else _asked(problems, name, reading)
+    if format in _PROGRAMS:
+        return _read_program([path], [source], format, reading)
+    return _asked(_read_text(text, name, format, reading), name, reading)
+
+
+def _format_of_several(files: Sequence[Any]) -> str:
+    suffixes = [suffix_of(display_name(file)) for file in files]
+    if suffixes[0] not in (".pl", ".lp"):
+        raise InputError(
+            f"only a program may be in several files, and {display_name(files[0])} ends in neither .pl nor .lp; "
+            f"pass {option('format', 'problog')} for a program, or {option('probabilities')} for a table of events"
+        )
+    return "problog" if ".pl" in suffixes else "clingo"
+
+
+def _read_program(files: Sequence[Any], contents: Sequence[Any], format: str, reading: Reading) -> dict[str, Problem]:
+    """Its reader picks the goals, each of which may have many answers."""
+    from .programs import read_program, sources_of
+
+    name = display_name(files[0])
+    if format not in _PROGRAMS:
+        raise InputError(f"only a program may be in several files, and {name} is to be read as {format}")
+    if format == "problog" and not reading.format and any(map(is_open, files)):  # an upload has any name it likes
+        mend = f"to run it, pass {option('format', 'problog')}"
+        raise InputError(f"{name} may be a ProbLog program, which can run code; {mend}")
+    _refuse_table_options(name, format, reading)
+    route = None if format == "problog" and not reading.format else format
+    return read_program(sources_of(contents, reading.encoding), route, reading)
+
+
+def _refuse_table_options(name: str, format: str, reading: Reading) -> None:
+    if reading.columns:
+        raise InputError(f"{name} is read as {format}, which has no columns to name; only tables do")
+    if reading.supplies:
+        raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
+    reading.mission_time_is_unused(name)
 
 
 def _asked(problems: dict[str, Problem], name: str, reading: Reading) -> dict[str, Problem]:
@@ -115,21 +152,9 @@ def _read_text(text: str, name: str, format: str, reading: Reading) -> dict[str,
         from .table.proofs import read_table
 
         return read_table(text, name, reading)
-    if reading.columns:
-        raise InputError(f"{name} is read as {format}, which has no columns to name; only tables do")
-    if reading.supplies:
-        raise InputError(f"{name} is read as {format}, which holds its own probabilities; only tables take them apart")
-    reading.mission_time_is_unused(name)
+    _refuse_table_options(name, format, reading)
     if format == "dnf":
         return read_dnf(text, name, reading.warn)
-    if format == "problog":
-        from .problog import read_problog
-
-        return read_problog(text, name, reading)
-    if format == "clingo":
-        from .clingo import read_clingo
-
-        return read_clingo(text, name, reading)
     if format == "json":
         from .json_format import read_json
 

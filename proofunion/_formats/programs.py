@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -18,11 +19,21 @@ from .clingo.syntax import ClingoSyntax, Impossible, Refusal
 from .grounder import Grounder, Job
 from .prolog import IMPOSSIBLE, Source, name_of
 from .reading import Reading
+from .text import File, Loaded, display_name, is_path, read_text
 
 if TYPE_CHECKING:
     from .problog.ground_program import GroundProgram
 
 _SHORT = 50_000  # characters that are parsed in a blink
+
+
+def sources_of(files: Sequence[File | Loaded], encoding: str | None) -> list[Source]:
+    """A file that is named twice counts once, or each of its facts would be two events."""
+    sources: dict[object, Source] = {}
+    for number, file in enumerate(files):
+        source = Source(display_name(file), read_text(file, encoding=encoding))
+        sources.setdefault(os.stat(source.name)[1:3] if is_path(file) else number, source)  # its inode and device
+    return list(sources.values())
 
 
 def read_program(sources: Sequence[Source], route: str | None, reading: Reading) -> dict[str, Problem]:

@@ -184,7 +184,7 @@ def test_only_what_is_asked_is_grounded():
         (":- a(1).", "integrity constraint"),
         ("{q}.", "choice"),
         ("q :- X = 1, @f(X).", "external function"),
-        ("?::q.", "decision"),
+        ("?::q.", "found '\\?'"),
         ("t(_)::q.", "proofunion fit"),
         ("0.5::\\+q.", "negated"),
         ("q ; r.", "has no probability"),
@@ -244,7 +244,7 @@ def test_a_refusal_names_its_line(clause, cause):
     ],
 )
 def test_clingos_own_syntax_is_refused_by_name(clause):
-    with pytest.raises(pu.InputError, match="line 2: .*clingo's own syntax") as caught:
+    with pytest.raises(pu.InputError, match=r"line 2: .*clingo's own syntax") as caught:
         values(f"q. query(q).\n{clause}")
     assert "format" not in str(caught.value)
 

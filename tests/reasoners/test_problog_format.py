@@ -1,4 +1,5 @@
 import io
+import math
 import os
 import random
 import sys
@@ -116,10 +117,10 @@ def test_evidence_is_listed_if_it_bears_on_a_query_through_other_evidence_or_a_g
     assert pu.compare(problems["a"]).exact == pytest.approx(0.4 / 0.65)
 
 
-def test_a_listing_does_not_hide_impossible_evidence():
+def test_impossible_evidence_is_refused_even_if_the_query_is_independent_of_it():
     problem = read_here("0.5::a; 0.5::c. 0.5::b. evidence(a). evidence(c). query(b).")["b"]
     with pytest.raises(pu.InputError, match=r"^model\.pl: the evidence is impossible"):
-        _ = problem.given
+        problem.solve()
 
 
 def test_the_paths_of_a_graph_full_of_cycles():
@@ -320,12 +321,12 @@ def read_file(folder, text, **options):
 
 def test_a_program_that_exits_does_not_end_the_caller(tmp_path):
     (tmp_path / "leave.py").write_text("raise SystemExit(7)")
-    with pytest.raises(pu.InputError, match="grounding stopped early.*status 7"):
+    with pytest.raises(pu.InputError, match=r"grounding stopped early.*status 7"):
         read_file(tmp_path, ":- use_module('leave.py'). a. query(a).", run_python=True)
 
 
 def test_grounding_without_end_is_stopped(tmp_path):
-    with pytest.raises(pu.LimitExceeded, match="grounding takes more than 2 s.*time_limit=") as caught:
+    with pytest.raises(pu.LimitExceeded, match=r"grounding takes more than 2 s.*time_limit=") as caught:
         read_file(tmp_path, "up(N) :- up(s(N)). query(up(0)).", time_limit=2)
     assert caught.value.cause == "time"
 
@@ -341,3 +342,60 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "problog", None)
     with pytest.raises(pu.InputError, match=r"pip install 'proofunion\[problog\]'"):
         read_here("a. query(a).")
+
+
+@pytest.mark.filterwarnings("ignore:The use of")  # ProbLog, on ==
+@pytest.mark.parametrize(
+    ("rules", "value"),
+    [
+        ("P::q :- P is 1e-10 * 2e-10.", 2e-20),
+        ("P::q :- X is 1e-9 / 3, P is X * X.", 1e-18 / 9),
+        ("P::q :- P is 1 - exp(-1.234567e-10).", 1 - math.exp(-1.234567e-10)),
+        ("0.9999999999999999::a. q :- \\+ a.", 1 - 0.9999999999999999),
+        ("1e-7::a. 1e-9::b. c :- a, b. P::q :- subquery(c, P).", 1e-16),
+        ("c(b). 0.5::p(a,Y) :- c(Y). 0.25::q. evidence(p(X,X), false). q :- p(a,b).", 0.625),
+        ("c(b). 0.5::p(f(a),g(Y)) :- c(Y). q :- p(f(X),g(X)).", 0),
+        ("p(a,_). 0.5::r(a). q :- p(X,X), r(X).", 0.5),
+        ("0.5::r('tartu'). q :- r(tartu), 'tartu' == tartu.", 0.5),
+        ("0.5::r(_). q :- r(f(a)), r('f'('a')).", 0.5),
+        ("0.5::q. evidence(q, 'true').", 1),
+        ("0.5::q :- 9 @< 10, -2 @< -1, 1.0 @< 1, 10 @< a, a @< 'z z', f(9) @< f(10).", 0.5),
+        ("0.5::q :- sort([10, 9, 100], [9, 10, 100]).", 0.5),
+        ("q :- sample_uniform1(k, [a,b,c,d], a). q :- sample_uniform1(k, [a,b,c,d], b).", 0.5),
+        ("q :- sample_uniform1(k, [a,b,a,d], a), sample_uniform1(k, [a,b,a,d], X), X \\= b.", 0.5),
+        ("0.5::a. 0.5::b. 0.5::q. s :- subquery(a, P), P > 0.25, (b; q). evidence(s).", 2 / 3),
+        (":- unknown(fail). 0.5::a. 0.5::b. q :- a; typo. evidence(b).", 0.5),
+        (":- use_module(library(assert)). :- start. start :- assertz(c(1)). 0.5::q :- c(1).", 0.5),
+    ],
+)
+def test_the_repaired_engine_gives_the_right_value(rules, value):
+    assert values(read_here(f"{rules} query(q).")) == pytest.approx({"q": value}, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("clause", "cause"),
+    [
+        (":- a, b.", "integrity constraint"),
+        (":- \\+ a.", "integrity constraint"),
+        (":- c(X), X > 0.", "integrity constraint"),
+        (":- findall(x, (a; b), [_,_]).", "integrity constraint"),
+        ("evidence(b, 1).", "has the value 1"),
+        ("evidence(b, yes).", "has the value yes"),
+        ("evidence(b, True).", "has the value _"),
+        ("0.7::a; 0.7::z.", "sums to 1.4"),
+        ("X/2::a; 0.7::z(X) :- c(X).", "sums to 1.2"),
+    ],
+)
+def test_what_problog_would_drop_is_refused(clause, cause):
+    with pytest.raises(pu.InputError, match=rf"^model\.pl, line 2: .*{cause}"):
+        read_here(f"0.5::a. 0.5::b. c(1). query(a).\n{clause}")
+
+
+def test_one_key_draws_from_lists_of_one_length():
+    with pytest.raises(pu.InputError, match="lists of different lengths"):
+        read_here("q :- sample_uniform1(k, [a,b], X), sample_uniform1(k, [a,b,c], X). query(q).")
+
+
+def test_reading_leaves_problog_as_it_was():
+    read_here("1e-18::a. query(a).")
+    assert float(problog.logic.Constant(1e-18)) == 0

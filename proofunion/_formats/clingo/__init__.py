@@ -3,12 +3,3 @@
 `syntax` and `program` read the clauses. `demand` rewrites them for clingo, which finds the instances that the queries
 and the evidence need. `grounding` turns those into proofs, and `lemmas` into a graph.
 """
-
-from typing import Any
-
-
-def read_clingo(text: str, name: str, reading: Any) -> Any:
-    from ..programs import read_program
-    from ..prolog import Source
-
-    return read_program([Source(name, text)], "clingo", reading)

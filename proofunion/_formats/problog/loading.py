@@ -111,5 +111,5 @@ class Loader:
 
 def _is_in_library(path: str) -> bool:
     """By where the file really lies: `library('../x')` and `library('/x')` lead out of it."""
-    folder = os.path.realpath(library_paths[0])
+    folder: str = os.path.realpath(library_paths[0])
     return os.path.commonpath([folder, os.path.realpath(path)]) == folder
