@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, overload
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import batches, checks, cores
+from ._base import batches, checks, cores, labels
 from ._base.errors import InputError, LimitExceeded
 from ._base.events import Event, Groups, Proofs
 from ._base.limits import Limits
@@ -22,8 +20,7 @@ from ._engine.task import GraphTask
 
 Floats = NDArray[np.float64]
 
-_PICKLE_VERSION = 2  # adds the queries; a circuit of one union is still written as 1
-_SORTED_AT_ONCE = 50_000
+_PICKLE_VERSION = 2  # 1 has no queries
 _GATES_AT_ONCE = 30_000_000  # times rows
 _CELLS_AT_ONCE = 500_000
 _LEAST_ROWS = 32  # two blocks of the evaluator
@@ -51,7 +48,7 @@ def circuit_of(
 ) -> Circuit:
     """The columns are settled first, so that compiling gets just the time that is left."""
     try:
-        columns = tuple(_sorted_in_time(events, limits))
+        columns = tuple(sorted_if_possible(limits.paced(events)))
         column = {event: index for index, event in enumerate(limits.paced(columns))}
         places = [column[event] for event in limits.paced(events)]
     except LimitExceeded as limit:
@@ -75,30 +72,17 @@ def paced_rows(rows: int, evaluator: kernel.Evaluator, events: int, limits: Limi
         yield slice(start, min(rows, start + step))
 
 
-def _sorted_in_time(events: Sequence[Any], limits: Limits) -> list[Any]:
-    """A sort cannot be interrupted, so a long one goes in runs. That needs a total order, which names have."""
-    if len(events) <= _SORTED_AT_ONCE or set(map(type, events)) not in ({str}, {int}):
-        return sorted_if_possible(limits.paced(events))
-    runs = deque[list[Any]]()
-    for start in range(0, len(events), _SORTED_AT_ONCE):
-        limits.check()
-        runs.append(sorted(events[start : start + _SORTED_AT_ONCE]))
-    while len(runs) > 1:
-        limits.check()
-        runs.append(sorted(runs.popleft() + runs.popleft()))
-    return runs[0]
-
-
 def _groups(task: kernel.Formula | GraphTask) -> list[list[int]]:
     return (task.formula if isinstance(task, GraphTask) else task).groups()
 
 
 class Circuit:
-    """Compiled proofs, made by `compile`. Immutable, picklable, and safe to share between threads.
+    """Compiled proofs, made by `compile`. It is immutable, picklable, and safe to share between threads.
 
-    Probabilities come as a mapping, as a vector in the order of `events`, or as a (batch, events) array. With `log`,
-    a method works on the natural logarithm of the value, which stays right where the value underflows. A large batch
-    is shared among `threads`, by default one for each core; their number never changes a result.
+    Example:
+        >>> circuit = pu.compile([{"a", "b"}, {"b", "c"}])
+        >>> circuit.events
+        ('a', 'b', 'c')
     """
 
     __slots__ = ("_checker", "_evaluator", "_events", "_groups", "_queries")
@@ -110,13 +94,13 @@ class Circuit:
         groups: list[list[int]],
         queries: tuple[Event, ...] | None = None,
     ) -> None:
-        self._queries = queries
-        self._evaluator, self._events, self._groups = evaluator, events, [group for group in groups if group]
+        self._evaluator, self._events, self._queries = evaluator, events, queries
+        self._groups = [group for group in groups if group]
         self._checker = batches.Checker(events, self._groups)
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """The column order for arrays: sorted if the events can be, otherwise in order of appearance."""
+        """The order of an array's columns: sorted if the events can be, otherwise in order of appearance."""
         return self._events
 
     @property
@@ -124,44 +108,71 @@ class Circuit:
         """The order of the last axis of the values; None for a circuit of one union."""
         return self._queries
 
-    @overload
-    def probability(self, p: Mapping[Any, Any], *, log: bool = False, threads: int | None = None) -> Any: ...
-    @overload
-    def probability(self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, threads: int | None = None) -> Any: ...
     def probability(self, p: Any, *, log: bool = False, threads: int | None = None) -> Any:
-        """A float, or one for each row of a batch. With `queries`: a dict by query for a mapping, else a last axis."""
+        """The value under these probabilities.
+
+        Args:
+            p: A mapping by event, or a vector in the order of `events`. A batch is a (rows, events) array, or a data
+                frame with a column for each event.
+            log: Work on the natural logarithm of the value, which stays right where the value underflows.
+            threads: The most that share a batch; by default one for each core. Their number changes no result.
+
+        Returns:
+            A float, or an array with one for each row. A circuit with `queries` gives a dict by query for a mapping,
+            and otherwise one more axis.
+
+        Raises:
+            InputError: A probability is missing or out of range, a group passes 1, or the evidence is impossible.
+
+        Example:
+            >>> pu.compile([{"a", "b"}, {"b", "c"}]).probability([[0.5, 0.5, 0.5], [1, 1, 0]])
+            array([0.375, 1.   ])
+        """
         return self._evaluate(p, log=log, with_gradient=False, threads=threads)[0]
 
-    @overload
-    def gradient(
-        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
-    ) -> dict[Event, float]: ...
-    @overload
-    def gradient(
-        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
-    ) -> Floats: ...
     def gradient(self, p: Any, *, log: bool = False, cotangent: Any = None, threads: int | None = None) -> Any:
-        """The derivative by each event's probability: a dict for a mapping, otherwise an array of the same shape.
+        """The derivative by each event's probability. A member of a group takes what it gains from "no member".
 
-        The array's columns are in the order of `events`, also for a data frame whose own are in another.
-        For a member of a group, it is the chance of "no member" that makes room. With `log` the derivatives are NaN
-        where the value is 0. `cotangent` has the shape of the values: the derivative is that of the sum of
-        `cotangent * probability`, in one backward pass. A circuit with several queries needs it.
+        Args:
+            p: As for `probability`.
+            log: Differentiate the logarithm. That gives NaN where the value is 0.
+            cotangent: Weights in the shape of the values, whose weighted sum is then differentiated. A circuit with
+                several queries needs them.
+            threads: As for `probability`.
+
+        Returns:
+            A dict for a mapping, a frame with the same labels for a data frame, and otherwise an array.
+
+        Raises:
+            InputError: As for `probability`, or `cotangent` is missing or does not fit.
+
+        Example:
+            >>> pu.compile([{"a", "b"}, {"b", "c"}]).gradient({"a": 0.5, "b": 0.5, "c": 0.5})
+            {'a': 0.25, 'b': 0.75, 'c': 0.25}
         """
         return self._evaluate(p, log=log, with_value=False, cotangent=cotangent, threads=threads)[1]
 
-    @overload
-    def value_and_gradient(
-        self, p: Mapping[Any, Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
-    ) -> tuple[Any, dict[Event, float]]: ...
-    @overload
-    def value_and_gradient(
-        self, p: Sequence[Any] | NDArray[Any], *, log: bool = False, cotangent: Any = None, threads: int | None = None
-    ) -> tuple[Any, Floats]: ...
     def value_and_gradient(
         self, p: Any, *, log: bool = False, cotangent: Any = None, threads: int | None = None
     ) -> tuple[Any, Any]:
-        """`probability` and `gradient`, from one forward and one backward pass."""
+        """The results of `probability` and `gradient`, for the price of the latter.
+
+        Args:
+            p: As for `probability`.
+            log: Give the logarithm, and its gradient.
+            cotangent: As for `gradient`.
+            threads: As for `probability`.
+
+        Returns:
+            The values and the gradient.
+
+        Raises:
+            InputError: As for `gradient`.
+
+        Example:
+            >>> pu.compile([{"a", "b"}]).value_and_gradient([0.5, 0.25])
+            (0.125, array([0.25, 0.5 ]))
+        """
         return self._evaluate(p, log=log, cotangent=cotangent, threads=threads)
 
     def _evaluate(
@@ -175,39 +186,34 @@ class Circuit:
         cotangent: Any = None,
         threads: int | None = None,
         dtype: Any = np.float64,
+        softmax_rounding: float = 0,
     ) -> tuple[Any, Any]:
-        """With `precise`, 31 digits are carried, for derivatives that are far smaller than the value."""
-        by_name = batches.is_by_name(p)
+        """`precise` carries 31 digits, for tiny derivatives. `softmax_rounding` is as for `Evaluator.run`."""
         array = batches.as_array(p, self._events)
         rows, is_batch = self._checker.rows(array), array.ndim == 2
         shape = len(rows), len(self._queries or (None,))
         values = np.empty(shape, dtype) if with_value else None
         gradients = np.empty(rows.shape, dtype) if with_gradient else None
-        weights = self._weights(cotangent, p, shape, is_batch) if with_gradient else None
+        weights = self._weights(cotangent, p, array.shape[:-1]) if with_gradient else None
+        weights = None if weights is None else weights.reshape(shape)
         threads = cores.checked_threads(threads) if threads is not None else cores.default_threads() if is_batch else 1
-        if (row := self._evaluator.run(rows, values, gradients, bool(log), precise, weights, threads)) is not None:
+        row = self._evaluator.run(rows, values, gradients, bool(log), precise, weights, threads, softmax_rounding)
+        if row is not None:
             raise InputError(f"{batches.place(array, row)}the evidence is impossible: it has probability 0")
-        if is_batch:
-            return values[:, 0] if values is not None and self._queries is None else values, gradients
-        return _labelled(values, self._queries, by_name), _labelled(gradients, self._events, by_name)
+        if not is_batch:
+            by_name = labels.is_mapping(p)
+            return _only_row(values, self._queries, by_name), _only_row(gradients, self._events, by_name)
+        if gradients is not None and checks.is_frame(p):
+            gradients = labels.like_frame(gradients, p, self._events)
+        return values[:, 0] if values is not None and self._queries is None else values, gradients
 
-    def _weights(self, cotangent: Any, p: Any, shape: tuple[int, ...], is_batch: bool) -> NDArray[Any] | None:
-        if cotangent is None:
-            if shape[1] > 1:
-                raise InputError(
-                    f"the circuit has {shape[1]:,} queries, so a gradient needs `cotangent`: a weight for each query"
-                )
-            return None
-        cotangent = batches.cotangent_by_position(cotangent, self._queries, p)
-        wanted = shape[not is_batch : 1 if self._queries is None else 2]
-        try:
-            weights = np.asarray(cotangent)
-            if weights.dtype.kind not in "fiub":  # NumPy itself would take None, text and complex numbers
-                weights = np.array([math.fsum([x]) for x in weights.ravel().tolist()]).reshape(weights.shape)
-            weights = weights if weights.shape == wanted else np.broadcast_to(weights, wanted)
-        except (TypeError, ValueError):
-            raise InputError(f"cotangent must be numbers in the shape of the values, {wanted}") from None
-        return batches.for_kernel(weights.reshape(shape))
+    def _weights(self, cotangent: Any, p: Any, leading: tuple[int, ...]) -> NDArray[Any] | None:
+        if cotangent is not None:
+            shape = leading if self._queries is None else (*leading, len(self._queries))
+            return batches.as_weights(labels.by_query(cotangent, self._queries, p), shape)
+        if (count := len(self._queries or ())) > 1:
+            raise InputError(f"the circuit has {count:,} queries, so a gradient needs `cotangent`: a weight for each")
+        return None
 
     def __repr__(self) -> str:
         count = len(self._queries or ())
@@ -215,23 +221,23 @@ class Circuit:
         return f"<Circuit: {self._evaluator.gate_count:,} gates over {len(self._events):,} events{queries}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        state = self._evaluator.store(), self._events, self._groups
-        return (1, *state) if self._queries is None else (_PICKLE_VERSION, *state, self._queries)
+        return _PICKLE_VERSION, self._evaluator.store(), self._events, self._groups, self._queries
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         if (state[0], len(state)) not in ((1, 4), (_PICKLE_VERSION, 5)):
             raise InputError(f"this Circuit was pickled in format {state[0]}, by a later proofunion")
+        _, gates, events, groups, *queries = state
         try:
-            evaluator = kernel.Evaluator.load(state[1], state[3])
+            evaluator = kernel.Evaluator.load(gates, groups)
         except ValueError as error:
             raise InputError(str(error)) from None
-        Circuit.__init__(self, evaluator, *state[2:])
+        Circuit.__init__(self, evaluator, events, groups, *queries)
 
 
-def _labelled(rows: Floats | None, labels: tuple[Event, ...] | None, by_name: bool) -> Any:
-    """The only row, in the form that its probabilities had."""
+def _only_row(rows: Floats | None, names: tuple[Event, ...] | None, by_name: bool) -> Any:
+    """In the form that its probabilities had."""
     if rows is None:
         return None
-    if labels is None:
+    if names is None:
         return rows.item()
-    return dict(zip(labels, rows[0].tolist(), strict=True)) if by_name else rows[0]
+    return dict(zip(names, rows[0].tolist(), strict=True)) if by_name else rows[0]

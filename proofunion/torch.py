@@ -31,7 +31,19 @@ class ProofLayer(torch.nn.Module):
 
     It maps (..., events) to (..., queries), or to (...) for a circuit of one union, in the order of `circuit.events`
     and `circuit.queries`. The result has the input's type and device; the work is done in doubles on the CPU, on up to
-    `torch.get_num_threads()` threads. With `log` it gives natural logarithms, which do not underflow.
+    `torch.get_num_threads()` threads. A group that sums to 1 within the rounding of its type is taken for a softmax.
+
+    Args:
+        circuit: As `compile` makes it.
+        log: Give natural logarithms, which do not underflow.
+
+    Raises:
+        InputError: If `circuit` is none. A call raises it as `Circuit.probability` does.
+
+    Example:
+        >>> layer = ProofLayer(pu.compile([[pu.Not("a")]], exclusive=[["a", "b"]]), log=True)
+        >>> layer(torch.tensor([30.0, 0.0]).softmax(-1))
+        tensor(-30.)
     """
 
     def __init__(self, circuit: Circuit, log: bool = False) -> None:
@@ -43,6 +55,7 @@ class ProofLayer(torch.nn.Module):
 
     @property
     def circuit(self) -> Circuit:
+        """Its `events` and `queries` name the last axis of the input and of the output."""
         return self._circuit
 
     def _hold(self, circuit: Circuit) -> None:
@@ -51,6 +64,7 @@ class ProofLayer(torch.nn.Module):
         self._query_axis = () if circuit.queries is None else (len(circuit.queries),)
 
     def forward(self, p: torch.Tensor) -> torch.Tensor:
+        """The values for `p`, a tensor of floats whose last axis has the events."""
         if not isinstance(p, torch.Tensor) or p.dtype not in (*_HALVES, torch.float32, torch.float64):
             kind = p.dtype if isinstance(p, torch.Tensor) else type(p).__name__
             raise InputError(f"the probabilities must be a tensor of float16, bfloat16, float32 or float64, not {kind}")
@@ -96,15 +110,33 @@ def _evaluate(p: torch.Tensor, ticket: torch.Tensor, **options: Any) -> tuple[An
     if (circuit := _circuits.get(int(ticket))) is None:
         raise InputError("this traced graph has outlived its ProofLayer; keep or save the module itself")
     rows = _as_rows(p, p.ndim - 1)
-    options |= {"threads": torch.get_num_threads(), "dtype": rows.dtype}
+    rounding = torch.finfo(p.dtype).eps * (1 if p.dtype in _HALVES else 4)  # halves are summed in single precision
+    options |= {"threads": torch.get_num_threads(), "dtype": rows.dtype, "softmax_rounding": rounding}
     try:
         return circuit._evaluate(rows, **options)
-    except InputError:  # perhaps for a softmax that was rounded to half precision; a later cast keeps its values
-        fitting = [half for half in _HALVES if torch.equal(p.to(half).to(p.dtype), p)]
-        if not fitting:
+    except InputError:
+        if not (excess := _excess_of_half_precision(p)):
             raise
-    rounding = 4 * torch.finfo(p.dtype).eps if p.dtype in _HALVES else 2 * torch.finfo(fitting[-1]).eps
-    return circuit._evaluate(circuit._checker.with_groups_shrunk(rows, rounding), **options)
+    return circuit._evaluate(_scaled_down(rows, circuit._groups, excess), **options)
+
+
+def _excess_of_half_precision(p: torch.Tensor) -> float:
+    """How far past 1 a softmax in half precision may sum; 0 if `p` is none. Autocast may have made it `float32`."""
+    if p.dtype in _HALVES:
+        return float(4 * torch.finfo(p.dtype).eps)
+    halves = _HALVES if p.dtype == torch.float32 else ()
+    return max((torch.finfo(half).eps for half in halves if torch.equal(p.to(half).float(), p)), default=0.0)
+
+
+def _scaled_down(rows: Any, groups: list[list[int]], excess: float) -> Any:
+    """A copy, in which each group that passes 1 by at most `excess` sums to 1."""
+    scaled = rows.copy()
+    for group in groups:
+        members = rows[..., group]
+        totals = members.sum(axis=-1, keepdims=True, dtype=np.float64)
+        is_rounded = (totals > 1) & (totals <= 1 + excess) & (members <= 1).all(axis=-1, keepdims=True)
+        scaled[..., group] = members / np.where(is_rounded, totals, 1)
+    return scaled
 
 
 def _like(p: torch.Tensor, result: Any, shape: tuple[int, ...]) -> torch.Tensor:

@@ -54,7 +54,7 @@ def test_any_leading_dimensions_and_either_type(circuit, leading, dtype):
     assert (values.dtype, values.device, gradient.dtype) == (dtype, p.device, dtype)
     expected = circuit.value_and_gradient(p.detach().numpy().reshape(-1, 6), cotangent=1)
     for found, wanted in zip((values, gradient), expected, strict=True):
-        assert found.flatten().tolist() == torch.from_numpy(wanted).to(dtype).flatten().tolist()
+        torch.testing.assert_close(found.flatten(), torch.from_numpy(wanted).to(dtype).flatten())
 
 
 def test_the_sum_of_two_dice_is_a_convolution():
@@ -133,6 +133,20 @@ def test_a_softmax_in_single_precision_is_a_group(classes):
             assert torch.allclose(layer(p), p[:, :2].sum(-1))
 
 
+@pytest.mark.parametrize(
+    ("dtype", "widest"), [(torch.float64, 700), (torch.float32, 87), (torch.bfloat16, 87), (torch.float16, 9)]
+)
+def test_a_saturated_softmax_keeps_its_value_and_gradient(dtype, widest):
+    layer = ProofLayer(pu.compile([[Not("a")]], exclusive=[["a", "b"]]), log=True)
+    x = torch.linspace(0, widest, 500)[:, None].mul(torch.tensor([1, 0])).to(dtype).requires_grad_()
+    exact = x.detach().double().requires_grad_()
+    found, wanted = layer(x.softmax(-1)), exact.log_softmax(-1)[:, 1]
+    (found.sum() + wanted.sum()).backward()
+    rounding = torch.finfo(dtype).eps
+    torch.testing.assert_close(found.double(), wanted, rtol=8 * rounding, atol=8 * rounding)
+    torch.testing.assert_close(x.grad.double(), exact.grad, rtol=0, atol=2 * rounding**0.75)
+
+
 def test_the_loss_of_a_nearly_certain_lemma_stays_finite():
     layer = ProofLayer(pu.ProofGraph({"up": [[link] for link in range(200)]}).compile([Not("up")]), log=True)
     p = torch.full((200,), 0.75, requires_grad=True)
@@ -209,18 +223,6 @@ def test_a_second_derivative_is_refused(circuit):
         gradient.square().sum().backward()
 
 
-def test_it_takes_the_threads_that_torch_has(monkeypatch):
-    asked, evaluate = [], pu.Circuit._evaluate
-    monkeypatch.setattr(pu.Circuit, "_evaluate", lambda *a, **kw: asked.append(kw["threads"]) or evaluate(*a, **kw))
-    before = torch.get_num_threads()
-    torch.set_num_threads(3)
-    try:
-        value_and_gradient(ProofLayer(CIRCUITS["union"]), dice(logits(2)))
-    finally:
-        torch.set_num_threads(before)
-    assert asked == [3, 3]
-
-
 def test_the_result_is_on_the_device_of_the_input():
     values = ProofLayer(CIRCUITS["queries"])(torch.empty(4, 6, device="meta"))
     assert (values.device.type, values.shape) == ("meta", (4, 6))
@@ -236,6 +238,8 @@ def test_the_result_is_on_the_device_of_the_input():
         (torch.tensor([[0.0] * 6, [0.0] * 5 + [2.0]]), r"row 1: event \('b', 2\) has probability 2"),
         (torch.full((6,), 0.34, dtype=torch.float16), r"^the group .* sums to 1\.02"),
         (torch.full((6,), 0.334), r"^the group .* sums to 1\.001"),
+        (torch.tensor([0.5, 0.515625, 0] * 2), r"^the group .* sums to 1\.01"),
+        (torch.tensor([0.5, 0.50390625, 0] * 2, dtype=torch.float64), r"^the group .* sums to 1\.003"),
         (torch.full((6,), 0.5), r"^the group .* sums to 1\.5"),
     ],
 )

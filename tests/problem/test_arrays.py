@@ -84,10 +84,26 @@ def test_a_circuit_reads_frames_by_their_labels(make):
     circuit = pu.compile([["pump", Not("valve")]])
     frame = make({"valve": [0.25], "note": ["x"], "pump": [0.5]})
     assert circuit.probability(frame).tolist() == [0.375]
-    assert dict(zip(circuit.events, circuit.gradient(frame)[0], strict=True)) == {"pump": 0.75, "valve": -0.5}
     assert pu.compile([[1, Not(2)]]).probability(make({"2": [0.25], "1": [0.5]})).tolist() == [0.375]
     with pytest.raises(pu.InputError, match="no column for event 'valve'; is it 'vlave'"):
         circuit.probability(make({"vlave": [0.25], "pump": [0.5]}))
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table, pa.RecordBatch.from_pydict])
+@pytest.mark.parametrize("names", [("valve", "note", "pump"), ("2", "note", "1")])
+def test_the_gradient_of_a_frame_has_its_labels(make, names):
+    pump, valve = (int(name) if name.isdigit() else name for name in names[::-2])
+    frame = make(dict(zip(names, [[0.25, 0.5], ["x", "y"], [0.5, 1.0]], strict=True)))
+    gradient = pu.compile([[pump, Not(valve)]]).gradient(frame)
+    assert type(gradient) is type(frame)
+    assert np.asarray(gradient).tolist() == [[-0.5, 0, 0.75], [-1, 0, 0.5]]
+    assert np.asarray(gradient[names[0]]).tolist() == [-0.5, -1]
+
+
+def test_a_step_along_the_gradient_of_a_frame():
+    frame = pd.DataFrame({"b": [0.5], "a": [0.25]}, index=["first"])
+    stepped = frame - 0.25 * pu.compile([["b"], ["a", "b"]]).gradient(frame)
+    assert stepped.to_dict("index") == {"first": {"b": 0.25, "a": 0.25}}
 
 
 def test_a_batch_of_labelled_rows_and_a_frame_without_labels():
