@@ -16,7 +16,7 @@ for group in (
     *project["optional-dependencies"].values(),
 ):
     for requirement in group:
-        if minimum := re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement):
+        if minimum := re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)(?:,<[\w.]+)?", requirement):
             print(f"{minimum[1]}=={minimum[2]}")
         elif ">" in requirement:
             raise SystemExit(f"pyproject.toml: cannot tell the minimum of {requirement!r}")

@@ -110,13 +110,13 @@ def test_an_estimate_that_was_asked_for_exits_0(run, hard):
 @pytest.mark.parametrize("command", ["solve", "compare"])
 @pytest.mark.parametrize(("error", "status"), [(pu.LimitExceeded("no room"), 3), (pu.ProofUnionError("no room"), 1)])
 def test_one_failing_query_keeps_the_others(run, tmp_path, monkeypatch, command, error, status):
-    def solve(problem, **options):
+    def solve(problem, options):
         if "b" in problem.events:
             raise error
-        return real(problem, **options)
+        return real(problem, options)
 
-    real = pu.Problem.solve
-    monkeypatch.setattr(pu.Problem, "solve", solve)
+    real = pu.Problem._solve
+    monkeypatch.setattr(pu.Problem, "_solve", solve)
     path = tmp_path / "queries.json"
     queries = {"first": [["a"]], "second": [["b"]], "third": [["c"]]}
     path.write_text(json.dumps({"version": 1, "events": {"a": 0.25, "b": 0.5, "c": 0.75}, "queries": queries}))
@@ -128,8 +128,8 @@ def test_one_failing_query_keeps_the_others(run, tmp_path, monkeypatch, command,
 
 @pytest.mark.parametrize("command", ["solve", "compare"])
 def test_caveats_show_in_both_outputs(run, chain, monkeypatch, command):
-    real = pu.Problem.solve
-    monkeypatch.setattr(pu.Problem, "solve", lambda self: replace(real(self), exact=False, notes=("[b]unchecked",)))
+    real = pu.Problem._solve
+    monkeypatch.setattr(pu.Problem, "_solve", lambda *call: replace(real(*call), exact=False, notes=("[b]unchecked",)))
     (answer,) = strict(run(command, chain, "--json")[1])
     assert (answer["exact"], answer["notes"]) == (False, ["[b]unchecked"])
     out = run(command, chain)[1]
