@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from .._base.display import format_bounds
+from .._base.display import DIGITS, format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.options import DEFAULT_DELTA, checked_options
 from .._base.result import Result, Steps, format_value
@@ -24,6 +24,13 @@ class Answer(NamedTuple):
     query: str
     result: Result
     error: ProofUnionError | None = None
+    initiating_frequency: float | None = None
+
+    def frequencies(self) -> dict[str, float]:
+        """Of a sequence whose initiating event has one, and empty for any other query."""
+        if (initiating := self.initiating_frequency) is None:
+            return {}
+        return {"initiating_frequency": initiating, "frequency": initiating * self.result.value}
 
     def as_json(self) -> dict[str, Any]:
         fields = ("value", "log_value", "lower", "upper", "interval", "exact", "method", "notes")
@@ -31,6 +38,7 @@ class Answer(NamedTuple):
             "query": self.query,
             **{field: getattr(self.result, field) for field in fields},
             "error": None if self.error is None else str(self.error),
+            **self.frequencies(),
         }
 
 
@@ -48,14 +56,14 @@ def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> l
                 raise  # a wrong option or impossible evidence is wrong for every query
             except ProofUnionError as error:
                 outcomes |= dict.fromkeys(job, error)
-    return [_answer(query, outcomes[query]) for query in problems]
+    return [_answer(query, outcomes[query], problem.initiating_frequency) for query, problem in problems.items()]
 
 
-def _answer(query: str, outcome: Result | Exception) -> Answer:
+def _answer(query: str, outcome: Result | Exception, frequency: float | None) -> Answer:
     if isinstance(outcome, Result):
-        return Answer(query, outcome)
+        return Answer(query, outcome, None, frequency)
     assert isinstance(outcome, ProofUnionError)
-    return Answer(query, getattr(outcome, "result", None) or _NO_RESULT, outcome)
+    return Answer(query, getattr(outcome, "result", None) or _NO_RESULT, outcome, frequency)
 
 
 def report_errors(answers: Iterable[Answer]) -> Exit:
@@ -70,17 +78,26 @@ def report_errors(answers: Iterable[Answer]) -> Exit:
 
 def print_answers(answers: list[Answer], delta: float | None = None) -> None:
     """A table of the answers, and below it their caveats."""
-    with_bounds = not all(answer.result.exact for answer in answers)
-    rows = []
-    for query, result, _ in answers:
-        row = [query, format_value(result), "exact" if result.exact else "NOT EXACT", result.method]
-        bounds = "" if result.exact else format_bounds(result.lower, result.upper)
-        rows.append([*row, bounds] if with_bounds else row)
-    headers = ["query", "probability", "accuracy", "method"]
-    print_table([*headers, "certain bounds"] if with_bounds else headers, rows, text_columns=(0, 2, 3))
-    for query, result, _ in answers:
+    results = [answer.result for answer in answers]
+    columns = {"query": [answer.query for answer in answers], "probability": list(map(format_value, results))}
+    if any(answer.frequencies() for answer in answers):
+        columns["initiating frequency"] = [_frequency(answer, "initiating_frequency", True) for answer in answers]
+        columns["frequency"] = [_frequency(answer, "frequency", answer.result.exact) for answer in answers]
+    words = (0, len(columns), len(columns) + 1)
+    columns["accuracy"] = ["exact" if result.exact else "NOT EXACT" for result in results]
+    columns["method"] = [result.method for result in results]
+    if not all(result.exact for result in results):
+        columns["certain bounds"] = ["" if x.exact else format_bounds(x.lower, x.upper) for x in results]
+    print_table(list(columns), zip(*columns.values(), strict=True), text_columns=words)
+    for query, result, *_ in answers:
         if not result.exact and tuple(result.interval) != (result.lower, result.upper):
             risk = DEFAULT_DELTA if delta is None else delta
             say(f"{query}: sampled; in {format_bounds(*result.interval)}, except with probability {risk:g}")
         for note in result.notes:
             say(f"{query}: note: {note}", style="yellow")
+
+
+def _frequency(answer: Answer, key: str, is_exact: bool) -> str:
+    if math.isnan(value := answer.frequencies().get(key, math.nan)):
+        return ""
+    return f"{value:.{DIGITS}g}" if is_exact else f"~{value:.6g}"

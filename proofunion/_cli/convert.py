@@ -59,6 +59,8 @@ def run(args: argparse.Namespace) -> int:
     for output in filter(None, (args.output, args.vtree)):
         _check_is_no_input(output, inputs)
     _check_caveats(problems, args.drop_caveats)
+    if any(problem.initiating_frequency is not None for problem in problems.values()):
+        warn("no frequency is written; each query is a sequence given its initiating event")
 
     if target == "sdd":
         from .._formats.sdd import vtree_beside, write_sdd

@@ -54,7 +54,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json([answer.as_json() | (_steps_as_json(answer) if args.steps else {}) for answer in answers])
     elif args.csv:
-        print_csv([_CSV_HEADER, *map(_as_row, answers)])
+        further = max((list(answer.frequencies()) for answer in answers), default=[])
+        rows = ([*_as_row(answer), *map(answer.frequencies().get, further)] for answer in answers)
+        print_csv([[*_CSV_HEADER, *further], *rows])
     else:
         print_answers(answers, args.delta)
         if args.steps:

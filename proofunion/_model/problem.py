@@ -35,6 +35,7 @@ class Caveats(NamedTuple):
     most_proofs: int = MOST_PROOFS  # that are listed
     lists_all_evidence: bool = True  # otherwise only the observations on which the query depends
     knows_other_events: bool = True  # the probabilities of those in its graph on which it does not depend
+    initiating_frequency: float | None = None
 
     def negated(self) -> Caveats:
         was_negated = all(note.startswith(_BEFORE_NEGATING) for note in self.notes)
@@ -166,6 +167,14 @@ class Problem(Fields):
     def given(self) -> Rows | None:
         """The proofs of the evidence, likewise; None if there is no evidence."""
         return self._given(Limits(Options()))
+
+    @property
+    def initiating_frequency(self) -> float | None:
+        """For a sequence of an event tree, how often its initiating event occurs, if the model says; otherwise None.
+
+        The problem's probability is given that event, so their product is the frequency of the sequence.
+        """
+        return self._caveats.initiating_frequency
 
     @property
     def _graph(self) -> NamedGraph:
