@@ -67,14 +67,14 @@ class Loader:
         return self._one_spelling(path) if isinstance(path, str) and os.path.exists(path) else path
 
     def _consult(self, original: Callable[..., Any], path: str, **options: Any) -> Any:
-        text = read_text(path, encoding=None if _is_in_library(path) else self._encoding)
+        text = read_text(path, encoding=None if is_in_library(path) else self._encoding)
         program = PrologString(text, source_root=os.path.dirname(path), source_files=[path], **options)
         with self._explained(path, path):
             iter(program)  # which parses it
         return program
 
     def _load_python(self, original: Callable[..., Any], database: Any, path: str) -> Any:
-        if not self._run_python and not _is_in_library(path):
+        if not self._run_python and not is_in_library(path):
             self._refusal = InputError(
                 f"{name_of(self._sources)} loads the Python module {quote(os.path.basename(path))}, which can do "
                 f"anything; if you trust it, pass {option('run_python', True)}"
@@ -109,7 +109,7 @@ class Loader:
             raise InputError(f"{whole}: ProbLog fails on this program ({type(error).__name__}: {error})") from None
 
 
-def _is_in_library(path: str) -> bool:
+def is_in_library(path: str) -> bool:
     """By where the file really lies: `library('../x')` and `library('/x')` lead out of it."""
     folder: str = os.path.realpath(library_paths[0])
     return os.path.commonpath([folder, os.path.realpath(path)]) == folder
