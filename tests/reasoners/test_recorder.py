@@ -24,8 +24,8 @@ def recorded(text):
     return control, recorder
 
 
-def values(text, chances):
-    graph, p = recorded(text)[1].graph(chances)
+def values(text, chances, **options):
+    graph, p = recorded(text)[1].graph(chances, **options)
     return {str(name): result.value for name, result in graph.solve(p).items() if not name.name.startswith("#")}
 
 
@@ -76,7 +76,7 @@ def test_values_agree_with_the_answer_sets(text):
     weights = [math.prod(p if atom(name) in world else 1 - p for name, p in CHANCES.items()) for world in worlds]
 
     def solve():
-        graph, p = recorder.graph(CHANCES)
+        graph, p = recorder.graph(CHANCES, exclusive=[[name] for name in CHANCES])
         return {name: result.value for name, result in graph.solve(p, atoms).items()}
 
     if not worlds:
@@ -109,8 +109,80 @@ def test_unit_weights_are_a_vote():
     assert [proofs.count for proofs in graph.lemmas.values() if isinstance(proofs, pu.AtLeast)] == [2]
 
 
-def test_bounds_on_a_choice_and_classical_negation_are_evidence():
-    assert values("1 {a; b} 1. c :- a.", {"a": 0.5, "b": 0.2}) == {"c": pytest.approx(0.8)}
+ABC = {"a": 0.1, "b": 0.2, "c": 0.7}
+
+
+@pytest.mark.parametrize(
+    ("text", "chances", "value"),
+    [
+        ("1 {a; b; c} 1. q :- a.", ABC, 0.1),
+        ("{a; b; c} = 1. q :- not a, not b.", ABC, 0.7),
+        ("#count{1 : a; 2 : b; 3 : c} = 1. q :- a. q :- b.", ABC, 0.3),
+        ("{a; b} 1. q :- not a, not b.", {"a": 0.1, "b": 0.2}, 0.7),
+        ("{a; b} < 2. q :- a, b.", {"a": 0.1, "b": 0.2}, 0),
+        ("{r}. 1 {a; b; c} 1 :- r. q :- r.", ABC | {"r": 0.3}, 0.3),
+        ("{r}. 1 {a; b; c} 1 :- not r. q :- c.", ABC | {"r": 0.3}, 0.49),
+        ("{r; s}. 1 {a; b; c} 1 :- r. 1 {a; b; c} 1 :- s. q :- c.", ABC | {"r": 0.5, "s": 0.5}, 0.525),
+        ("1 {a; b; c} 1. :- c. q :- a.", ABC, 1 / 3),
+        ("{r}. 1 {a} 1 :- r. q :- a.", {"a": 1, "r": 0.3}, 0.3),
+        (
+            "1 {f(T,1..2)} 1 :- T = 1..2. q :- f(1,2), f(2,2).",
+            {f"f({t},{f})": f / 3 for t in (1, 2) for f in (1, 2)},
+            4 / 9,
+        ),
+    ],
+)
+def test_a_choice_of_at_most_one_is_a_group(text, chances, value):
+    assert values(text, chances)["q"] == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "chances", "cause"),
+    [
+        ("1 {a; b} 1.", {"a": 0.5, "b": 0.2}, r"\{a; b\} sum to 0\.7, but it takes exactly one"),
+        ("{a; b} 1.", {"a": 0.5, "b": 0.7}, r"sum to 1\.2, but it takes at most one"),
+        ("{r}. 1 {a} 1 :- r.", {"a": 0.5, "r": 0.3}, r"sum to 0\.5"),
+        ("{a; b; c}. :- not 1 {a; b; c} 1.", ABC, "a group or evidence"),
+        ("{a; b; c}. :- #count{1 : a; 2 : b; 3 : c} > 1.", ABC, "a group or evidence"),
+        ("{r}. 1 {a : r; b; c} 1.", ABC | {"r": 0.5}, "a group or evidence"),
+        ("{r}. 1 {a; b; c} 1. a :- r.", ABC | {"r": 0.5}, "a group or evidence"),
+        ("{a; b} 1. {b; c} 1.", ABC, "a group or evidence"),
+        ("{r}. 1 {a; b; c} :- r.", ABC | {"r": 0.5}, "evidence against its body"),
+        ("1 {a; b; c} 1.", {"a": 0.5}, "has no probability"),
+    ],
+)
+def test_bounds_that_make_no_plain_group_are_refused(text, chances, cause):
+    with pytest.raises(pu.InputError, match=cause):
+        values(text, chances)
+
+
+@pytest.mark.parametrize(
+    ("text", "exclusive", "value"),
+    [
+        ("{a; b; c}.", [["a", atom("b")]], 0.3),
+        ("{a; b; c}. :- not 1 {a; b; c} 1.", ["abc"], 0.3),
+        ("1 {a; b; c} 1.", ["abc"], 0.3),
+        ("{c}. {a; b} :- c.", ["ab"], 0.21),
+        ("1 {a; b} 1. {c}.", ["a", "b"], 1),
+        ("{a; b} 1. {b; c} 1.", ["ab", "c"], 0.16 / 0.86),
+    ],
+)
+def test_exclusive_says_which_atoms_are_a_group(text, exclusive, value):
+    assert values(f"{text} q :- a. q :- b.", ABC, exclusive=map(list, exclusive))["q"] == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("exclusive", "cause"),
+    [([["a", "q"]], "q, which is no choice"), ([["a", "z"]], "z, which is no choice"), (["a", "b"], "list of groups")],
+)
+def test_bad_groups(exclusive, cause):
+    with pytest.raises(pu.InputError, match=cause):
+        values("{a; b; c}. q :- a.", ABC, exclusive=exclusive)
+
+
+def test_other_bounds_and_classical_negation_are_evidence():
+    assert values("1 {a; b}. c :- a.", {"a": 0.5, "b": 0.2}) == {"c": pytest.approx(0.5 / 0.6)}
+    assert values("{a; b}. :- a, b. c :- a.", {"a": 0.5, "b": 0.4}) == {"c": pytest.approx(0.375)}
     assert values("{a; -a}. c :- a.", {"a": 0.5, "-a": 0.5}) == {"c": pytest.approx(1 / 3)}
 
 
@@ -124,7 +196,7 @@ def test_externals_and_later_steps():
     graph, p = recorder.graph({"a": 0.3, "c": 0.5})
     assert graph.solve(p)[atom("e")].value == pytest.approx(0.15)
     control.release_external(atom("a"))
-    graph, p = recorder.graph({"a": 0.3})
+    graph, p = recorder.graph({})
     assert graph.solve(p)[atom("e")].value == 0
 
 
@@ -171,10 +243,26 @@ def test_bad_chances(chances, cause):
         values("{a}.", chances)
 
 
-def test_a_chance_that_changes_nothing_gets_a_warning():
-    with pytest.warns(UserWarning, match="a is no choice") as caught:
-        assert values("a.", {"a": 0.5}) == {"a": 1}
-    assert caught[0].filename == __file__
+@pytest.mark.parametrize(
+    ("text", "chances", "cause"),
+    [
+        ("a.", {"a": 0.5}, "a is no choice"),
+        ("{b}. a :- b.", {"a": 0.5, "b": 0.5}, "a is no choice"),
+        ("{b}. q :- a. q :- b.", {"a": 0.5, "b": 0.5}, "a is no choice"),
+        ("{a(1)}. q :- a(2).", {"a(1)": 0.5, "a(2)": 0.5}, r"a\(2\) is no choice"),
+        ("#external rain. {b}. q :- rain.", {"rian": 0.5, "b": 0.5}, "rian, which the program lacks.*external rain"),
+    ],
+)
+def test_a_chance_that_would_be_dropped_is_refused(text, chances, cause):
+    with pytest.raises(pu.InputError, match=cause):
+        values(text, chances)
+
+
+def test_an_external_that_is_true_and_has_rules_is_refused():
+    control, recorder = recorded("#external x. {a}. x :- a, not a. y :- x.")
+    control.assign_external(atom("x"), True)
+    with pytest.raises(pu.InputError, match="x is an external"):
+        recorder.graph({"a": 0.5})
 
 
 def test_a_recorder_that_comes_too_late_is_refused():
