@@ -85,10 +85,9 @@ def print_table(
     text_columns: Iterable[int] = (0,),
 ) -> None:
     """Print a table. `text_columns` fold in a narrow terminal; the others hold numbers, which stay whole."""
-    from rich.cells import cell_len  # its own tables are too slow for thousands of queries
-
+    # Those of rich take seconds for thousands of queries, and longer to import than a small solve.
     cells = [[printable(cell) for cell in row] for row in [headers, *rows]]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     texts = set(text_columns)
     excess = sum(widths) + len(_GAP) * (len(widths) - 1) - console().width if sys.stdout.isatty() else 0
     for index in sorted(texts, key=widths.__getitem__, reverse=True):
@@ -96,7 +95,7 @@ def print_table(
         widths[index], excess = widths[index] - cut, excess - cut
 
     def padded(index: int, cell: str) -> str:
-        blanks = " " * (widths[index] - cell_len(cell))
+        blanks = " " * (widths[index] - _width(cell))
         return cell + blanks if index in texts else blanks + cell
 
     def lines(row: list[str]) -> Iterator[str]:
@@ -108,6 +107,14 @@ def print_table(
     for line in lines(cells[0]):
         say(line, style="bold")
     print("─" * (sum(widths) + len(_GAP) * (len(widths) - 1)), *chain.from_iterable(map(lines, cells[1:])), sep="\n")
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def print_csv(rows: Iterable[Sequence[object]]) -> None:

@@ -33,22 +33,33 @@ def read(
     time_limit: float | None = None,
     run_python: bool = False,
 ) -> dict[str, Problem]:
-    """Read a file's queries, by name. The file may be compressed with gzip or xz; "-" is standard input.
+    """Read the queries of a file, in any of the formats.
 
-    `path` may also be an open file, a data frame or the result of a database query. A list of files is one program.
+    Args:
+        path: A path, "-" for standard input, an open file, a data frame or the result of a database query. A file may
+            be compressed with gzip or xz. A list of files is one program.
+        format: By default it is recognised; a ProbLog program, which can run code, by the suffix .pl alone.
+        probabilities: For a table of proofs that has none, a table of events or a mapping from their names. For an
+            Open-PSA model, also a further file of it. A list gives several.
+        columns: The heading for each role, as in {"event": "Name"}. The roles are proof, event, probability, rate,
+            mttf, query and group. A list gives several headings, and None says that no column has the role.
+        encoding: That of a text file; by default UTF-8.
+        mission_time: Turns failure rates into probabilities.
+        queries: The only ones to read, in order. They may be any gates of a fault tree, or goals of a program.
+        time_limit: The seconds that grounding a program may take; by default 30.
+        run_python: Lets a ProbLog program load Python modules of its own.
 
-    `format` is recognised if not given; a ProbLog program, which can run code, by the suffix .pl alone.
-    `probabilities` serves a table of proofs that has none: a second table, or a mapping from event names.
-    For an Open-PSA model, it may also be a further file of that model. A list gives several of these.
-    `columns` says which column of either table has a role, as in {"event": "Name", "probability": "Calc. Prob"}. The
-    roles are proof, event, probability, rate, mttf, query and group. A list gives several headings, and None no column.
-    `encoding` is that of a text file; the default is UTF-8.
-    `mission_time` turns failure rates into probabilities; it is in the unit of time that the rates use.
-    `queries` names the only ones to read, in order. They may be any gates of a fault tree, or goals of a program.
-    `time_limit` is the seconds that grounding a program may take; the default is 30.
-    `run_python` lets a ProbLog program load Python modules of its own.
+    Returns:
+        A problem for each query, by name. A file that names no query has one, called "query".
 
-    Each thing that the reader had to assume, such as a skipped title, is a `UserWarning`.
+    Raises:
+        InputError: The message names the file, the place and the cause.
+        LimitExceeded: A program could not be grounded, or GK's proofs unfolded, within the limits.
+
+    Example:
+        >>> import io
+        >>> pu.read(io.StringIO("p dnf 2 2\\n1 0\\n2 0\\n"))["query"].solve().value
+        0.75
     """
     assumptions: list[str] = []
     reading = Reading(
