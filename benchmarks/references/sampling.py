@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from proofunion._engine.stopping import RunningInterval, next_look
+from proofunion._engine.confidence import RunningInterval, next_look
 
 from ..inputs.families import Instance
 

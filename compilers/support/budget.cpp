@@ -54,7 +54,7 @@ void Budget::absorb(Budget& branch) {
 
 void Budget::allow_seconds(double seconds) {
   const double start = seconds_now();
-  root_.deadline_ = start + seconds;
+  deadline_ = start + seconds;
   next_poll_ = start + time_between_polls;
 }
 
@@ -69,12 +69,11 @@ inline int64_t Budget::add_to(std::atomic<int64_t>& total, int64_t more) const {
 void Budget::abandon_if_crowded_within(double seconds) {
   all_peaks_ -= peak_ - bytes_;
   peak_ = bytes_;
-  is_crowded_ = false;
   abandons_until_ = seconds_now() + seconds;
 }
 
 [[gnu::noinline]] void Budget::note_crowding() {
-  if (!root_.is_crowded_.exchange(true) && seconds_now() < root_.abandons_until_) root_.abandon();
+  if (seconds_now() < root_.abandons_until_.exchange(0)) root_.abandon();
 }
 
 inline void Budget::note_peak(int64_t bytes) {
@@ -101,9 +100,8 @@ void Budget::give_back(int64_t bytes) {
 void Budget::look_at_clock() {
   next_look_at_clock_ = work_ + work_between_looks;
   const double time = seconds_now();
-  if (time >= root_.deadline_) throw OutOfTime();
   for (const Budget* budget = this; budget; budget = budget->parent_)
-    if (budget->is_abandoned_) throw OutOfTime();
+    if (time >= budget->deadline_ || budget->is_abandoned_) throw OutOfTime();
   if (time >= next_poll_ && root_.polling_thread_ == &current) {
     root_.poll_();
     next_poll_ = seconds_now() + time_between_polls;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
+#include <limits>
 #include <memory>
 
 #include "support/borrowed.hpp"
@@ -22,8 +23,8 @@ class Budget {
   // `poll` is called every few hundredths of a second, and ends the call by throwing.
   Budget(double seconds, int64_t bytes, std::function<void()> poll);
 
-  // A branch counts its own work and has its own slices, so it can run on another thread. It shares the deadline, the
-  // memory and the threads, polls only on the thread that made the root, and gives back all its memory when it ends.
+  // A branch counts its own work and has its own slices, so it can run on another thread. It shares the memory and
+  // the threads, polls only on the thread that made the root, and gives back all its memory when it ends.
   struct BranchOf {
     Budget& parent;
   };
@@ -35,16 +36,16 @@ class Budget {
   void abandon() { is_abandoned_ = true; }
   bool is_abandoned() const { return is_abandoned_; }
 
-  void allow_seconds(double seconds);  // from now
+  void allow_seconds(double seconds);  // from now; a branch also ends with those above it
   // Changes the number of threads that the call may start beside those that are running, and returns it.
   int64_t add_idle_threads(int64_t more) { return root_.idle_threads_ += more; }
   bool has_idle_threads() const { return root_.idle_threads_ > 0; }
   uint64_t work() const { return work_; }
   int64_t byte_limit() const { return root_.byte_limit_; }
-  // Whether the peaks of the branches, with the highest of those that have ended, have ever added up to more than the
-  // limit. If not, it did not matter in which order they ran.
-  bool is_crowded() const { return root_.is_crowded_; }
-  void abandon_if_crowded_within(double seconds);  // of a root; its own earlier peak no longer counts
+  // Of a root: it is abandoned if, that soon, the peaks of the branches and the highest of those that have ended add up
+  // to more than the limit. Until then it cannot matter in which order they ran. Its own earlier peak does not count.
+  void abandon_if_crowded_within(double seconds);
+  bool is_crowded() const { return root_.abandons_until_ == 0; }
 
   void look_at_clock();
   void spend(uint64_t work) {
@@ -104,15 +105,16 @@ class Budget {
   int64_t bytes_ = 0, peak_ = 0;
   uintptr_t stack_floor_ = 0;
   double next_poll_;  // seconds of the steady clock, like the deadline
+  std::atomic<double> deadline_ = std::numeric_limits<double>::infinity();
   std::atomic<bool> is_abandoned_ = false;
 
   // Of a root.
   std::function<void()> poll_;
   const void* polling_thread_ = nullptr;
   int64_t byte_limit_ = 0;
-  std::atomic<double> deadline_ = 0, abandons_until_ = 0;
+  std::atomic<double> abandons_until_ = 0;
   std::atomic<int64_t> all_bytes_ = 0, all_peaks_ = 0, highest_ended_peak_ = 0, idle_threads_ = 0;
-  std::atomic<bool> is_crowded_ = false, has_branches_ = false;
+  std::atomic<bool> has_branches_ = false;
 };
 
 }  // namespace proofunion

@@ -27,11 +27,22 @@ class Options(NamedTuple):
     delta: float = DEFAULT_DELTA
     seed: int = 0
     threads: int | None = None
+    threshold: float | None = None
+    top: int | None = None
     precise: bool = False  # a list is to keep enough digits for 1 minus its value
 
     @property
+    def decides(self) -> bool:
+        """The caller asks which queries pass a threshold or are the likeliest."""
+        return self.threshold is not None or self.top is not None
+
+    @property
+    def may_stop_early(self) -> bool:
+        return self.epsilon is not None or self.decides
+
+    @property
     def needs_exact(self) -> bool:
-        return not self.timed and self.epsilon is None
+        return not (self.timed or self.may_stop_early)
 
 
 _DEFAULTS = Options()

@@ -135,6 +135,11 @@ def format_value(result: Result) -> str:
     return "~" + format_probability(result.value, result.log_value, digits=6)
 
 
+def is_narrow(low: float, high: float) -> bool:
+    """Whether the middle of this range is within about a tenth of all of it, and so may stand as an estimate."""
+    return high <= 1.2 * low
+
+
 def exact_result(value: float, log_value: float, is_certain: bool, method: str, steps: Steps) -> Result:
     lower, upper = bounds = (1.0, 1.0) if is_certain else outwards(value, value, log_value)
     return Result(value, log_value, True, lower, upper, bounds, method, steps)

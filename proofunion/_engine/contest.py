@@ -1,32 +1,28 @@
-"""All the exact work on one task: the races on its simplified cores, and those on its other forms."""
+"""All the exact work on one task: its forms and, beside them, its queries one by one. The first to finish wins."""
 
 from __future__ import annotations
 
 import math
+import random
 from time import perf_counter
 
 from .._base.native import kernel
 from .._base.options import Method
 from .._base.result import Record
 from . import tuning
-from .crew import Crew
-from .forms import Form, Lists, Tables
-from .race import Races
-from .task import GraphTask, Value
+from .forms import Form, Lists, tables
+from .jobs import OVERTAKEN, SOLVED, Call, Job, Portfolio
+from .loop import is_solved_within
+from .task import GraphTask, Task, Value
 
 
 def simplified(
-    task: kernel.Formula | GraphTask,
-    method: Method,
-    budget: kernel.Budget,
-    records: list[Record],
-    precise: bool = False,
+    task: Task, method: Method, budget: kernel.Budget, records: list[Record], precise: bool = False
 ) -> tuple[kernel.Reduction, Method | None]:
-    """With its small cores settled. If no others are left, also the method that it took."""
-    start, before = perf_counter(), 0
+    """With its small cores settled. If no others are left, also the method that it took. Most calls end here."""
+    start = perf_counter()
     try:
         if type(task) is GraphTask:  # much quicker than isinstance, where it is not
-            before = budget.work  # on its tables
             reduction, kept, detail = task.reduce(budget), len(task.queries), "queries: {:,}, cores left: {}"
         else:
             reduction = kernel.Reduction(task, method in ("auto", "ddnnf"), budget)
@@ -34,12 +30,12 @@ def simplified(
             if precise:
                 reduction.is_precise = True
         cores, work, middle = reduction.core_count, budget.work, perf_counter()
-        records.append(("simplify", (detail, kept, cores), work - before, middle - start))
+        records.append(("simplify", (detail, kept, cores), work, middle - start))
         summed = eliminated = netlists = 0
         if cores and method == "auto":
             summed, eliminated, netlists = reduction.settle_small(*tuning.SMALL_WORK, budget)
     except (kernel.OutOfTime, kernel.OutOfMemory):
-        records.append(("simplify", "stopped", budget.work - before, perf_counter() - start))
+        records.append(("simplify", "stopped", budget.work, perf_counter() - start))
         raise
     if small := summed + eliminated + netlists:
         solver = "bdd" if netlists else "elimination" if eliminated else "inclusion-exclusion"
@@ -57,90 +53,121 @@ def has_tables(task: GraphTask, method: Method) -> bool:
     return _has_forms(task, method) and kernel.may_have_tables(task.graph, task.formula)
 
 
-def tabulated(task: GraphTask, method: Method, crew: Crew) -> Tables:
-    """After the work that this form gets before the graph is simplified, which may have solved it."""
-    tables = Tables(task, method, crew)
-    while tables.is_due(0):
-        tables.step()
-    return tables
+class Contest(Portfolio):
+    """`reduction` is the simplified task, if the caller has it already. Only values can be found `singly`."""
 
+    winner: Form | None = None
+    singles: Singles | None = None
 
-class Contest:
     def __init__(
-        self, method: Method, reduction: kernel.Reduction, graph: GraphTask | None, tables: Tables | None, crew: Crew
+        self, task: Task, call: Call, reduction: kernel.Reduction | None = None, *, singly: bool = False
     ) -> None:
-        self._reduction = reduction
-        self._forms: list[Form] = [tables] if tables else []
-        if graph and _has_forms(graph, method):
-            self._forms.append(Lists(graph, method, crew))
-        self.races = Races(method, reduction, crew)
+        self._task, self._call = task, call
+        self._simplifying: list[Record] = []
+        records, method, precise = self._simplifying, call.method, call.options.precise
+        self.main = Form("", reduction or (lambda budget: simplified(task, method, budget, records, precise)[0]), call)
+        self.forms = [self.main]
+        if isinstance(task, GraphTask) and _has_forms(task, method):
+            if reduction is None and has_tables(task, method):
+                self.forms.insert(0, tables(task, call))
+            self.forms.append(Lists(task, call))
+        self._may_go_singly = singly and isinstance(task, GraphTask) and len(task.queries) > 1 and method != "sample"
+        super().__init__(self.forms)
 
-    @property
-    def work(self) -> int:
-        return self.races.work + sum(form.work for form in self._forms)
+    def review(self) -> None:
+        reduction = self.main.reduction
+        if not (self._may_go_singly and reduction):
+            return
+        if self.main.outcome or self.main.work + self.main.slice > tuning.SINGLES_DELAY:
+            self._may_go_singly = False
+            assert isinstance(self._task, GraphTask)
+            if any(reduction.output_count(core) > 1 for core in reduction.open_cores()):
+                self.singles = Singles(self._task, self._call, self.forms)
+                self.add(self.singles)
 
-    @property
-    def running(self) -> bool:
-        return self.races.running or any(form.running for form in self._forms)
+    def after(self, member: Job) -> None:
+        if member.outcome == SOLVED:
+            self.winner = member if isinstance(member, Form) else None
+            self.end(SOLVED)
 
-    @property
-    def winner(self) -> kernel.Reduction | None:
-        """A reduction of all the queries that has no open core."""
-        if self.races.won:
-            return self._reduction
-        return next((form.reduction for form in self._forms if form.has_all), None)
+    def values(self) -> dict[int, Value]:
+        """By position. They presume that the evidence is possible."""
+        if self.winner:
+            return self.winner.values()
+        return (self.singles.values if self.singles else {}) | _values_of(self.forms)
 
-    def run(self, work: float = math.inf) -> None:
-        """Until it is over, or would need more than this."""
-        if not self._forms:
-            return self.races.run(work)
-        while self.running and self.winner is None and self.work < work and self.step(work - self.work):
-            pass
-
-    def due_form(self, on_singles: float) -> Form | None:
-        work = self.races.work + on_singles if self.races.running else math.inf
-        for form in self._forms:
-            if form.is_due(work):
-                return form
-        return None
-
-    def step(self, allowance: float = math.inf, on_singles: float = 0) -> bool:
-        """Gives one solver a slice, unless that needs more work than is allowed."""
-        if allowance > 0 and (form := self.due_form(on_singles)):
-            form.step()
+    def knows_evidence_possible(self) -> bool:
+        if self.singles and self.singles.values:
             return True
-        return self.races.running and self.races.step(allowance)
-
-    def solved(self) -> dict[int, Value]:
-        """By position, the queries that wait for no open core in some form."""
-        values = zip(self._reduction.values(), self._reduction.open_outputs(), strict=True)
-        solved = {position: value for form in self._forms for position, value in form.solved().items()}
-        return solved | {position: value for position, (value, waits) in enumerate(values) if not waits}
-
-    def close(self) -> None:
-        self.races.close()
-        for form in self._forms:
-            form.close()
+        return any(form.reduction and not form.doubtful_cores() for form in self.forms)
 
     def records(self) -> list[Record]:
         """The winner's come last."""
-        others = [record for form in self._forms for record in form.records()]
-        return others + self.races.records() if self.races.won else self.races.records() + others
+        records = self._simplifying + (self.singles.records() if self.singles else [])
+        for form in sorted(self.forms, key=lambda form: form is self.winner):
+            records += form.records()
+        return records
 
 
-def solved_within(
-    task: kernel.Formula | GraphTask, method: Method, crew: Crew, work: float = math.inf
-) -> kernel.Reduction | None:
-    """A reduction without open cores, or None if that takes more work. Raises `OutOfMemory` if none would do."""
-    graph = task if isinstance(task, GraphTask) else None
-    tables = tabulated(graph, method, crew) if graph and has_tables(graph, method) else None
-    if tables and tables.has_all:
-        return tables.reduction
-    contest = Contest(method, simplified(task, method, crew.budget, [])[0], graph, tables, crew)
-    try:
-        contest.run(work + crew.budget.work)
-        if contest.winner is None and not contest.running:
-            raise kernel.OutOfMemory
-        return contest.winner
-    finally:
-        contest.close()
+def solved_within(task: Task, call: Call, work: float = math.inf, threads: int = 1) -> Form | None:
+    """The form that won, whose reduction has no open core; None if that takes more work, which `call.budget` counts.
+
+    Raises `OutOfTime`, or `OutOfMemory` or `Declined` if every solver has given up.
+    """
+    contest = Contest(task, call)
+    return contest.winner if is_solved_within(contest, call.budget, work, threads) else None
+
+
+def _values_of(forms: list[Form]) -> dict[int, Value]:
+    return {position: value for form in forms for position, value in form.values().items()}
+
+
+class Singles(Portfolio):
+    """A contest for each query of a graph.
+
+    Sharing usually pays, but one hard query would then cost all the others their answers, and easy ones can be hard
+    together. The k-th open query gets 1 / k of the first one's work, so that some finish early and none waits for ever.
+    They come in random order, so their progress tells how long all will take. Their share grows with it, which keeps
+    the work on all queries together below the work on them singly.
+    """
+
+    def __init__(self, task: GraphTask, call: Call, together: list[Form]) -> None:
+        super().__init__()
+        self.lead = -tuning.SINGLES_SHARE * tuning.SINGLES_DELAY
+        self.values: dict[int, Value] = {}  # by position
+        self._task, self._call, self._together = task, call, together
+        self._known = set(_values_of(together))
+        self._known_at = self._fruitful_work = 0
+        self._waiting = [position for position in range(len(task.queries)) if position not in self._known]
+        random.Random(0).shuffle(self._waiting)
+        self._count = len(self._waiting)
+        self._positions: dict[Job, int] = {}
+
+    def review(self) -> None:
+        if self.work > 2 * self._known_at:
+            self._known, self._known_at = set(_values_of(self._together)), self.work
+            for member in [member for member in self.members if self._positions[member] in self._known]:
+                member.end(OVERTAKEN)
+        while self._waiting and (not self.members or next(reversed(self.members)).work):
+            if (position := self._waiting.pop()) not in self._known:
+                self.add(contest := Contest(self._task.only(position), self._call))
+                self._positions[contest], contest.lead = position, -tuning.TASK_OVERHEAD
+                self.work += tuning.TASK_OVERHEAD
+        for rank, member in enumerate(self.members, 1):
+            member.share = 1 / rank
+        progress = min(len(self.values) / max(1, self._count), self._fruitful_work / max(1, self.work))
+        still_open = max(1, len(self.members) + len(self._waiting))
+        self.share = max(tuning.SINGLES_SHARE, tuning.SINGLES_HURRY * progress + tuning.LAST_SINGLE_SHARE / still_open)
+        if not self.members and len(self._known | self.values.keys()) == len(self._task.queries):
+            self.end(SOLVED)
+
+    def after(self, member: Job) -> None:
+        position = self._positions.pop(member)
+        if member.outcome == SOLVED:
+            assert isinstance(member, Contest)
+            self.values[position] = member.values()[0]
+            self._fruitful_work += member.work + tuning.TASK_OVERHEAD
+
+    def records(self) -> list[Record]:
+        detail = f"queries solved: {len(self.values):,}" if self.values else self.outcome
+        return [("singly", detail, self.work, self.seconds)] if self.work else []

@@ -28,7 +28,7 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
     """
     if only not in (None, *LIST_SOLVERS, *GRAPH_SOLVERS, *FORMS):
         raise ValueError(f"there is no solver or form named {only!r}")
-    changes: dict[str, object] = {"LEAST_SLICE": 20, "SURE_SLICE": 20} if short_turns else {}
+    changes: dict[str, object] = {"SHORT_TURNS": True, "LEAST_SLICE": 20, "SURE_SLICE": 20} if short_turns else {}
     if only:
         changes |= {
             "ONLY": only,
@@ -50,5 +50,4 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
 
 def winners(result: Result) -> set[str]:
     """The solvers that solved a core, and the forms that gave a value, in the call that returned `result`."""
-    solved = {step.name for step in result.steps if "solved" in step.detail and not step.detail.endswith(": 0")}
-    return solved | {step.name for step in result.steps if step.name == "list"}
+    return {step.name for step in result.steps if "solved" in step.detail}

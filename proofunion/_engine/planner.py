@@ -7,21 +7,21 @@ from time import perf_counter
 
 from .._base.checks import impossible_evidence
 from .._base.errors import InputError, LimitExceeded
-from .._base.limits import cause_of
+from .._base.limits import reached
 from .._base.native import kernel
 from .._base.options import Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
-from .contest import has_tables, simplified, tabulated
-from .crew import Crew
+from . import tuning
+from .contest import has_tables, simplified
 from .estimate import Estimate
+from .jobs import Call
 from .listing import TooMany
-from .search import Search, Shortfall
+from .search import Outcome, Search, Shortfall, search
 from .summing import as_list, first_bounds
-from .task import GraphTask
-from .tuning import CRUDE_BOUNDS_PROOFS, GRACE
+from .task import GraphTask, Task
 
-Outcome = Result | Shortfall
+_SUM_IS_BOUNDED = f"inclusion-exclusion is bounded at {kernel.INCLUSION_EXCLUSION_BOUND} proofs"
 
 
 def solve(formula: kernel.Formula, options: Options) -> Result:
@@ -59,13 +59,13 @@ def _verdict(shortfall: Shortfall, options: Options, steps: Steps) -> Result | L
     if options.timed and not shortfall.refused:
         return result
     goal = "no exact answer" if options.epsilon is None else f"no answer within epsilon={options.epsilon:g}"
-    advice = "set a time limit or epsilon for an estimate" if options.needs_exact else ""
-    return LimitExceeded(
-        f"{goal}: {shortfall.cause}", result, advice="try method 'auto'" if shortfall.refused else advice
-    )
+    advice = "set a time limit or epsilon for an estimate" if options.epsilon is None else ""
+    if shortfall.refused:
+        advice = "try method 'auto'"
+    return LimitExceeded(f"{goal}: {shortfall.limit}", result, shortfall.limit.cause, advice)
 
 
-def _try_in_turn(task: kernel.Formula | GraphTask, options: Options, records: list[Record]) -> list[Outcome]:
+def _try_in_turn(task: Task, options: Options, records: list[Record]) -> list[Outcome]:
     """Each method gets an equal share of the time that is left, and the queries that are still open."""
     if len(options.methods) == 1:
         return _try(options.methods[0], task, options, options.seconds, records)
@@ -83,47 +83,44 @@ def _try_in_turn(task: kernel.Formula | GraphTask, options: Options, records: li
     return outcomes
 
 
-def _try(
-    method: Method, task: kernel.Formula | GraphTask, options: Options, seconds: float, records: list[Record]
-) -> list[Outcome]:
+def _try(method: Method, task: Task, options: Options, seconds: float, records: list[Record]) -> list[Outcome]:
     start = perf_counter()
     callback = watcher.get()
     progress = None if callback is None else Progress(callback)
-    budget = kernel.Budget(seconds + GRACE, options.bytes, progress)
+    budget = kernel.Budget(seconds + tuning.GRACE, options.bytes, progress)
     graph = task if type(task) is GraphTask else None
     if graph and method == "inclusion-exclusion":
         return _sum_each(graph, options, start + seconds, budget, records)
-    crude = crew = tables = None
-    outcomes: list[Outcome] = []
+    crude = reduction = None
     earlier = len(records)
-    try:
-        if graph and has_tables(graph, method):
-            tables = tabulated(graph, method, crew := Crew.of_call(budget, options))
-        elif options.timed and isinstance(task, kernel.Formula) and task.proof_count > CRUDE_BOUNDS_PROOFS:
-            crude = Estimate.from_bounds(*kernel.crude_bounds(task, budget))
-        name: Method | None
-        if tables and tables.has_all and (reduction := tables.reduction):
-            name = "ddnnf"
-            records += tables.records()
-        else:
+    if not (graph and has_tables(graph, method)):  # which come before simplifying
+        try:
+            if options.timed and isinstance(task, kernel.Formula) and task.proof_count > tuning.CRUDE_BOUNDS_PROOFS:
+                crude = Estimate.between(*kernel.crude_bounds(task, budget))
             reduction, name = simplified(task, method, budget, records, options.precise)
-        if name is None:
-            crew = crew or Crew.of_call(budget, options)
-            outcomes = Search(method, reduction, graph, tables, crew, start + seconds, records, progress).run()
-        else:
+        except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+            return [Shortfall(crude or Estimate.between(), reached(limit, options))] * (
+                len(graph.queries) if graph else 1
+            )
+        if name is not None:
             steps = Steps(records)
+            outcomes: list[Outcome] = []
             for value, log_value, is_certain in reduction.values():
                 outcomes.append(exact_result(value, log_value, is_certain, name, steps))
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        shortfall = Shortfall(crude or Estimate.unknown(), cause_of(limit, options))
-        outcomes = [shortfall] * (len(graph.queries) if graph else 1)
-    finally:
-        if crew:
-            crew.close()
-    if not (crew and budget.is_abandoned):
-        return outcomes
-    del records[earlier:]
-    tables = reduction = None  # frees their memory
+            return outcomes
+    call = Call(method, options, budget)
+    delta = options.delta / (len(graph.queries) if graph and options.decides else 1)
+    only = Search(task, call, reduction, records, delta)
+    if reduction and method == "inclusion-exclusion":
+        proofs = max(reduction.shape(core)[0] for core in reduction.open_cores())
+        if proofs > kernel.INCLUSION_EXCLUSION_BOUND:
+            records.append((method, f"refused {proofs:,} proofs", 0, 0.0))
+            only.finish()
+            return only.outcomes(refusal=f"{_SUM_IS_BOUNDED}, and there are {proofs:,}")
+    search([only], call, start + seconds, progress)
+    if not budget.is_abandoned:
+        return only.outcomes()
+    del records[earlier:], only, reduction  # frees their memory
     return _try(method, task, options._replace(threads=1), start + seconds - perf_counter(), records)
 
 
@@ -133,15 +130,14 @@ def _sum_each(
     """Lists the proofs of each query, and sums the shortest lists first."""
     start = perf_counter()
     lists: dict[int, kernel.Formula] = {}
-    causes: dict[int, tuple[str, bool]] = {}
-    bound = f"inclusion-exclusion is bounded at {kernel.INCLUSION_EXCLUSION_BOUND} proofs"
+    causes: dict[int, tuple[LimitExceeded, bool]] = {}
     for query in task.queries:
         try:
             lists[query] = as_list(task, query, budget)
         except TooMany as many:
-            causes[query] = f"{bound}, and this takes {many}", True
+            causes[query] = LimitExceeded(f"{_SUM_IS_BOUNDED}, and this takes {many}"), True
         except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-            causes[query] = cause_of(limit, options), False
+            causes[query] = reached(limit, options), False
     records.append(("list", f"queries listed: {len(lists):,}", budget.work, perf_counter() - start))
     outcomes: dict[int, Outcome] = {}
     if causes:
@@ -149,6 +145,6 @@ def _sum_each(
         outcomes |= {query: Shortfall(known, *causes[query]) for query, known in zip(causes, estimates, strict=True)}
     for query in sorted(lists, key=lambda query: lists[query].proof_count):
         own = records if len(task.queries) == 1 else records.copy()
-        left = max(-GRACE, deadline - perf_counter())
+        left = max(-tuning.GRACE, deadline - perf_counter())
         (outcomes[query],) = _try("inclusion-exclusion", lists[query], options, left, own)
     return [outcomes[query] for query in task.queries]

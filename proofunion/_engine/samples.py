@@ -3,148 +3,142 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import NamedTuple
 
 from .._base.native import kernel
 from . import tuning
-from .crew import Crew, Source, Strand
-from .estimate import Number
-from .graph_bounds import ROUNDING, GraphBounds
-from .stopping import BATCH, RunningInterval, next_look
+from .bounds import ROUNDING, GraphBounds, Side, estimate_slice
+from .confidence import BATCH, RunningInterval, next_look
+from .estimate import Estimate, Number
+from .jobs import OVERTAKEN, Call, Portfolio, Worker
 
 
-class Sampled(NamedTuple):
-    low: Number
-    value: Number
-    high: Number
+class Samples(Worker):
+    """Each interval misses with a chance of at most `delta`. `stream` tells the samplers of one core apart."""
 
-    def meet(self, other: Sampled) -> Sampled:
-        """What both say, with the value of the one that says more."""
-        value = self.value if self.high - self.low < other.high - other.low else other.value
-        return Sampled(max(self.low, other.low), value, min(self.high, other.high))
-
-
-class _Scores(NamedTuple):
-    """What a sampler has drawn after some turns."""
-
-    batches: int = 0
-    work: int = 0
-    worlds: int = 0  # that were scored
-    totals: Sequence[tuple[float, float]] = ()  # for each output, the sum of the scores and of their squares
-    scale: Number = Number(1)
-    look_at: int = next_look(0)
-
-    def next_batches(self) -> int:
-        if not self.batches:
-            return 1
-        missing = (self.look_at - self.worlds) / max(1, self.worlds)
-        work = max(tuning.LEAST_ESTIMATE_SLICE, min(tuning.ESTIMATE_GROWTH * self.work, tuning.GREATEST_ESTIMATE_SLICE))
-        return max(1, math.ceil(self.batches * min(missing, work / self.work)))
-
-
-class Samples(Strand[_Scores]):
-    """Each interval misses with a chance of at most `delta`."""
+    _sampler: kernel.Sampler | None = None
+    worlds = 0  # that were scored
+    worlds_counted = 0  # the same, without those of a turn that was dropped
+    _batches = _looked_at = 0
 
     def __init__(
-        self, start: Callable[[kernel.Budget], kernel.Sampler], outputs: int, delta: float, crew: Crew
+        self,
+        reduction: kernel.Reduction,
+        core: int,
+        call: Call,
+        delta: float,
+        proposal: kernel.Proposal | None = None,
+        stream: tuple[int, ...] = (),
     ) -> None:
-        self._start, self._crew = start, crew
-        self._sampler: kernel.Sampler | None = None
-        self._intervals = [RunningInterval(delta) for _ in range(outputs)]
-        self._latest = self.scores = _Scores()  # only the turns that were asked for count
-        self._looked_at = 0
+        super().__init__(call.budget)
+        self._arguments = reduction, core, hash((call.options.seed, core, *stream)) % 2**64, self.budget, proposal
+        self._intervals = [RunningInterval(delta) for _ in range(1 if proposal else reduction.output_count(core))]
+        self._totals: list[tuple[float, float]] = []  # for each output, the sum of the scores and of their squares
+        self._next_batches = 1
 
-    def turn(self) -> _Scores:
-        budget = self.budget = self.budget or self._crew.budget.branch()
-        sampler = self._sampler = self._sampler or self._start(budget)
-        before, batches = self._latest, self._latest.next_batches()
+    def turn(self) -> str:
+        sampler = self._sampler = self._sampler or kernel.Sampler(*self._arguments)
+        self._batches += self._next_batches
         try:
-            sampler.draw(batches)
-        finally:
-            count = sampler.count
-            look_at = before.look_at if count < before.look_at else next_look(count)
-            self._latest = _Scores(
-                before.batches + batches, budget.work, count, sampler.totals(), sampler.scale, look_at
-            )
-        return self._latest
+            sampler.draw(self._next_batches)
+        finally:  # what was drawn before a limit counts too
+            self.worlds, self._totals, self._scale = sampler.count, sampler.totals(), sampler.scale
+        if self.worlds >= next_look(self._looked_at):
+            self.look()
+        work = self.budget.work
+        growth = min((next_look(self._looked_at) - self.worlds) / max(1, self.worlds), estimate_slice(work) / work)
+        self._next_batches = max(1, math.ceil(self._batches * growth))
+        self.slice = work * self._next_batches / self._batches
+        return ""
 
-    def sole_source(self) -> Source:
-        """They can use all threads themselves, and usually win."""
-        return lambda gamble: None
+    def count(self, outcome: str, seconds: float) -> None:
+        self.worlds_counted = self.worlds
+        super().count(outcome, seconds)
 
     def close(self) -> None:
         self._sampler = None
-        super().close()
-
-    def draw(self) -> None:
-        before = self.scores
-        try:
-            self.scores = self._crew.take(self)
-        except kernel.OutOfTime:
-            self.scores = self._latest
-            self._crew.budget.spend(self.scores.work - before.work)
-            raise
-        if self.scores.worlds >= before.look_at:
-            self.look()
-        self._crew.budget.spend(self.scores.work - before.work)
 
     def look(self) -> None:
-        if self.scores.worlds > self._looked_at:
-            self._looked_at = self.scores.worlds
-            for interval, totals in zip(self._intervals, self.scores.totals, strict=True):
-                interval.update(*totals, self.scores.worlds)
+        if self.worlds > self._looked_at:
+            self._looked_at = self.worlds
+            for interval, totals in zip(self._intervals, self._totals, strict=True):
+                interval.update(*totals, self.worlds)
 
     def rates(self) -> list[float]:
         """For each output, its mean score over all worlds drawn, also those that contradict the evidence."""
-        return [total / (BATCH * self.scores.batches) for total, _ in self.scores.totals]
+        return [total / (BATCH * self._batches) for total, _ in self._totals]
 
-    def sampled(self) -> list[Sampled]:
-        """Empty if no world has been scored."""
-        scale, count = self.scores.scale, self.scores.worlds
-        totals = zip(self._intervals, self.scores.totals, strict=True) if count else ()
-        return [Sampled(scale * it.lower, scale * (total / count), scale * it.upper) for it, (total, _) in totals]
+    def estimates(self) -> list[Estimate]:
+        """Empty at first. There is no guess for an output that was never hit, or from too few worlds."""
+        if not self.worlds:
+            return []
+        scale = self._scale
+        estimates = []
+        for it, (total, _) in zip(self._intervals, self._totals, strict=True):
+            mean = scale * (total / self.worlds) if total and it.upper - it.lower < 1 else None
+            estimates.append(Estimate.sampled(scale * it.lower, mean, scale * it.upper))
+        return estimates
 
 
-class RareSamples:
-    """For the chance of the evidence with an output or its negation. A far better proposal makes it start again."""
+class CoreSamples(Portfolio):
+    """Plain worlds and, for each output that they find to be rare, worlds from the best proposal so far."""
 
-    def __init__(self, bounds: GraphBounds, output: int, negated: bool, delta: float, crew: Crew) -> None:
-        self._bounds, self._goal, self._delta, self._crew = bounds, (output, negated), delta, crew
-        self.samples: Samples | None = None
-        self._earlier: Sampled | None = None
-        self._chance = Number(1)  # of the proposal in use
-        self._starts = self.work = self.count = 0
-        bounds.focus_on(output, negated)
+    def __init__(
+        self, reduction: kernel.Reduction, core: int, call: Call, delta: float, bounds: GraphBounds | None
+    ) -> None:
+        self._at, self._bounds = (reduction, core, call), bounds
+        self._rare_delta = delta * tuning.DELTA_OF_RARE if bounds else 0
+        self.plain = Samples(*self._at, delta - self._rare_delta)
+        self.rare: dict[Side, list[tuple[Number, Samples]]] = {}  # each start, with its proposal's chance
+        super().__init__([self.plain])
 
-    @property
-    def can_draw(self) -> bool:
-        return self._bounds.proposal(*self._goal) is not None
+    def review(self) -> None:
+        if (bounds := self._bounds) is None:
+            return
+        rates = self.plain.rates()
+        rare = max((rate for work, rate in tuning.RARE_AFTER if self.plain.work > work), default=0)
+        for output, rate in enumerate(() if bounds.outcome else rates):
+            if rate < rare and (output, False) not in self.rare:
+                for negated in bounds.signs:
+                    self.rare[output, negated] = []
+                    bounds.focus_on((output, negated))
+        for side in self.rare:
+            self._restart_if_better(side, bounds)
+        streams = max(1, len(self.members) - 1)
+        self.plain.share = streams * (tuning.PLAIN_SHARE if len(self.rare) == len(rates) * len(bounds.signs) else 1)
 
-    def draw(self) -> None:
-        proposal, low = self._bounds.proposal(*self._goal), self.sampled().low
-        assert proposal
-        # The worlds that it takes follow the gap between the proposal's chance and the goal's.
-        if self.samples is None or (proposal.chance - low) * tuning.BETTER_PROPOSAL < self._chance - low:
-            self.samples = self._restarted(proposal)
-        before = self.samples.scores
-        self.samples.draw()
-        self.work += self.samples.scores.work - before.work
-        self.count += self.samples.scores.worlds - before.worlds
+    def _restart_if_better(self, side: Side, bounds: GraphBounds) -> None:
+        """The worlds that it takes follow the gap between the proposal's chance and the side's."""
+        if (proposal := bounds.proposal(side)) is None:
+            return
+        starts, low = self.rare[side], self._joint(side, bounds).low
+        if starts and (proposal.chance - low) * tuning.BETTER_PROPOSAL > starts[-1][0] - low:
+            return
+        if starts and not proposal.chance < starts[-1][0]:
+            return
+        count = len(starts) + 1
+        delta = self._rare_delta / len(bounds.signs) / (count * (count + 1))
+        self.add(samples := Samples(*self._at, delta, proposal, (*side, count)))
+        if starts:
+            samples.lead = starts[-1][1].lead - starts[-1][1].work
+            starts[-1][1].end(OVERTAKEN)
+        starts.append((proposal.chance, samples))
 
-    def _restarted(self, proposal: kernel.Proposal) -> Samples:
-        if self.samples:
-            self._crew.recall([self.samples])
-            self.samples.close()
-        self._earlier, self._chance = self.sampled(), proposal.chance
-        self._starts += 1
-        start = partial(self._bounds.sampler, proposal, (*self._goal, self._starts))
-        return Samples(start, 1, self._delta / (self._starts * (self._starts + 1)), self._crew)
+    def _joint(self, side: Side, bounds: GraphBounds) -> Estimate:
+        known = Estimate.between(*bounds.joint(side))
+        for _, samples in self.rare[side]:
+            for it in samples.estimates():
+                known = known.meet(it._replace(low=it.low * (1 - ROUNDING), high=it.high * (1 + ROUNDING)))
+        return known
 
-    def sampled(self) -> Sampled:
-        lower, upper = self._bounds.joint(*self._goal)
-        known = Sampled(lower, (lower + upper) * 0.5, upper)
-        for low, value, high in self.samples.sampled() if self.samples else ():
-            known = Sampled(max(lower, low * (1 - ROUNDING)), value, min(upper, high * (1 + ROUNDING)))
-        return known.meet(self._earlier) if self._earlier else known
+    def all_samples(self) -> list[Samples]:
+        return [self.plain, *(samples for starts in self.rare.values() for _, samples in starts)]
+
+    def narrow(self, known: list[Estimate]) -> None:
+        """Adds what the samples say to an estimate of each output."""
+        for output, sampled in enumerate(self.plain.estimates()):
+            known[output] = known[output].meet(sampled)
+        for output, negated in self.rare:
+            assert self._bounds
+            if not negated:
+                holds, *fails = (self._joint((output, sign), self._bounds) for sign in self._bounds.signs)
+                known[output] = known[output].meet(holds.share_beside(*fails) if fails else holds)

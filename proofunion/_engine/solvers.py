@@ -52,29 +52,23 @@ class Solver(NamedTuple):
 
 
 _SUM = Solver("inclusion-exclusion")
-_JUNCTION_TREE = Solver("junction-tree")
 _SDD = Solver("sdd", slice_growth=0, start=_by_pysdd)  # it runs on in its own process, so short turns lose nothing
+_OF_METHOD: dict[Method, list[Solver]] = {"inclusion-exclusion": [_SUM], "sdd": [_SDD], "sample": []}
 
 
 def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solver]:
-    solvers = _usual(method, shape, kind)
-    if (
-        tuning.ONLY
-        and kind != "tables"
-        and (only := [it for it in _usual("auto", shape, kind) if it.name == tuning.ONLY])
-    ):
-        solvers = [*only, Solver("top-down" if kind == "list" else "bdd", 1e-30, 1)]
-    if tuning.LEAST_SLICE < 100:
-        solvers = [solver._replace(set_up=1, slice_growth=0.1) for solver in solvers]
-    return solvers
-
-
-def _usual(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solver]:
-    if method in ("inclusion-exclusion", "sdd"):
-        return [_SDD if method == "sdd" else _SUM]
-    proofs, events, literals = shape
+    if method in _OF_METHOD:
+        return _OF_METHOD[method]
     if kind == "tables":
-        return [_JUNCTION_TREE]
+        return [Solver("junction-tree")]
+    solvers = _native(shape, kind, may_sum=method == "auto" or _SUM.name == tuning.ONLY)
+    if only := [solver for solver in solvers if solver.name == tuning.ONLY]:
+        solvers = [*only, Solver("top-down" if kind == "list" else "bdd", share=1e-30, set_up=1)]
+    return [solver._replace(set_up=1, slice_growth=0.1) for solver in solvers] if tuning.SHORT_TURNS else solvers
+
+
+def _native(shape: tuple[int, int, int], kind: str, *, may_sum: bool) -> list[Solver]:
+    proofs, events, literals = shape
     if kind != "list":
         return [
             Solver(name, share, entry.set_up_per_wire * literals)
@@ -87,7 +81,7 @@ def _usual(method: Method, shape: tuple[int, int, int], kind: str) -> list[Solve
         Solver(name, shares[column], sum(map(mul, costs, amounts)))
         for name, (shares, costs) in tuning.LIST_SOLVERS.items()
     ]
-    return [*solvers, _SUM] if method == "auto" and proofs <= kernel.INCLUSION_EXCLUSION_BOUND else solvers
+    return [*solvers, _SUM] if may_sum and proofs <= kernel.INCLUSION_EXCLUSION_BOUND else solvers
 
 
 def _amounts(proofs: int, events: int, literals: int) -> tuple[float, ...]:

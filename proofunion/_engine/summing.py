@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import closing, suppress
+from contextlib import suppress
 
 from .._base import checks
 from .._base.events import decoded
 from .._base.native import kernel
 from .._base.options import Options
 from .approximation import Approximation
-from .crew import Crew
 from .estimate import Estimate
+from .jobs import Call
 from .listing import listed
 from .task import GraphTask
 
@@ -37,8 +37,8 @@ def as_list(task: GraphTask, query: int, budget: kernel.Budget) -> kernel.Formul
 
 def first_bounds(task: GraphTask, options: Options, budget: kernel.Budget) -> list[Estimate]:
     """For the queries that the sum refuses."""
-    with suppress(kernel.OutOfTime, kernel.OutOfMemory), closing(Crew(budget, options)) as alone:
-        approximation = Approximation(task.reduce(budget), alone)
-        approximation.ensure_bounds()
+    with suppress(kernel.OutOfTime, kernel.OutOfMemory):
+        approximation = Approximation(task.reduce(budget), Call("sample", options, budget), 0)
+        approximation.finish()
         return approximation.estimates()
-    return [Estimate.unknown()] * len(task.queries)
+    return [Estimate.between()] * len(task.queries)

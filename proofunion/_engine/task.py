@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, final
+from typing import NamedTuple, TypeAlias, final
 
 from .._base.native import kernel
 
@@ -22,3 +22,6 @@ class GraphTask(NamedTuple):
 
     def only(self, position: int) -> GraphTask:
         return self._replace(queries=[self.queries[position]])
+
+
+Task: TypeAlias = kernel.Formula | GraphTask

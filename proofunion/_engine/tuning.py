@@ -5,7 +5,9 @@ Work is counted in the kernels' units, of roughly a nanosecond. Each heading nam
 
 from typing import NamedTuple
 
-ONLY: str | None = None  # the solver or form that a test forces; see forcing.py
+# Set only by forcing.py
+ONLY: str | None = None
+SHORT_TURNS = False
 
 # Time limits: benchmarks.limits
 GRACE = 0.08  # seconds past the limit for simplifying and the first bounds; without them all we know is [0, 1]
@@ -63,12 +65,9 @@ LIST_SOLVERS = {
 }
 
 # Threads: benchmarks.threads
-THREADS_AFTER = 6e6  # work; to start and end them takes a millisecond, so sooner costs short calls more than it gains
+THREADS_AFTER = 1e6  # work of a turn that gets a thread; to start and end one takes a tenth of that
 MOST_THREADS = 256
-GAMBLE = 1.5  # how far past the turns in hand an idle thread may go; more wastes work, and on shared cores time
 RESTART_WITHIN = 0.2  # of the time limit, if memory gets short; more keeps more results alike, and loses more time
-SINGLES_AHEAD = 64  # tries that may be done before they are due
-SAMPLES_AHEAD = 6  # likewise turns of a sampler; fewer leave a thread idle during a slice of the bounds
 
 
 class OnGraphs(NamedTuple):
@@ -99,11 +98,10 @@ LONGEST_LIST = 2e7  # premises; more holds more memory
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields
 SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins
-SINGLES_SHARE = 0.25  # of the shared work; more frees easy queries sooner, and slows a long shared solve
-FIRST_SINGLE_WORK = 1e6  # for each query in the first round; more finds the easy ones later
-SINGLE_GROWTH = 8  # from round to round; less repeats more work
-SINGLE_OVERHEAD = 100_000  # what one try costs in Python
-SOLVED_SINGLE_CHARGE = 1 / 32  # the share of a successful try that counts; less lets a run of them go on
+SINGLES_SHARE = 0.25  # of the shared work, at least; more frees easy queries sooner, and slows a long shared solve
+SINGLES_HURRY = 5  # times their progress is their share; less wastes more on queries that are hard only together
+LAST_SINGLE_SHARE = 1.2  # the same for a few queries, whose progress shows only when they are done
+TASK_OVERHEAD = 100_000  # what a single query or a restriction costs in Python
 
 # Exact solvers against the approximation: benchmarks.limits, benchmarks.accuracy.
 # The solvers may have had a LEAD, and a SHARE of the approximation's work. More finds exact answers sooner, and
@@ -119,6 +117,7 @@ EXACT_PART_OF_TIME = 0.62  # then the samples get the rest, which is a little ov
 EPSILON_LEAD = 5e5  # with epsilon, samples are usually done within milliseconds
 EPSILON_LEAD_PER_LITERAL = 20  # enough for a chain to come out exact
 EPSILON_SHARE = 1 / 16  # more slows the usual case, in which the samples win
+DECIDING_SHARE = 1  # with a threshold or top and no epsilon, where some queries must become exact
 SAMPLES_OVERDUE = 3e8  # samples are soon done or far from it, so past this work the solvers get the most
 RARE_OVERDUE = 2e9  # the same, where proposals must first be found
 OVERDUE_PER_LITERAL = 1000  # the same, where each sample is long
