@@ -9,9 +9,9 @@ from statistics import median
 from typing import Any
 
 import proofunion as pu
-from proofunion._base.native import kernel
 from proofunion._base.result import Step
-from proofunion._engine import forms, tuning
+from proofunion._engine import tuning
+from proofunion._engine.forcing import forced, winners
 
 from ..harness.children import Facts, least, timed
 
@@ -29,47 +29,25 @@ def _plans(results: Iterable[pu.Result]) -> list[Sequence[Step]]:
     return list({id(result.steps): result.steps for result in results}.values())
 
 
-def _winners(plan: Sequence[Step]) -> set[str]:
-    winners = {step.name for step in plan if step.name in SOLVERS and "solved" in step.detail}
-    names = [step.name for step in plan]
-    # The winner's steps come last. Lists may be solved by simplifying alone, so they have won if nothing else has.
-    if _LISTS in names and _TABLES not in winners and not tuning.GRAPH_SOLVERS.keys() & names[names.index(_LISTS) :]:
-        winners.add(_LISTS)
-    return winners
-
-
-def _suspects(plan: Sequence[Step]) -> set[str]:
+def _suspects(result: pu.Result) -> set[str]:
     """The steps do not say which solvers won the queries that were solved singly."""
-    if any(step.name == "singly" and not step.detail.endswith(": 0") for step in plan):
-        return {step.name for step in plan if step.name in SOLVERS}
-    return _winners(plan)
-
-
-def _leave_out(solver: str) -> None:
-    """For the rest of this process."""
-    if solver in (_TABLES, _LISTS):
-        form: Any = forms.Tables if solver == _TABLES else forms.Lists
-        form._write = lambda self: setattr(self, "running", False)
-    elif solver == _SUM:
-        kernel.INCLUSION_EXCLUSION_BOUND = 0
-    elif solver in tuning.LIST_SOLVERS:
-        del tuning.LIST_SOLVERS[solver]
-    else:
-        del tuning.GRAPH_SOLVERS[solver]
-    if (field := solver.replace("-", "_")) in tuning.SMALL_WORK._fields:
-        tuning.SMALL_WORK = tuning.SMALL_WORK._replace(**{field: 0})
+    return ({step.name for step in result.steps} if "singly" in winners(result) else winners(result)) & set(SOLVERS)
 
 
 def without(solver: str | None, problems: Problems, limit: float) -> Facts:
-    if solver:
-        _leave_out(solver)
-    seconds, results = least(partial(pu.solve_many, problems), limit)
-    plans = _plans(results.values())
-    winners, suspects = (sorted(set().union(*map(among, plans))) for among in (_winners, _suspects))
-    if solver in winners:
+    with forced(LEFT_OUT=solver, SMALL_WORK=_small_work_without(solver)):
+        seconds, results = least(partial(pu.solve_many, problems), limit)
+    distinct = {id(result.steps): result for result in results.values()}.values()
+    won, suspects = (sorted(set().union(*map(among, distinct)) & set(SOLVERS)) for among in (winners, _suspects))
+    if solver in won:
         raise RuntimeError(f"{solver} was not left out")
     values = {query: result.value for query, result in results.items()}
-    return {"seconds": seconds, "values": values, "winners": winners, "suspects": suspects}
+    return {"seconds": seconds, "values": values, "winners": won, "suspects": suspects}
+
+
+def _small_work_without(solver: str | None) -> tuning.SmallWork:
+    amounts = tuning.SMALL_WORK._asdict().items()
+    return tuning.SmallWork(*(0 if field.replace("_", "-") == solver else work for field, work in amounts))
 
 
 def _span(plan: Sequence[Step], threads: int) -> float:

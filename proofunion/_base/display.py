@@ -29,8 +29,6 @@ def format_probability(value: float, log_value: float | None = None, *, digits: 
 def format_by_spec(value: float, log_value: float, spec: str, mark: str) -> str:
     """`format(value, spec)` with `mark` in front, in place of a blank; from the logarithm if `value` underflows."""
     text = format(value, spec)  # which refuses a wrong spec
-    if math.isnan(value):
-        return "unknown".rjust(len(text))
     if value < sys.float_info.min and math.isfinite(log_value) and not spec.endswith(("f", "F", "%", "n")):
         tiny = format_probability(0.0, log_value)
         try:

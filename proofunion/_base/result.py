@@ -51,7 +51,7 @@ class Result:
     """The probability of a union of proofs. Results are equal if they say the same, whatever their steps."""
 
     value: float
-    """The probability if `exact`, otherwise the best estimate."""
+    """The probability if `exact`, otherwise the best estimate. NaN if only bounds are known, and far apart."""
     log_value: float
     """Its natural logarithm, which stays right where `value` underflows."""
     exact: bool
@@ -91,13 +91,22 @@ class Result:
         return self.value
 
     def __format__(self, spec: str) -> str:
-        """As `value` would be formatted, but with a tilde unless it is exact: f"{result:.3f}" may be ~0.898."""
+        """As `value` would be formatted, but with a tilde unless it is exact: f"{result:.3f}" may be ~0.898.
+
+        Without a value, it is the bounds.
+        """
         from .display import format_by_spec
 
-        return format_by_spec(self.value, self.log_value, spec, "" if self.exact else "~") if spec else str(self)
+        if not spec:
+            return str(self)
+        if math.isnan(self.value):
+            return format_value(self).rjust(len(format(self.value, spec)))
+        return format_by_spec(self.value, self.log_value, spec, "" if self.exact else "~")
 
     def _claims(self) -> tuple[Any, ...]:
-        return tuple(value for name, value in self.__dict__.items() if name != "steps")
+        has_value = not math.isnan(self.value)  # NaN equals nothing
+        values = (self.value, self.log_value) if has_value else ()
+        return *values, self.exact, self.lower, self.upper, tuple(self.interval), self.method, self.notes
 
     def __eq__(self, other: object) -> bool:
         return self._claims() == other._claims() if isinstance(other, Result) else NotImplemented
@@ -125,11 +134,11 @@ class Result:
 
 
 def format_value(result: Result) -> str:
-    """An estimate gets a tilde and fewer digits."""
-    from .display import format_probability  # which a first solve need not load
+    """An estimate gets a tilde and fewer digits. A result without one is its bounds."""
+    from .display import format_bounds, format_probability  # which a first solve need not load
 
     if math.isnan(result.value):
-        return "unknown"
+        return format_bounds(result.lower, result.upper, digits=3)
     if result.exact:
         return format_probability(result.value, result.log_value)
     return "~" + format_probability(result.value, result.log_value, digits=6)

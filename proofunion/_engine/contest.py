@@ -50,7 +50,8 @@ def _has_forms(task: GraphTask, method: Method) -> bool:
 
 
 def has_tables(task: GraphTask, method: Method) -> bool:
-    return _has_forms(task, method) and kernel.may_have_tables(task.graph, task.formula)
+    is_wanted = _has_forms(task, method) and tuning.LEFT_OUT != "junction-tree"
+    return is_wanted and kernel.may_have_tables(task.graph, task.formula)
 
 
 class Contest(Portfolio):
@@ -70,7 +71,8 @@ class Contest(Portfolio):
         if isinstance(task, GraphTask) and _has_forms(task, method):
             if reduction is None and has_tables(task, method):
                 self.forms.insert(0, tables(task, call))
-            self.forms.append(Lists(task, call))
+            if tuning.LEFT_OUT != "list":
+                self.forms.append(Lists(task, call))
         self._may_go_singly = singly and isinstance(task, GraphTask) and len(task.queries) > 1 and method != "sample"
         super().__init__(self.forms)
 

@@ -24,7 +24,7 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
         only: A solver or a form. It then takes every core that it can, however small, and no circuit is shrunk.
             Where it does not enter, or declines, another solver takes over; `winners` tells which happened.
         short_turns: Stop and resume each solver as often as it allows.
-        **numbers: New values for names in tuning.py, such as `THREADS_AFTER=0`.
+        **numbers: New values for names in tuning.py, such as `THREADS_AFTER=0` or `LEFT_OUT="tree"`.
     """
     if only not in (None, *LIST_SOLVERS, *GRAPH_SOLVERS, *FORMS):
         raise ValueError(f"there is no solver or form named {only!r}")

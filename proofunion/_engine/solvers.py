@@ -62,6 +62,7 @@ def solvers_for(method: Method, shape: tuple[int, int, int], kind: str) -> list[
     if kind == "tables":
         return [Solver("junction-tree")]
     solvers = _native(shape, kind, may_sum=method == "auto" or _SUM.name == tuning.ONLY)
+    solvers = [solver for solver in solvers if solver.name != tuning.LEFT_OUT]
     if only := [solver for solver in solvers if solver.name == tuning.ONLY]:
         solvers = [*only, Solver("top-down" if kind == "list" else "bdd", share=1e-30, set_up=1)]
     return [solver._replace(set_up=1, slice_growth=0.1) for solver in solvers] if tuning.SHORT_TURNS else solvers

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 # Set only by forcing.py
 ONLY: str | None = None
+LEFT_OUT: str | None = None
 SHORT_TURNS = False
 
 # Time limits: benchmarks.limits

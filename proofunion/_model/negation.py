@@ -14,7 +14,7 @@ from .._base.errors import LimitExceeded
 from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import Options
-from .._base.result import Result, Steps, exact_result, outwards
+from .._base.result import Result, Steps, exact_result, is_narrow, outwards
 from .._engine.planner import solve
 
 _LEAST_BY_SUBTRACTION = 1e-9  # of which 24 digits of the union leave more than twelve
@@ -75,6 +75,11 @@ def _complement(union: Result, *, is_precise: bool = False) -> Result:
     lower, upper = outwards(1 - union.upper, 1 - union.lower, 0)
     interval = outwards(1 - union.interval[1], 1 - union.interval[0], 0)
     method = "bounds" if union.exact else union.method
+    if not (method == "sample" and union.value * (1 + 2e-12) < union.interval[1]):
+        # No sample stands behind it, and bounds that are close for the union may be far apart for the rest.
+        guess = value if union.exact else sum(interval) / 2
+        value = guess if is_narrow(*interval) else math.nan
+        log_value = math.log(value) if value else -math.inf
     return Result(value, log_value, False, lower, upper, interval, method, union.steps)
 
 

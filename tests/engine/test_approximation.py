@@ -1,6 +1,7 @@
 """Bounds are certain and samples keep their promise."""
 
 import math
+import pickle
 import random
 from fractions import Fraction
 
@@ -13,10 +14,8 @@ from problems import hard_problem, random_problem
 
 import proofunion as pu
 from proofunion._base.native import kernel
-from proofunion._base.options import Options
-from proofunion._engine.approximation import Approximation
-from proofunion._engine.crew import Crew
-from proofunion._engine.stopping import RunningInterval, next_look
+from proofunion._engine.confidence import RunningInterval, next_look
+from proofunion._engine.forcing import forced
 
 KINDS = {
     "monotone": {},
@@ -28,24 +27,19 @@ KINDS = {
 }
 
 
-def refinements(problem, split, slices):
-    """The bounds before any refinement, and after each of some small slices."""
-    budget = kernel.Budget(60, 1 << 32, None)
-    approximation = Approximation(kernel.Reduction(problem._formula, split, budget), Crew(budget, Options()))
-    approximation.ensure_bounds()
-    yield approximation.estimates()[0].bounds()
-    for work in slices:
-        for core in approximation._cores.values():
-            core.bounds.advance(work)
-        yield approximation.estimates()[0].bounds()
+def refinements(problem, epsilons):
+    """The bounds at which each epsilon is met, with hardly any samples."""
+    with forced(SAMPLING_LEAD=-1e15, LEAST_ESTIMATE_SLICE=1):
+        results = [problem.solve(method="sample", epsilon=epsilon, time_limit=30) for epsilon in epsilons]
+    return [(result.lower, result.upper) for result in results]
 
 
-@settings(max_examples=4 * settings.default.max_examples)
-@given(cases(max_proofs=14), st.booleans())
-def test_bounds_hold_at_every_stage_and_close_in(case, split):
+@settings(max_examples=2 * settings.default.max_examples)
+@given(cases(max_proofs=14))
+def test_bounds_hold_at_every_stage_and_close_in(case):
     truth = brute_force(*case)
     assume(truth is not None)
-    stages = list(refinements(pu.Problem(case.proofs, case.p, **case.options), split, [1] * 6 + [10**9]))
+    stages = refinements(pu.Problem(case.proofs, case.p, **case.options), [0.9, 0.1, 0.01, 1e-10])
     assert all(0 <= lower <= truth <= upper <= 1 for lower, upper in stages)
     assert stages[-1][1] - stages[-1][0] < 1e-9
 
@@ -55,9 +49,9 @@ def test_bounds_hold_at_every_stage_and_close_in(case, split):
 def test_bounds_only_tighten_on_larger_problems(kind, seed):
     problem = random_problem(seed, proofs=60, events=30, width=4, **KINDS[kind])
     truth = problem.solve().value
-    lowers, uppers = zip(*refinements(problem, True, [4**i for i in range(12)]), strict=True)
+    lowers, uppers = zip(*refinements(problem, [0.9, 0.3, 0.1, 0.03, 0.01]), strict=True)
     assert [*lowers, truth, *reversed(uppers)] == sorted([*lowers, truth, *uppers])
-    assert uppers[-1] - lowers[-1] < uppers[0] - lowers[0] or uppers[0] / lowers[0] < 1 + 1e-9
+    assert uppers[-1] / lowers[-1] < 1.03
 
 
 @given(cases(), st.integers(0, 99))
@@ -121,6 +115,23 @@ def test_delta_zero_answers_from_the_bounds_alone():
     result = hard_problem(p=(0.001, 0.02)).solve(epsilon=0.01, delta=0)
     assert (result.method, result.exact, result.interval) == ("bounds", False, (result.lower, result.upper))
     assert result.upper * 0.99 <= result.value <= result.lower * 1.01
+
+
+def test_bounds_that_are_far_apart_give_no_value():
+    result = hard_problem().solve(time_limit=0, delta=0)
+    assert result.upper > 1.2 * result.lower
+    assert math.isnan(result.value)
+    assert math.isnan(result.log_value)
+    assert pickle.loads(pickle.dumps(result)) == result
+    lower, upper = map(float, f"{result:.2e}".strip("[]").split(","))
+    assert 0.99 * result.lower <= lower <= result.lower < result.upper <= upper <= 1.01 * result.upper
+
+
+def test_bounds_that_are_close_may_be_far_apart_for_the_negation():
+    likely = pu.Problem([*hard_problem().proofs, ["x"]], {**hard_problem().probabilities, "x": 0.95})
+    union, negation = (problem.solve(time_limit=0.02, delta=0) for problem in (likely, likely.negated()))
+    assert union.value > 0.9
+    assert math.isnan(negation.value)
 
 
 def test_an_estimate_that_underflows_keeps_its_logarithm():

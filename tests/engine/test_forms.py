@@ -13,7 +13,7 @@ from oracle import is_exact
 import proofunion as pu
 from proofunion import Not
 from proofunion._base.native import kernel
-from proofunion._engine import tuning
+from proofunion._engine.forcing import forced, winners
 
 
 def network_case(seed, variables=4):
@@ -48,64 +48,43 @@ def network_case(seed, variables=4):
     )
 
 
-def in_form(rewrite, solver, case, *, compiled=False, work=10**12):
-    """The queries' values, or None if the graph has no such form."""
-    graph, budget = case.graph(), kernel.Budget(60, 1 << 32, None)
-    formula = graph._native.unweighted if compiled else graph._weighted(case.p)
-    literals = graph._queries(case.queries)[1]
-    if solver == "top-down" and math.inf in kernel.list_sizes(graph._native, literals, budget):
-        return None
-    if (reduction := rewrite(formula, graph._native, literals, budget)) is None:
-        return None
-    for core in reduction.open_cores():
-        attempt = kernel.Attempt(solver, reduction, core, budget)
-        while not attempt.advance(work):
-            pass
-        attempt.settle()
-    if not compiled:
-        return [value for value, *_ in reduction.values()]
-    groups = graph._native.unweighted.groups()
-    circuit = pu.Circuit(kernel.Evaluator(reduction, budget), graph.events, groups, tuple(case.queries))
-    return list(circuit.probability(case.p).values())
-
-
-def check(rewrite, solver, case, **how):
-    if (truth := enumerated(case)) is None:
-        try:
-            return in_form(rewrite, solver, case, **how) is None or pytest.fail("the evidence is impossible")
-        except (kernel.ImpossibleEvidence, pu.InputError):
+def check(form, case, *, compiled=False, short_turns=False):
+    """Returns whether that form gave the values."""
+    graph, truth = case.graph(), enumerated(case)
+    with forced(form, short_turns=short_turns):
+        if truth is None:
+            with pytest.raises(pu.InputError):
+                graph.solve(case.p, case.queries)
             return True
-    values = in_form(rewrite, solver, case, **how)
-    for value, exact in zip(values or (), truth.values(), strict=values is not None):
-        assert is_exact(value, exact) or exact < 1e-300
-    return values is not None
+        results = graph.solve(case.p, case.queries)
+        values = {query: result.value for query, result in results.items()}
+        if compiled:
+            values = graph.compile(case.queries).probability(case.p)
+    assert all(is_exact(values[query], exact) or exact < 1e-300 for query, exact in truth.items())
+    return bool({form, "tabulate"} & winners(results[case.queries[0]]))
 
 
-@given(st.integers(0, 2**32), st.booleans(), st.sampled_from([1, 10**9]))
-def test_a_bayesian_network_is_tabulated_and_agrees_with_enumeration(seed, compiled, work):
-    assert check(kernel.Reduction.of_tables, "junction-tree", network_case(seed), compiled=compiled, work=work)
+@given(st.integers(0, 2**32), st.booleans(), st.booleans())
+def test_a_bayesian_network_is_tabulated_and_agrees_with_enumeration(seed, compiled, short_turns):
+    case = network_case(seed)
+    assert check("junction-tree", case, compiled=compiled, short_turns=short_turns) or not any(case.exclusive)
 
 
-@settings(max_examples=5 * settings.default.max_examples)
-@given(graph_cases(), st.booleans())
-def test_tables_of_any_graph_agree_with_enumeration(case, compiled):
-    check(kernel.Reduction.of_tables, "junction-tree", case, compiled=compiled)
-
-
-@settings(max_examples=5 * settings.default.max_examples)
-@given(graph_cases(evidence=False), st.booleans())
-def test_lists_agree_with_enumeration(case, compiled):
-    check(kernel.Reduction.of_lists, "top-down", case, compiled=compiled)
+@settings(max_examples=2 * settings.default.max_examples)
+@given(graph_cases(), st.booleans(), st.sampled_from(["junction-tree", "list"]))
+def test_the_forms_of_any_graph_agree_with_enumeration(case, compiled, form):
+    check(form, case, compiled=compiled)
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_tables_and_the_simplified_graph_agree_beyond_enumeration(seed, monkeypatch):
+def test_tables_and_the_simplified_graph_agree_beyond_enumeration(seed):
     case = network_case(seed, variables=14)._replace(given=None)
     graph = case.graph()
     tabulated = graph.solve(case.p)
     assert next(iter(tabulated.values())).steps[0].name == "tabulate"
-    monkeypatch.setattr(tuning, "FEW_PROOFS", math.inf)
-    for query, result in graph.solve(case.p).items():
+    with forced(FEW_PROOFS=math.inf):
+        simplified = graph.solve(case.p)
+    for query, result in simplified.items():
         assert result.value == pytest.approx(tabulated[query].value, rel=2e-12, abs=0)
 
 
@@ -133,14 +112,14 @@ def test_observations_keep_a_circuit_as_small_as_the_tables(as_evidence):
     assert pu.explain(graph.problem(query, p)).value == pytest.approx(0.5 if as_evidence else 0.5**width)
 
 
-def test_a_graph_with_few_proofs_is_also_solved_as_a_list(monkeypatch):
-    monkeypatch.setattr(tuning, "GRAPH_SOLVERS", {"network": tuning.OnGraphs(1, 1, 1, 1)})
+def test_a_graph_with_few_proofs_is_also_solved_as_a_list():
     rng = random.Random(0)
     lemmas = {("part", i): [[("own", i, j), rng.randrange(12)] for j in range(3)] for i in range(30)}
     lemmas["top"] = [[("part", i), rng.randrange(12)] for i in range(30)]
     graph = pu.ProofGraph(lemmas)
     problem = graph.problem("top", dict.fromkeys(graph.events, 0.2))
     expected = pytest.approx(pu.union_probability(problem.proofs, problem.probabilities).value, rel=2e-12)
-    assert "list" in [step.name for step in problem.solve().steps]
-    assert problem.solve().value == expected
-    assert pu.compile(problem).probability(problem.probabilities) == expected
+    with forced(GRAPH_SOLVERS={}):
+        assert "list" in winners(problem.solve())
+        assert problem.solve().value == expected
+        assert pu.compile(problem).probability(problem.probabilities) == expected

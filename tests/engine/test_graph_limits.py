@@ -2,42 +2,33 @@
 
 import math
 import threading
+from itertools import combinations, permutations
 
 import networkx as nx
 import pytest
 from graph_oracle import enumerated, graph_cases, layered_case
-from hypothesis import given, settings
+from hypothesis import given
 from problems import hard_problem
 
 import proofunion as pu
 from proofunion._base.native import kernel
-from proofunion._base.options import Options
 from proofunion._base.watch import watching
-from proofunion._engine.approximation import Approximation
-from proofunion._engine.crew import Crew
-from proofunion._engine.planner import solve_queries
-from proofunion._engine.task import GraphTask
+from proofunion._engine.forcing import forced, winners
+from proofunion._engine.tuning import SmallWork
 
 
-def task_of(graph, p, queries):
-    return GraphTask(graph._native, graph._weighted(p), graph._queries(queries)[1])
+def refinements(case, epsilons):
+    """The bounds at which each epsilon is met, with hardly any samples."""
+    with forced(SAMPLING_LEAD=-1e15, LEAST_ESTIMATE_SLICE=1000):
+        for epsilon in epsilons:
+            results = case.graph().solve(case.p, case.queries, method="sample", epsilon=epsilon, time_limit=30)
+            yield [(result.lower, result.upper) for result in results.values()]
 
 
-def refinements(case, steps):
-    budget = kernel.Budget(60, 1 << 32, None)
-    approximation = Approximation(task_of(case.graph(), case.p, case.queries).reduce(budget), Crew(budget, Options()))
-    approximation.ensure_bounds()
-    for _ in range(steps):
-        yield [estimate.bounds() for estimate in approximation.estimates()]
-        if approximation.running and approximation._open_cores():
-            approximation.step()
-
-
-@settings(max_examples=2 * settings.default.max_examples)
 @given(graph_cases())
 def test_bounds_hold_at_every_stage(case):
     if (truth := enumerated(case)) is not None:
-        for bounds in refinements(case, 8):
+        for bounds in refinements(case, [0.9, 0.3, 0.01]):
             assert all(lower <= exact <= upper for (lower, upper), exact in zip(bounds, truth.values(), strict=True))
 
 
@@ -45,7 +36,7 @@ def test_bounds_hold_at_every_stage(case):
 def test_bounds_close_in_on_larger_graphs(seed):
     case = layered_case(seed, events=14, lemmas=16)
     truth = [result.value for result in case.graph().solve(case.p, case.queries).values()]
-    for bounds in refinements(case, 50):
+    for bounds in refinements(case, [0.9, 0.5, 0.1, 1e-7]):
         assert all(lower <= exact <= upper for (lower, upper), exact in zip(bounds, truth, strict=True))
     assert bounds == [pytest.approx((exact, exact), abs=1e-6) for exact in truth]
 
@@ -80,11 +71,61 @@ def easy_and_hard():
 
 def test_a_hard_query_does_not_cost_an_easy_one_its_answer():
     graph, p = easy_and_hard()
-    hard, easy = solve_queries(task_of(graph, p, ["hard", "easy"]), Options(seconds=3))
-    assert isinstance(hard, pu.LimitExceeded)
-    assert 0 < hard.result.lower < hard.result.upper <= 1
+    hard, easy = graph.solve(p, ["hard", "easy"], time_limit=1).values()
+    assert not hard.exact
+    assert 0 < hard.lower < hard.upper <= 1
     assert easy.exact
     assert easy.value == pytest.approx(graph.problem("easy", p).solve().value, rel=1e-12)
+
+
+def pairing(size):
+    """Devices pair through ports and adapters. Each query is easy, and all together are hard."""
+    lemmas = {
+        (d, e): [[("has", d, p), ("has", e, q), ("adapter", *sorted((p, q)))] for p, q in permutations(range(size), 2)]
+        for d, e in combinations(range(7), 2)
+    }
+    graph = pu.ProofGraph(lemmas, given=[[(0, 1)]])
+    return graph, dict.fromkeys(graph.events, 0.25)
+
+
+def test_queries_together_take_at_most_twice_their_work_singly():
+    graph, p = pairing(4)
+    singly = {query: graph.problem(query, p).solve() for query in graph.lemmas}
+    together = graph.solve(p)
+    assert [it.value for it in together.values()] == pytest.approx([it.value for it in singly.values()], rel=2e-12)
+    assert "singly" in winners(together[0, 1])
+    work = [
+        sum(step.work for result in results for step in result.steps) for results in ([together[0, 1]], singly.values())
+    ]
+    assert work[0] <= 2 * work[1]
+
+
+def pigeons(count, holes):
+    """With evidence that seats them one to a hole, and a query that has nothing to do with it."""
+    lemmas = {("seated", i): [[(i, j)] for j in range(holes)] for i in range(count)}
+    lemmas |= {("shared", j): pu.AtLeast(2, [[(i, j)] for i in range(count)]) for j in range(holes)}
+    evidence = [*(("seated", i) for i in range(count)), *(pu.Not(("shared", j)) for j in range(holes))]
+    graph = pu.ProofGraph(lemmas | {"q": [["z"]]}, given=[evidence])
+    return graph, dict.fromkeys(graph.events, 0.5)
+
+
+@pytest.mark.parametrize("queries", [["q"], ["q", (0, 0)]])
+@pytest.mark.parametrize("options", [{}, {"epsilon": 0.1}, {"method": "sample"}, {"method": "inclusion-exclusion"}])
+def test_nothing_is_exact_until_the_evidence_is_known_to_be_possible(queries, options):
+    graph, p = pigeons(21, 20)
+    try:
+        results = graph.solve(p, queries, time_limit=0.05, **options).values()
+    except pu.LimitExceeded as error:
+        results = [result or error.errors[query].result for query, result in error.results.items()]
+    assert not any(result.exact for result in results)
+
+
+@pytest.mark.parametrize("queries", [["q"], ["q", (0, 0)]])
+def test_one_world_shows_that_the_evidence_is_possible(queries):
+    graph, p = pigeons(6, 100)
+    with forced(SMALL_WORK=SmallWork(0, 0, 0)):
+        result = graph.solve(dict.fromkeys(p, 0.01) | {"z": 0.5}, queries, method="sample", epsilon=0.9)["q"]
+    assert (result.exact, result.value) == (True, 0.5)
 
 
 def test_what_is_out_of_reach_is_named_and_the_rest_is_kept():

@@ -1,5 +1,6 @@
 """A call that cannot finish says so, and leaves nothing behind. How promptly is for benchmarks.limits."""
 
+import math
 import os
 import pickle
 import signal
@@ -44,13 +45,15 @@ def children(monkeypatch):
 def test_a_time_limit_gives_the_best_so_far(method, seconds, children):
     result = too_hard_for(method).solve(method=method, time_limit=seconds)
     assert not result.exact
-    assert 0 <= result.lower <= result.interval[0] <= result.value <= result.interval[1] <= result.upper <= 1
+    assert 0 <= result.lower <= result.interval[0] <= result.interval[1] <= result.upper <= 1
+    assert math.isnan(result.value) or result.interval[0] <= result.value <= result.interval[1]
 
 
 def test_the_default_time_limit_raises_with_bounds():
     with pytest.raises(pu.LimitExceeded, match=r"no exact answer: the time limit of 0\.2 s") as caught:
         solve(hard_problem()._formula, Options(seconds=0.2))
-    result = pickle.loads(pickle.dumps(caught.value)).result
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.cause, str(error), result := error.result) == ("time", str(caught.value), caught.value.result)
     assert (result.exact, result.method) == (False, "bounds")
     assert 0 < result.lower < hard_problem().solve(epsilon=0.01).value < result.upper < 1
 
@@ -61,6 +64,7 @@ def test_a_memory_limit_raises(method, size, children):
     with pytest.raises(pu.LimitExceeded, match=r"memory limit|child process ended") as caught:
         hard_problem().solve(method=method, memory_limit=size)
     assert not caught.value.result.exact
+    assert caught.value.cause == ("memory" if "memory limit" in str(caught.value) else "process")
 
 
 def test_sampling_outlives_solvers_that_ran_out_of_memory():

@@ -1,5 +1,6 @@
 """Rare values on graphs: proposals, and the samples that are drawn from them."""
 
+import math
 import random
 
 import networkx as nx
@@ -11,28 +12,19 @@ from problems import hard_problem
 import proofunion as pu
 from proofunion import Not
 from proofunion._base.native import kernel
-from proofunion._base.options import Options
-from proofunion._engine import tuning
-from proofunion._engine.crew import Crew
-from proofunion._engine.graph_bounds import GraphBounds
-from proofunion._engine.samples import RareSamples
+from proofunion._engine.forcing import forced
+
+# Small graphs would soon have bounds that meet.
+SAMPLES_ALONE = {"BOUNDING_SHARES": {"restricting": 1e-9, "pruning": 1e-9, "proposing": 1}, "RARE_AFTER": [(1e5, 0.01)]}
 
 
-@given(graph_cases(evidence=False))
-def test_each_proposal_holds_its_goal_and_its_samples_agree_with_enumeration(case):
-    case = case._replace(queries=case.queries[-1:])
-    (truth,) = enumerated(case).values()
-    graph, budget = case.graph(), kernel.Budget(60, 1 << 32, None)
-    reduction = kernel.Reduction(graph._weighted(case.p), graph._native, graph._queries(case.queries)[1], budget)
-    assume(reduction.core_count == 1 and not reduction.is_list(0) and truth > 1e-200)
-    bounds = GraphBounds(reduction, 0, budget, Options())
-    samples = RareSamples(bounds, 0, False, 1e-9, Crew(budget, Options()))
-    for _ in range(30):
-        bounds.advance(1)
-        if samples.can_draw:
-            samples.draw()
-            low, _, high = (float(reduction.evaluate([number])[0][0]) for number in samples.sampled())
-            assert low * (1 - 1e-9) <= truth <= high * (1 + 1e-9)
+@given(graph_cases())
+def test_samples_from_proposals_agree_with_enumeration(case):
+    assume(truth := enumerated(case))
+    with forced(**SAMPLES_ALONE | {"RARE_AFTER": [(0, 2)]}):
+        results = case.graph().solve(case.p, case.queries, method="sample", epsilon=0.05, delta=1e-9, time_limit=0.05)
+    for result, exact in zip(results.values(), truth.values(), strict=True):
+        assert result.lower <= result.interval[0] <= exact <= result.interval[1] <= result.upper
 
 
 def cut_apart(graph, source, target, chance):
@@ -41,10 +33,17 @@ def cut_apart(graph, source, target, chance):
 
 
 @pytest.fixture
-def samples_alone(monkeypatch):
-    """Small graphs would soon have bounds that meet."""
-    monkeypatch.setattr(tuning, "BOUNDING_SHARES", {"restricting": 1e-9, "pruning": 1e-9, "proposing": 1})
-    monkeypatch.setattr(tuning, "RARE_AFTER", [(1e5, 0.01)])
+def samples_alone():
+    with forced(**SAMPLES_ALONE):
+        yield
+
+
+def test_samples_that_never_hit_give_an_interval_and_no_value():
+    problem = cut_apart(nx.grid_2d_graph(12, 12), (0, 0), (11, 11), 0.8).negated()
+    with forced(RARE_AFTER=[], SAMPLING_LEAD=1e15):
+        result = problem.solve(method="sample", time_limit=0.05)
+    assert math.isnan(result.value)
+    assert result.lower <= 3.67e-10 <= result.interval[1] < 0.1
 
 
 @pytest.mark.usefixtures("samples_alone")
@@ -93,9 +92,9 @@ def test_a_pruned_diagram_is_a_proposal(case):
     assert estimates[0] == pytest.approx(estimates[1], abs=0.01)
 
 
-def test_a_time_limit_alone_reaches_the_samples_while_the_solvers_wait_for_a_long_turn(monkeypatch):
-    monkeypatch.setattr(tuning, "TIMED_SHARE", 0)
-    result = hard_problem().solve(time_limit=1)
+def test_a_time_limit_alone_reaches_the_samples_while_the_solvers_wait_for_a_long_turn():
+    with forced(TIMED_SHARE=1e-9):
+        result = hard_problem().solve(time_limit=1)
     assert result.method == "sample"
     assert result.interval != (result.lower, result.upper)
 

@@ -14,12 +14,14 @@ from problems import hard_problem, random_problem
 
 import proofunion as pu
 from proofunion._base.watch import watching
-from proofunion._engine import crew, samples, tuning
+from proofunion._engine.forcing import forced
+from proofunion._engine.tuning import THREADS_AFTER as USUAL_THREADS_AFTER
 
 
 @pytest.fixture(autouse=True)
-def threads_start_at_once(monkeypatch):
-    monkeypatch.setattr(tuning, "THREADS_AFTER", 0)
+def every_turn_gets_a_thread():
+    with forced(THREADS_AFTER=0):
+        yield
 
 
 def ours():
@@ -57,10 +59,10 @@ def test_on_a_list(problem, options):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_on_a_graph_whose_queries_are_also_tried_singly(seed, monkeypatch):
-    monkeypatch.setattr(tuning, "SINGLES_DELAY", 0)
+def test_on_a_graph_whose_queries_are_also_tried_singly(seed):
     case = layered_case(seed, events=22, lemmas=30)
-    assert_alike(lambda threads: case.graph().solve(case.p, list(case.lemmas)[-12:], threads=threads).values())
+    with forced(SINGLES_DELAY=0):
+        assert_alike(lambda threads: case.graph().solve(case.p, list(case.lemmas)[-12:], threads=threads).values())
 
 
 def test_in_large_tables():
@@ -127,9 +129,9 @@ def test_where_memory_is_short(problems, options, limit):
 
 
 @short_of_memory
-def test_where_memory_gets_short_too_late_to_start_again(problems, options, limit, monkeypatch):
-    monkeypatch.setattr(tuning, "RESTART_WITHIN", 0)
-    results = best_results(problems, threads=5, memory_limit=limit, time_limit=0.2, **options)
+def test_where_memory_gets_short_too_late_to_start_again(problems, options, limit):
+    with forced(RESTART_WITHIN=0):
+        results = best_results(problems, threads=5, memory_limit=limit, time_limit=0.2, **options)
     for result, expected in zip(results, pu.solve_many(problems, **options), strict=True):
         assert result.lower <= expected.upper
         assert expected.lower <= result.upper
@@ -141,18 +143,25 @@ def test_in_a_circuit_where_memory_is_short(limit, monkeypatch):
     problem = random_problem(0, proofs=40, events=28, width=4)
 
     def compiled(threads):
-        monkeypatch.setattr(crew, "default_threads", lambda: threads)
+        monkeypatch.setenv("OMP_NUM_THREADS", str(threads))
         return pickle.dumps(pu.compile(problem, memory_limit=limit))
 
     assert compiled(4) == compiled(1)
 
 
-def test_samples_that_were_drawn_ahead_are_freed_with_the_call():
+@pytest.mark.parametrize("options", [{}, {"epsilon": 0.01}, {"time_limit": 0.05}, {"method": "sample", "epsilon": 0.1}])
+def test_a_call_leaves_no_memory_for_the_collector_to_free(options):
+    problems = [*reached(), *cut_apart() * bool(options), hard_problem() if options else several_cores()]
     gc.collect()
     gc.disable()
     try:
-        assert hard_problem().solve(epsilon=0.01, threads=3).method == "sample"
-        assert not [it for it in gc.get_objects() if type(it) is samples.Samples]
+        pu.solve_many(problems, threads=1, **options)
+        problems[-1].solve(threads=3, **options)
+        assert not [
+            it
+            for it in gc.get_objects()
+            if type(it).__module__.startswith("proofunion._engine.") and not isinstance(it, tuple)
+        ]
     finally:
         gc.enable()
 
@@ -165,9 +174,9 @@ def test_the_caller_keeps_its_cores():
 
 
 def test_a_small_call_starts_no_thread(monkeypatch):
-    monkeypatch.undo()
-    monkeypatch.setattr(crew, "Thread", None)
-    assert random_problem(0, proofs=20, events=20, width=3).solve(threads=8).exact
+    monkeypatch.setattr(threading.Thread, "start", None)
+    with forced(THREADS_AFTER=USUAL_THREADS_AFTER):
+        assert random_problem(0, proofs=20, events=20, width=3).solve(threads=8).exact
 
 
 def test_a_watcher_is_called_on_the_callers_thread_and_ends_all_threads():
@@ -183,33 +192,35 @@ def test_a_watcher_is_called_on_the_callers_thread_and_ends_all_threads():
     assert (callers, ours()) == ({threading.current_thread()}, [])
 
 
-@pytest.mark.parametrize("moment", ["before a thread starts", "after a thread starts", "as a turn begins"])
-def test_an_interrupt_at_an_awkward_moment_ends_all_threads(moment, monkeypatch):
-    owner, name = (crew.Crew, "_begin") if "turn" in moment else (crew.Thread, "start")
-    method, caller = getattr(owner, name), threading.current_thread()
+@pytest.mark.parametrize("has_started", [False, True])
+def test_an_interrupt_as_a_thread_starts_ends_all_threads(has_started, monkeypatch):
+    start = threading.Thread.start
 
-    def interrupted(*arguments):
-        if "before" not in moment:
-            method(*arguments)
-        if threading.current_thread() is caller:
-            raise KeyboardInterrupt
+    def interrupted(thread):
+        if has_started:
+            start(thread)
+        raise KeyboardInterrupt
 
-    monkeypatch.setattr(owner, name, interrupted)
+    monkeypatch.setattr(threading.Thread, "start", interrupted)
     with pytest.raises(KeyboardInterrupt):
         hard_problem().solve(threads=3)
     assert not ours()
 
 
+def test_a_system_without_threads_changes_nothing(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    expected = plan(several_cores().solve(threads=1))
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert plan(several_cores().solve(threads=3)) == expected
+
+
 def test_many_problems_share_the_threads(monkeypatch):
-    asked, of_call = [], crew.Crew.of_call
-    monkeypatch.setattr(
-        crew.Crew, "of_call", lambda budget, options: asked.append(options.threads) or of_call(budget, options)
-    )
-    problems = [random_problem(seed, proofs=40, events=28, width=4) for seed in range(6)]
-    for count, each in ((6, 1), (2, 2), (1, 4)):
-        asked.clear()
-        pu.solve_many(problems[:count], threads=4)
-        assert set(asked) == {each}
+    start, most = threading.Thread.start, []
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: (start(thread), most.append(len(ours()))))
+    pu.solve_many([random_problem(seed, proofs=40, events=28, width=4) for seed in range(6)], threads=3)
+    assert 1 < max(most) <= 3
 
 
 @pytest.mark.parametrize("threads", [0, -1, 1.5, True, "2"])

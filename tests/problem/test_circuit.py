@@ -19,8 +19,7 @@ import proofunion as pu
 from proofunion import Not
 from proofunion._base.options import Options
 from proofunion._circuit import build_circuit
-from proofunion._engine import race
-from proofunion._engine.solvers import Solver
+from proofunion._engine.forcing import forced
 
 SOLVERS = ["elimination", "diagram", "top-down"]
 MIXED = random_problem(3, proofs=16, events=14, width=3, negated=0.3, groups=2, evidence=3)
@@ -32,8 +31,7 @@ def compiled(problem, **limits):
 
 def compiled_by(solver, proofs, exclusive=(), given=None):
     """From one solver alone, which a race would otherwise hide."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(race, "solvers_for", lambda *_: [Solver(solver)])
+    with forced(solver):
         return build_circuit(proofs, exclusive, given, Options(), shrink=False)
 
 
