@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .._base.native import kernel
 from .._base.result import Result
 from . import tuning
 
@@ -51,3 +52,8 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
 def winners(result: Result) -> set[str]:
     """The solvers that solved a core, and the forms that gave a value, in the call that returned `result`."""
     return {step.name for step in result.steps if "solved" in step.detail}
+
+
+def techniques_used() -> set[str]:
+    """The solvers, rewritings and other techniques that have done something since the last call."""
+    return set(filter(None, kernel.take_uses().splitlines()))

@@ -23,8 +23,7 @@ from proofunion._analysis.goals import compiled_goal
 from proofunion._base.limits import Limits
 from proofunion._base.native import kernel
 from proofunion._base.options import Options
-from proofunion._engine import race
-from proofunion._engine.solvers import Solver
+from proofunion._engine.forcing import forced
 
 COUNT = 6000
 LAWN = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "tiles"]]})
@@ -60,13 +59,10 @@ def check(case):
         assert_follows(pu.sample(graph, case.p, COUNT).values(), expected)
 
 
-def check_by_circuit(case, on_lists=None, on_graphs=None):
+def check_by_circuit(case, solver=None):
     """Whatever the chance of the evidence; and with one solver, which a race would otherwise hide."""
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, forced(solver):
         patch.setattr(sampling, "_FEASIBLE", math.inf)
-        if on_lists:
-            by_kind = {"list": on_lists, "tables": "junction-tree"}
-            patch.setattr(race, "solvers_for", lambda method, shape, kind: [Solver(by_kind.get(kind, on_graphs))])
         check(case)
 
 
@@ -80,7 +76,7 @@ def test_the_worlds_of_a_graph_come_as_often_as_they_should(case):
 @given(case=cases(evidence=False, negation=False) | cases(evidence=False))
 def test_so_do_those_from_each_solver_of_lists(case, solver):
     if case.proofs and (solver != "sparse-elimination" or not any(isinstance(x, Not) for y in case.proofs for x in y)):
-        check_by_circuit(GraphCase([], case.p, case.exclusive, case.proofs), solver, "bdd")
+        check_by_circuit(GraphCase([], case.p, case.exclusive, case.proofs), solver)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -128,9 +128,11 @@ def test_bounds_that_are_far_apart_give_no_value():
 
 
 def test_bounds_that_are_close_may_be_far_apart_for_the_negation():
-    likely = pu.Problem([*hard_problem().proofs, ["x"]], {**hard_problem().probabilities, "x": 0.95})
-    union, negation = (problem.solve(time_limit=0.02, delta=0) for problem in (likely, likely.negated()))
+    hard = hard_problem(p=(0.15, 0.3))
+    likely = pu.Problem([*hard.proofs, ["x"]], {**hard.probabilities, "x": 0.95})
+    union, negation = (problem.solve(time_limit=0, delta=0) for problem in (likely, likely.negated()))
     assert union.value > 0.9
+    assert negation.upper > 1.2 * negation.lower
     assert math.isnan(negation.value)
 
 

@@ -1,8 +1,8 @@
 """Graphs out of exact reach: bounds, samples, budgets, and easy queries beside hard ones."""
 
 import math
+import random
 import threading
-from itertools import combinations, permutations
 
 import networkx as nx
 import pytest
@@ -78,26 +78,15 @@ def test_a_hard_query_does_not_cost_an_easy_one_its_answer():
     assert easy.value == pytest.approx(graph.problem("easy", p).solve().value, rel=1e-12)
 
 
-def pairing(size):
-    """Devices pair through ports and adapters. Each query is easy, and all together are hard."""
-    lemmas = {
-        (d, e): [[("has", d, p), ("has", e, q), ("adapter", *sorted((p, q)))] for p, q in permutations(range(size), 2)]
-        for d, e in combinations(range(7), 2)
-    }
-    graph = pu.ProofGraph(lemmas, given=[[(0, 1)]])
-    return graph, dict.fromkeys(graph.events, 0.25)
-
-
-def test_queries_together_take_at_most_twice_their_work_singly():
-    graph, p = pairing(4)
-    singly = {query: graph.problem(query, p).solve() for query in graph.lemmas}
-    together = graph.solve(p)
-    assert [it.value for it in together.values()] == pytest.approx([it.value for it in singly.values()], rel=2e-12)
-    assert "singly" in winners(together[0, 1])
-    work = [
-        sum(step.work for result in results for step in result.steps) for results in ([together[0, 1]], singly.values())
-    ]
-    assert work[0] <= 2 * work[1]
+def test_queries_that_are_hard_only_together_take_at_most_twice_their_work_singly():
+    rng = random.Random(0)
+    graph = pu.ProofGraph({query: [rng.sample(range(90), 3) for _ in range(18)] for query in range(40)})
+    p = dict.fromkeys(graph.events, 0.25)
+    with forced(LEFT_OUT="list", SINGLES_DELAY=1e6):
+        singly, together = [graph.solve(p, [query])[query] for query in range(40)], list(graph.solve(p).values())
+    assert [it.value for it in together] == pytest.approx([it.value for it in singly], rel=2e-12)
+    assert "singly" in winners(together[0])
+    assert sum(step.work for step in together[0].steps) <= 2 * sum(step.work for it in singly for step in it.steps)
 
 
 def pigeons(count, holes):

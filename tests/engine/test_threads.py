@@ -61,7 +61,7 @@ def test_on_a_list(problem, options):
 @pytest.mark.parametrize("seed", range(4))
 def test_on_a_graph_whose_queries_are_also_tried_singly(seed):
     case = layered_case(seed, events=22, lemmas=30)
-    with forced(SINGLES_DELAY=0):
+    with forced(SINGLES_DELAY=0, THREADS_AFTER=2e5):
         assert_alike(lambda threads: case.graph().solve(case.p, list(case.lemmas)[-12:], threads=threads).values())
 
 
