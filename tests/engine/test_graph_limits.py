@@ -80,10 +80,10 @@ def test_a_hard_query_does_not_cost_an_easy_one_its_answer():
 
 def test_queries_that_are_hard_only_together_take_at_most_twice_their_work_singly():
     rng = random.Random(0)
-    graph = pu.ProofGraph({query: [rng.sample(range(90), 3) for _ in range(18)] for query in range(40)})
+    graph = pu.ProofGraph({f"q{i}": [rng.sample(range(60), 3) for _ in range(28)] for i in range(40)})
     p = dict.fromkeys(graph.events, 0.25)
     with forced(LEFT_OUT="list", SINGLES_DELAY=1e6):
-        singly, together = [graph.solve(p, [query])[query] for query in range(40)], list(graph.solve(p).values())
+        singly, together = [graph.solve(p, [query])[query] for query in graph.lemmas], list(graph.solve(p).values())
     assert [it.value for it in together] == pytest.approx([it.value for it in singly], rel=2e-12)
     assert "singly" in winners(together[0])
     assert sum(step.work for step in together[0].steps) <= 2 * sum(step.work for it in singly for step in it.steps)
