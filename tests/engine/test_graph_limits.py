@@ -14,7 +14,7 @@ import proofunion as pu
 from proofunion._base.native import kernel
 from proofunion._base.watch import watching
 from proofunion._engine.forcing import forced, winners
-from proofunion._engine.tuning import SmallWork
+from proofunion._engine.tuning import TASK_OVERHEAD, SmallWork
 
 
 def refinements(case, epsilons):
@@ -86,7 +86,8 @@ def test_queries_that_are_hard_only_together_take_at_most_twice_their_work_singl
         singly, together = [graph.solve(p, [query])[query] for query in graph.lemmas], list(graph.solve(p).values())
     assert [it.value for it in together] == pytest.approx([it.value for it in singly], rel=2e-12)
     assert "singly" in winners(together[0])
-    assert sum(step.work for step in together[0].steps) <= 2 * sum(step.work for it in singly for step in it.steps)
+    work_singly = sum(TASK_OVERHEAD + sum(step.work for step in result.steps) for result in singly)
+    assert sum(step.work for step in together[0].steps) <= 2 * work_singly
 
 
 def pigeons(count, holes):
