@@ -2,14 +2,24 @@
 
 import sys
 
-from problog.tasks import main
+from problog import tasks
 
+from .._base.spelling import options_as_flags
 from . import install
 
-if __name__ == "__main__":
-    install()
-    if sys.argv[1:2] == ["sample"]:
+
+def main(arguments: list[str]) -> int:
+    run_python, arguments = "--run-python" in arguments, [each for each in arguments if each != "--run-python"]
+    if not run_python and not sys.flags.safe_path:  # ProbLog's library would import a csv.py from this folder
+        del sys.path[0]
+    install(run_python=run_python)
+    if arguments[:1] == ["sample"]:
         from ._sampling import sampling
 
         sampling.apply()
+    with options_as_flags():
+        return tasks.main(arguments) or 0
+
+
+if __name__ == "__main__":
     sys.exit(main(sys.argv[1:]))

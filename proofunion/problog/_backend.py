@@ -13,8 +13,8 @@ from problog.evaluator import EvaluatableDSP, SemiringLogProbability
 from problog.formula import LogicFormula
 
 from .._formats.problog.ground_program import Key
-from .._formats.problog.repairs import repairs
 from ._evaluator import OPTIONS, BackendEvaluator, Estimate, Memory, truth
+from ._loading import careful_grounding
 from ._weights import fact_key
 
 _KEYWORDS = (*OPTIONS, "index", "semiring", "evidence", "weights", "keep_evidence", "run_python")
@@ -41,17 +41,21 @@ class Backend(LogicFormula, EvaluatableDSP):  # type: ignore[misc]
         self._memory = Memory(options)
 
     @classmethod
-    def create_from(cls, obj: Any, **options: Any) -> Any:
+    def create_from(cls, obj: Any, *, run_python: bool = False, **options: Any) -> Any:
         """Grounds a program, or takes over a ground formula.
 
         Args:
             obj: A ProbLog program, database or formula.
+            run_python: Whether the program may load Python modules from outside ProbLog's library.
             **options: ProbLog's own, and those of `solve`.
+
+        Returns:
+            A `Backend`.
 
         Raises:
             GroundingError: Also for a program that ProbLog would misread, such as one with a constraint.
         """
-        with repairs.applied():
+        with careful_grounding(run_python):
             return super().create_from(obj, **options)
 
     def evaluate(

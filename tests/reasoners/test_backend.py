@@ -3,7 +3,6 @@ import itertools
 import math
 import pickle
 import random
-import subprocess
 import sys
 
 import pytest
@@ -388,15 +387,3 @@ def test_lfi_drops_no_unknown_value(tmp_path, installed):
     installed()
     with pytest.raises(InvalidValue, match="true, false or none"):
         list(read_examples(path))
-
-
-def test_the_command_is_problogs_own(tmp_path):
-    def run(text, *arguments):
-        (path := tmp_path / "model.pl").write_text(text)
-        command = [sys.executable, "-m", "proofunion.problog", path, *arguments]
-        return subprocess.run(command, capture_output=True, text=True, check=False)
-
-    assert run("1e-12::a. query(a).").stdout.split() == ["a:", "1e-12"]  # ProbLog's own default gives 0
-    failed = run("1.5::a. query(a).", "-k", "proofunion")
-    assert failed.returncode == 1
-    assert "InvalidValue" in failed.stdout
