@@ -88,7 +88,7 @@ def test_random_models_reach_at_least_the_maximum_of_lfi(seed, in_process, tmp_p
     model = text.replace("{}", "t(_)").replace("{X}", "t(_,X)")
     found = fit(model, examples(*rows))
     assert found.converged
-    assert log_likelihood(found.program, rows) == pytest.approx(found.log_likelihood, abs=1e-6)
+    assert log_likelihood(found.program, rows) == pytest.approx(found.log_likelihood, abs=1e-4)
 
     (path := tmp_path / "examples.ev").write_text(examples(*rows))
     random.seed(seed)
@@ -131,6 +131,11 @@ def test_what_can_be_counted(model, rows, expected, in_process):
     assert values(fit(model, examples(*rows))) == pytest.approx(expected, abs=1e-5)
 
 
+def test_rounded_heads_still_sum_to_one(in_process):
+    found = fit("t(_)::a; t(_)::b; t(_)::c.", examples("a", "b", *"cccc"))
+    assert str(found).startswith("0.166667::a; 0.166667::b; 0.666666::c.")
+
+
 def test_heads_need_not_sum_to_one(in_process):
     model, seen = "t(_)::a; t(_)::b :- c. 0.9::c.", examples("a", "b", *["-a -b"] * 8)
     assert values(fit(model, seen)) == pytest.approx({"a": 0.5, "b": 0.5}, abs=1e-5)
@@ -142,7 +147,7 @@ def test_the_learnt_program_is_the_authors_text(in_process):
         "% t(_)::no {0}\nt(0.2, P) :: late(P, '{P}') :-\n\tperson(P).  % why\nperson(a). person(b).\nt(0.25)::idle.\n"
     )
     found = fit(model, examples("late(a,'{P}') -late(b,'{P}')", "-late(a,'{P}') late(b,'{P}')"))
-    assert re.sub(r"0\.(50000|49999)\d*", "0.5", str(found)).splitlines()[:-1] == [
+    assert str(found).splitlines()[:-1] == [
         "% t(_)::no {0}",
         *("0.5 :: late(a, '{P}') :-", "\tperson(a).", "0.5 :: late(b, '{P}') :-", "\tperson(b).  % why"),
         *("person(a). person(b).", "0.25::idle.", ""),

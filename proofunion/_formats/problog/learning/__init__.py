@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import random
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -135,6 +136,7 @@ def _ground(*arguments: Any) -> GroundModel:
     """Runs in the child process, which alone may import ProbLog."""
     from .grounding import ground
 
+    sys.setrecursionlimit(200_000)
     return ground(*arguments)
 
 
@@ -182,4 +184,9 @@ def _learnt(text: str, ground: GroundModel, found: Fit, rng: random.Random) -> P
 
 
 def _written(clause: Clause, chances: list[float], values: Sequence[str]) -> str:
-    return clause.written((head.fixed or f"{x:.10g}" for head, x in zip(clause.heads, chances, strict=True)), values)
+    """To the six digits that the search settles. Heads that sum to 1 still do, or ProbLog might refuse them."""
+    rounded = [x if head.fixed else float(f"{x:.6g}") for head, x in zip(clause.heads, chances, strict=True)]
+    if max(sum(chances), sum(rounded)) > 1 - 1e-9:
+        largest = max((i for i, head in enumerate(clause.heads) if not head.fixed), key=rounded.__getitem__)
+        rounded[largest] = max(0, rounded[largest] + 1 - sum(rounded))
+    return clause.written((head.fixed or f"{x:.12g}" for head, x in zip(clause.heads, rounded, strict=True)), values)
