@@ -1,16 +1,20 @@
-"""Reasoners that call the engine: reading through clingo against ProbLog's grounder, and `lfi` against `sdd`.
+"""Reasoners: from a program's file to its answers beside ProbLog, and `lfi` against `sdd`.
 
-    python -m benchmarks.reasoners [--programs DIR] [STUDY ...]
+    python -m benchmarks.reasoners [--programs PATH ...] [--cap SECONDS] [STUDY ...]
 
-`reading` times `read` in both formats, child process included, and then the solving of all queries. `growth` reads ever
-more facts, all of which the query needs. `lfi` learns the two parameters of eight smokers with both back ends.
+`answers` times `proofunion solve FILE` and `problog FILE`, each from the start of its interpreter. ProbLog is stopped
+at the cap, which makes our lead a lower bound. `growth` reads ever more facts, all of which the query needs. `lfi`
+learns the two parameters of eight smokers with both back ends.
 """
 
 import math
+import os
 import random
+import signal
+import statistics
+import subprocess
 import sys
 import tempfile
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -25,8 +29,8 @@ import proofunion as pu
 from .harness.output import Report, Row, duration, parser, significant
 from .inputs import programs
 
-STUDIES = ("reading", "growth", "lfi")
-READING_SECONDS, SOLVING_SECONDS = 300, 10
+STUDIES = ("answers", "growth", "lfi")
+READING_SECONDS = 300
 ROUNDS = 5  # of `lfi`
 
 SMOKERS = """
@@ -54,37 +58,57 @@ def tree_of_facts(count: int, rng: random.Random) -> programs.Program:
     return programs.Program(lines + rules, {"ends(n0)": 1 - missed[0]})
 
 
-def race_readers(path: Path, report: Report) -> Row:
-    row: Row = {"program": path.stem}
-    problems = {}
-    for format in "problog", "clingo":
-        with warnings.catch_warnings(action="ignore"):  # that ProbLog is slow
-            problems[format], row[format] = timed(pu.read, path, format=format, time_limit=READING_SECONDS)
-    ours, row["solving"] = timed(pu.solve_many, problems["clingo"], time_limit=SOLVING_SECONDS)
-    row["queries"], row["exact"] = len(ours), sum(result.exact for result in ours.values())
-    report.check(ours.keys() == problems["problog"].keys(), f"{path.stem}: the readers name different queries")
-    seconds = SOLVING_SECONDS if row["exact"] == row["queries"] else 1
-    for query, theirs in pu.solve_many(problems["problog"], time_limit=seconds).items():
-        agree = query in ours and max(ours[query].lower, theirs.lower) <= min(ours[query].upper, theirs.upper) + 1e-12
-        report.check(agree, f"{path.stem}: the readers differ on {query}")
-    return row
+def command(words: list[str], cap: float) -> tuple[str | None, float]:
+    """What `python -m WORDS` prints, or None if it fails or is stopped; and its seconds."""
+    start = perf_counter()
+    with subprocess.Popen([sys.executable, "-m", *words], stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            output = process.communicate(timeout=cap)[0].decode()
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            return None, cap
+    return None if process.returncode else output, perf_counter() - start
 
 
-def study_reading(paths: list[Path], report: Report) -> None:
-    report.data["reading"] = rows = [race_readers(path, report) for path in paths]
+def least_of_three(words: list[str], cap: float) -> tuple[str | None, float]:
+    runs = [command(words, cap)]
+    while len(runs) < 3 and runs[0][1] < 0.3:
+        runs.append(command(words, cap))
+    return min(runs, key=lambda run: run[1])
+
+
+def race(path: Path, cap: float, report: Report) -> Row:
+    answer, ours = least_of_three(["proofunion", "solve", str(path)], READING_SECONDS)
+    report.check(answer is not None, f"{path.stem}: no exact answer")
+    printed, theirs = least_of_three(["problog", str(path)], cap)
+    results = pu.solve_many(pu.read(path, time_limit=READING_SECONDS))
+    for line in (printed or "").splitlines():
+        query, _, value = line.strip().rpartition(":")
+        agrees = query in results and math.isclose(results[query].value, float(value), rel_tol=1e-6, abs_tol=1e-9)
+        report.check(agrees, f"{path.stem}: ProbLog differs on {query}")
+    return {"program": path.stem, "ours": ours, "problog": theirs, "answered": printed is not None}
+
+
+def study_answers(paths: list[Path], cap: float, report: Report) -> None:
+    report.data["answers"] = rows = [race(path, cap, report) for path in paths]
+    slow, quick = ([row for row in rows if (row["problog"] > 1) == is_slow] for is_slow in (True, False))
+    means = [
+        {side: statistics.geometric_mean(row[side] for row in some) for side in ("ours", "problog")}
+        | {"program": f"mean of {len(some)} {title}", "answered": all(row["answered"] for row in some)}
+        for title, some in (("over a second", slow), ("within a second", quick))
+        if some
+    ]
     report.table(
-        f"Reading, and then solving for at most {SOLVING_SECONDS} s",
-        ["program", "through ProbLog", "through clingo", "lead", "solving", "exact", "file to answer"],
+        "From the file to the answer; the means are geometric",
+        ["program", "proofunion", "ProbLog", "lead"],
         (
             [
                 row["program"],
-                *(duration(row[format]) for format in ("problog", "clingo")),
-                significant(row["problog"] / row["clingo"]),
-                duration(row["solving"]),
-                f"{row['exact']:,} of {row['queries']:,}",
-                duration(row["clingo"] + row["solving"]),
+                duration(row["ours"]),
+                "> " * (not row["answered"]) + duration(row["problog"]),
+                "> " * (not row["answered"]) + significant(row["problog"] / row["ours"]),
             ]
-            for row in rows
+            for row in [*rows, *means]
         ),
     )
 
@@ -165,20 +189,21 @@ def study_lfi(people: int, count: int, seed: int, report: Report) -> None:
 def main() -> int:
     options = parser(__doc__)
     options.add_argument("studies", nargs="*", metavar="STUDY", help=f"of {', '.join(STUDIES)}; default: all")
-    options.add_argument("--programs", type=Path, metavar="DIR", help="read its *.pl files, in place of generated ones")
+    options.add_argument("--programs", type=Path, nargs="+", metavar="PATH", help=".pl files, or folders of them")
+    options.add_argument("--cap", type=float, default=5, metavar="SECONDS", help="for each run of ProbLog")
     args = options.parse_args()
     if unknown := set(studies := args.studies or STUDIES).difference(STUDIES):
         options.error(f"there is no study {min(unknown)}")
-    if args.programs and not any(args.programs.glob("*.pl")):
-        options.error(f"there are no .pl files in {args.programs}")
     report, rng = Report("reasoners", args), random.Random(args.seed)
     with tempfile.TemporaryDirectory() as scratch:
-        if "reading" in studies:
+        if "answers" in studies:
             if not args.programs:
                 tree, brackets, bayes = (100, 6, 6) if args.quick else (10_000, 40, 100)
                 for family, size in (tree_of_facts, tree), (programs.brackets, brackets), (programs.bayes, bayes):
                     Path(scratch, f"{family.__name__}-{size}.pl").write_text(family(size, rng).text)
-            study_reading(sorted((args.programs or Path(scratch)).glob("*.pl")), report)
+            places = args.programs or [Path(scratch)]
+            paths = [path for place in places for path in (sorted(place.glob("*.pl")) if place.is_dir() else [place])]
+            study_answers(paths, args.cap, report)
         if "growth" in studies:
             counts = [100, 1000] if args.quick else [10**4, 10**5, 10**6]
             study_growth(counts, Path(scratch), args.seed, report)

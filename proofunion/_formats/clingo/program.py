@@ -223,7 +223,7 @@ class Program:
             return
         # An instance of an annotated disjunction is one of all its heads.
         terms = [term for head, probability in heads for term in (*head.arguments, probability or "")]
-        variables, rivals = _in_order(terms, body), list[Rule]()
+        variables, rivals = _in_order(terms, body) if self._variables else [], list[Rule]()
         for position, (head, probability) in enumerate(heads, self._position):
             rule = Rule(head, body, self._line, variables, probability, position, rivals if len(heads) > 1 else ())
             rivals.append(rule)
@@ -262,8 +262,8 @@ class Program:
 
     def _literal(self, term: Term) -> Atom | Test:
         match term:
-            case "fail" | "false":
-                return Test("=", ("0", "1"))
+            case str():
+                return Test("=", ("0", "1")) if term in ("fail", "false") else self._atom(term)
             case Compound(";", _):
                 return self._named(operands(term, ";"), list(dict.fromkeys(variables_of(term))))
             case Compound("\\+", (goal,)):
@@ -273,7 +273,7 @@ class Program:
         return self._atom(term)
 
     def _negation(self, goal: Term) -> Atom | Test:
-        inside = Counter(variables_of(goal))
+        inside = Counter(variables_of(goal)) if self._variables else self._variables
         shared = [variable for variable, count in inside.items() if self._variables[variable] > count]
         is_simple = not isinstance(goal, Compound) or goal.functor not in (",", ";", "\\+")
         if is_simple and goal != "true" and len(shared) == len(inside):
