@@ -12,6 +12,8 @@ from ._base.events import AtLeast, Not
 from ._base.result import Result
 from ._model.problem import Problem, union_probability
 
+__version__ = "0.4.0"
+
 _moved.register()
 
 __all__ = [
@@ -31,6 +33,7 @@ __all__ = [
     "compare",
     "compile",
     "connection_problem",
+    "distribution",
     "explain",
     "fit",
     "fit_program",
@@ -53,6 +56,7 @@ _HOMES = {
     "compare": "._analysis.comparison",
     "compile": "._analysis.compiling",
     "connection_problem": "._formats.network",
+    "distribution": "._analysis.counting",
     "explain": "._analysis.explanation",
     "fit": "._analysis.fitting",
     "fit_program": "._formats.problog.learning",
@@ -67,6 +71,7 @@ if _typing.TYPE_CHECKING:
     from . import pooling as pooling
     from ._analysis.comparison import Comparison, compare
     from ._analysis.compiling import compile
+    from ._analysis.counting import distribution
     from ._analysis.explanation import Explanation, explain
     from ._analysis.fitting import Fit, fit
     from ._analysis.plain_sum import inclusion_exclusion

@@ -425,6 +425,11 @@ def draw_worlds(
     the formula and the graph's numbers are of that circuit's events. Raises ImpossibleEvidence if it is 0.
     """
 
+def fill_distribution(
+    evaluator: Evaluator, formula: Formula, amounts: list[int], chances: NDArray[np.float64], budget: Budget, /
+) -> None:
+    """Of the sum of the `amounts` of the events that occur, given the first output, which must decide them."""
+
 def given_last_lemma(graph: Graph, /) -> Graph:
     """A copy of a graph without evidence, in which that lemma is the evidence."""
 

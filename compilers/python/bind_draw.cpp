@@ -1,6 +1,7 @@
-// Bindings that draw worlds, and that give a circuit to draw them from.
+// Bindings that draw worlds or count in them, and that give a circuit for that.
 #include <nanobind/ndarray.h>
 
+#include "circuit/distribution.hpp"
 #include "circuit/evaluator.hpp"
 #include "circuit/world_source.hpp"
 #include "python/bindings.hpp"
@@ -10,6 +11,7 @@ namespace proofunion {
 namespace {
 
 using Flags = nb::ndarray<bool, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Doubles = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Condition = std::tuple<const Evaluator*, const Formula*, std::vector<uint32_t>>;
 
 size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const std::vector<Literal>& literals, Flags flags,
@@ -37,6 +39,11 @@ size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const std::ve
 void bind_draw(nb::module_& module) {
   module.def("draw_worlds", draw_worlds, "graph"_a, "formula"_a, "literals"_a, "flags"_a.noconvert(), "seed"_a,
              "budget"_a, "required"_a = nb::none(), "most_drawn"_a = nb::none(), "condition"_a = nb::none());
+  module.def("fill_distribution", [](const Evaluator& evaluator, const Formula& formula,
+                                     const std::vector<uint64_t>& amounts, Doubles chances, Budget& budget) {
+    const std::span into(chances.data(), chances.size());
+    run_kernel(budget, [&] { fill_distribution(evaluator.compiled(), formula, amounts, into, budget); });
+  });
   module.def("given_last_lemma", [](ReadGraph graph) {
     graph.has_evidence = true;
     return graph;

@@ -33,6 +33,18 @@ class Model(NamedTuple):
         except (InputError, TypeError):
             return None
 
+    def literals(self, names: Iterable[Event]) -> list[tuple[Any, int]]:
+        """Each of a caller's `names`, with its literal."""
+        is_one_name = isinstance(names, tuple | frozenset) and self.literal(names) is not None
+        if isinstance(names, str | bytes) or not isinstance(names, Iterable) or is_one_name:
+            raise InputError(f"names must be a list of lemmas or events, such as [{show(names)}]")
+        literals = []
+        for name in names:
+            if (literal := self.literal(name)) is None:
+                raise InputError(f"names: {self.unknown(name)}")
+            literals.append((name, literal))
+        return literals
+
     def unknown(self, name: Event) -> str:
         """What to say of a name that has no literal."""
         from difflib import get_close_matches

@@ -15,8 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
-from .._base.checks import show
-from .._base.errors import InputError, LimitExceeded
+from .._base.errors import LimitExceeded
 from .._base.events import Event, Probabilities
 from .._base.limits import Limits, cause_of
 from .._base.native import kernel
@@ -89,15 +88,7 @@ def _literals(model: Model, names: Iterable[Event] | None) -> dict[Any, int]:
     if names is None:
         nodes = [*range(len(graph._events), len(graph._names)), *range(len(graph._events))]
         return model.queries or {graph._names[node]: 2 * node for node in nodes}
-    is_one_name = isinstance(names, tuple | frozenset) and model.literal(names) is not None
-    if isinstance(names, str | bytes) or not isinstance(names, Iterable) or is_one_name:
-        raise InputError(f"names must be a list of lemmas or events, such as [{show(names)}]")
-    literals = {}
-    for name in names:
-        if (literal := model.literal(name)) is None:
-            raise InputError(f"names: {model.unknown(name)}")
-        literals[name] = literal
-    return literals
+    return dict(model.literals(names))
 
 
 def _fill(

@@ -6,13 +6,13 @@ import argparse
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
 
+from .. import __version__
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.spelling import options_as_flags
 from .terminal import Exit, warn, whole_output
 
-COMMANDS = ("demo", "solve", "compare", "explain", "convert", "fit", "pool", "worlds")
+COMMANDS = ("demo", "solve", "compare", "explain", "count", "convert", "fit", "pool", "worlds")
 
 EPILOG = """\
 examples:
@@ -55,7 +55,7 @@ def _run(argv: Sequence[str]) -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"proofunion {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # A command does not pay for the imports of the others.
     for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
@@ -65,16 +65,3 @@ def _run(argv: Sequence[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     return int(args.run(args))
-
-
-class _Version(argparse.Action):
-    """Looks the version up only when asked: importing `importlib.metadata` takes longer than most solves."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *args: Any, **kwargs: Any) -> None:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            print("proofunion", version("proofunion"))
-        except PackageNotFoundError:
-            print("proofunion (a source tree, not installed)")
-        parser.exit()

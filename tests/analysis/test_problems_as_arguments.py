@@ -67,9 +67,9 @@ def test_a_readers_caveats_are_kept():
         assert made.notes[:-1] == result.notes
         assert made.notes[-1].startswith("NOT EXACT")
         assert "NOT EXACT" in made._repr_html_()
-    with pytest.warns(UserWarning, match="as they stand") as caught:
+    with pytest.raises(pu.InputError, match="in doubt, which the circuit cannot show: GK prints six decimals"):
         pu.compile(problem)
-    assert [str(warning.message).partition(": ")[2] for warning in caught] == list(result.notes)
+    assert pu.compile(pu.Problem(problem.proofs, problem.probabilities)).events
 
 
 def test_a_released_comparison_has_no_notes():

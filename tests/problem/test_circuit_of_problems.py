@@ -12,6 +12,7 @@ from oracle import brute_force, cases, is_exact
 
 import proofunion as pu
 from proofunion import Not
+from proofunion._model.problem import with_caveats
 
 ROOT = Path(__file__).parents[2]
 LAWN = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "tiles"]], "other": [["unused"]]})
@@ -74,10 +75,13 @@ def test_lists_graphs_and_networks_share_their_events():
     check(problems | {(0, end): pu.connection_problem(network, 0, end) for end in (1, 2)})
 
 
-def test_a_readers_caveats_are_warnings_that_name_the_query():
+def test_a_readers_caveats_name_the_query():
+    noted = with_caveats(pu.Problem([["rain"]], P), notes=("there may be more proofs",))
     with pytest.warns(UserWarning, match="the circuit takes the proofs of .* as they stand") as caught:
-        pu.compile(pu.read(ROOT / "tests/data/gk/six-decimals.json"))
+        pu.compile({"wet": noted})
     assert caught[0].filename == __file__
+    with pytest.raises(pu.InputError, match=r"the proofs of 'true .*' are in doubt"):
+        pu.compile(pu.read(ROOT / "tests/data/gk/six-decimals.json"))
 
 
 @pytest.mark.parametrize("lemmas", [{}, {"lemmas": {"x": [["a"]]}}])

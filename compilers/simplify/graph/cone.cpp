@@ -1,5 +1,6 @@
 // From a graph to a netlist, and from any netlist to a sorted one.
 #include "simplify/graph/passes.hpp"
+#include "simplify/graph/votes.hpp"
 #include "support/components.hpp"
 
 namespace proofunion {
@@ -10,8 +11,8 @@ using Kind = Netlist::Kind;
 // Nodes are numbered when they are first mentioned, and written in that order.
 class Cone {
  public:
-  Cone(const Graph& graph, Context context)
-      : graph_(graph), formula_(context.formula), budget_(context.budget), seen_(graph.nodes()) {}
+  Cone(const Graph& graph, Context context, IndependentVotes* votes)
+      : graph_(graph), formula_(context.formula), budget_(context.budget), votes_(votes), seen_(graph.nodes()) {}
 
   Netlist build(Row queries) {
     for (Literal query : queries) out_.outputs.push_back(mention(query));
@@ -80,6 +81,11 @@ class Cone {
     const uint32_t begin = graph_.first_proof[lemma], end = graph_.first_proof[lemma + 1];
     if (needed == 1 && end - begin == 1) return write({Wanted::proof, begin});
     const bool counts = needed != 1 && needed != end - begin;
+    if (const auto chances = counts && votes_ ? votes_->chances(node) : std::nullopt) {
+      if (chances->holds && chances->fails) out_.add({Kind::event, none, none, chances->holds, chances->fails});
+      else out_.add({chances->holds ? Kind::all : Kind::any});
+      return;
+    }
     if (counts) row_.push_back(at_least(needed, begin, end));
     for (uint32_t index = begin; index < end && !counts; ++index) row_.push_back(proof(index));
     out_.add({needed == 1 ? Kind::any : Kind::all}, row_);
@@ -88,6 +94,7 @@ class Cone {
   const Graph& graph_;
   const Formula& formula_;
   Budget& budget_;
+  IndependentVotes* votes_;
   Vec<Literal> seen_;  // by node of the graph: its literal here plus 2, or 0
   Vec<Wanted> wanted_;
   Vec<Literal> row_;
@@ -128,7 +135,14 @@ void bypass_relays(Netlist& netlist, Budget& budget) {
 
 }  // namespace
 
-Netlist cone_of(const Graph& graph, Row queries, Context context) { return Cone(graph, context).build(queries); }
+Netlist cone_of(const Graph& graph, Row queries, Context context) {
+  return Cone(graph, context, nullptr).build(queries);
+}
+
+Netlist merged_cone_of(const Graph& graph, Row queries, Context context) {
+  IndependentVotes votes(graph, queries, context);
+  return Cone(graph, context, &votes).build(queries);
+}
 
 Netlist sorted(Netlist netlist, Budget& budget) {
   bypass_relays(netlist, budget);

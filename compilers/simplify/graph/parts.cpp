@@ -18,7 +18,7 @@ class Parts {
   Parts(const Graph& graph, const Formula& formula, Row queries, Decomposition& out, Budget& budget)
       : formula_(formula), out_(out), circuit_(out.circuit), budget_(budget) {
     const Context context{formula, circuit_, out.roots.witness, budget};
-    netlist_ = simplified(cone_of(graph, queries, context), context);
+    netlist_ = simplified(merged_cone_of(graph, queries, context), context);
     for (int round = 0; round < most_splits && netlist_.evidence.empty() && split_outputs(); ++round)
       netlist_ = simplified(std::move(netlist_), context);
     if (out.roots.witness == 0) return;

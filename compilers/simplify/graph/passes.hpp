@@ -16,6 +16,9 @@ struct Context {
 // What the queries and the evidence depend on, with votes spelt out.
 Netlist cone_of(const Graph& graph, Row queries, Context context);
 
+// The same, except that a vote among independent proofs becomes one event.
+Netlist merged_cone_of(const Graph& graph, Row queries, Context context);
+
 // Drops what nothing needs, and numbers the rest so that inputs come first and each cycle is in one run.
 Netlist sorted(Netlist netlist, Budget& budget);
 
