@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import sys
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -46,7 +47,7 @@ class Options(NamedTuple):
 
 
 _DEFAULTS = Options()
-_UNSET = "auto", None, None, None, DEFAULT_DELTA, 0, None
+_UNSET = "auto", None, None, None, DEFAULT_DELTA, 0, None, None, None
 
 
 def checked_options(
@@ -57,8 +58,10 @@ def checked_options(
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
     threads: int | None = None,
+    threshold: float | None = None,
+    top: int | None = None,
 ) -> Options:
-    if (method, time_limit, memory_limit, epsilon, delta, seed, threads) == _UNSET:
+    if (method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold, top) == _UNSET:
         return _DEFAULTS
     seconds, size = DEFAULT_SECONDS, DEFAULT_BYTES
     if time_limit is not None:
@@ -73,9 +76,16 @@ def checked_options(
     except TypeError:
         raise InputError(f"seed is {seed!r}; it must be an integer") from None
 
+    if threshold is not None:
+        threshold = _number("threshold", threshold, "a probability in [0, 1]", lambda x: 0 <= x <= 1)
     threads = None if threads is None else checked_threads(threads)
-    options = Options(_methods(method), seconds, size, time_limit is not None, epsilon, delta, seed, threads)
-    if "sample" in options.methods and options.needs_exact:
+    if top is not None:
+        if isinstance(top, bool) or not hasattr(top, "__index__") or top < 1:
+            raise InputError(f"top is {top!r}; it must be a whole number, 1 or more")
+        top = min(operator.index(top), sys.maxsize)
+    timed = time_limit is not None
+    options = Options(_methods(method), seconds, size, timed, epsilon, delta, seed, threads, threshold, top)
+    if "sample" in options.methods and epsilon is None and not timed:
         raise InputError("method 'sample' is never exact, so it needs epsilon or time_limit")
     if "sample" in options.methods and delta == 0:
         raise InputError("method 'sample' needs a delta above 0; delta=0 allows no sampling")

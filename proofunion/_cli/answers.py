@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from .._base.display import DIGITS, format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.options import DEFAULT_DELTA, checked_options
 from .._base.result import Result, Steps, format_value
-from .._model.many import solve_together, together
+from .._model.many import solve_ranked, solve_together, together, with_delta_shared
 from .._model.problem import Problem
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
@@ -46,16 +47,20 @@ def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> l
     """Solve every query; one that fails does not cost the others their answers."""
     outcomes: dict[str, Result | Exception] = {}
     queries, listed, checked = list(problems), list(problems.values()), checked_options(**options)
-    jobs = [[queries[position] for position in positions] for positions in together(listed)]
+    jobs = [queries] if checked.top else [[queries[it] for it in positions] for positions in together(listed)]
+    solve, checked = (solve_ranked, checked) if checked.top else (solve_together, with_delta_shared(listed, checked))
     with show_progress(len(jobs)) as progress:
-        for job in jobs:
+        for job in filter(None, jobs):
             progress.begin(job[0] if len(job) == 1 else f"the least known of {len(job):,} queries")
             try:
-                outcomes.update(zip(job, solve_together([problems[query] for query in job], checked), strict=True))
-            except InputError:
-                raise  # a wrong option or impossible evidence is wrong for every query
+                outcomes.update(zip(job, solve([problems[query] for query in job], checked), strict=True))
             except ProofUnionError as error:
                 outcomes |= dict.fromkeys(job, error)
+            for query in job:
+                if isinstance(outcome := outcomes[query], InputError) or not isinstance(
+                    outcome, Result | ProofUnionError
+                ):
+                    raise outcome  # impossible evidence is wrong for every query
     return [_answer(query, outcomes[query], problem.initiating_frequency) for query, problem in problems.items()]
 
 
@@ -76,14 +81,36 @@ def report_errors(answers: Iterable[Answer]) -> Exit:
     return Exit.LIMIT if all(isinstance(answer.error, LimitExceeded) for answer in failed) else Exit.FAILED
 
 
-def print_answers(answers: list[Answer], delta: float | None = None) -> None:
+def decisions(answers: list[Answer], threshold: float | None, top: int | None) -> dict[str, list[bool | None]]:
+    """For each question that was asked, what the intervals say of each answer; None where they leave it open."""
+    intervals = [(it.value, it.value) if it.exact else it.interval for it in (answer.result for answer in answers)]
+    decided: dict[str, list[bool | None]] = {}
+    if threshold is not None:
+        decided["above_threshold"] = [
+            low > threshold if (low > threshold) == (high > threshold) else None for low, high in intervals
+        ]
+    if top is not None:
+        lows, highs = (sorted(interval[end] for interval in intervals) for end in (0, 1))
+        decided["in_top"] = []
+        for low, high in intervals:
+            surely_likelier = len(lows) - bisect_right(lows, high)
+            perhaps_likelier = len(highs) - bisect_right(highs, low) - (high > low)
+            decided["in_top"].append(False if surely_likelier >= top else True if perhaps_likelier < top else None)
+    return decided
+
+
+def print_answers(
+    answers: list[Answer], delta: float | None = None, decided: Mapping[str, list[bool | None]] | None = None
+) -> None:
     """A table of the answers, and below it their caveats."""
     results = [answer.result for answer in answers]
     columns = {"query": [answer.query for answer in answers], "probability": list(map(format_value, results))}
     if any(answer.frequencies() for answer in answers):
         columns["initiating frequency"] = [_frequency(answer, "initiating_frequency", True) for answer in answers]
         columns["frequency"] = [_frequency(answer, "frequency", answer.result.exact) for answer in answers]
-    words = (0, len(columns), len(columns) + 1)
+    for question, column in (decided or {}).items():
+        columns[question.replace("_", " ")] = [{True: "yes", False: "no", None: "unsure"}[it] for it in column]
+    words = (0, *range(len(columns) - len(decided or ()), len(columns) + 2))
     columns["accuracy"] = ["exact" if result.exact else "NOT EXACT" for result in results]
     columns["method"] = [result.method for result in results]
     if not all(result.exact for result in results):

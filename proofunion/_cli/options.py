@@ -64,9 +64,15 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     method.add_argument("--seed", type=int, help="seed for sampling (default 0)")
 
 
+def add_decision_options(parser: argparse.ArgumentParser) -> None:
+    decisions = parser.add_argument_group("decisions", "a query stops once it is decided; one --delta covers them all")
+    decisions.add_argument("--threshold", type=float, metavar="P", help="decide whether each query is likelier than P")
+    decisions.add_argument("--top", type=_count, metavar="N", help="find the N likeliest queries; all share the limits")
+
+
 def solve_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, as keywords. Their defaults and ranges are the library's business."""
-    names = ("method", "time_limit", "memory_limit", "epsilon", "delta", "seed", "threads")
+    names = ("method", "time_limit", "memory_limit", "epsilon", "delta", "seed", "threads", "threshold", "top")
     return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 

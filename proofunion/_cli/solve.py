@@ -6,15 +6,16 @@ import argparse
 from typing import Any
 
 from .._base.errors import InputError
-from .answers import Answer, answer_all, print_answers, report_errors
+from .answers import Answer, answer_all, decisions, print_answers, report_errors
 from .inputs import add_input_arguments, read_input
-from .options import Commands, add_command, add_json_option, add_solve_options, solve_options
+from .options import Commands, add_command, add_decision_options, add_json_option, add_solve_options, solve_options
 from .terminal import print_csv, print_json, say
 
 _CSV_HEADER = (
     *("query", "value", "exact", "lower", "upper", "interval_lower", "interval_upper"),
     *("log_value", "method", "notes", "error"),
 )
+_CSV_WORDS = {True: "true", False: "false"}
 
 
 def register(commands: Commands) -> None:
@@ -31,6 +32,7 @@ def register(commands: Commands) -> None:
         "network.json --negate",
         "hard.dnf --time-limit 2",
         "hard.dnf --epsilon 0.01 --delta 0.05",
+        "candidates.json --top 10 --epsilon 0.01",
         "- < proofs.dnf",
     )
     add_input_arguments(parser)
@@ -41,6 +43,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--steps", action="store_true", help="also show what ran, with its work and time")
     add_solve_options(parser)
+    add_decision_options(parser)
     parser.set_defaults(run=run)
 
 
@@ -51,14 +54,20 @@ def run(args: argparse.Namespace) -> int:
     if args.negate:
         problems = {f"not {query}": problem.negated() for query, problem in problems.items()}
     answers = answer_all(problems, solve_options(args))
+    decided = decisions(answers, args.threshold, args.top)
+    further: list[dict[str, Any]] = [{key: decided[key][place] for key in decided} for place in range(len(answers))]
     if args.json:
-        print_json([answer.as_json() | (_steps_as_json(answer) if args.steps else {}) for answer in answers])
+        steps = map(_steps_as_json, answers) if args.steps else [{}] * len(answers)
+        print_json([answer.as_json() | own | plan for answer, own, plan in zip(answers, further, steps, strict=True)])
     elif args.csv:
-        further = max((list(answer.frequencies()) for answer in answers), default=[])
-        rows = ([*_as_row(answer), *map(answer.frequencies().get, further)] for answer in answers)
-        print_csv([[*_CSV_HEADER, *further], *rows])
+        frequencies = max((list(answer.frequencies()) for answer in answers), default=[])
+        rows = (
+            [*_as_row(answer), *map(answer.frequencies().get, frequencies), *map(_CSV_WORDS.get, own.values())]
+            for answer, own in zip(answers, further, strict=True)
+        )
+        print_csv([[*_CSV_HEADER, *frequencies, *decided], *rows])
     else:
-        print_answers(answers, args.delta)
+        print_answers(answers, args.delta, decided)
         if args.steps:
             for answer in answers:
                 _print_steps(answer)

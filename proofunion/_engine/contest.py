@@ -152,7 +152,7 @@ class Singles(Portfolio):
                 member.end(OVERTAKEN)
         while self._waiting and (not self.members or next(reversed(self.members)).work):
             if (position := self._waiting.pop()) not in self._known:
-                self.add(contest := Contest(self._task.only(position), self._call))
+                self.add(contest := Contest(self._task.only([position]), self._call))
                 self._positions[contest], contest.lead = position, -tuning.TASK_OVERHEAD
                 self.work += tuning.TASK_OVERHEAD
         for rank, member in enumerate(self.members, 1):

@@ -42,7 +42,7 @@ class Samples(Worker):
             sampler.draw(self._next_batches)
         finally:  # what was drawn before a limit counts too
             self.worlds, self._totals, self._scale = sampler.count, sampler.totals(), sampler.scale
-        if self.worlds >= next_look(self._looked_at):
+        if not self._looked_at or self.worlds >= next_look(self._looked_at):
             self.look()
         work = self.budget.work
         growth = min((next_look(self._looked_at) - self.worlds) / max(1, self.worlds), estimate_slice(work) / work)

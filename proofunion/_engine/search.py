@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import heapq
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import chain
 from time import perf_counter
-from typing import NamedTuple
 
 from .._base.errors import ChildFailed, LimitExceeded
 from .._base.limits import reached
 from .._base.native import kernel
 from .._base.options import Options
-from .._base.result import Record, Result, Steps, exact_result, outwards
+from .._base.result import Record, Steps, exact_result, outwards
 from .._base.watch import Progress
 from . import tuning
 from .approximation import Approximation
@@ -20,22 +20,8 @@ from .contest import Contest
 from .estimate import Estimate, Number
 from .jobs import FINISHED, SOLVED, STOPPED, Call, Job, Portfolio
 from .loop import allow_threads, run
-from .task import GraphTask, Task, Value
-
-
-class Shortfall(NamedTuple):
-    """The best that a method reached, where that is less than was asked for."""
-
-    estimate: Estimate
-    limit: LimitExceeded
-    refused: bool = False  # the problem is past the method's own bound, so not even an estimate is returned
-
-    def then(self, later: Shortfall) -> Shortfall:
-        limit = LimitExceeded(f"{self.limit}, then {later.limit}", cause=later.limit.cause)
-        return Shortfall(min(self.estimate, later.estimate, key=Estimate.width), limit, self.refused and later.refused)
-
-
-Outcome = Result | Shortfall
+from .question import Outcome, Shortfall, entry_to_top, is_enough
+from .task import GraphTask, Task, Value, query_count
 
 
 def limit_behind(failure: Exception | None, options: Options) -> LimitExceeded:
@@ -50,23 +36,42 @@ def limit_behind(failure: Exception | None, options: Options) -> LimitExceeded:
 class Search(Portfolio):
     """For one task. Each query's interval misses with a chance of at most `delta`."""
 
-    approximation: Approximation | None = None
+    approximation: Approximation | None
     _exact_until = math.inf
-    _known_after = 0, 0  # the work of the approximation, and of all
+    _is_possible = False  # the evidence, as far as is known
 
     def __init__(
         self, task: Task, call: Call, reduction: kernel.Reduction | None, records: list[Record], delta: float
     ) -> None:
-        self._call, self._records, self._delta = call, records, delta
-        self._count = len(task.queries) if isinstance(task, GraphTask) else 1
-        self._exact_budget = call.budget.branch()
-        self.contest = Contest(task, call._replace(budget=self._exact_budget), reduction, singly=True)
+        super().__init__()
+        self._task, self._call, self._records, self._delta = task, call, records, delta
         # With its exact solvers gone, a method makes way for the next. The last one goes on approximating.
         self._outlasts_contest = not call.options.needs_exact and call.method in ("sample", call.options.methods[-1])
-        self._known: list[Estimate] = []
+        self._exact_budget = call.budget.branch()
+        self._wanted = list(range(query_count(task)))  # the positions of the queries that may not stop yet
+        self._known = self._known_earlier = [Estimate.between()] * len(self._wanted)
         self._exact: dict[int, Value] = {}
-        self.wanted = list(range(self._count))  # the positions of the queries that may not stop yet
-        super().__init__([self.contest])
+        self._begin(task, reduction)
+
+    def _begin(self, task: Task, reduction: kernel.Reduction | None) -> None:
+        self._positions = self._wanted  # of the queries that the contest and the approximation have
+        if self._call.options.decides and len(self._wanted) > 1:
+            self._delta /= 2  # the other half is for a narrower search
+        self.contest = Contest(task, self._call._replace(budget=self._exact_budget), reduction, singly=True)
+        self.approximation, self._known_after = None, (0, 0)
+        self.add(self.contest)
+
+    def _narrow(self) -> None:
+        """Starts again on the queries that are still wanted, which are far fewer."""
+        assert isinstance(self._task, GraphTask)
+        contest, approximation = self.contest, self.approximation
+        self._begin(self._task.only(self._wanted), None)
+        contest.end(STOPPED)
+        self._records += contest.records()
+        if approximation:
+            approximation.end(STOPPED)
+            self._records += approximation.records()
+        self._known_earlier = self._known.copy()
 
     def simplify(self, threads: int) -> None:
         main = self.contest.main
@@ -115,54 +120,52 @@ class Search(Portfolio):
         return self.approximation
 
     def known(self) -> list[Estimate]:
-        """Of each query, as it was a short while ago; empty at first. An exact value is an estimate of no width."""
+        """Of each query, as it was a short while ago. An exact value is an estimate of no width."""
         approximated = self.approximation.work if self.approximation else 0
-        if self.outcome == SOLVED and len(self._exact) < self._count:
-            self._update()
-        elif approximated > self._known_after[0] or (approximated and self.work > 2 * self._known_after[1]):
+        is_stale = approximated > self._known_after[0] or (approximated and self.work > 2 * self._known_after[1])
+        if self._wanted and (is_stale or self.outcome == SOLVED):
             self._known_after = approximated, self.work
             self._update()
         return self._known
 
     def _update(self) -> None:
-        values = self.contest.values()
-        self._exact = values if self._knows_evidence_possible() else {}
-        estimates = self.approximation.estimates() if self.approximation and len(values) < self._count else None
-        self._known = estimates or [Estimate.between()] * self._count
-        for position, (value, log_value, _) in values.items():
-            self._known[position] = Estimate.between(*map(Number, outwards(value, value, log_value)))
-
-    def _knows_evidence_possible(self) -> bool:
-        if self.contest.knows_evidence_possible():
-            return True
-        approximation = self.approximation
-        return bool(
-            approximation and all(map(approximation.shows_evidence_possible, self.contest.main.doubtful_cores()))
-        )
-
-    def stop_where_enough(self, bar: Number | None) -> None:
-        """A query may stop below `bar`, on one side of the threshold, or within epsilon."""
-        options, known = self._call.options, self._known
-        threshold = options.threshold
-
-        def may_stop(position: int) -> bool:
-            low, high = known[position].low, known[position].high
-            return (
-                position in self._exact
-                or (bar is not None and high * (1 + 2e-12) < bar)
-                or (threshold is not None and (high * (1 + 2e-12) < threshold or low * (1 - 2e-12) > threshold))
-                or known[position].within(options.epsilon) is not None
+        values, approximation = self.contest.values(), self.approximation
+        self._is_possible = (
+            self._is_possible
+            or self.contest.knows_evidence_possible()
+            or bool(
+                approximation and all(map(approximation.shows_evidence_possible, self.contest.main.doubtful_cores()))
             )
+        )
+        known = self._known = self._known_earlier.copy()
+        if approximation and len(values) < len(self._positions):
+            for position, estimate in zip(self._positions, approximation.estimates(), strict=True):
+                known[position] = known[position].meet(estimate) if known[position].is_sampled else estimate
+        for place, (value, log_value, _) in values.items():
+            known[self._positions[place]] = Estimate.between(*map(Number, outwards(value, value, log_value)))
+        self._take_exact(values if self._is_possible else {})
 
-        if known and self._knows_evidence_possible():
-            self.wanted = [position for position in self.wanted if not may_stop(position)]
-            if not self.wanted:
-                self.end(FINISHED)
+    def _take_exact(self, values: dict[int, Value]) -> None:
+        self._exact |= {self._positions[place]: value for place, value in values.items()}
+        self._wanted = [position for position in self._wanted if position not in self._exact]
+
+    def stop_where_enough(self, entry: Number) -> None:
+        """`entry` is what it takes to be among the top."""
+        options = self._call.options
+        if not self._is_possible:
+            return
+        self._wanted = [it for it in self._wanted if not is_enough(self._known[it], options, entry)]
+        if not self._wanted:
+            self.end(FINISHED)
+        elif options.decides and not self.outcome and len(self._wanted) <= tuning.NARROWING * len(self._positions):
+            self._narrow()
 
     def finish(self) -> None:
         """Ends all work, once the cores that still matter have their first bounds."""
         failure = (self.contest.failure or self.failure) if self.outcome else kernel.OutOfTime()
-        if self.outcome != SOLVED and self.wanted:
+        if self.outcome == SOLVED:
+            self._take_exact(self.contest.values())
+        elif self._wanted:
             if reduction := self.contest.main.reduction:
                 if not (self.approximation and self.approximation.work):
                     self.approximation = Approximation(reduction, self._call, 0)
@@ -178,36 +181,38 @@ class Search(Portfolio):
             method = "inclusion-exclusion" if solvers == {"inclusion-exclusion"} else "ddnnf"
         self._records += self.contest.records() + (self.approximation.records() if self.approximation else [])
         steps = Steps(self._records)
-        if self.outcome == SOLVED:
-            values = self.contest.values()
-            return [exact_result(*values[position], method, steps) for position in range(self._count)]
-        limit = LimitExceeded(refusal) if refusal else limit_behind(self.failure, options)
-        wanted = set(self.wanted)
+        wanted = set(self._wanted)
 
         def outcome(position: int, estimate: Estimate) -> Outcome:
             if position in self._exact:
                 return exact_result(*self._exact[position], method, steps)
-            if refusal or position in wanted:
+            if position in wanted:
+                limit = LimitExceeded(refusal) if refusal else limit_behind(self.failure, options)
                 return Shortfall(estimate, limit, refused=bool(refusal))
             return (estimate.within(options.epsilon) or estimate).result(steps)
 
         return [outcome(position, estimate) for position, estimate in enumerate(self._known)]
 
 
-def search(searches: list[Search], call: Call, deadline: float, progress: Progress | None) -> None:
-    """Runs them side by side under one limit. Simplifying and the first bounds may go a little past the deadline."""
+def search(
+    searches: list[Search], call: Call, deadline: float, progress: Progress | None, rivals: Sequence[Number] = ()
+) -> None:
+    """Runs them side by side under one limit. Simplifying and the first bounds may go a little past the deadline.
+
+    `rivals` are the values of other queries that compete for the top.
+    """
     options, budget = call.options, call.budget
     root = searches[0] if len(searches) == 1 else Portfolio(searches)
     threads = allow_threads(budget, options)
 
     def is_answered() -> bool:
         known = [estimate for search in searches for estimate in search.known()]
-        if progress and known:
+        if progress:
             progress.bounds = max(known, key=Estimate.width).bounds()
         if options.may_stop_early:
-            lows = heapq.nlargest(options.top or 0, (estimate.low for estimate in known))
+            entry = entry_to_top(chain(rivals, (estimate.low for estimate in known)), options.top)
             for search in searches:
-                search.stop_where_enough(lows[-1] if len(lows) == options.top else None)
+                search.stop_where_enough(entry)
         return bool(root.outcome)
 
     try:

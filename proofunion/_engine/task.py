@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias, final
 
 from .._base.native import kernel
@@ -20,8 +21,12 @@ class GraphTask(NamedTuple):
     def reduce(self, budget: kernel.Budget) -> kernel.Reduction:
         return kernel.Reduction(self.formula, self.graph, self.queries, budget)
 
-    def only(self, position: int) -> GraphTask:
-        return self._replace(queries=[self.queries[position]])
+    def only(self, positions: Iterable[int]) -> GraphTask:
+        return self._replace(queries=[self.queries[position] for position in positions])
 
 
 Task: TypeAlias = kernel.Formula | GraphTask
+
+
+def query_count(task: Task) -> int:
+    return len(task.queries) if isinstance(task, GraphTask) else 1

@@ -119,6 +119,7 @@ EPSILON_LEAD = 5e5  # with epsilon, samples are usually done within milliseconds
 EPSILON_LEAD_PER_LITERAL = 20  # enough for a chain to come out exact
 EPSILON_SHARE = 1 / 16  # more slows the usual case, in which the samples win
 DECIDING_SHARE = 1  # with a threshold or top and no epsilon, where some queries must become exact
+NARROWING = 0.25  # with them, a graph starts again once only this part of its queries is open; more starts it oftener
 SAMPLES_OVERDUE = 3e8  # samples are soon done or far from it, so past this work the solvers get the most
 RARE_OVERDUE = 2e9  # the same, where proposals must first be found
 OVERDUE_PER_LITERAL = 1000  # the same, where each sample is long

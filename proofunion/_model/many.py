@@ -6,14 +6,18 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, wait
 from contextlib import nullcontext, suppress
+from itertools import chain
 from typing import Any
 
 from .._base.checks import show
 from .._base.cores import checked_threads, default_threads
 from .._base.errors import InputError, gathered
+from .._base.native import kernel
 from .._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from .._base.result import Result
 from .._base.watch import watching
+from .._engine.planner import solve_side_by_side
+from .._engine.task import Task
 from .problem import Problem, Setting
 
 Outcome = Result | Exception
@@ -34,10 +38,15 @@ def solve_many(
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
     threads: int | None = None,
+    threshold: float | None = None,
+    top: int | None = None,
 ) -> Any:
     """The result of `problem.solve(...)` for each problem: a list in order or, for a mapping, a dict.
 
     The options, limits included, apply to each. Problems of one graph share their work, and so their limits.
+
+    With `top=10`, a problem may stop as soon as ten others are surely likelier. All then share the limits, and there
+    can be no `executor`. With `top` or `threshold`, one `delta` covers all the intervals together.
 
     By default all problems together use `threads`, one for each core. `executor` is any `concurrent.futures` executor
     or a Dask client; each of its tasks then uses `threads`, by default one.
@@ -45,14 +54,19 @@ def solve_many(
     If problems fail, all the others are still solved. The error then raised names the first failure's position, and has
     `results`, with None where one failed, and `errors`, each failure by its position or key.
     """
-    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads or 1)
+    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads or 1, threshold, top)
     listed = list(problems.values() if isinstance(problems, Mapping) else problems)
-    if executor is None:
-        outcomes = _on_own_threads(listed, options, default_threads() if threads is None else checked_threads(threads))
+    cores = default_threads() if threads is None else checked_threads(threads)
+    if top is not None:
+        if executor is not None:
+            raise InputError("top ranks the problems in one process, so leave out the executor; threshold can use one")
+        outcomes = solve_ranked(listed, options._replace(threads=cores))
+    elif executor is None:
+        outcomes = _on_own_threads(listed, with_delta_shared(listed, options), cores)
     else:
         if hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
-        outcomes = _outcomes(listed, _batches(listed), executor, options)
+        outcomes = _outcomes(listed, _batches(listed), executor, with_delta_shared(listed, options))
     keys = problems if isinstance(problems, Mapping) else range(len(listed))
     return gathered(dict(zip(keys, outcomes, strict=True)), "problem", as_list=not isinstance(problems, Mapping))
 
@@ -78,6 +92,32 @@ def solve_together(problems: Sequence[Problem], options: Options) -> Sequence[Ou
     if type(first) is not Problem:
         raise InputError(f"it is {show(first)}, not a Problem")
     return (first._solve(options),)
+
+
+def with_delta_shared(problems: Sequence[Problem], options: Options) -> Options:
+    """For each computation, where one decision rests on all of them."""
+    count = sum(1 for _ in together(problems)) if options.decides else 1
+    return options._replace(delta=options.delta / max(1, count))
+
+
+def solve_ranked(problems: list[Problem], options: Options) -> list[Outcome]:
+    """Side by side, so that each may stop once it is surely not among the top."""
+    options, method = with_delta_shared(problems, options), options.methods[0]
+    parts = [it for it in together(problems) if type(first := problems[it[0]]) is Problem and not first._caveats.notes]
+    ranked: dict[int, Outcome] = {}
+    if parts and len(options.methods) == 1 and method != "inclusion-exclusion":
+        tasks = [_task([problems[position] for position in positions]) for positions in parts]
+        with suppress(kernel.ImpossibleEvidence):  # one by one, it fails only the problem that has it
+            outcomes = solve_side_by_side(tasks, options._replace(delta=options.delta * len(parts)))
+            ranked = dict(zip(chain(*parts), chain(*outcomes), strict=True))
+    others = [position for position in range(len(problems)) if position not in ranked]
+    ranked |= zip(others, _solve_batch([problems[position] for position in others], options, None), strict=True)
+    return [ranked[position] for position in range(len(problems))]
+
+
+def _task(problems: list[Problem]) -> Task:
+    first = problems[0]
+    return first._formula if first._is_list else first._task([problem._literal for problem in problems])[0]
 
 
 def _shared(problem: Problem) -> Setting | None:

@@ -25,18 +25,22 @@ _WIDE = 0.1  # an interval, as a share of its upper end, that is worth a second 
 
 def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result], options: Options) -> Result:
     limits = Limits(options)
+    of_union = options._replace(seconds=options.seconds / 2) if options.timed else options
+    if (threshold := options.threshold) is not None:
+        options = options._replace(delta=options.delta / 2)  # either of two tries may decide
+        of_union = of_union._replace(delta=options.delta, threshold=1 - threshold)
     try:
-        union = solve(formula, options._replace(seconds=options.seconds / 2) if options.timed else options)
+        union = solve(formula, of_union)
     except LimitExceeded as limit:
         raise LimitExceeded(
             limit.reason, limit.result and _complement(limit.result), limit.cause, limit.advice
         ) from None
     first, options = _complement(union), options._replace(seconds=limits.seconds_left)
-    if _is_enough(union, first, options.epsilon):
+    if _is_enough(union, first, options):
         return first
     try:
         if union.exact and first.value > _LEAST_BY_SUBTRACTION and "sdd" not in options.methods:
-            second = _complement(solve(formula, options._replace(precise=True)), is_precise=True)
+            second = _complement(solve(formula, options._replace(precise=True, threshold=None)), is_precise=True)
         else:
             second = by_itself(_for_refutations(formula, options))
     except LimitExceeded as limit:
@@ -44,7 +48,7 @@ def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result
             return first
         raise LimitExceeded(f"{_TOO_SMALL}: {limit.reason}", first, limit.cause) from None
     best = second if second.exact or _width(second) < _width(first) else first
-    if not (best.exact or options.timed or _is_within(best, options.epsilon)):
+    if not (best.exact or options.timed or _may_stop(best, options)):
         raise LimitExceeded(f"{_TOO_SMALL}, and out of reach by itself", best)
     return dataclasses.replace(best, steps=Steps([*first.steps, *second.steps]))
 
@@ -58,11 +62,11 @@ def _for_refutations(formula: kernel.Formula, options: Options) -> Options:
     return options._replace(methods=others)
 
 
-def _is_enough(union: Result, complement: Result, epsilon: float | None) -> bool:
-    if complement.exact:
+def _is_enough(union: Result, complement: Result, options: Options) -> bool:
+    if complement.exact or _may_stop(complement, options):
         return True
-    if epsilon is not None:
-        return _is_within(complement, epsilon)
+    if options.may_stop_early:
+        return False
     return not union.exact and _width(complement) < _WIDE * complement.interval[1]
 
 
@@ -87,6 +91,8 @@ def _width(result: Result) -> float:
     return result.interval[1] - result.interval[0]
 
 
-def _is_within(result: Result, epsilon: float | None) -> bool:
-    low, high = result.interval
+def _may_stop(result: Result, options: Options) -> bool:
+    (low, high), epsilon, threshold = result.interval, options.epsilon, options.threshold
+    if threshold is not None and not low <= threshold <= high:
+        return True
     return epsilon is not None and high * (1 - epsilon) <= result.value <= low * (1 + epsilon)

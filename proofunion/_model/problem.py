@@ -131,9 +131,10 @@ class Problem(Fields):
         delta: float = DEFAULT_DELTA,
         seed: int = 0,
         threads: int | None = None,
+        threshold: float | None = None,
     ) -> Result:
         """The probability that at least one proof holds. The options are those of `union_probability`."""
-        return self._solve(checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads))
+        return self._solve(checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold))
 
     def negated(self) -> Problem:
         """The problem that no proof holds, under the same evidence. Its value keeps twelve digits, however small."""
@@ -244,8 +245,8 @@ class Problem(Fields):
 
     def _solve_with_caveats(self, options: Options) -> Result:
         notes, bounding = self._caveats.notes, self._caveats.bounding
-        if bounding and options.timed:
-            options = options._replace(seconds=options.seconds / 3)
+        if bounding:  # its interval will be the doubt, which no early stop can narrow
+            options = options._replace(seconds=options.seconds / (3 if options.timed else 1), threshold=None, top=None)
 
         def qualified(result: Result) -> Result:
             result = dataclasses.replace(result, notes=tuple(dict.fromkeys(result.notes + notes)))
@@ -385,10 +386,11 @@ def union_probability(
     delta: float = DEFAULT_DELTA,
     seed: int = 0,
     threads: int | None = None,
+    threshold: float | None = None,
 ) -> Result:
     """The probability that at least one proof holds. A proof holds when all its events occur.
 
-    With neither `time_limit` nor `epsilon` the result is exact, or `LimitExceeded` is raised after 60 s.
+    Without `time_limit`, `epsilon` or `threshold` the result is exact, or `LimitExceeded` is raised after 60 s.
 
     Args:
         proofs: Iterables of hashable events. `Not(event)` asks that the event does not occur.
@@ -403,6 +405,7 @@ def union_probability(
         seed: For sampling.
         threads: The most that a long call may use; by default one for each core. Their number changes no value,
             unless memory gets short late in the call.
+        threshold: The call may return as soon as `interval` lies wholly above or below this probability.
 
     Raises:
         InputError: The message names the event, proof or option that is wrong.
@@ -415,5 +418,5 @@ def union_probability(
         >>> pu.union_probability([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5}).value
         0.375
     """
-    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads)
+    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold)
     return solve(_weighted_formula(proofs, p, exclusive, given, []), options)

@@ -52,13 +52,16 @@ class ProofGraph(NamedGraph):
         delta: float = DEFAULT_DELTA,
         seed: int = 0,
         threads: int | None = None,
+        threshold: float | None = None,
+        top: int | None = None,
     ) -> dict[Any, Result]:
         """The probability of each query, from one shared computation. The default is every lemma.
 
         A query is a lemma, an event or the `Not` of one. The options are those of `union_probability`, and the limits
         cover the whole call. If some queries are out of reach, the `LimitExceeded` has the others in `results`.
+        With `top=10`, a query may stop as soon as ten others are surely likelier.
         """
-        options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads)
+        options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold, top)
         names, literals = self._queries(queries)
         task = GraphTask(self._native, self._weighted(p), literals) if queries is None else self._task(p, literals)
         outcomes = solve_queries(task, options, self._impossible_evidence)
