@@ -30,6 +30,9 @@ class Estimate(float):
     def __repr__(self) -> str:
         return f"Estimate({float(self)!r}, lower={self.result.lower!r}, upper={self.result.upper!r})"
 
+    def __format__(self, spec: str) -> str:
+        return format(self.result, spec) if math.isnan(self) else super().__format__(spec)
+
 
 def truth(name: Any, value: Any) -> bool | None:
     """The value of evidence, in Python's words or ProbLog's. ProbLog itself would take the term `false` for true."""

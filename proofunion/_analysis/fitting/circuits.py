@@ -32,6 +32,7 @@ from .parameters import Parameters
 _ROWS_TRIED = 3
 _GATES_FOR_A_CALL = 50_000  # take as long in a batch as compiling and calling a small circuit does
 _GATES_PER_OWN_GATE = 20  # a batch is vectorised, and compiled once
+_GATES_PER_NAME = 40  # each row pays for the switches of all names, also of those that only other rows observe
 _BYTES_PER_GATE = 2000  # for the solvers that race to it
 _ROWS_FOR_SHRINKING = 1000  # from here a fit repays the search for a smaller circuit
 
@@ -90,10 +91,11 @@ class Circuits:
             return batches
         own_gates = sum(batch.evaluator.gate_count for batch in batches) // len(batches)
         most = _GATES_FOR_A_CALL + _GATES_PER_OWN_GATE * own_gates
-        with suppress(LimitExceeded):
-            shared = self._switched(within(self._limits, _BYTES_PER_GATE * (most + self._graph._native.proof_count)))
-            if shared.evaluator.gate_count <= most:
-                return [shared]
+        if (most := most - _GATES_PER_NAME * len(self._premises)) > 0:
+            with suppress(LimitExceeded):
+                room = _BYTES_PER_GATE * (most + self._graph._native.proof_count)
+                if (shared := self._switched(within(self._limits, room))).evaluator.gate_count <= most:
+                    return [shared]
         return batches + self._one_by_one(row for row in rows if row not in tried)
 
     def _one_by_one(self, rows: Iterable[int]) -> list[Batch]:
