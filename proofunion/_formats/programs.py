@@ -76,9 +76,10 @@ def ground_program(sources: Sequence[Source], route: str | None, reading: Readin
             raise InputError(f"{refusal.located(sources)}; {advice}")
     try:
         ground: GroundProgram = grounder.run(by_problog)
-    except InputError:
-        if isinstance(refusal, ClingoSyntax):  # ProbLog does not know what it is looking at
-            raise refusal.located(sources) from None
+    except InputError as error:
+        named = refusal.located(sources) if isinstance(refusal, ClingoSyntax) else None
+        if named and str(named).partition(": ")[0] == str(error).partition(": ")[0]:  # in the same line
+            raise named from None
         raise
     return ground
 

@@ -18,8 +18,8 @@ _SMALL = 1e-3  # from here on, 15 decimals are at least 13 digits
 
 IMPOSSIBLE = "the evidence is impossible; it contradicts the program or itself"
 CONSTRAINT = (
-    "this is an integrity constraint, which ProbLog's syntax lacks; "
-    "to make it evidence, write `violated :- BODY.` and `evidence(violated, false).`"
+    "this is an integrity constraint, or a directive that sets nothing for certain; "
+    "ProbLog's syntax has no constraints, so write `violated :- BODY.` and `evidence(violated, false).`"
 )
 
 

@@ -256,6 +256,56 @@ def test_no_refusal_points_to_a_format_that_might_misread_the_file(clause):
     assert "format" not in str(caught.value)
 
 
+TOKENS = [
+    *[
+        "a",
+        "b(",
+        "X",
+        "_",
+        "1",
+        "0.5",
+        "1e9",
+        "-",
+        "+",
+        "*",
+        "**",
+        "/",
+        "(",
+        ")",
+        ",",
+        ";",
+        "::",
+        ":-",
+        "\\+",
+        "not",
+        "is",
+        "=",
+        "<",
+        "@<",
+        "'",
+        '"',
+        "/*",
+        "*/",
+        "%",
+        "query(",
+        "evidence(",
+    ],
+    ". ",
+    "\n",
+]
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from(TOKENS), max_size=12).map(" ".join), st.sampled_from(["q :- {}.", "{}::q.", "q. {}"]))
+def test_any_text_is_read_or_refused(tokens, clause):
+    try:
+        found = values(f"0.5::a. b(1). query(q). {clause.format(tokens)}")
+    except pu.InputError as error:
+        assert str(error).startswith("model.lp")  # noqa: PT017
+    else:
+        assert 0 <= found["q"] <= 1
+
+
 def test_a_script_never_runs(tmp_path):
     script = f"#script (python)\nopen({str(tmp_path / 'ran')!r}, 'w')\n#end."
     with pytest.raises(pu.InputError, match=r"line 2: .*script"):

@@ -98,6 +98,12 @@ def test_events_are_named_after_their_facts_not_after_equivalent_goals():
     assert set(problems["c"].events) == {"a", "a #2", "e(1)", "e(2)", "h for 1", "h for 2"}
 
 
+def test_events_below_findall_keep_their_names():
+    text = "0.5::a(1). 0.2::a(2); 0.3::a(3). two :- findall(X, a(X), [_,_]). query(two)."
+    assert dict(read_here(text)["two"].probabilities) == {"a(1)": 0.5, "a(2)": 0.2, "a(3)": 0.3}
+    assert values(read_here(text)) == {"two": 0.25}
+
+
 def test_computed_and_tiny_probabilities():
     text = "1/3::a. P::b(N) :- P is 1/N. 1e-18::c. query(a). query(b(4)). query(c)."
     assert values(read_here(text)) == pytest.approx({"a": 1 / 3, "b(4)": 0.25, "c": 1e-18}, rel=1e-12, abs=0)

@@ -71,6 +71,8 @@ def test_each_grounder_serves_without_the_other(monkeypatch):
 def test_clingos_own_syntax_is_named_in_a_pl_file_too():
     with pytest.raises(pu.InputError, match=r"line 2: .*interval.*clingo's own syntax"):
         pu.read(written(model="query(lamp(1)).\nlamp(1..3)."))
+    with pytest.raises(pu.InputError, match="line 2: No clauses found for 'typo/0'"):
+        pu.read(written(model="scope:a.\nq :- scope:a, typo. query(q)."))
 
 
 @each_route

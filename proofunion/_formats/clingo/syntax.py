@@ -138,7 +138,7 @@ class Parser:
             self._advance()
             if self._token in _LOADING:
                 raise _prolog_syntax("this is a directive", line)
-            raise Refusal(f"unless it is a directive, {CONSTRAINT}", line)
+            raise Refusal(CONSTRAINT, line)
         term = self._term(_CLAUSE)
         if self._kind != "end":
             raise self._unexpected("an operator or a full stop")

@@ -39,9 +39,11 @@ def cplint_head(clause: Any) -> Any:
             head, is_in_expression = head.args[0], True
         if head.signature != ":/2" or type(head.args[0]) is not Term:
             continue
-        if isinstance(weight := head.args[1], Var):  # a rule between scopes has another in its body
+        if isinstance(weight := head.args[1], Var):  # a rule of a scope gets its head from a goal
             body = subterms([getattr(clause, "body", None)])
-            if is_in_expression or not any(getattr(goal, "signature", "") == ":/2" for goal in body):
+            if is_in_expression or not any(
+                getattr(goal, "signature", "") in (":/2", "member/2", "=../2") for goal in body
+            ):
                 return head
         elif isinstance(weight, Constant):
             if not weight.is_string():

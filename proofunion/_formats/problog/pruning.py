@@ -12,32 +12,12 @@ from typing import Any
 
 from problog.engine import DefaultEngine
 from problog.errors import ProbLogError
-from problog.formula import LogicFormula
+
+from .formula import Formula
 
 _FIRST_TRY = 4000  # steps
 _GROWTH = 4
 _SHARE = 16
-
-
-class RecordingFormula(LogicFormula):  # type: ignore[misc]
-    """Remembers what each atom was first called. ProbLog renames it after any goal that turns out to be equivalent."""
-
-    def __init__(self, keeps_contradictions: bool = False, **options: Any) -> None:
-        super().__init__(**options)
-        self._keeps_contradictions = keeps_contradictions
-        self.origins: dict[object, Any] = {}
-
-    def add_atom(self, identifier: object, probability: Any, *args: Any, **options: Any) -> Any:
-        self.origins.setdefault(identifier, (options.get("name"), options.get("group")))
-        return super().add_atom(identifier, probability, *args, **options)
-
-    def _add_compound(self, kind: str, parts: Any, decisive: Any, neutral: Any, **options: Any) -> Any:
-        """ProbLog folds `a, \\+ a` only where it happens to meet it, which no other grounder could repeat."""
-        if self._keeps_contradictions and decisive not in parts:
-            parts = [part for part in parts if part != neutral] or parts
-            if len(set(parts)) > len({abs(part or 0) for part in parts}):
-                options["compact"] = False
-        return super()._add_compound(kind, parts, decisive, neutral, **options)
 
 
 class _Stop(BaseException):
@@ -70,7 +50,7 @@ def ground_goals(database: Any, goals: list[Any], evidence: list[Any], *, may_re
 
     def ground(engine: Any, *, prunes: bool = False) -> Any:
         engine.unknown, engine.functions = prepared.unknown, prepared.functions  # as directives have left them
-        formula = RecordingFormula(is_datalog)
+        formula = Formula.new(keeps_contradictions=is_datalog)
         if prunes:
             engine.ground_evidence(database, formula, evidence, propagate_evidence=True)
         engine.ground_queries(database, formula, enumerate(goals))
