@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import random
 from time import perf_counter
 
 from .._base.native import kernel
@@ -141,7 +140,7 @@ class Singles(Portfolio):
         self._known = set(_values_of(together))
         self._known_at = self._fruitful_work = 0
         self._waiting = [position for position in range(len(task.queries)) if position not in self._known]
-        random.Random(0).shuffle(self._waiting)
+        self._waiting.sort(key=lambda position: hash((position,)))
         self._count = len(self._waiting)
         self._positions: dict[Job, int] = {}
 

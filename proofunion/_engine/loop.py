@@ -9,9 +9,8 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from contextlib import suppress
-from threading import Thread
+from threading import Event, Thread
 
 from .._base.cores import default_threads
 from .._base.native import kernel
@@ -55,32 +54,46 @@ def is_solved_within(job: Job, budget: kernel.Budget, work: float, threads: int 
     return job.outcome == SOLVED
 
 
-def _in_order(batch: list[Worker], elsewhere: dict[Worker, Future[tuple[str, float]]], budget: kernel.Budget) -> None:
-    for worker in batch:
-        if worker.outcome:
-            continue
-        budget.look_at_clock()
-        if worker not in elsewhere:
-            worker.count(*worker.take_turn())
-            continue
-        while not wait([elsewhere[worker]], _SECONDS_BETWEEN_LOOKS).done:
-            with suppress(kernel.OutOfTime):  # the turn will see that too; this is for Ctrl-C and the watcher
+class _Elsewhere:
+    """A turn that is done on another thread."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._worker, self._is_done = worker, Event()
+        self._result: tuple[str, float] | BaseException = "", 0
+
+    def do(self) -> None:
+        try:
+            if not self._worker.outcome:
+                self._result = self._worker.take_turn()
+        except BaseException as error:
+            self._result = error
+        self._is_done.set()
+
+    def result(self, budget: kernel.Budget) -> tuple[str, float]:
+        while not self._is_done.wait(_SECONDS_BETWEEN_LOOKS):
+            with suppress(kernel.OutOfTime):  # the turn will see that too; this is for the watcher
                 budget.look_at_clock()
-        worker.count(*elsewhere[worker].result())
+        if isinstance(self._result, BaseException):
+            raise self._result
+        return self._result
+
+
+def _in_order(batch: list[Worker], elsewhere: dict[Worker, _Elsewhere], budget: kernel.Budget) -> None:
+    for worker in batch:
+        if not worker.outcome:
+            budget.look_at_clock()
+            worker.count(*(elsewhere[worker].result(budget) if worker in elsewhere else worker.take_turn()))
 
 
 def _side_by_side(batch: list[Worker], long: list[Worker], budget: kernel.Budget, threads: int) -> None:
     """The long turns run on threads that end with the batch, so that none is left to hinder an exit or a fork."""
-    turns: dict[Worker, Future[tuple[str, float]]] = {worker: Future() for worker in long}
-    waiting, started = deque(long), []
+    turns = {worker: _Elsewhere(worker) for worker in long}
+    waiting, started = deque(turns.values()), []
 
     def serve() -> None:
         with suppress(IndexError):
-            while worker := waiting.popleft():
-                try:
-                    turns[worker].set_result(("", 0) if worker.outcome else worker.take_turn())
-                except BaseException as error:
-                    turns[worker].set_exception(error)
+            while True:
+                waiting.popleft().do()
         budget.add_idle_threads(1)
 
     for worker in long:
