@@ -21,8 +21,9 @@ Family strong_components(uint32_t nodes, Row roots, Successors successors, Budge
   Family components;
   uint32_t count = 0;
   auto enter = [&](uint32_t node) {
-    budget.spend(20);
+    budget.spend(10);
     if (successors(node).empty()) {  // about half of all nodes
+      budget.spend(10);
       lowest[node] = placed;
       components.items.push_back(node);
       return components.end_row();
@@ -47,6 +48,7 @@ Family strong_components(uint32_t nodes, Row roots, Successors successors, Budge
         enter(event_of(next[visit.next]));
         continue;
       }
+      budget.spend(10);  // the way back up a long path must look at the clock too
       path.pop_back();
       if (lowest[node] != visit.number) continue;
       for (uint32_t member = none; member != node; open.pop_back()) {

@@ -17,7 +17,7 @@ class Cone {
   Netlist build(Row queries) {
     for (Literal query : queries) out_.outputs.push_back(mention(query));
     if (graph_.has_evidence) out_.evidence.push_back(mention(literal_of(graph_.nodes() - 1)));
-    while (out_.size() < wanted_.size()) write(wanted_[out_.size()]);
+    for (; out_.size() < wanted_.size(); budget_.spend(10)) write(wanted_[out_.size()]);
     return std::move(out_);
   }
 
@@ -28,7 +28,7 @@ class Cone {
   };
 
   Literal want(Wanted wanted) {
-    budget_.spend(20);
+    budget_.spend(10);
     wanted_.push_back(wanted);
     return literal_of(static_cast<uint32_t>(wanted_.size() - 1));
   }
