@@ -400,14 +400,6 @@ class Screen:
 def scan_tidy_dnf(lines: bytes, events: int, /) -> tuple[list[float | None], list[list[int]]]:
     """The weights by event, and the proofs, from the lines after the header. ValueError unless all are tidy."""
 
-def scan_tidy_table(
-    lines: bytes, delimiter: bytes, width: int, columns: dict[str, int], reader: object, /
-) -> tuple[dict[str, dict[str, Sequence[Hashable]]], dict[str, float], dict[str, str]]:
-    """Each query's proofs by label, and the probability and group of each event's cell. ValueError unless all is tidy.
-
-    Without a column of probabilities, all are 0. `reader` is asked about unusual cells: see `_formats.table.tidy`.
-    """
-
 def draw_worlds(
     graph: Graph,
     formula: Formula,

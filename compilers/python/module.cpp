@@ -170,5 +170,4 @@ NB_MODULE(_kernel, module) {
   bind_questions(module);
   bind_sum_gradient(module);
   module.def("scan_tidy_dnf", scan_tidy_dnf);
-  module.def("scan_tidy_table", scan_tidy_table);
 }

@@ -13,8 +13,4 @@ inline void require(bool tidy) {
 // (weights, proofs) from the lines after the header.
 nanobind::tuple scan_tidy_dnf(nanobind::bytes lines, uint64_t events);
 
-// The rows of a long table, with one Python object for each distinct cell, not for each cell. See _kernel.pyi.
-nanobind::tuple scan_tidy_table(nanobind::bytes lines, nanobind::bytes delimiter, size_t width, nanobind::dict columns,
-                                nanobind::handle reader);
-
 }  // namespace proofunion

@@ -28,5 +28,6 @@ def option(keyword: str, value: object = None) -> str:
 
     flag = "--" + _FLAGS.get(keyword, keyword).replace("_", "-")
     if isinstance(value, Mapping):
-        return " ".join(f"{flag} {key}={shlex.quote(str(item)) if item else ''}" for key, item in value.items())
+        pairs = [(key, item) for key, own in value.items() for item in (own if isinstance(own, list) else [own])]
+        return " ".join(f"{flag} {key}={shlex.quote(str(item)) if item else ''}" for key, item in pairs)
     return flag if value is None or value is True else f"{flag} {shlex.quote(str(value))}"

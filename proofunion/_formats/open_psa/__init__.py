@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 
 from ..._base.errors import InputError
 from ..._base.events import Event
@@ -11,9 +10,7 @@ from ..._model.problem import Problem
 from ..._model.proof_graph import ProofGraph
 from ..queries import no_such_query
 from ..reading import Reading
-from ..table.event_tables import grids_of, read_events, supply_in
-from ..table.events import Events
-from ..table.naming import Naming
+from ..table.event_tables import read_events, supply_in
 from ..text import Loaded, is_file, is_xml, load, quote
 from .document import Element
 from .event_trees import EventTrees, Path
@@ -31,9 +28,9 @@ def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
     roots = [includer.model_in(file)]
     supplies = [load(source) if is_file(source) else source for source in reading.supplies]
     roots += [includer.model_in(supply) for supply in supplies if is_xml(supply)]
-    listed = _listed_events([supply for supply in supplies if not is_xml(supply)], reading)
+    listed, _ = read_events([supply_in(supply, reading) for supply in supplies if not is_xml(supply)], reading)
     try:
-        model = Model(roots, listed.p)
+        model = Model(roots, listed)
         expressions = Expressions(model, reading.mission_time)
         sequences = EventTrees(model, expressions).sequences()
         gates = Gates(model, expressions, listed)
@@ -42,19 +39,9 @@ def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
         raise InputError(f"{file.name} is nested too deep") from None
     if reading.mission_time is not None and not (expressions.mission_time_unit or listed.from_rates):
         reading.warn(f"{file.name}: no query depends on <system-mission-time>, so the mission time changes nothing")
-    listed.group_of()  # checks their sums
-    groups = [used for group in listed.members().values() if (used := [event for event in group if event in gates.p])]
+    groups = [used for group in listed.groups() if (used := [event for event in group if event in gates.p])]
     problems = ProofGraph(gates.lemmas, groups).problems(gates.p, queries.values())
     return {query: problems[lemma] for query, lemma in queries.items()}
-
-
-def _listed_events(sources: Iterable[object], reading: Reading) -> Events:
-    tables = [supply_in(source, reading) for source in sources]
-    naming = Naming(reading.columns)
-    naming.check_spelling(grids_of(tables))
-    events, grids = read_events(tables, naming, reading)
-    naming.check_use(grids)
-    return events
 
 
 def _queries(

@@ -200,6 +200,7 @@ class Gates:
         return Not(event.name) if settings & self._model.bits.get(event, 0) else event.name
 
     def _add_leaf(self, event: Definition) -> None:
+        self._listed.require([event.name])
         listed = self._listed.p.get(event.name)
         if event.kind == "house-event":
             self.lemmas[event.name] = [[]] if house_value(event) else []

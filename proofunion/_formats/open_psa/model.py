@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Container
 from dataclasses import dataclass
 
 from ..._base.spelling import option
@@ -34,7 +34,7 @@ class Definition:
 class Model:
     """The names that a table has `listed` are basic events, unless the model defines them."""
 
-    def __init__(self, roots: list[Element], listed: Collection[str]) -> None:
+    def __init__(self, roots: list[Element], listed: Container[str]) -> None:
         self._listed = listed
         self.all: dict[str, list[Definition]] = defaultdict(list)  # by kind
         self._named: dict[tuple[str, str], Definition] = {}  # by name space, and public name or full path

@@ -1,81 +1,119 @@
-"""What the rows of tables say of each event's probability and group."""
+"""What tables and mappings say of each event's probability and group."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
 
+from ..._base.errors import InputError
+from ..._base.events import Event, Not
 from ..queries import check_group_sum
 from ..text import quote
-from .grids import Grid
-from .names import SIGNS, ambiguous_slash, foreign_negation, split_negation, unmark
+from .body import Table
+from .headings import Columns, naming
+from .measures import Measure
+from .names import doubt_about, may_mean_no_group, name_or_negation, seems_to_negate, split_negation, unescaped
 
 
 class Events:
-    """Probabilities and groups by event name, and where each was stated. Contradictions raise `ValueError`."""
+    """Probabilities and groups by event. What is wrong with an event is an error only once it is required."""
 
     def __init__(self, source: str = "") -> None:
         self.source = source  # of the probabilities that came apart from the proofs
         self.p: dict[str, float] = {}
+        self.faults: dict[str, Callable[[], InputError]] = {}
         self.from_rates = False
-        self._lines: dict[Grid | None, dict[str, int]] = defaultdict(dict)  # grid -> event -> line
-        self._groups: dict[str, tuple[str, Grid, int]] = {}  # event -> group, grid, line
+        self._groups: dict[str, list[str]] = {}  # by label
+        self._label_of: dict[str, str] = {}
 
-    def state_probability(self, event: str, probability: float, grid: Grid | None, line: int) -> None:
-        first = self.p.get(event)
-        if first is None:
-            self.p[event], self._lines[grid][event] = probability, line
-        elif first != probability:
-            lines = self._lines[grid]
-            where = f"on {grid.position(lines[event])}" if grid and event in lines else f"in {self._source_of(event)}"
-            raise ValueError(f"event {quote(event)} has probability {probability} here and {first} {where}")
+    def __contains__(self, event: object) -> bool:
+        return event in self.p or event in self.faults
 
-    def _source_of(self, event: str) -> str:
-        return next((grid.name for grid, lines in self._lines.items() if grid and event in lines), self.source)
+    def require(self, events: Iterable[str]) -> None:
+        for event in filter(self.faults.__contains__, events if self.faults else ()):
+            raise self.faults[event]()
 
-    def state_group(self, event: str, group: str, grid: Grid, line: int) -> None:
-        first, first_grid, first_line = self._groups.setdefault(event, (group, grid, line))
-        if first != group:
-            where = f"on {grid.position(first_line)}" if first_grid is grid else f"in {first_grid.name}"
-            raise ValueError(f"event {quote(event)} is in two groups: {quote(group)} here and {quote(first)} {where}")
+    def groups(self) -> list[list[str]]:
+        valid = ([event for event in group if event not in self.faults] for group in self._groups.values())
+        return list(filter(None, valid))
 
-    def members(self, grid: Grid | None = None) -> dict[str, list[str]]:
-        """By their group's label: all grouped events, or those that one grid has stated."""
-        members: dict[str, list[str]] = {}
-        for event, (group, source, _) in self._groups.items():
-            if grid in (None, source):
-                members.setdefault(group, []).append(event)
-        return members
-
-    def group_of(self) -> dict[str, list[str]]:
-        """Each grouped event's group, checked."""
-        members = self.members()
-        for group, events in members.items():
+    def state_probabilities(self, table: Table, measure: Measure, events: list[str]) -> None:
+        """`events` has the event of each row."""
+        self.from_rates |= measure.has_rates
+        p = measure.of_all(events)
+        if p is not None and not (self.p and any(self.p.get(event, value) != value for event, value in p.items())):
+            self.p = self.p | p if self.p else p
+            return
+        first_rows: dict[str, int] = {}
+        for row, event in enumerate(events):
             try:
-                check_group_sum(events, self.p)
+                probability = measure.of_row(row, event)
             except ValueError as error:
-                _, grid, line = self._groups[events[0]]
-                raise grid.error(line, f"group {quote(group)}: {error}") from None
-        return {event: events for events in members.values() for event in events}
+                self.faults.setdefault(event, partial(table.error, row, str(error)))
+                continue
+            if event not in self.p:
+                self.p[event], first_rows[event] = probability, row
+            elif self.p[event] != probability:
+                fault = partial(self._contradiction, table, event, probability, row, first_rows.get(event))
+                self.faults.setdefault(event, fault)
 
-    def knows(self, cell: str) -> bool:
-        """Whether `cell` spells an event of known probability, or its negation."""
-        if cell[:1] not in SIGNS:
-            return cell in self.p
-        rest = split_negation(cell)[0]
-        return unmark(rest) in self.p or unmark(rest.removeprefix("/").lstrip()) in self.p
+    def _contradiction(self, table: Table, event: str, probability: float, row: int, first: int | None) -> InputError:
+        where = f"in {self.source}" if first is None else f"on {table.grid.position(table.line_of(first))}"
+        hint = "; the row of a negated event describes the event itself" * (abs(probability + self.p[event] - 1) < 1e-9)
+        cause = f"event {quote(event)} has probability {probability} here and {self.p[event]} {where}"
+        return table.error(row, cause + hint)
 
-    def resolve(self, cell: str) -> tuple[str, bool]:
-        """The event of known probability that `cell` spells, and whether it occurs."""
-        rest, occurs = split_negation(cell)
-        readings = [(unmark(rest), occurs)]
-        if rest.startswith("/"):
-            readings.append((unmark(rest[1:].lstrip()), not occurs))
-        known = [reading for reading in readings if reading[0] in self.p]
-        if len(known) > 1:
-            raise ValueError(ambiguous_slash(rest))
-        if not known:
-            event = readings[0][0]
-            raise ValueError(
-                f"event {quote(event)} has no probability in {self.source}{foreign_negation(event, self.p)}"
+    def state_groups(self, columns: Columns, events: list[str]) -> None:
+        table, index = columns.table, columns.one("group")
+        earlier, rows = set(self._groups), dict[str, int]()
+        for row, label in enumerate(() if index is None else table.column(index)):
+            if not label or self._label_of.get(event := events[row]) == label:
+                continue
+            if label in earlier:
+                mend = "if it is one group, list it in one table, and otherwise rename one"
+                raise table.error(row, f"another table has a group {quote(label)} too; {mend}")
+            if (first := self._label_of.setdefault(event, label)) != label:
+                cause = f"event {quote(event)} is in two groups: {quote(first)} and {quote(label)}"
+                self.faults.setdefault(event, partial(table.error, row, cause))
+            self._groups.setdefault(label, []).append(event)
+            rows.setdefault(label, row)
+        for label, row in rows.items():
+            if fault := self._fault_of_group(label):
+                for event in self._groups[label]:
+                    self.faults.setdefault(event, partial(table.error, row, fault))
+
+    def _fault_of_group(self, label: str) -> str | None:
+        if len(members := self._groups[label]) == 1:
+            return None
+        if may_mean_no_group(label):
+            return (
+                f"the group {quote(label)} may be a flag, or mean no group; leave such cells empty, "
+                f"or pass {naming('group', None)} for no groups at all; if it is a group, rename it"
             )
-        return known[0]
+        try:
+            check_group_sum([event for event in members if event in self.p], self.p)
+        except ValueError as error:
+            return f"group {quote(label)}: {error}"
+        return doubt_about("group", label)
+
+    def readings(self, cell: str) -> list[tuple[str, bool]]:
+        """Each known event that the cell may spell, and whether it occurs. Cut sets negate with a slash."""
+        rest, occurs = split_negation(cell)
+        readings = [(unescaped(rest), occurs)]
+        if rest.startswith("/"):
+            readings.append((unescaped(rest[1:].lstrip()), not occurs))
+        return [reading for reading in readings if reading[0] in self]
+
+    def literal(self, cell: str) -> Event:
+        """The known event or negation that the cell spells. Raises `ValueError`."""
+        rest, readings = split_negation(cell)[0], self.readings(cell)
+        negated = rest[1:] if len(readings) > 1 else seems_to_negate(rest)
+        if negated is not None and (negated in self or len(readings) > 1):
+            raise ValueError(name_or_negation(rest, negated))
+        if doubt := doubt_about("event", rest):
+            raise ValueError(doubt)
+        if not readings:
+            raise ValueError(f"event {quote(unescaped(rest))} has no probability in {self.source}")
+        event, occurs = readings[0]
+        self.require([event])
+        return event if occurs else Not(event)

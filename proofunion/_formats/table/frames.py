@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 from ..._base.checks import is_frame
 from ..._base.errors import InputError
+from ..._base.events import Not
 from ..text import MAX_LINES, quote
-from .grids import Frame
-from .spelling import DOUBLE_INTEGERS, SINGLE_INTEGERS, cell_of
+from .grids import Frame, Unsettled, clean, cleaned
 
 _NAME = "the data frame"
 _STORED_LEVEL = re.compile(r"__index_level_\d+__")  # a level of a pandas index without a name, in Arrow
+_DOUBLE, _SINGLE, _HALF = 2**53, 2**24, 2**11  # from here on, such a float does not hold every integer
+_TOO_FINE = "it holds times that may differ by less than a microsecond"
 
-_Column: TypeAlias = tuple[str, Callable[[], list[str]]]  # its heading, and what spells its cells
-
-
-class _Unusable(Exception):
-    """A column's values cannot be names or numbers."""
+_Column: TypeAlias = tuple[str, Callable[[], list[Any]]]  # its heading, and what spells its cells
 
 
 def needed(module: str, purpose: str) -> Any:
@@ -31,24 +33,24 @@ def needed(module: str, purpose: str) -> Any:
         raise InputError(f"{purpose} needs {module.partition('.')[0]}: pip install 'proofunion[tables]'") from None
 
 
-def read_frame(source: Any, name: str = _NAME, *, of_events: bool = False) -> Frame:
+def read_frame(source: Any, name: str = _NAME) -> Frame:
     """`source` is a frame, eager or lazy; a pandas Series; an Arrow stream; or a result or cursor of a database."""
     try:
         if callable(getattr(type(source) if is_frame(source) else source, "fetchall", None)):
             name = "the query's result"
-            columns = _fetched(source)
+            count, columns = _of_result(source)
         else:
-            columns = _of_frame(source, of_events)
+            count, columns = _of_frame(source)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # from a lazy plan, a database or a frame's library, with no common root
         raise InputError(f"{name} cannot be read ({type(error).__name__}: {error})") from error
-    if not columns:
+    if not any(title for title, _ in columns):
         raise InputError(f"{name} has no columns")
-    return _grid(columns, name)
+    return Frame(name, [(title, partial(_spelled, title, spell, count)) for title, spell in columns])
 
 
-def read_parquet(data: bytes, name: str, *, of_events: bool = False) -> Frame:
+def read_parquet(data: bytes, name: str) -> Frame:
     arrow, parquet = (needed(module, f"reading {name}, a Parquet file,") for module in ("pyarrow", "pyarrow.parquet"))
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))
@@ -57,45 +59,45 @@ def read_parquet(data: bytes, name: str, *, of_events: bool = False) -> Frame:
         raise InputError(f"{name} is damaged or truncated, and cannot be read as Parquet: {error}") from None
     if table is None:
         raise InputError(f"{name} has more than {MAX_LINES:,} rows, which is the limit")
-    return read_frame(table, name, of_events=of_events)
+    return read_frame(table, name)
 
 
-def _grid(columns: Sequence[_Column], name: str) -> Frame:
-    """A column that cannot be spelled is left empty, and is an error only where it is used."""
-    spelled, faults = {}, {}
-    for index, (title, spell) in enumerate(columns):
-        try:
-            spelled[index] = spell()
-        except MemoryError:
-            raise
-        except Exception as error:
-            cause = error if isinstance(error, _Unusable) else f"cannot be read ({error}); cast it to text"
-            faults[index] = InputError(f"{name}: column {quote(title)} {cause}")
-    blank = [""] * max(map(len, spelled.values()), default=0)
-    frame = Frame([title for title, _ in columns], [spelled.get(i, blank) for i in range(len(columns))], name)
-    frame.faults = faults
-    return frame
+def _spelled(title: str, spell: Callable[[], list[Any]], count: int) -> list[Any]:
+    try:
+        return spell()
+    except MemoryError:
+        raise
+    except Exception as error:
+        return [Unsettled("?", f"column {quote(title)} cannot be read ({error}); cast it to text")] * count
 
 
-def _fetched(result: Any) -> list[_Column]:
-    if hasattr(result, "description"):
-        header = [column[0] for column in result.description or ()]
-    else:  # SQLAlchemy's
-        header = list(result.keys())
+def _of_result(result: Any) -> tuple[int, list[_Column]]:
+    """A cursor gives Python's values, which no longer show their precision. DuckDB can give Arrow's."""
+    description = getattr(getattr(result, "cursor", None), "description", None) or getattr(result, "description", None)
+    header = list(result.keys()) if hasattr(type(result), "keys") else [column[0] for column in description or ()]
     if not header:
         raise InputError("the cursor has no result; execute a query first")
+    as_arrow = getattr(result, "to_arrow_table", None) or getattr(result, "fetch_arrow_table", None)
+    if as_arrow and find_spec("pyarrow"):
+        with warnings.catch_warnings(action="ignore"):  # of a copy that a relation would have saved
+            return _of_frame(as_arrow())
+    types = {column[0]: str(column[1]) for column in description or ()}
     rows = [list(row.values()) if isinstance(row, Mapping) else row for row in result.fetchall()]
-    return [(str(title), partial(_cells, [row[index] for row in rows])) for index, title in enumerate(header)]
+
+    def spell(index: int) -> list[Any]:
+        if "_NS" in (kind := types.get(header[index], "")):
+            raise ValueError(_TOO_FINE)
+        return _cells([row[index] for row in rows], _DOUBLE if "DOUBLE" in kind else _SINGLE)
+
+    return len(rows), [(str(title), partial(spell, index)) for index, title in enumerate(header)]
 
 
-def _of_frame(source: Any, of_events: bool) -> list[_Column]:
+def _of_frame(source: Any) -> tuple[int, list[_Column]]:
     import narwhals.stable.v2 as nw
     from narwhals.exceptions import DuplicateError
 
-    if hasattr(type(source), "iloc") and hasattr(type(source), "compute"):  # Dask's
-        source = source.compute()
     if hasattr(type(source), "iloc"):
-        return _of_pandas(source, of_events)
+        return _of_pandas(source.compute() if hasattr(type(source), "compute") else source)  # Dask's is lazy
     try:
         frame = nw.from_native(source, pass_through=True)
         if frame is source and hasattr(source, "__arrow_c_stream__") and not hasattr(source, "dtype"):
@@ -106,64 +108,56 @@ def _of_frame(source: Any, of_events: bool) -> list[_Column]:
         frame = frame.collect()
     if not isinstance(frame, nw.DataFrame):
         raise InputError(f"expected the path of a file, an open file or a data frame, not {quote(source)}")
-    return _of_narwhals(frame, of_events)
 
-
-def _of_pandas(frame: Any, of_events: bool) -> list[_Column]:
-    """The index comes first, as in a CSV file, unless it only numbers the rows or repeats columns."""
-    index = frame.index
-    if frame.ndim == 1:
-        holds_events = not of_events and frame.dtype.kind != "f"
-        frame = frame.to_frame(frame.name or ("event" if holds_events else "probability"))
-    columns = [(str(title), frame.iloc[:, place]) for place, title in enumerate(frame.columns)]
-    levels = [
-        ("" if title is None else str(title), index.get_level_values(place))
-        for place, title in enumerate(index.names)
-        if title is None or title not in list(frame.columns)
-    ]
-    is_counter = list(index.names) == [None] and index.dtype.kind in "iu"
-    if is_counter and not _counter_matters(len(columns), index.is_unique, of_events):
-        levels = []
-    return [(title, partial(_pandas_cells, values)) for title, values in levels + columns]
-
-
-def _of_narwhals(frame: Any, of_events: bool) -> list[_Column]:
-    """Arrow puts a pandas index last, and a range of numbers in its metadata alone."""
+    # Arrow puts a pandas index last, and a range of numbers in its metadata alone.
     columns = {column.name: partial(_typed_cells, column) for column in frame.iter_columns()}
     metadata = getattr(getattr(frame.to_native(), "schema", None), "pandas_metadata", None) or {}
     levels: list[_Column] = []
-    stored = metadata.get("index_columns") or list(filter(_STORED_LEVEL.fullmatch, columns))
-    for level in stored:
+    for level in metadata.get("index_columns") or list(filter(_STORED_LEVEL.fullmatch, columns)):
         if isinstance(level, str) and level in columns:
-            spell, is_unnamed = columns.pop(level), bool(_STORED_LEVEL.fullmatch(level))
-            is_counter = is_unnamed and len(stored) == 1 and frame[level].dtype.is_integer()
-            if not is_counter or _counter_matters(len(columns), frame[level].n_unique() == len(frame), of_events):
-                levels.append(("" if is_unnamed else level, spell))
+            levels.append(("" if _STORED_LEVEL.fullmatch(level) else level, columns.pop(level)))
         elif isinstance(level, dict) and (title := cell_of(level["name"])) not in columns:
             numbers = range(level["start"], level["stop"], level["step"])
-            if len(numbers) == len(frame) and (title or _counter_matters(len(columns), True, of_events)):
+            if len(numbers) == len(frame) and (title or len(columns) == 1):
                 levels.append((title, partial(_cells, numbers)))
-    return levels + list(columns.items())
+    return len(frame), levels + list(columns.items())
 
 
-def _counter_matters(width: int, is_unique: bool, of_events: bool) -> bool:
-    """Beside probabilities alone, an index of integers holds their events. One that repeats may label proofs."""
-    return width == 1 if of_events else not is_unique
+def _of_pandas(frame: Any) -> tuple[int, list[_Column]]:
+    """The index comes first, as in a CSV file. A mere count of rows is left out, unless it may hold the events."""
+    index = frame.index
+    if frame.ndim == 1:
+        frame = frame.to_frame(frame.name or ("probability" if frame.dtype.kind == "f" else 0))
+    columns = [(str(title), frame.iloc[:, place]) for place, title in enumerate(frame.columns)]
+    is_count = list(index.names) == [None] and index.dtype.kind in "iu" and index.is_unique and len(columns) > 1
+    levels = [
+        ("" if title is None else str(title), index.get_level_values(place))
+        for place, title in enumerate(index.names)
+        if not is_count and (title is None or title not in list(frame.columns))
+    ]
+    return len(frame), [(title, partial(_pandas_cells, values)) for title, values in levels + columns]
 
 
-def _pandas_cells(values: Any) -> list[str]:
-    return _cells(values.tolist(), SINGLE_INTEGERS if "float32" in str(values.dtype).lower() else DOUBLE_INTEGERS)
+def _pandas_cells(values: Any) -> list[Any]:
+    return _cells(values.tolist(), _whole_up_to(getattr(values.dtype, "categories", values).dtype))
 
 
-def _typed_cells(column: Any) -> list[str]:
+def _whole_up_to(dtype: object) -> int:
+    name = str(dtype).lower()
+    return _HALF if re.search("float16|halffloat", name) else _SINGLE if re.search(r"float(?!64)", name) else _DOUBLE
+
+
+def _typed_cells(column: Any) -> list[Any]:
     import narwhals.stable.v2 as nw
 
     dtype = column.dtype
     if dtype == nw.Datetime and dtype.time_unit == "ns":
         return _moments(column, column.cast(nw.Int64))
-    cells = _cells(column.to_list(), SINGLE_INTEGERS if dtype == nw.Float32 else DOUBLE_INTEGERS)
+    cells = _cells(column.to_list(), _whole_up_to(getattr(column.to_native(), "type", dtype)))
+    if dtype.is_nested() and re.search("'ns'|Time", str(dtype)):
+        raise ValueError(_TOO_FINE)
     if dtype.is_temporal() and len(set(cells)) < column.n_unique():
-        raise _Unusable("holds times that differ by less than a microsecond; cast it to integers or text")
+        raise ValueError(_TOO_FINE)
     return cells
 
 
@@ -177,18 +171,42 @@ def _moments(column: Any, counts: Any) -> list[str]:
     return cells
 
 
-def _cells(values: Sequence[Any], integers: int = DOUBLE_INTEGERS) -> list[str]:
+def _cells(values: Sequence[Any], whole_up_to: int = _DOUBLE) -> list[Any]:
     kinds = set(map(type, values))
     if kinds <= {str}:
-        return list(values)
-    if kinds == {int}:
-        return list(map(str, values))
-    if any(issubclass(kind, Iterable) and not issubclass(kind, str) for kind in kinds):
-        raise _Unusable(
-            "holds lists or other compound values; label each proof in a column 'proof', then give each event a row "
-            "(explode, unnest) and a name that is text or a number"
+        return cleaned(values)
+    if kinds in ({int}, {float}):  # most columns spell few numbers
+        distinct = set(values)
+        spelled = dict(
+            zip(
+                distinct, map(str if int in kinds else partial(cell_of, whole_up_to=whole_up_to), distinct), strict=True
+            )
         )
-    if kinds == {float}:
-        spelled = {value: cell_of(value, integers) for value in set(values)}
         return list(map(spelled.__getitem__, values))
-    return [cell_of(value, integers) for value in values]
+    if any(issubclass(kind, Mapping | bytes | bytearray | memoryview) for kind in kinds):
+        raise ValueError("it holds bytes or records")
+    if not any(issubclass(kind, Iterable) and not issubclass(kind, str) for kind in kinds):
+        return cleaned([cell_of(value, whole_up_to) for value in values])
+    return [_list_cell(value, whole_up_to) for value in values]
+
+
+def _list_cell(value: Any, whole_up_to: int) -> str | tuple[str, ...]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return clean(cell_of(value, whole_up_to))
+    return tuple([clean(item if type(item) is str else cell_of(item, whole_up_to)) for item in value])
+
+
+def cell_of(value: Any, whole_up_to: int = _DOUBLE) -> str:
+    """A value as text. Different values stay different, missing ones are empty, and the label 7.0 is 7."""
+    if isinstance(value, float):
+        if abs(value) >= whole_up_to:
+            return f"{value:.16e}"  # which is refused as a label
+        return "" if value != value else float.__repr__(value).removesuffix(".0")
+    if isinstance(value, Not):
+        return f"~{cell_of(value.event, whole_up_to)}"
+    if isinstance(value, Decimal):
+        text = "" if value.is_nan() else str(value)
+        return text.rstrip("0").removesuffix(".") if "." in text and "E" not in text else text
+    if isinstance(value, Real) and not isinstance(value, Integral) and hasattr(value, "dtype"):  # NumPy's other floats
+        return cell_of(float(value), _whole_up_to(value.dtype)) if value != value or value % 1 == 0 else str(value)
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)

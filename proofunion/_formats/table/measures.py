@@ -1,209 +1,142 @@
-"""What a heading says that its numbers are, and how they become probabilities."""
+"""How the numbers of a table become probabilities."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Collection
+from typing import Any
 
 from ..._base.errors import InputError
+from ..._base.spelling import option
 from ..numerals import parse_number, parse_probability
-from ..reading import Reading
 from ..text import quote
-from .cells import Table, heading, unit_of, with_unit
-from .columns import MEASURES, Columns, is_spelled
-from .grids import Merged
-from .naming import option
+from .grids import Text, Unsettled
+from .headings import MEASURES, Columns, heading, is_percent, naming
 
-_TIME = r"(?:h|hrs?|hours?|d|days?|y|yrs?|years?|a|annum|s|sec|seconds?|months?)\b"
-_KINDS = {  # the first that matches a heading, in lower case and with spaces for underscores
-    "other": r"\b(?:log\d*|ln|logit|logprob|odds|importance|repair|mttr|fits?|fpmh)\b",
-    "life": r"\bmt[bt]f\b|\bmean time\b",
-    "rate": rf"\brates?\b|failurerate|lambda|λ|\bintensity\b|\bpfh\b|(?:\bper |/ ?){_TIME}|\bh\^?[-⁻][1¹]",
-    "success": r"(?<!un)(?:reliab|availab)|\b(?:surviv|uptime)|^1 ?[-−] ?[pq]|^r(?:\(t\))?$",
-    "frequency": r"\bfreq",
-}
-_SCALED = re.compile(r"\d\d|\de|\be-?\d|[2-9]|million|billion|thousand|demand")
-_MULTIPLE = re.compile(r"[‰‱]|\b(?:pp[mb]|per ?mille|per 10+|1?e[-−]\d+)\b|(?:\bx|[×*/]) ?10|\b10 ?\^")
-_NOT_HOURS = re.compile(r"\b(?:days?|yrs?|years?|annum|annual|months?|sec|seconds?)\b|/ ?[dyas]\b")
-_MORE_MODEL = re.compile(r"\b(?:time|repair|mttr|mission|interval|duration|exposure|mu|μ)\b")
-_FAILURE = re.compile(r"unavailability|unreliability|failure prob(?:ability)?|prob(?:ability)? of failure")
-_ANY_PROBABILITY = re.compile(r"prob(?!le|e)|unavailab|unreliab|^p$")
-_NOT_THE_EVENTS = re.compile(  # a proof's probability, or the spread of an event's
-    r"\b(?:cut ?set|cs|mcs|proof|product|total|top|sequence|answer|query|cum\w*|log\w*|dist\w*|low\w*|high|upper"
-    r"|min|max|std|sd|error|\d+th|percentile|quantile)\b"
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
+_MULTIPLE = re.compile(r"[%‰‱]|\b(?:pp[mb]|fits?|1?e[-−]\d+)\b|illion|[x×*/] ?10|10 ?\^", re.IGNORECASE)
+# Headings beside events that may give them other probabilities or groups; and beside rates, another model.
+_RIVAL = re.compile(r"prob(?!l?e)|unavail|unreliab|^units?$|scale|multipl|negat|group|exclu|mutex")
+_RIVAL_OF_RATES = re.compile(
+    r"repair|mttr|mdt|time|interval|mission|duration|exposure|test|demand|unit|^(?:mu|μ|t|tau)$"
 )
 
 
-def kind_of(cell: str) -> str | None:
-    """What the numbers under this heading are: "probability", a key of `_KINDS`, or None if it does not say."""
-    if is_spelled(cell, "probability") or _FAILURE.fullmatch(heading(cell)):
-        return "other" if "‰" in cell or "‱" in cell else "probability"
-    text = _words(cell)
-    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, text)), None)
-    return kind or ("other" if _MULTIPLE.search(text) else None)
-
-
-def _words(cell: str) -> str:
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", cell).casefold()
+def is_number(cell: object) -> bool:
+    try:
+        parse_number(str(cell))
+    except ValueError:
+        return False
+    return True
 
 
 class Measure:
-    """Turns a row into its event's probability: that which it states, or that of a failure within the mission time."""
+    """Gives each row's probability: that which it states, or that of a failure within the mission time."""
 
-    def __init__(self, columns: Columns, reading: Reading) -> None:
-        at, header = columns.at, columns.table.header
-        self.probability_at, self.rate_at = at.get("probability"), at.get("rate", at.get("mttf"))
-        self.time = reading.mission_time
-        self._unit = "" if self.probability_at is None else unit_of(header[self.probability_at])
-        self._is_life = "mttf" in at
-        self._parsed: dict[str, float] = {}  # most files spell few numbers
-        self._above = ""  # the event of the row above
-
-    def used(self) -> list[int]:
-        return [index for index in (self.probability_at, self.rate_at) if index is not None]
-
-    def of(self, cells: list[str], event: str) -> float:
-        stated = "" if self.probability_at is None else cells[self.probability_at]
-        rate = "" if self.rate_at is None else cells[self.rate_at]
-        if isinstance(stated or rate, Merged) and event != self._above:
-            raise ValueError(
-                f"events {quote(self._above)} and {quote(event)} share a merged cell, whose number may be their "
-                "proof's; give each event its own"
-            )
-        self._above = event
-        if rate or self.probability_at is None:
-            if stated:
-                mend = f"leave one empty, or pass {option('probability')} or {option('rate')} to do without a column"
-                raise ValueError(f"event {quote(event)} has both a probability and a rate; {mend}")
-            return self._from_rate(rate, event)
-        if (probability := self._parsed.get(stated)) is None:
-            probability = self._parsed[stated] = parse_probability(with_unit(stated, self._unit), event)
-        return probability
-
-    def _from_rate(self, cell: str, event: str) -> float:
-        noun = "mean time to failure" if self._is_life else "rate"
-        try:
-            number = parse_number(cell)
-        except ValueError as error:
-            raise ValueError(f"{noun} of event {quote(event)}: {error}") from None
-        if number < 0 or (self._is_life and number == 0):
-            raise ValueError(f"event {quote(event)} has the {noun} {number:g}; it must be positive")
-        time = float(self.time or 0)
-        return -math.expm1(-(time / number if self._is_life else time * number)) + 0.0
-
-
-def find_measure(columns: Columns, reading: Reading, *, only_source: bool) -> Measure | None:
-    """The columns that give the events' probabilities.
-
-    A column of other numbers is passed over if the probabilities can come from elsewhere, and else refused.
-    """
-    header, named = columns.table.header, columns.named
-    kinds = {index: kind_of(header[index]) for index in columns.free()} if only_source else {}
-    if columns.is_complete:
-        kinds = {index: kind for index, kind in kinds.items() if heading(header[index]) in MEASURES}
-
-    def of_kind(*wanted: str) -> list[int]:
-        return [index for index, kind in kinds.items() if kind in wanted]
-
-    if columns.find("probability") is None and "probability" not in named:
-        columns.take("probability", of_kind("probability"))
-    elif not named.get("probability") and "probability" in columns.at:
-        _check_probabilities(columns, columns.at["probability"])
-    if "rate" in named or "mttf" in named:
-        rates = [*named.get("rate", ()), *named.get("mttf", ())]
-        columns.take("mttf" if named.get("mttf") else "rate", rates)
-    else:
-        rates = of_kind("rate", "life") if "probability" not in columns.at or reading.mission_time is not None else []
-        columns.take("mttf" if len(rates) == 1 and kinds[rates[0]] == "life" else "rate", rates)
-    if rates:
-        _check_rates(columns, rates[0], reading)
-    elif "probability" not in columns.at:
-        for index in filter(kinds.get, kinds):
-            _check_probabilities(columns, index)
-        return None
-    return Measure(columns, reading)
-
-
-def second_column(columns: Columns, reading: Reading) -> Measure:
-    """The measure of a table of two columns, whose heading may be anything."""
-    table = columns.table
-    cell = table.header[1]
-    kind = kind_of(cell)
-    if kind == "success":
-        reading.warn(
-            f"{table.grid.place(table.line)}: read {quote(cell)} as the probability that each event occurs; "
-            "if the events are failures, as in cut sets, give 1 minus these numbers"
+    def __init__(self, columns: Columns, mission_time: float | None) -> None:
+        self._table, self._time = columns.table, mission_time
+        self._at = {role: index for role in MEASURES if (index := columns.one(role)) is not None}
+        self._cells = {role: self._table.cells(index) for role, index in self._at.items()}
+        self._unit = (
+            "%" if "probability" in self._at and is_percent(self._table.header[self._at["probability"]]) else ""
         )
-    elif kind == "frequency" and "prob" in cell.casefold():
-        reading.warn(f"{table.grid.place(table.line)}: read all under {quote(cell)} as probabilities, not frequencies")
-    elif kind and (measure := find_measure(columns, reading, only_source=True)):
-        return measure
-    columns.take("probability", [1])
-    return Measure(columns, reading)
+        self.has_rates = any(role != "probability" for role in self._at)
+        for role, index in self._at.items():
+            if role != "probability" and _MULTIPLE.search(self._table.header[index]):
+                cause = f"column {self._table.quoted(index)} is not a plain {role}; convert it, and head it {role!r}"
+                raise self._table.error(None, cause)
+            self._check_decimal_commas(index)
+
+    def of_all(self, events: list[str]) -> dict[str, float] | None:
+        """The quick way, for probabilities that are all valid, and spelled alike wherever an event recurs."""
+        cells = self._cells.get("probability", [])
+        if self.has_rates or not (isinstance(self._table.grid, Text) or set(map(type, cells)) == {str}):
+            return None
+        spelled: dict[str, str] = {}
+        if list(map(spelled.setdefault, events, cells)) != cells:
+            return None
+        try:
+            return dict(zip(spelled, self._parsed(spelled.values()), strict=True))
+        except ValueError:
+            return None
+
+    def of_row(self, row: int, event: str) -> float:
+        """Raises `ValueError`."""
+        given: dict[str, Any] = {role: cells[row] for role, cells in self._cells.items() if cells[row]}
+        for cell in given.values():
+            if type(cell) is not str:
+                raise ValueError(cell.cause if isinstance(cell, Unsettled) else "a list stands in place of a number")
+        if len(given) > 1:
+            first, second, *_ = given
+            mend = f"leave one empty, or choose, as with {naming(first, self._table.name_of(self._at[first]))}"
+            raise ValueError(f"event {quote(event)} has both a {first} and a {second}; {mend}")
+        role, cell = next(iter(given.items()), ("probability", ""))
+        if role == "probability":
+            return parse_probability(self._with_unit(cell), event)
+        if self._time is None:
+            mend = f"pass {option('mission_time')}, in the unit of time of column {self._table.quoted(self._at[role])}"
+            raise ValueError(f"the {role} of event {quote(event)} needs a mission time; {mend}")
+        number, time = parse_number(cell), float(self._time)
+        if number < 0 or (role == "mttf" and number == 0):
+            raise ValueError(f"event {quote(event)} has the {role} {number:g}; it must be positive")
+        return -math.expm1(-(time / number if role == "mttf" else time * number)) + 0.0
+
+    def _parsed(self, cells: Collection[str]) -> list[float]:
+        if not self._unit and _PLAIN_NUMBERS.fullmatch(text := "\n".join(cells).replace(",", ".")):
+            values = list(map(float, text.split("\n")))
+            if min(values) > 0 and max(values) <= 1:  # a zero may be a number that is too small
+                return values
+        parsed = {cell: parse_probability(self._with_unit(cell), "") for cell in set(cells)}
+        return list(map(parsed.__getitem__, cells))
+
+    def _with_unit(self, cell: str) -> str:
+        return cell if not cell or cell.endswith(self._unit) else cell + self._unit
+
+    def _check_decimal_commas(self, index: int) -> None:
+        """Between commas, 0,85 is two cells; where an unfilled column follows, the row is not even too long."""
+        table, cells = self._table, self._table.cells(index)
+        if table.separator == "," and index + 1 < len(table.header) and all(c.isdigit() or not c for c in cells):
+            for row, (whole, rest) in enumerate(zip(cells, table.cells(index + 1), strict=True)):
+                if whole and rest.isdigit() and (whole == "0" or self._unit):
+                    raise table.error(row, f"{whole},{rest} may have a decimal comma; quote it, or write {whole}.0")
 
 
 def check_rivals(columns: Columns) -> None:
-    """Refuse a second column that may give the probabilities, and gives others; and a rate that stands beside a 0."""
-    table, chosen = columns.table, columns.at.get("probability")
-    if chosen is None or "probability" in columns.named or columns.is_complete:
+    """Other columns beside the events are ignored, unless they may change the events' numbers."""
+    has_rates = columns.at["rate"] or columns.at["mttf"]
+    if columns.are_named(("event", *MEASURES)):
         return
-    texts = {index: heading(_words(table.header[index])) for index in columns.free()}
-    for index, text in texts.items():
-        if _ANY_PROBABILITY.search(text) and not _NOT_THE_EVENTS.search(text):
-            for line, own, other in _numbers(table, chosen, index):
-                if not math.isclose(own, other):
-                    raise columns.either("probability", chosen, index, f", which differ on {table.grid.position(line)}")
-    for index in texts if columns.named.keys().isdisjoint(MEASURES) else ():
-        if kind_of(table.header[index]) in ("rate", "life"):
-            for line, own, other in _numbers(table, chosen, index):
-                if other and not own:
-                    raise table.grid.error(
-                        line,
-                        f"the probability is 0 beside a number in column {columns.quoted(index)}; to use that, leave "
-                        "the probability empty and pass --mission-time; "
-                        f"if not, {columns.advice('probability', chosen)}",
-                    )
+    for index in columns.others:
+        from difflib import get_close_matches
+
+        text = heading(columns.table.header[index])
+        is_like_group = get_close_matches(text, ["group"], cutoff=0.75) and "group" not in columns.named
+        is_rival = _RIVAL.search(text) and not (columns.named.get("probability") and "prob" in text)
+        if (is_rival or is_like_group or (has_rates and _RIVAL_OF_RATES.search(text))) and any(
+            columns.table.cells(index)
+        ):
+            role = "group" if is_like_group else "probability"
+            raise columns.table.error(
+                None,
+                f"column {columns.table.quoted(index)} may change the events' probabilities"
+                + ", and rates are taken over one mission time, with no repair" * bool(has_rates)
+                + f"; if it gives the {role}, pass {naming(role, columns.table.name_of(index))}; "
+                f"to ignore it, pass {columns.all_named(('event', *MEASURES))}",
+            )
 
 
-def _numbers(table: Table, first: int, second: int) -> Iterator[tuple[int, float, float]]:
-    """With its line, each row's numbers in two columns, if it has both."""
-    for row in table:
-        with suppress(InputError):
-            yield row[0], table.number(row, first), table.number(row, second)
-
-
-def _check_probabilities(columns: Columns, index: int) -> None:
-    if kind_of(columns.table.header[index]) != "probability":
-        raise columns.error(f"{_not_probabilities(columns, index)}; {_if_they_are(columns, index)}")
-
-
-def _not_probabilities(columns: Columns, index: int) -> str:
-    return (
-        f"by its heading, the numbers in column {columns.quoted(index)} are not the probabilities that the events occur"
-    )
-
-
-def _if_they_are(columns: Columns, index: int) -> str:
-    return f"if they are the events' probabilities, {columns.advice('probability', index)}"
-
-
-def _check_rates(columns: Columns, column: int, reading: Reading) -> None:
+def no_measure(columns: Columns) -> InputError:
+    """For a table that must give probabilities, and has no known heading for them."""
     table = columns.table
-    cell, text = table.header[column], _words(table.header[column])
-    is_named = column in (*columns.named.get("rate", ()), *columns.named.get("mttf", ()))
-    if unit_of(cell) or _MULTIPLE.search(text) or (_SCALED.search(text) and not is_named):
-        cause = f"column {quote(cell)} is not a plain rate per unit of time; convert it, and head it 'rate'"
-        raise columns.error(f"{cause}; {_if_they_are(columns, column)}")
-    if reading.mission_time is None:
-        cause = f"column {quote(cell)} needs a time" if is_named else _not_probabilities(columns, column)
-        mend = "pass a mission time (--mission-time), in the column's unit of time"
-        raise columns.error(f"{cause}; {mend}; {_if_they_are(columns, column)}")
-    for index in columns.free():
-        if _MORE_MODEL.search(_words(table.header[index])):
-            cause = "rates are taken over one mission time, with no repair; remove it, or give probabilities"
-            columns.doubt(table.line, index, f"column {columns.quoted(index)} would be ignored: {cause}")
-    if _NOT_HOURS.search(text):
-        time = f"{float(reading.mission_time):g}"
-        reading.warn(f"{table.grid.place(table.line)}: took the mission time, {time}, in the unit of {quote(cell)}")
+    for index in columns.others:
+        if table.header[index] and any(map(is_number, table.cells(index)[:9])) and not columns.counts_rows(index):
+            name = table.name_of(index)
+            return table.error(
+                None,
+                f"the heading {quote(name)} does not say that its numbers are the probabilities that the events occur; "
+                f"if they are, pass {naming('probability', name)}; if they are plain rates, pass "
+                f"{naming('rate', name)} and {option('mission_time')} in their own unit of time; else convert them",
+            )
+    mend = f"; add one, or pass {option('probabilities')}" * ("proof" in columns.roles)
+    return table.error(None, f"no probability column{mend}")

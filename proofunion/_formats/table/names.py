@@ -1,50 +1,87 @@
-"""How a cell spells an event or its negation."""
+"""How a cell spells an event or its negation; and the names and labels that may not be what they seem."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 
-from ..text import Warn, quote
+from ..text import quote
 
-SIGNS = "~\\¬/'"  # a cell that starts with none of these is just a name
-_NEGATION = re.compile(r"(?:~|\\\+|¬)\s*")
-_FOREIGN_NEGATION = re.compile(r"\n((?:[nN][oO][tT][^\S\n]|[!-])[^\S\n]*)(.*)")
-# Spreadsheets mark text with an apostrophe. It is ours only before a sign, so that the name 'a b' keeps its own.
-_NEEDS_MARK = re.compile(r"'*(?:[=+\-@~¬/]|\\\+)")
+SIGNS = "'~¬/\\"  # a cell that starts with none of these spells its event as it is
+NO_PROOF = "(none)"  # in the proof column: the row only states an event
+
+_NEGATIONS = re.compile(r"(?:(?:~|\\\+|¬)\s*+)*+")
+_SIGN = r"(?:[=+\-@~¬/]|\\\+)"
+_LIKE_NEGATION = r"(?i:not[\s(]|[!−-](?!\Z))"
+# What R, pandas, databases and SAS write for a missing value; and what people write for no group.
+_MISSING = r"(?:NA|N/A|n/a|#N/A|<NA>|NaN|nan|NaT|NULL|null|None|\\N|[.?-])\Z"
+_NO_GROUP = re.compile(rf"{_MISSING}|(?:none|nil|missing|no|false|[nf0–—]|0\.0|--|-1|yes|true)\Z", re.IGNORECASE)
+# Spreadsheets show numbers so from 1e11 on. `cell_of` gives 17 digits to a float that cannot hold every integer.
+_ROUNDED = (
+    r"-?(?:\d[.,]\d++[eE]\+?(?:0?[7-9]|[1-9]\d++)|\d[eE]\+(?:1[1-9]|[2-9]\d)|\d\.\d{16}e\+\d++"
+    r"|(?:9\d{15}|\d{17,}+)\.0)\Z"
+)
+_DOUBTFUL_LABEL = re.compile(rf"\Z|{_MISSING}|{_ROUNDED}")
+_UNUSUAL_STARTS = SIGNS + "nN!−-#<.?0123456789"
+_UNUSUAL = re.compile(rf"\Z|['~¬/\\]|{_LIKE_NEGATION}|{_MISSING}|{_ROUNDED}")
+# Spreadsheets mark text with an apostrophe. It is ours only where needed, so that the name 'a b' keeps its own.
+_BEFORE_SIGN = re.compile(rf"'*+{_SIGN}")
+_LIKE_FORMULA = re.compile(rf"'*+\s*+(?:{_SIGN}|[＝＋－＠])")
+_NEEDS_MARK = re.compile(rf"{_LIKE_FORMULA.pattern}|'*+(?:{_LIKE_NEGATION}|{_MISSING}|{_ROUNDED})")
 
 
-def mark_as_text(name: str) -> str:
-    """The cell for `name`, which neither a spreadsheet runs as a formula nor we read as a negation."""
+def mark_as_text(text: str) -> str:
+    """The cell for `text`, which no spreadsheet runs as a formula."""
+    return f"'{text}" if _LIKE_FORMULA.match(text) else text
+
+
+def escaped(name: str) -> str:
+    """The cell that is read as `name`, without a doubt."""
     return f"'{name}" if _NEEDS_MARK.match(name) else name
 
 
-def unmark(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _NEEDS_MARK.match(cell) else cell
+def unescaped(cell: str, *, signs_only: bool = False) -> str:
+    """Files that earlier versions wrote have an apostrophe of ours before `signs_only`."""
+    return cell[1:] if cell.startswith("'") and (_BEFORE_SIGN if signs_only else _NEEDS_MARK).match(cell) else cell
+
+
+def unusual(cells: Iterable[str]) -> list[str]:
+    """Any other cell is simply a name."""
+    return [cell for cell in cells if cell[:1] in _UNUSUAL_STARTS and _UNUSUAL.match(cell)]
 
 
 def split_negation(cell: str) -> tuple[str, bool]:
     """The cell after any leading ~ or \\+, and whether it says that the event occurs."""
-    occurs, start = True, 0
-    while sign := _NEGATION.match(cell, start):
-        occurs, start = not occurs, sign.end()
-    return cell[start:], occurs
+    signs = match[0] if (match := _NEGATIONS.match(cell)) else ""
+    return cell[len(signs) :], sum(map(signs.count, "~+¬")) % 2 == 0
 
 
-def ambiguous_slash(cell: str) -> str:
-    name, negation = quote(mark_as_text(cell))[1:-1], quote(f"~{cell[1:]}")[1:-1]
+def seems_to_negate(cell: str) -> str | None:
+    """The event, for a cell like `not a`, `not(a)`, `!a` or `-a`."""
+    match = re.match(_LIKE_NEGATION, cell)
+    return match and cell[match.end() :].removesuffix(")" if match[0].endswith("(") else "").strip()
+
+
+def name_or_negation(cell: str, event: str) -> str:
+    name, negation = quote(escaped(cell))[1:-1], quote(f"~{event}")[1:-1]
     return f"{quote(cell)} may be a name or a negation; write {name} for the name, or {negation} for the negation"
 
 
-def foreign_negation(cell: str, names: Collection[str]) -> str:
-    """A hint for an unknown name that may be meant to negate one of the `names`."""
-    match = _FOREIGN_NEGATION.fullmatch(f"\n{cell}")
-    return f"; to negate {quote(match[2])}, write {quote('~' + match[2])}" if match and match[2] in names else ""
+def doubt_about(role: str, cell: str) -> str | None:
+    """A missing value, or a number that has lost digits, would make one label of several."""
+    if not _DOUBTFUL_LABEL.match(cell):
+        return None
+    if not cell:
+        return f"the {role} is empty"
+    cause, mend = "may be a missing value", "fill it in"
+    if re.match(_ROUNDED, cell):
+        cause, mend = "is a number that may have lost its last digits", "export the column as text or as integers"
+    return f"the {role} {quote(cell)} {cause}; {mend}, or write '{cell[:80]} if that is its name"
 
 
-def check_foreign_negations(names: Collection[str], file: str, warn: Warn) -> None:
-    """Beside `a`, the names `not a`, `!a` and `-a` may be meant to negate it."""
-    for sign, rest in _FOREIGN_NEGATION.findall("\n" + "\n".join(names)):
-        if rest in names and sign + rest in names:
-            warn(f"{file}: read {quote(sign + rest)} as an event of its own; for a negation, write {quote('~' + rest)}")
-            return
+def doubtful_labels(labels: Iterable[str]) -> list[str]:
+    return list(filter(_DOUBTFUL_LABEL.match, unusual(dict.fromkeys(labels))))
+
+
+def may_mean_no_group(label: str) -> bool:
+    return bool(_NO_GROUP.match(label))

@@ -1,76 +1,198 @@
-"""Proofs in a table: finds their events, and tells the long form from a proof a row."""
+"""Proofs in a table: finds their events, their sheet, their header and their shape."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import gc
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import takewhile
 
 from ..._base.errors import InputError
-from ..._base.events import Event
+from ..._base.spelling import option
 from ..._model.problem import Problem
 from ..queries import groups_for
-from ..reading import Reading
-from .cells import Table, find_header
-from .columns import has_columns, missing_column
-from .event_tables import first_of, grids_of, is_table_of_events, read_events, supply_in
-from .grids import Grid, Text
+from ..reading import ROLES, Reading
+from ..text import quote
+from .body import SURE, Table, find_header
+from .event_tables import is_table_of_events, read_events, supply_in
+from .events import Events
+from .frames import cell_of
+from .grids import Frame, Grid, Text
+from .headings import (
+    MEASURES,
+    Columns,
+    Named,
+    check_named,
+    first_cells,
+    heading,
+    kinds_of,
+    may_hold_events,
+    naming,
+    numbered_columns,
+)
 from .long_form import LongForm
-from .names import check_foreign_negations
-from .naming import Naming
-from .ragged import read_ragged
-from .spelling import cell_of
+from .measures import is_number
+from .products import Splitter
+from .proof_rows import Queries, read_lines, read_proof_rows
+
+_COMMENT = re.compile(r"#(?!\d)|sep=")
 
 
 def is_long_table(text: str) -> bool:
-    return _find_long_table(Text(text, ""), Naming({})) is not None
+    table = _find_header(Text(text, ""), {}, Events())
+    return table is not None and {"proof", "event"} <= set(kinds_of(table.header, {}))
 
 
 def read_table(text: str, name: str, reading: Reading) -> dict[str, Problem]:
     return read_grids([Text(text, name)], reading)
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """A table makes a list for each proof, and no cycles. Searching those for cycles would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collections()
 def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     """Only a workbook has several."""
-    naming, supplies = Naming(reading.columns), [supply_in(source, reading) for source in reading.supplies]
-    naming.check_spelling([*grids, *grids_of(supplies)])
-    events, read = read_events(supplies, naming, reading, str if isinstance(grids[0], Text) else cell_of)
-    if len(grids) > 1:
-        grids = [grid for grid in grids if all(grid.name != other.name for other in read)]
-        grids.sort(
-            key=lambda grid: (is_table_of_events(grid, naming), not (supplies or _find_long_table(grid, naming)))
-        )
-    grid = first_of(grids, reading.warn)
-    table = _find_long_table(grid, naming)
-    queries: Mapping[str, Sequence[Sequence[Event]]]
-    if table and not (events.source and _has_a_proof_a_row(table.header, naming)):
-        queries, events = LongForm(table, events, naming, reading).read()
-    elif events.source:
-        queries = read_ragged(grid, events, naming, reading.warn)
-    else:
-        raise InputError(
-            f"{grid.name} has no header with the columns proof, event and probability; "
-            f"{missing_column(grid, naming, ('proof', 'event', 'probability'))}; "
-            "if each row is a proof, name the file of probabilities (--probabilities)"
-        )
-    naming.check_use([grid, *read])
+    supplies = [supply_in(source, reading) for source in reading.supplies]
+    events, tables = read_events(supplies, reading, grids, str if isinstance(grids[0], Text) else cell_of)
+    splitter, read = Splitter(events), [columns.table.grid for columns in tables]
+    sheets = [grid for grid in grids if len(grids) == 1 or not is_table_of_events(grid, reading.columns)]
+    grid = max(sheets or grids, key=partial(_likelihood, reading.columns, splitter)) if grids[1:] else grids[0]
+
+    table = _find_header(grid, reading.columns, events) or _without_header(grid)
+    columns = Columns(table, reading.columns, ROLES)
+    check_named(reading.columns, [columns, *tables], [grid, *read])
+    _find_events(columns, events)
+    _check_nothing_is_left_out(columns, [sheet for sheet in sheets if sheet is not grid], reading.columns, splitter)
+    queries = _read_shape(columns, splitter, reading)
     if not queries:
         raise InputError(f"{grid.name} has a header but no proofs")
+    if unread := [own.name for own in grids if own is not grid and all(own.name != other.name for other in read)]:
+        reading.warn(f"found no proofs in {'; '.join(unread)}")
     if not events.from_rates:
         reading.mission_time_is_unused(events.source or grid.name)
-    check_foreign_negations(events.p, events.source or grid.name, reading.warn)
-    group_of = events.group_of()
-    return {
-        query: Problem(proofs, events.p, exclusive=groups_for(proofs, group_of, len(queries)))
-        for query, proofs in queries.items()
-    }
+    p, group_of = events.p, {event: group for group in events.groups() for event in group}
+    if not group_of:
+        return {query: Problem(proofs, p) for query, proofs in queries.items()}
+    return {query: Problem(proofs, p, groups_for(proofs, group_of, len(queries))) for query, proofs in queries.items()}
 
 
-def _find_long_table(grid: Grid, naming: Naming) -> Table | None:
-    return find_header(grid, lambda cells: has_columns(cells, naming, "proof", "event"))
+def _find_header(grid: Grid, named: Named, events: Events) -> Table | None:
+    def score(cells: list[str]) -> int:
+        if isinstance(grid, Frame) or numbered_columns(grid, cells):
+            return SURE
+        kinds = kinds_of(cells, named)
+        if "event" not in kinds and "proof" not in kinds:  # a title that speaks of cut sets can head them
+            return not any(cells[1:]) and "cutsets" in heading(cells[0]) and cells[0] not in events
+        if events.source and all(_is_like_an_event(cell, events) for cell in cells if kinds_of([cell], named)):
+            return 0
+        return SURE if kinds[1:] else 2
+
+    return find_header(grid, score)
 
 
-def _has_a_proof_a_row(header: list[str], naming: Naming) -> bool:
-    """In "cut set, events", the last heading stands for all the cells that follow."""
-    named = naming.places(header, ("proof", "event"))
-    if "event" in named:
-        return len(named["event"]) > 1 or named["event"] == named.get("proof")
-    return "proof" not in named and [cell for cell in header if cell][-1].casefold().endswith("events")
+def _is_like_an_event(cell: str, events: Events) -> bool:
+    """Where events are called event1 and event2, a row of those is no header, and nor is one that has event3."""
+    stem = cell.rstrip("0123456789")
+    return cell in events or (stem != cell and any(f"{stem}{number}" in events for number in range(10)))
+
+
+def _without_header(grid: Grid) -> Table:
+    """A first row of unknown names may be a proof whose probabilities were forgotten, so only a comment is skipped."""
+    separator = grid.separators()[0]
+    comments = [line for line, _ in takewhile(lambda row: _COMMENT.match(row[1][0]), grid.head(separator))]
+    return Table(grid, separator, max(comments, default=0), ["cut set"])
+
+
+def _find_events(columns: Columns, events: Events) -> None:
+    """Without a heading of their own, the events stand under that of the proofs."""
+    table, at = columns.table, columns.at
+    if not at["event"]:
+        at["event"] = [index for index in numbered_columns(table.grid, table.header) if index in columns.others]
+        columns.others = sorted(set(columns.others).difference(at["event"]))
+    if not at["event"] and events.source:
+        at["event"] = [i for i in at["proof"] if "proof" in columns.named or may_hold_events(table.header[i])][-1:]
+        at["event"] = at["event"] or ([0] if len(table.header) == 1 and not isinstance(table.grid, Frame) else [])
+    at["proof"] = [index for index in at["proof"] if index not in at["event"]]
+    if at["event"] and (events.source or (at["proof"] and columns.one("event") is not None)):
+        return
+    absent = [role for role in ("proof", "event") if not at[role]]
+    others = [table.name_of(index) for index in columns.others if table.header[index]]
+    if len(absent) == 1 and others:
+        cause = (
+            f"no heading is known for the {absent[0]}; if it is {quote(others[0])}, pass {naming(absent[0], others[0])}"
+        )
+    else:
+        names = option("columns", dict.fromkeys(("proof", "event", "probability"), "HEADING"))
+        cause = f"no header has the columns proof, event and probability; to name them, pass {names}"
+    hint = f"; if each row is a proof, pass a table of the events ({option('probabilities')})" * (not events.source)
+    raise InputError(f"{table.grid.name}: {cause}{hint}{first_cells(table.grid)}")
+
+
+def _read_shape(columns: Columns, splitter: Splitter, reading: Reading) -> Queries:
+    table, at, events = columns.table, columns.at, splitter.events
+    if len(table.header) == 1:
+        return read_lines(table, reading.columns, splitter, reading.warn)
+    if "event" not in columns.named and not all(heading(table.header[i])[-1:].isdigit() for i in at["event"]):
+        columns.one("event")  # only numbered headings can be several
+    is_long = bool(at["proof"]) and len(at["event"]) == 1
+    if is_long and events.source:
+        title, cells = heading(table.header[at["event"][0]]), set(table.cells(at["event"][0]))
+        has_several = any(
+            isinstance(cell, tuple) or (cell not in events.p and _is_product(cell, splitter)) for cell in cells
+        )
+        is_long = not has_several and not (table.beyond and title.endswith(("events", "cutset")))
+    elif is_long and isinstance(table.grid, Frame) and tuple in map(type, table.cells(at["event"][0])):
+        raise table.error(None, f"where a row lists a proof's events, pass their table ({option('probabilities')})")
+    return LongForm(columns, events, reading).read() if is_long else read_proof_rows(columns, splitter, reading.warn)
+
+
+def _is_product(cell: str, splitter: Splitter) -> bool:
+    return not splitter.knows(cell) and bool(splitter.ways(cell))
+
+
+def _likelihood(named: Named, splitter: Splitter, sheet: Grid) -> int:
+    """That a sheet holds proofs: by its header, or else by its events."""
+    table = _find_header(sheet, named, splitter.events)
+    if table and len(kinds_of(table.header, named)) > 1:
+        return 2
+    return any(splitter.ways(cell) for _, cells in sheet.head("") for cell in cells if cell)
+
+
+def _check_nothing_is_left_out(columns: Columns, sheets: list[Grid], named: Named, splitter: Splitter) -> None:
+    """Rows that may be proofs, and are not read or not shown."""
+    table, at = columns.table, columns.at
+    numbers = [index for role in MEASURES for index in at[role]]
+
+    def is_data(cells: list[str]) -> bool:
+        cells = cells + [""] * (len(table.header) - len(cells))
+        own = [cells[index] for index in at["event"] if cells[index]]
+        return any(map(splitter.ways, own)) or (bool(own) and any(_is_probability(cells[index]) for index in numbers))
+
+    for line, cells in table.title():
+        if is_data(cells):
+            raise table.grid.error(
+                line, f"data above the header on {table.grid.position(table.line)}; move the header up"
+            )
+    for line in table.grid.hidden_lines:
+        if line > table.line:
+            raise table.grid.error(line, "the row is hidden or filtered out; show it if it counts, or else delete it")
+    for sheet in sheets:
+        if _likelihood(named, splitter, sheet) or any(is_data(cells) for _, cells in sheet.head("")):
+            mend = "put all the proofs on one sheet, or hide the sheets that do not count"
+            raise InputError(f"both {table.grid.name} and {sheet.name} may hold proofs; {mend}")
+
+
+def _is_probability(cell: str) -> bool:
+    return is_number(cell) and not (cell.isdigit() and len(cell) > 2)

@@ -1,7 +1,7 @@
 """The sheets of an .xlsx workbook as grids, whose cells hold what a spreadsheet would show.
 
-openpyxl streams the cells, and tells an empty one from an error or a formula that was never calculated. When it
-streams, it skips merged ranges and hidden rows, so those are looked up in the XML.
+openpyxl's public ways either pad each row to its last cell, or skip formulas, merged ranges and hidden rows. The parser
+behind them gives all of that in one pass.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import re
 import warnings
 import zipfile
 from bisect import bisect
+from collections.abc import Iterable
 from contextlib import closing
 from decimal import Decimal
 from functools import lru_cache
@@ -19,131 +20,119 @@ from typing import Any
 
 from ..._base.errors import InputError
 from ..text import MAX_BYTES, MAX_LINES, quote
-from .frames import needed
-from .grids import Grid, Merged, Sheet, clean
-from .spelling import DOUBLE_INTEGERS, cell_of
+from .frames import cell_of, needed
+from .grids import Grid, Unsettled, clean
 
 _STALE = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false))""")
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^>]*?\bhidden=["'](?:1|true)""")
-# In a number format:
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
-_UNIT = re.compile(r"[%‰‱]|\bpp[mb]\b|\b[eE][-+]?\d+|[x×*·] ?10\S*")
-_RECALCULATE = "open the workbook in a spreadsheet, recalculate it, and save it"
+_WHOLE_UP_TO = 10**15  # spreadsheets keep 15 digits
+_MOST_MERGED_CELLS = 2**21
+# In a number format: a literal text; or else what only lays the number out.
+_TOKEN = re.compile(
+    r'"([^"]*)"|\\(.)|[_*].|\[[^\]<>=]*\]|General|[eE][-+]|[0#?.]|,(?=[0#?])|/(?=[?\d])\d*|[ @]|(.)', re.I
+)
 
 
 def read_workbook(data: bytes, name: str) -> list[Grid]:
     """The visible sheets that are not empty."""
     openpyxl = needed("openpyxl", f"reading {name}, a workbook,")
-
-    def opened(*, data_only: bool) -> Any:
-        return closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False))
-
-    sheets: list[Grid] = []
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise InputError(f"{name} holds more than {MAX_BYTES // 2**20} MiB of text, which is the limit")
             is_stale = bool(_STALE.search(archive.read("xl/workbook.xml")))
-        # openpyxl warns of each style and extension that it could not write back.
         with (
-            warnings.catch_warnings(action="ignore"),
-            opened(data_only=False) as book,
-            opened(data_only=True) as values,
+            warnings.catch_warnings(action="ignore"),  # of each style and extension that it could not write back
+            closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)) as book,
         ):
-            for sheet in book.worksheets:
-                if sheet.sheet_state == "visible":
-                    reader = _SheetReader(f"{name}, sheet {quote(sheet.title)}", is_stale)
-                    sheets += reader.read(sheet, values[sheet.title])
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            grids = [_read_sheet(sheet, f"{name}, sheet {quote(sheet.title)}", is_stale) for sheet in visible]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # from the zip, the XML or openpyxl's checks, with no common root
         raise InputError(f"{name} is damaged or truncated, and cannot be read as a workbook: {error}") from None
-    if not sheets:
+    if not any(grids):
         raise InputError(f"{name} is empty")
-    return sheets
+    return [grid for grid in grids if grid]
 
 
-class _SheetReader:
+def _read_sheet(sheet: Any, name: str, is_stale: bool) -> Grid | None:
     """`is_stale` says that the workbook's writer did not calculate, or may not have."""
+    reader, book = import_module("openpyxl.worksheet._reader"), sheet.parent
+    cell_type = import_module("openpyxl.cell.read_only").ReadOnlyCell
+    rows: dict[int, dict[int, str]] = {}
+    with sheet._get_source() as source:
+        dates = {"epoch": book.epoch, "date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
+        parser = reader.WorkSheetParser(source, sheet._shared_strings, data_only=True, **dates)
+        parse_cell = parser.parse_cell
 
-    def __init__(self, name: str, is_stale: bool) -> None:
-        self._name, self._is_stale = name, is_stale
-        self._rows: dict[int, list[str]] = {}  # those that are not blank
-        self._formulas: set[tuple[int, int]] = set()
-        self._faults: dict[int, InputError] = {}  # the first of each column
-        self._assumptions: dict[str, str] = {}
+        def note_cell(element: Any) -> None:
+            cell, is_formula = cell_type(sheet, **parse_cell(element)), element.find(reader.FORMULA_TAG) is not None
+            if is_formula and (is_stale or (cell.value is None and cell.data_type == "n")):
+                cause = (
+                    "a formula without a sure value; open the workbook in a spreadsheet, recalculate it, and save it"
+                )
+                text: str = Unsettled("=", f"cell {cell.coordinate} has {cause}")
+            else:
+                text = _shown(cell)
+            if text:
+                rows.setdefault(cell.row, {})[cell.column] = text
 
-    def read(self, sheet: Any, calculated: Any) -> list[Sheet]:
-        self._fill(sheet)
-        if self._formulas:
-            self._fill(calculated)
-        if not self._rows:
-            return []
-        with sheet._get_source() as source:
-            xml = source.read()
-        self._spread([match[1].decode() for match in _MERGED.finditer(xml)])
-        if b"hidden=" in xml and _HIDDEN_ROW.search(xml):
-            self._assumptions["hidden"] = f"{self._name}: read the rows that are hidden or filtered out too"
-        margin = min(next(i for i, cell in enumerate(cells) if cell) for cells in self._rows.values())
-        grid = Sheet([(line, cells[margin:]) for line, cells in self._rows.items()], self._name)
-        grid.faults = {column - margin: fault for column, fault in self._faults.items()}
-        grid.assumptions = tuple(self._assumptions.values())
-        return [grid]
-
-    def _fill(self, sheet: Any) -> None:
-        sheet.reset_dimensions()  # some writers state them wrongly
-        self._rows, size = {}, 0
-        for line, row in enumerate(sheet.iter_rows(), 1):
-            if (size := size + len(row) + 1) > MAX_LINES:
-                raise InputError(f"{self._name} has more than {MAX_LINES:,} cells, which is the limit")
-            cells = [self._text(cell, line, column) for column, cell in enumerate(row)]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                self._rows[line] = cells
-
-    def _text(self, cell: Any, line: int, column: int) -> str:
-        value, cause = cell.value, ""
-        if cell.data_type == "f":
-            self._formulas.add((line, column))
-        elif cell.data_type == "e":
-            cause = f"the error {value}; mend or clear it"
-        elif (line, column) in self._formulas:
-            if (value is None and cell.data_type == "n") or (self._is_stale and not value):  # XlsxWriter stores 0
-                value, cause = 0, f"a formula that has no stored value; {_RECALCULATE}"
-            elif self._is_stale:
-                self._assumptions["stale"] = f"{self._name}: its formulas' values may be out of date; {_RECALCULATE}"
-        if cause and column not in self._faults:
-            self._faults[column] = InputError(f"{self._name}, cell {cell.coordinate}: {cause}")
-        return _number(value, cell.number_format or "") if type(value) in (int, float) else clean(cell_of(value))
-
-    def _spread(self, ranges: list[str]) -> None:
-        """Only the first cell of a merged range has its value. It stands for each row, but not for each column."""
-        range_boundaries = import_module("openpyxl.utils").range_boundaries
-        lines, size = list(self._rows), 0
-        for column, top, _, bottom in map(range_boundaries, ranges):
-            value = "".join(self._rows.get(top, [])[column - 1 : column])
-            for line in lines[bisect(lines, top) : bisect(lines, bottom)] if value else ():
-                cells = self._rows[line]
-                if (size := size + 1 + max(0, column - len(cells))) > MAX_LINES:
-                    raise InputError(f"{self._name} has more than {MAX_LINES:,} merged cells, which is the limit")
-                cells += [""] * (column - len(cells))
-                cells[column - 1] = Merged(value)
+        parser.parse_cell = note_cell
+        for _ in parser.parse():
+            pass
+    _spread(rows, parser.merged_cells.mergeCell if parser.merged_cells else (), name)
+    places = {column: place for place, column in enumerate(sorted({column for row in rows.values() for column in row}))}
+    if sum(places[max(row)] + 1 for row in rows.values()) > MAX_LINES:
+        raise InputError(f"{name} has more than {MAX_LINES:,} cells, which is the limit")
+    dense = []
+    for line, row in sorted(rows.items()):
+        dense.append((line, cells := [""] * (places[max(row)] + 1)))
+        for column, text in row.items():
+            cells[places[column]] = text
+    grid = Grid(name, dense)
+    hidden = (int(line) for line, own in parser.row_dimensions.items() if own.get("hidden") in ("1", "true"))
+    grid.hidden_lines = [line for line in hidden if line in rows]
+    return grid if rows else None
 
 
-def _number(value: float, number_format: str) -> str:
-    """A number keeps the unit that it is shown with. A heading "(%)" does not divide such a percentage again."""
-    is_percentage, unit = _shown(number_format)
-    if is_percentage:
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
-    text = cell_of(float(value) if abs(value) >= DOUBLE_INTEGERS else value)  # a workbook's numbers are all floats
-    return f"{Decimal(text):f}{unit}" if unit else text
+def _shown(cell: Any) -> str:
+    """A number keeps the percent sign that it is shown with. A heading "(%)" does not divide it again."""
+    value = cell.value
+    if cell.data_type == "e":
+        return Unsettled(str(value), f"cell {cell.coordinate} has the error {value}; mend or clear it")
+    if type(value) not in (int, float):
+        return clean(cell_of(value))
+    text = cell_of(float(value), _WHOLE_UP_TO)
+    is_scaled, unit = _unit_of(cell.number_format or "")
+    if unit == "%":
+        return f"{Decimal(repr(value)).scaleb(2 if is_scaled else 0):f}%"
+    if unit:
+        cause = (
+            f"cell {cell.coordinate} is shown with {quote(unit)}; give it a plain number, in a format without a unit"
+        )
+        return Unsettled(text, cause, is_label=True)
+    return text
 
 
 @lru_cache(maxsize=64)
-def _shown(number_format: str) -> tuple[bool, str]:
-    """Whether the format shows a hundred times the number; and a unit that it merely writes after it."""
-    _, digit, after = _LITERAL.sub(lambda match: match[1] or match[2] or "", number_format).partition("0")
-    unit = _UNIT.search(after.lstrip("0#.,")) if _LITERAL.search(number_format) and digit else None
-    return "%" in _LITERAL.sub("", number_format), unit[0] if unit else ""
+def _unit_of(number_format: str) -> tuple[bool, str]:
+    """Whether the format shows a hundred times a positive number; and all that it adds to the digits."""
+    is_scaled, unit = False, ""
+    for quoted, escaped, bare in _TOKEN.findall(number_format):
+        if bare == ";":
+            break
+        is_scaled, unit = is_scaled or bare == "%", unit + quoted + escaped + bare
+    return is_scaled, unit.strip()
+
+
+def _spread(rows: dict[int, dict[int, str]], ranges: Iterable[Any], name: str) -> None:
+    """Only the first cell of a merged range has its value. It stands for each row, but not for each column."""
+    lines, size = sorted(rows), 0
+    for merged in ranges:
+        text = rows.get(merged.min_row, {}).get(merged.min_col, "")
+        below = lines[bisect(lines, merged.min_row) : bisect(lines, merged.max_row)] if text else []
+        if (size := size + len(below)) > _MOST_MERGED_CELLS:
+            raise InputError(f"{name} has more than {_MOST_MERGED_CELLS:,} merged cells, which is the limit")
+        cause = f"the cells {merged.coord} are merged, so their number may be a proof's; give each event its own"
+        for line in below:
+            rows[line][merged.min_col] = text if isinstance(text, Unsettled) else Unsettled(text, cause, is_label=True)

@@ -11,10 +11,9 @@ from ..._base.events import Event, event_and_sign
 from ..._model.problem import Problem
 from ..queries import shared_events
 from ..text import ONLY_QUERY, quote
-from .columns import NO_PROOF
 from .grids import clean
-from .names import mark_as_text
-from .products import doubtful_names
+from .names import NO_PROOF, escaped, unescaped
+from .products import like_products
 
 _Numbered = list[tuple[object, tuple[Event, ...]]]
 
@@ -28,7 +27,10 @@ def write_table(problems: Mapping[str, Problem], delimiter: str) -> Iterator[str
     kept = slice(0 if named else 1, 5 if groups else 4)
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(["query", "proof", "event", "probability", "group"][kept])
+    # The reader takes a bare header for that of an earlier version, whose apostrophes marked signs only.
+    is_bare = all(unescaped(escaped(name), signs_only=True) == name for name in (*map(str, p), *problems))
+    header = ["query", "proof", "event", "probability", "group"][kept]
+    buffer.write(delimiter.join(cell if is_bare else f'"{cell}"' for cell in header) + "\n")
     numbered = {query: _numbered_proofs(query, problem) for query, problem in problems.items()}
     if numbered:
         next(iter(numbered.values())).append((NO_PROOF, _like_products(p, numbered.values())))
@@ -61,10 +63,10 @@ def _like_products(events: Iterable[Event], queries: Iterable[_Numbered]) -> tup
     """The events whose names would be taken for products, unless a row of their own states them."""
     named = {str(event): event for event in events}
     one_row_each = all(len(proof) == 1 for proofs in queries for label, proof in proofs if label != NO_PROOF)
-    return tuple(named[doubt.name] for doubt in doubtful_names(named, one_row_each=one_row_each, cut_sets=False))
+    return tuple(named[name] for name in like_products(named, one_row_each=one_row_each))
 
 
 def _cell(name: str) -> str:
     if not name or name != clean(name) or len(name) > 100_000 or not name.replace("\n", "").isprintable():
         raise InputError(f"the name {quote(name)} would not come back unchanged from a table; use JSON")
-    return mark_as_text(name)
+    return escaped(name)
