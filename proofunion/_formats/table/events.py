@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cached_property, partial
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
-from ..queries import check_group_sum
+from ..._model.problem import Problem
+from ..queries import check_group_sum, groups_for
 from ..text import quote
 from .body import Table
 from .headings import Columns, naming
@@ -36,6 +37,16 @@ class Events:
     def groups(self) -> list[list[str]]:
         valid = ([event for event in group if event not in self.faults] for group in self._groups.values())
         return list(filter(None, valid))
+
+    def problem(self, proofs: list[list[Event]], queries: int) -> Problem:
+        """One of so many queries, once all the events have been stated."""
+        if not self._groups:
+            return Problem(proofs, self.p)
+        return Problem(proofs, self.p, groups_for(proofs, self._group_of, queries))
+
+    @cached_property
+    def _group_of(self) -> dict[str, list[str]]:
+        return {event: group for group in self.groups() for event in group}
 
     def state_probabilities(self, table: Table, measure: Measure, events: list[str]) -> None:
         """`events` has the event of each row."""

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property, partial
+from itertools import count, filterfalse, islice, repeat
+from typing import Any
 
 from ..._base.errors import InputError
-from ..._base.events import Event, Not, event_and_sign
+from ..._base.events import Event, Not
 from ..._base.spelling import option
+from ..._model.problem import Problem
 from ..reading import Reading
 from ..text import ONLY_QUERY, quote
 from .events import Events
@@ -17,7 +20,7 @@ from .headings import MEASURES, Columns, heading, is_cut_set, kind_of
 from .labels import Labels, check_others, check_sequence
 from .measures import Measure, no_measure
 from .names import NO_PROOF, doubt_about, name_or_negation, seems_to_negate, split_negation, unusual
-from .products import like_products
+from .products import has_joins, like_products
 
 
 class LongForm:
@@ -25,11 +28,10 @@ class LongForm:
         self.columns, self.table, self.events, self.reading = columns, columns.table, events, reading
         self.labels = Labels(columns, reading.warn)
         self.cells: list[str] = self.table.column(columns.at["event"][0])
-        self.distinct = dict.fromkeys(self.cells)
         self.has_measure = any(columns.at[role] for role in MEASURES)
         self.are_cut_sets = is_cut_set(self.table.header[columns.at["proof"][0]])
 
-    def read(self) -> dict[str, list[list[Event]]]:
+    def read(self) -> dict[str, Problem]:
         columns, table, events, cells = self.columns, self.table, self.events, self.cells
         table.check_width()
         if not self.has_measure and not events.source:
@@ -41,39 +43,41 @@ class LongForm:
 
         special = self._special_literals()
         literals: Sequence[Event] = list(map(special.get, cells, cells)) if special else cells
-        spelled = {cell: str(event_and_sign(literal)[0]) for cell, literal in special.items()}
-        names = list(map(spelled.get, cells, cells)) if special else cells
+        named = {cell: str(own.event if isinstance(own, Not) else own) for cell, own in special.items()}
+        names = list(map(named.get, cells, cells)) if special else cells
         listed = set(events.p)
         if self.has_measure:
             events.state_probabilities(table, Measure(columns, self.reading.mission_time), names)
         events.state_groups(columns, names)
         events.require(names)
+        self._check_products(events.p.keys() - listed if listed else events.p, queries, proofs, names)
+        return _problems(queries, proofs, literals, events) if proofs else {}
 
-        found = _gathered(queries, proofs, literals)
-        stated = {event for labelled in found.values() if NO_PROOF in labelled for event in labelled.pop(NO_PROOF)}
-        one_row_each = all(len(proof) == 1 for labelled in found.values() for proof in labelled.values())
-        unlisted = [name for name in events.p if name not in listed] if listed else events.p
-        for name in like_products(unlisted, one_row_each=one_row_each, cut_sets=self.are_cut_sets):
-            if name not in stated:
-                mend = (
-                    f"list each in {events.source}"
-                    if events.source
-                    else f"pass their table ({option('probabilities')})"
-                )
-                self.labels.doubt(
-                    partial(names.index, name),
-                    f"{quote(name)} looks like a product of events; to have it split, {mend}; "
-                    f"if it is one event, repeat its row with {NO_PROOF} as the proof",
-                )
-        return {query: list(labelled.values()) for query, labelled in found.items() if labelled}
+    def _check_products(
+        self, unlisted: Collection[str], queries: list[str], proofs: list[str], names: list[str]
+    ) -> None:
+        """No table of events has vouched for these names."""
+        if not has_joins(unlisted):
+            return
+        keys = [key for key in zip(queries or proofs, proofs, strict=True) if key[1] != NO_PROOF]
+        doubtful = set(like_products(unlisted, one_row_each=len(set(keys)) == len(keys), cut_sets=self.are_cut_sets))
+        doubtful.difference_update(name for label, name in zip(proofs, names, strict=True) if label == NO_PROOF)
+        for name in islice(filter(doubtful.__contains__, names), 1):
+            self.labels.doubt(
+                partial(names.index, name),
+                f"{quote(name)} looks like a product of events; to have it split, list them in a table of events "
+                f"({option('probabilities')}); if it is one event, repeat its row with {NO_PROOF} as the proof",
+            )
 
     def _special_literals(self) -> dict[str, Event]:
         """Of the cells that are not simply names."""
-        cells = unusual(self.distinct)
+        cells = unusual(self.cells)
         if not self.has_measure:
-            cells += [cell for cell in self.distinct if cell not in self.events.p]
-        literals = {}
-        for cell in cells:
+            cells += dict.fromkeys(filterfalse(self.events.p.__contains__, self.cells))
+        negated = {cell[1:].lstrip(): cell for cell in cells if cell.startswith("~")} if self.has_measure else {}
+        slow = set(unusual(negated))  # the others are simply ~ and a name
+        literals: dict[str, Event] = {cell: Not(name) for name, cell in negated.items() if name not in slow}
+        for cell in filterfalse(literals.__contains__, cells):
             try:
                 is_listed = not self.has_measure or (self.events.source and self.events.readings(cell))
                 literals[cell] = self.events.literal(cell) if is_listed else self._unlisted(cell)
@@ -102,7 +106,7 @@ class LongForm:
     @cached_property
     def _slashes(self) -> tuple[set[str], bool]:
         """Cut sets negate with a slash, and paths start with one. The other names, and whether they show the first."""
-        names = {split_negation(cell)[0] for cell in self.distinct}
+        names = {split_negation(cell)[0] for cell in set(self.cells)}
         plain = {name for name in names if not name.startswith("/")}
         slashed = [name[1:].lstrip() for name in names - plain]
         is_shown = bool(plain) if self.are_cut_sets else not plain.isdisjoint(slashed)
@@ -127,14 +131,24 @@ class LongForm:
                 raise self.table.error(row, f"proof {quote(key[1])} is also above the repeated header; {mend}")
 
 
-def _gathered(queries: list[str], proofs: list[str], literals: Sequence[Event]) -> dict[str, dict[str, list[Event]]]:
-    """By query and label."""
-    found: dict[str, dict[str, list[Event]]] = defaultdict(partial(defaultdict, list))
-    if queries:
-        for query, label, literal in zip(queries, proofs, literals, strict=True):
-            found[query][label].append(literal)
-    else:
-        labelled = found[ONLY_QUERY]
-        for label, literal in zip(proofs, literals, strict=True):
+def _problems(queries: list[str], proofs: list[str], literals: Sequence[Event], events: Events) -> dict[str, Problem]:
+    """Each query becomes a problem at its last row. Keeping the lists of all would take twice the time."""
+    last_rows = dict(zip(queries, count(), strict=False)) if queries else {ONLY_QUERY: -1}
+    is_last = bytearray(len(proofs))
+    for row in last_rows.values():
+        is_last[row] = True
+    problems: dict[str, Any] = last_rows  # in the order of their first rows
+    pending: dict[str, dict[str, list[Event]]] = defaultdict(dict)
+    for query, label, literal, ends in zip(queries or repeat(ONLY_QUERY), proofs, literals, is_last, strict=False):
+        labelled = pending[query]
+        if label in labelled:
             labelled[label].append(literal)
-    return found
+        else:
+            labelled[label] = [literal]
+        if ends:
+            pending.pop(query).pop(NO_PROOF, None)
+            if labelled:
+                problems[query] = events.problem([*labelled.values()], len(problems))
+            else:
+                del problems[query]
+    return problems

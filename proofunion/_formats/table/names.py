@@ -46,8 +46,8 @@ def unescaped(cell: str, *, signs_only: bool = False) -> str:
 
 
 def unusual(cells: Iterable[str]) -> list[str]:
-    """Any other cell is simply a name."""
-    return [cell for cell in cells if cell[:1] in _UNUSUAL_STARTS and _UNUSUAL.match(cell)]
+    """Each once. Any other cell is simply a name."""
+    return list(filter(_UNUSUAL.match, dict.fromkeys([cell for cell in cells if cell[:1] in _UNUSUAL_STARTS])))
 
 
 def split_negation(cell: str) -> tuple[str, bool]:
@@ -80,7 +80,7 @@ def doubt_about(role: str, cell: str) -> str | None:
 
 
 def doubtful_labels(labels: Iterable[str]) -> list[str]:
-    return list(filter(_DOUBTFUL_LABEL.match, unusual(dict.fromkeys(labels))))
+    return list(filter(_DOUBTFUL_LABEL.match, unusual(labels)))
 
 
 def may_mean_no_group(label: str) -> bool:

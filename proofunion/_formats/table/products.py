@@ -76,14 +76,17 @@ def _splits(cell: str) -> list[tuple[str, list[str]]]:
     return [(join, list(map(str.strip, parts))) for join, parts in splits]
 
 
+def has_joins(names: Collection[str], joins: Collection[str] = _JOINS) -> bool:
+    return any(map("\n".join(names).__contains__, joins))
+
+
 def like_products(names: Collection[str], *, one_row_each: bool, cut_sets: bool = False) -> list[str]:
     """The names that may be products. `one_row_each` says that no proof has a second row, as if each were in a cell.
 
     Without an operator, a name is in doubt only in such a table, and only if it shares a part with another: if none
     does, both readings give the same value. Even so `pump 2` is a name, and so is `pump A` unless these are `cut_sets`.
     """
-    text = "\n".join(names)
-    if not any(join in text for join in (_JOINS if one_row_each else OPERATORS)):
+    if not has_joins(names, _JOINS if one_row_each else OPERATORS):
         return []
     factors = {name: _factors(name) for name in names}
     uses = Counter(part for _, parts in factors.values() for part in parts)

@@ -14,7 +14,7 @@ from ..._base.events import Event
 from ..text import ONLY_QUERY, Warn, quote
 from .body import Table
 from .grids import SEPARATORS, Text, Unsettled
-from .headings import Columns, Named, heading, kind_of, naming
+from .headings import Columns, heading, kind_of, naming
 from .labels import Labels, check_others
 from .products import OPERATORS, Splitter
 
@@ -24,20 +24,18 @@ _WHOLE_LINES = "\0"  # as a separator: no text holds it
 Queries = dict[str, list[list[Event]]]
 
 
-def read_lines(table: Table, named: Named, splitter: Splitter, warn: Warn) -> Queries:
+def read_proof_rows(columns: Columns, splitter: Splitter, warn: Warn) -> Queries:
     """Below one heading or none, only the events show which separator is meant."""
-    grid, separators = table.grid, [table.separator]
-    if isinstance(grid, Text):
-        separators = sorted(filter(grid.text.count, SEPARATORS), key=grid.text.count, reverse=True)
-        are_words = not _OTHER_JOINS.search(grid.text) and " " not in "".join(splitter.events.p)
-        separators += [" " if are_words and not separators else _WHOLE_LINES]
+    table, grid = columns.table, columns.table.grid
+    if len(table.header) > 1 or not isinstance(grid, Text):
+        return _read(columns, splitter, warn)
+    separators = sorted(filter(grid.text.count, SEPARATORS), key=grid.text.count, reverse=True)
+    are_words = not separators and not _OTHER_JOINS.search(grid.text) and " " not in "".join(splitter.events.p)
     readings, errors = [], []
-    for separator in separators:
-        columns = Columns(Table(grid, separator, table.line, table.header), {}, ())
-        columns.at["event"], columns.others = [0], []
-        columns.named = {role: [] for role, names in named.items() if not names}
+    for separator in *separators, " " if are_words else _WHOLE_LINES:
+        columns.table = Table(grid, separator, table.line, table.header)
         try:
-            readings.append(read_proof_rows(columns, splitter, warn))
+            readings.append(_read(columns, splitter, warn))
         except InputError as error:
             errors.append(error)
         if readings and not any(separator in event for event in splitter.events.p):
@@ -49,7 +47,7 @@ def read_lines(table: Table, named: Named, splitter: Splitter, warn: Warn) -> Qu
     return readings[0]
 
 
-def read_proof_rows(columns: Columns, splitter: Splitter, warn: Warn) -> Queries:
+def _read(columns: Columns, splitter: Splitter, warn: Warn) -> Queries:
     table, at = columns.table, columns.at
     if max(at["event"]) != len(table.header) - 1:  # the last heading stands for all the cells that follow
         table.check_width()

@@ -7,12 +7,11 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 
 from ..._base.errors import InputError
 from ..._base.spelling import option
 from ..._model.problem import Problem
-from ..queries import groups_for
 from ..reading import ROLES, Reading
 from ..text import quote
 from .body import SURE, Table, find_header
@@ -35,7 +34,7 @@ from .headings import (
 from .long_form import LongForm
 from .measures import is_number
 from .products import Splitter
-from .proof_rows import Queries, read_lines, read_proof_rows
+from .proof_rows import read_proof_rows
 
 _COMMENT = re.compile(r"#(?!\d)|sep=")
 
@@ -75,17 +74,18 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     check_named(reading.columns, [columns, *tables], [grid, *read])
     _find_events(columns, events)
     _check_nothing_is_left_out(columns, [sheet for sheet in sheets if sheet is not grid], reading.columns, splitter)
-    queries = _read_shape(columns, splitter, reading)
-    if not queries:
+    if _is_long(columns, splitter):
+        problems = LongForm(columns, events, reading).read()
+    else:
+        queries = read_proof_rows(columns, splitter, reading.warn)
+        problems = {query: events.problem(proofs, len(queries)) for query, proofs in queries.items()}
+    if not problems:
         raise InputError(f"{grid.name} has a header but no proofs")
     if unread := [own.name for own in grids if own is not grid and all(own.name != other.name for other in read)]:
         reading.warn(f"found no proofs in {'; '.join(unread)}")
     if not events.from_rates:
         reading.mission_time_is_unused(events.source or grid.name)
-    p, group_of = events.p, {event: group for group in events.groups() for event in group}
-    if not group_of:
-        return {query: Problem(proofs, p) for query, proofs in queries.items()}
-    return {query: Problem(proofs, p, groups_for(proofs, group_of, len(queries))) for query, proofs in queries.items()}
+    return problems
 
 
 def _find_header(grid: Grid, named: Named, events: Events) -> Table | None:
@@ -140,26 +140,23 @@ def _find_events(columns: Columns, events: Events) -> None:
     raise InputError(f"{table.grid.name}: {cause}{hint}{first_cells(table.grid)}")
 
 
-def _read_shape(columns: Columns, splitter: Splitter, reading: Reading) -> Queries:
-    table, at, events = columns.table, columns.at, splitter.events
-    if len(table.header) == 1:
-        return read_lines(table, reading.columns, splitter, reading.warn)
+def _is_long(columns: Columns, splitter: Splitter) -> bool:
+    """Whether each row holds one event of a labelled proof."""
+    table, at = columns.table, columns.at
     if "event" not in columns.named and not all(heading(table.header[i])[-1:].isdigit() for i in at["event"]):
         columns.one("event")  # only numbered headings can be several
-    is_long = bool(at["proof"]) and len(at["event"]) == 1
-    if is_long and events.source:
-        title, cells = heading(table.header[at["event"][0]]), set(table.cells(at["event"][0]))
-        has_several = any(
-            isinstance(cell, tuple) or (cell not in events.p and _is_product(cell, splitter)) for cell in cells
-        )
-        is_long = not has_several and not (table.beyond and title.endswith(("events", "cutset")))
-    elif is_long and isinstance(table.grid, Frame) and tuple in map(type, table.cells(at["event"][0])):
-        raise table.error(None, f"where a row lists a proof's events, pass their table ({option('probabilities')})")
-    return LongForm(columns, events, reading).read() if is_long else read_proof_rows(columns, splitter, reading.warn)
-
-
-def _is_product(cell: str, splitter: Splitter) -> bool:
-    return not splitter.knows(cell) and bool(splitter.ways(cell))
+    if not at["proof"] or len(at["event"]) > 1:
+        return False
+    cells = table.cells(at["event"][0])
+    has_lists = isinstance(table.grid, Frame) and tuple in map(type, cells)
+    if not splitter.events.source:
+        if has_lists:
+            raise table.error(None, f"where a row lists a proof's events, pass their table ({option('probabilities')})")
+        return True
+    if has_lists or (table.beyond and heading(table.header[-1]).endswith("events")):
+        return False
+    unknown = set(filterfalse(splitter.events.p.__contains__, cells))
+    return not any(splitter.ways(cell) for cell in unknown if not splitter.knows(cell))
 
 
 def _likelihood(named: Named, splitter: Splitter, sheet: Grid) -> int:
