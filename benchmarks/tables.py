@@ -1,4 +1,4 @@
-"""What reading a long CSV file costs, beside walking its rows with the csv module.
+"""What reading a table costs, beside walking its rows with the csv module, or fetching them from DuckDB.
 
     python -m benchmarks.tables
 
@@ -10,6 +10,7 @@ import csv
 import random
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -34,8 +35,9 @@ def _rows(instance: Instance, digits: int = 6, negated: bool = False) -> list[li
     return [[label, spelled[event], rounded[event]] for label, proof in enumerate(proofs) for event in proof]
 
 
-def _race(report: Report, name: str, rows: list[list[Any]], quoting: Any, quick: bool) -> tuple[float, float]:
+def _race(report: Report, name: str, rows: list[list[Any]], quick: bool) -> tuple[float, float]:
     header = ["query", "proof", "event", "probability"][-len(rows[0]) :]
+    quoting: Any = csv.QUOTE_NONNUMERIC if "quoted" in name else csv.QUOTE_MINIMAL
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proofs.csv")
         with path.open("w", newline="") as file:
@@ -43,6 +45,28 @@ def _race(report: Report, name: str, rows: list[list[Any]], quoting: Any, quick:
         read = sum(len(proof) for problem in pu.read(path).values() for proof in problem.proofs)
         report.check(read == len(rows), f"{name}: read {read:,} of {len(rows):,} rows")
         return race_calls(lambda: pu.read(path), lambda: walk(path), quick)
+
+
+def _answers(report: Report, count: int, quick: bool) -> dict[str, tuple[float, float]]:
+    """Each has two proofs of two events, of which one is its own."""
+    import duckdb
+
+    database = duckdb.connect(config={"threads": 1})
+    database.execute(f"""
+        CREATE TABLE lineage AS
+        SELECT 'answer' || a AS answer, proof, (hash(event) % 90 + 5) / 100 AS probability, event FROM (
+            SELECT a, proof, if(own = 1, 'w' || (2 * a + proof), 'o' || (7 * a + proof * (a % 2)) % 5000) AS event
+            FROM range({count}) x(a), range(2) y(proof), range(2) z(own) ORDER BY a, proof)
+    """)
+
+    def read() -> dict[str, pu.Problem]:
+        return pu.read(database.sql("FROM lineage"))
+
+    report.check(len(read()) == count, "some answers from DuckDB are missing")
+    calls: dict[str, Any] = {"read": read, "read and solve": lambda: pu.solve_many(read(), threads=1)}
+    return {
+        name: race_calls(call, lambda: database.sql("FROM lineage").fetchall(), quick) for name, call in calls.items()
+    }
 
 
 def _tables(size: int, args: argparse.Namespace) -> dict[str, list[list[Any]]]:
@@ -66,11 +90,11 @@ def main() -> int:
     args = parser(__doc__).parse_args()
     report = Report("tables", args)
     size = 300 if args.quick else 100_000
-    times = {
-        name: _race(report, name, rows, csv.QUOTE_NONNUMERIC if "quoted" in name else csv.QUOTE_MINIMAL, args.quick)
-        for name, rows in _tables(size, args).items()
-    }
+    times = {name: _race(report, name, rows, args.quick) for name, rows in _tables(size, args).items()}
     ratio_table(report, f"Reading a long CSV file of about {size:,} proofs", "csv.reader", times)
+    if find_spec("duckdb"):
+        count = size * 3 // 2
+        ratio_table(report, f"{count:,} answers from DuckDB", "fetchall", _answers(report, count, args.quick))
     return report.finish()
 
 

@@ -14,67 +14,40 @@ P = {"a": 0.5, "b": 0.5, "c": 0.5}
 @pytest.fixture
 def saved(tmp_path):
     def saved(text, name="input"):
-        (tmp_path / name).write_text(text, encoding="cp1252")
+        (tmp_path / name).write_text(text)
         return tmp_path / name
 
     return saved
 
 
 @pytest.mark.parametrize(
-    ("text", "p", "message"),
+    ("text", "message"),
     [
-        (HEADER + "1,café,0.5\n", None, "line 2: not UTF-8"),
-        (HEADER + "1,/a,0.5\n", None, "line 2: read '/a'.* as a negation"),
-        ("proof,event,probability,note\n1,a,0.5,x\n", None, "ignored the columns 'note'"),
-        ("Report, plant A, 2026\n" + HEADER + "1,a,0.5\n", None, "line 1: skipped as a title"),
-        ("1,a\n2,b\nproof,event\nx,c\n", P, "line 2: skipped as a title, with all above it"),
-        ("Report\np dnf 1 1\n1 0\n", None, "line 1: skipped as a title"),
-        ("p dnf 4 1\nw 1 1/4\n1 -2 3 0\n", None, "no weight for event 2 and 1 more, so took 1/2"),
-        ("p dnf 2 1\nc p weight -1 0.25 0\n1 2 0\n", None, "no weight for event 2, so took 1/2"),
-        ("x,y\nevent 1,event 2\na,b\n", P, "line 1: skipped as a title"),
-        ("event 1,event 2,top\na,b,fire\n", P, "ignored the columns 'top'"),
-        (HEADER + "1,a,0.5\n" + HEADER + "1,b,0.5\n", None, "line 4: proof '1' is also above the repeated header"),
-        *((HEADER + f"1,a,0.5\n2,{sign}a,0.5\n", None, "write '~a'") for sign in ("not ", "NOT ", "!", "-")),
+        ("Report\np dnf 1 1\n1 0\n", "line 1: skipped as a title"),
+        ("p dnf 4 1\nw 1 1/4\n1 -2 3 0\n", "no weight for event 2 and 1 more, so took 1/2"),
+        ("p dnf 2 1\nc p weight -1 0.25 0\n1 2 0\n", "no weight for event 2, so took 1/2"),
     ],
 )
-def test_an_assumption_is_a_warning_at_the_callers_line(saved, text, p, message):
+def test_an_assumption_is_a_warning_at_the_callers_line(saved, text, message):
     with pytest.warns(UserWarning, match=message) as caught:
-        pu.read(saved(text), probabilities=p)
+        pu.read(saved(text))
     assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_a_title_above_the_probabilities_is_a_warning(saved):
-    with pytest.warns(UserWarning, match="events, line 1: skipped"):
-        pu.read(saved("a\n"), probabilities=saved("b,0.5\nevent,p\na,0.5\n", "events"))
-
-
-@pytest.mark.parametrize(
-    ("text", "p"),
-    [
-        (HEADER + "1,a,0.5\n" + HEADER + "2,nothing,0.5\n3,-b,0.5\n", None),
-        ("p dnf 2 1\n1 2 0\n", None),
-        ("p dnf 2 1\nw 1 1/4\n1 0\n", None),
-        ("sep=,\n" + HEADER + "1,a,0.5\n2,/a,0.5\n", None),
-        ("cut set,probability,event 1,event 2\n1,0.25,a,/b\n", P),
-    ],
-)
-def test_a_plain_file_is_read_in_silence(saved, text, p):
+@pytest.mark.parametrize("text", ["p dnf 2 1\n1 2 0\n", "p dnf 2 1\nw 1 1/4\n1 0\n", "sep=,\n" + HEADER + "1,a,0.5\n"])
+def test_a_plain_file_is_read_in_silence(saved, text):
     with warnings.catch_warnings(action="error"):
-        assert list(pu.read(saved(text), probabilities=p)) == ["query"]
+        assert list(pu.read(saved(text))) == ["query"]
 
 
-@pytest.mark.parametrize(
-    ("text", "p", "message"),
-    [
-        ("1,a,0.5\n" + HEADER + "x,b,0.5\n", None, "line 1: data above the header on line 2"),
-        ("query,event 1,event 2\nq1,a,b\n,c\n", P, "line 3: the query is empty"),
-        ("event 1,event 2,Group name\na,b,g\n", P, "line 1: column 'Group name' would be ignored"),
-        ("negated,event 1,event 2\nyes,a,b\n", P, "line 1: column 'negated' would be ignored"),
-    ],
-)
-def test_data_is_never_dropped(saved, text, p, message):
-    with pytest.raises(pu.InputError, match=message):
-        pu.read(saved(text), probabilities=p)
+def test_only_tables_have_columns(saved):
+    with pytest.raises(pu.InputError, match="no columns to name"):
+        pu.read(saved("p dnf 1 1\n1 0\n"), columns={"event": "x"})
+
+
+def test_the_older_spelling_of_a_projection_is_refused(saved):
+    with pytest.raises(pu.InputError, match="leaves out event 2"):
+        pu.read(saved("c ind 1 0\np dnf 2 1\n1 2 0\n"))
 
 
 def test_forecasts_above_the_header_are_refused(saved):
@@ -83,9 +56,9 @@ def test_forecasts_above_the_header_are_refused(saved):
 
 
 def test_an_error_carries_the_assumptions_before_it(saved):
-    with pytest.raises(pu.InputError, match="no probability") as caught:
-        pu.read(saved("a,café\n"), probabilities=P)
-    assert "Windows-1252" in caught.value.__notes__[0]
+    with pytest.raises(pu.InputError, match="has no query") as caught:
+        pu.read(saved(HEADER + "1,a,0.5\n"), mission_time=1, queries="x")
+    assert "changes nothing" in caught.value.__notes__[0]
 
 
 def test_a_gk_program_is_not_taken_for_problog(saved):

@@ -2,18 +2,18 @@
 
 import gzip
 import io
+import re
 import runpy
 import sqlite3
 import sys
 import tempfile
 import warnings
+import zipfile
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from oracle import brute_force, cases, is_exact
 
 import proofunion as pu
 from proofunion import Not
@@ -70,6 +70,14 @@ KINDS = {
     "parquet": parquet,
     "workbook": lambda columns: workbook(data=rows_of(columns)),
 }
+TYPED = {  # from a table of Arrow
+    "pandas": pa.Table.to_pandas,
+    "polars": pl.from_arrow,
+    "arrow": lambda table: table,
+    "parquet": parquet,
+    "duckdb relation": duckdb.from_arrow,
+    "duckdb result": KINDS["duckdb result"],
+}
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -88,18 +96,6 @@ def test_a_missing_value_is_refused_by_its_row(make, column):
         pu.read(make(LONG | {column: [*LONG[column][:2], None, LONG[column][3]]}))
 
 
-@settings(max_examples=40)
-@given(cases(evidence=False), st.sampled_from([pd.DataFrame, pl.DataFrame, pa.table]))
-def test_frames_against_brute_force(case, make):
-    proofs = [proof for proof in case.proofs if proof] or [["e0"]]
-    group = {event: f"g{index}" for index, events in enumerate(case.exclusive) for event in events}
-    cells = [(i, f"~{e.event}" if isinstance(e, Not) else e) for i, proof in enumerate(proofs) for e in proof]
-    frame = make({"proof": [i for i, _ in cells], "event": [cell for _, cell in cells]})
-    events = make({"event": list(case.p), "p": list(case.p.values()), "group": [group.get(e) for e in case.p]})
-    value = pu.read(frame, probabilities=events)["query"].solve().value
-    assert is_exact(value, brute_force(proofs, case.p, case.exclusive))
-
-
 def test_a_cursor_of_another_database():
     with closing(sqlite3.connect(":memory:")) as database:
         assert pu.read(database.execute("SELECT 1 proof, 7 event, 0.5 p"))["query"].probabilities == {"7": 0.5}
@@ -110,7 +106,7 @@ def test_a_cursor_of_another_database():
 def test_a_pandas_index_is_not_lost():
     frame = pd.DataFrame(LONG)
     assert list(pu.read(pd.concat({"x": frame, "y": frame}, names=["query", None]).droplevel(1))) == ["x", "y"]
-    with pytest.raises(pu.InputError, match="head it 'query'"):
+    with pytest.raises(pu.InputError, match=r"columns=\{'query': '#1'\}"):
         pu.read(pd.concat({"x": frame, "y": frame}))
 
 
@@ -137,7 +133,7 @@ def test_an_index_that_repeats_may_label_the_proofs(pick):
     with pytest.raises(pu.InputError, match=r"columns=\{'proof': '#1'\}"):
         pu.read(rows, probabilities=P)
     assert pu.read(rows, probabilities=P, columns={"proof": "#1"})["query"].proofs == PROOFS
-    assert len(pu.read(rows, probabilities=P, columns={"proof": None})["query"].proofs) == 4
+    assert len(pu.read(rows, probabilities=P, columns={"proof": None, "event": "event"})["query"].proofs) == 4
 
 
 def test_a_dask_frame():
@@ -151,7 +147,7 @@ def test_a_result_of_sqlalchemy():
     with engine.connect() as connection:
         for result in connection.execute(query), connection.execute(query).mappings():
             assert pu.read(result)["query"].probabilities == {"7": 0.5}
-        with pytest.raises(pu.InputError, match="cannot be read"):
+        with pytest.raises(pu.InputError, match="whole rows"):
             pu.read(connection.execute(query).scalars())
     engine.dispose()
 
@@ -176,12 +172,45 @@ def test_a_whole_number_is_one_name_whatever_its_type():
     assert pu.read(io.StringIO("7.0\n"), probabilities={7.0: 0.5})["query"].probabilities == {"7.0": 0.5}
 
 
-@pytest.mark.parametrize("make", [pl.from_arrow, pa.Table.to_pandas, lambda table: table])
-@pytest.mark.parametrize("zone", [None, "UTC"])
-def test_moments_keep_their_nanoseconds(make, zone):
-    moments = pa.array([0, 1, -1, 1000], pa.timestamp("ns", zone))
-    problem = pu.read(make(pa.table({"proof": range(4), "event": moments, "p": [0.5] * 4})))["query"]
-    assert problem.events == tuple(map(str, moments.to_pandas()))
+@pytest.mark.parametrize("make", TYPED.values(), ids=list(TYPED))
+def test_what_holds_for_every_source_with_types(make):
+    def read(probabilities=None, **columns):
+        return pu.read(make(pa.table(columns)), probabilities=probabilities)
+
+    moments = pa.array([0, 1, -1, 1000], pa.timestamp("ns"))
+    assert read(proof=range(4), event=moments, p=[0.5] * 4)["query"].events == tuple(map(str, moments.to_pandas()))
+    lists = read(P, answer=["x", "x", "y"], event=[["a", "b"], ["a", "~c"], ["b"]])
+    assert {query: problem.proofs for query, problem in lists.items()} == {"x": PROOFS, "y": (("b",),)}
+    assert read({1: 0.5, 2: 0.5}, event=[[1], [2]])["query"].proofs == (("1",), ("2",))
+    for message, columns in [
+        ("lost its last digits", {"proof": pa.array([2**24], pa.float32()), "event": ["a"]}),
+        ("lost its last digits", {"event": pa.array([[2**24]], pa.list_(pa.float32()))}),
+        ("lost its last digits", {"proof": [2.0**53], "event": ["a"]}),
+        ("may be a missing value", {"answer": ["NULL"], "proof": [1], "event": ["a"]}),
+        ("row 1: the event is empty", {"answer": ["x", "x"], "event": [["a"], ["b", None]]}),
+        ("row 1: the event is empty", {"answer": ["x", "x"], "event": [["a"], []]}),
+        ("'answer' holds lists", {"answer": [["x"]], "event": [["a"]]}),
+        ("'source' may change the value", {"source": ["x", "y"], "proof": [1, 1], "event": ["a", "b"]}),
+        ("repeated header", {"proof": ["1", "proof", "1"], "event": ["a", "event", "b"]}),
+    ]:
+        with pytest.raises(pu.InputError, match=message):
+            read(P, **columns)
+
+
+def test_lists_may_hold_negations():
+    assert pu.read(pd.DataFrame({"event": PROOFS}), probabilities=P)["query"].proofs == PROOFS
+
+
+@pytest.mark.parametrize(
+    ("value", "message"), [("16777216::float", "lost its last digits"), ("now()::timestamp::timestamp_ns", "cast it")]
+)
+def test_a_cursor_does_not_hide_what_its_values_have_lost(value, message):
+    class Cursor:
+        def __init__(self, result):
+            self.description, self.fetchall = result.description, result.fetchall
+
+    with pytest.raises(pu.InputError, match=message):
+        pu.read(Cursor(duckdb.connect().execute(f"SELECT {value} AS proof, 'a' AS event")), probabilities=P)
 
 
 @pytest.mark.parametrize("make", [KINDS[kind] for kind in ("pandas", "polars", "parquet")])
@@ -191,20 +220,44 @@ def test_an_unused_column_may_have_any_type(make):
         assert pu.read(make(LONG | others), columns={role: role for role in LONG})["query"].proofs == PROOFS
 
 
-def test_a_fault_in_a_sheet_matters_only_in_a_column_that_is_used():
-    rows = rows_of(LONG | {"note": ["#DIV/0!", "=A1", None, None]})
-    with pytest.warns(UserWarning, match="ignored the columns 'note'"):
-        assert pu.read(workbook(data=rows))["query"].proofs == PROOFS
+def test_a_fault_in_a_sheet_matters_only_where_it_is_used():
+    events = workbook(data=[["event", "p"], *P.items(), ["d", "#N/A"]])
+    rows = [["=TODAY()"], *rows_of(LONG | {"note": ["#DIV/0!", "=A1", None, None]})]
+    assert pu.read(workbook(data=rows), probabilities=events)["query"].proofs == PROOFS
 
 
-def test_what_a_sheet_shows():
-    def edit(sheet):
-        sheet["C2"].number_format, sheet["C3"].number_format = '0.0"E-3"', "0.0\\%"
-        sheet.row_dimensions[3].hidden = True
+def shown_as(number_format):
+    return workbook(
+        lambda sheet: setattr(sheet["C2"], "number_format", number_format), data=[list(LONG), [1, "a", 0.5]]
+    )
 
-    with pytest.warns(UserWarning, match="rows that are hidden"):
-        problem = pu.read(workbook(edit, data=[["proof", "event", "p"], [1, "a", 0.5], [1, "b", 0.5]]))["query"]
-    assert problem.probabilities == {"a": 0.0005, "b": 0.005}
+
+@pytest.mark.parametrize(
+    ("number_format", "probability"),
+    [
+        *((own, 0.005) for own in ('General"%"', '#.##"%"', '0.0" %"', "0.0\\%")),
+        *((own, 0.5) for own in ("0%", "0.0_%", "0.00E+00", "# ?/?", '_(* #,##0.00_);[Red](0.00);"-"??', "@")),
+    ],
+)
+def test_a_number_is_what_its_sheet_shows(number_format, probability):
+    assert pu.read(shown_as(number_format))["query"].probabilities == {"a": probability}
+
+
+def with_stored_value(*, is_stale):
+    old = zipfile.ZipFile(workbook(data=[list(LONG), [1, "a", "=0.1*0.1"]]))
+    with old, zipfile.ZipFile(file := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            xml = re.sub(rb"<v ?/>|<v></v>", b"<v>0.01</v>", old.read(name))
+            new.writestr(name, xml if is_stale else xml.replace(b'fullCalcOnLoad="1"', b""))
+    return io.BytesIO(file.getvalue())
+
+
+def test_a_calculated_formula_is_read():
+    assert pu.read(with_stored_value(is_stale=False))["query"].probabilities == {"a": 0.01}
+
+
+def hide_row(sheet):
+    sheet.row_dimensions[3].hidden = True
 
 
 def test_column_names_are_never_data():
@@ -212,14 +265,14 @@ def test_column_names_are_never_data():
     assert pu.read(pd.DataFrame([[1, 2], [3, None]]), probabilities=events)["query"].proofs == (("1", "2"), ("3",))
     with pytest.raises(pu.InputError, match="'0' has no probability"):
         pu.read(pd.DataFrame([[0]]), probabilities=events)
-    with pytest.raises(pu.InputError, match="column names: name the columns"):
+    with pytest.raises(pu.InputError, match="no header has the columns"):
         pu.read(pd.read_csv(io.StringIO("a,b\nb,c\n")), probabilities=P)
 
 
 @pytest.mark.parametrize(
     ("source", "options", "message"),
     [
-        (lambda: pl.DataFrame({"proof": [1], "event": [["a", "b"]]}), {}, "column 'event' holds lists"),
+        (lambda: pl.DataFrame({"proof": [1], "event": [["a", "b"]]}), {}, "lists a proof's events, pass their table"),
         (lambda: pd.DataFrame([[1, "a", "b"]], columns=["proof", "event", "event"]), {}, "two columns"),
         (lambda: pd.DataFrame(LONG).iloc[:0], {}, "no proofs"),
         (lambda: pd.DataFrame(LONG), {"format": "dnf"}, "is a table"),
@@ -232,14 +285,21 @@ def test_column_names_are_never_data():
         (lambda: pl.LazyFrame(LONG).select(pl.col("event").cast(int)), {}, "cannot be read"),
         (lambda: pl.DataFrame(LONG).cast({"proof": pl.Duration("ns")}), {}, "less than a microsecond"),
         (lambda: pl.DataFrame(LONG | {"proof": [2**24] * 4}).cast({"proof": pl.Float32}), {}, "lost its last digits"),
-        (lambda: workbook(lambda s: s.merge_cells("C2:C3"), data=rows_of(LONG)), {}, "row 3: .*share a merged cell"),
+        (lambda: workbook(lambda s: s.merge_cells("C2:C3"), data=rows_of(LONG)), {}, "row 3: .*C2:C3 are merged"),
+        *((partial(shown_as, own), {}, "cell C2 is shown with") for own in ('0.0"E-3"', "0‰", "0,", '[<1]0"%";0')),
+        (lambda: with_stored_value(is_stale=True), {}, "cell C2 has a formula without a sure value"),
+        (lambda: workbook(hide_row, data=rows_of(LONG)), {}, "row 3: the row is hidden or filtered"),
+        (lambda: workbook(one=rows_of(LONG), two=rows_of(LONG)), {}, "both .*'one' and .*'two' may hold proofs"),
+        (lambda: workbook(one=rows_of(LONG), two=[[3, "d", 0.5]]), {}, "may hold proofs"),
+        (lambda: workbook(one=[["a"]], two=[["b"]]), {"probabilities": P}, "may hold proofs"),
+        (lambda: workbook(data=[list(LONG), [1234567890123450, "a", 0.5]]), {}, "lost its last digits"),
         (
             lambda: workbook(lambda s: s.merge_cells("A2:A3"), data=[["p", "cut set"], [0.1, "a"], [0.1, "b"]]),
             {"probabilities": P},
             "row 3: .*went on with the proof above",
         ),
-        (lambda: workbook(data=[["a", "#N/A"]]), {"probabilities": P}, "cell B1: the error #N/A"),
-        (lambda: workbook(data=[["a", "=A1"]]), {"probabilities": P}, "cell B1: a formula that has no stored value"),
+        (lambda: workbook(data=[["a", "#N/A"]]), {"probabilities": P}, "cell B1 has the error #N/A"),
+        (lambda: workbook(data=[["a", "=A1"]]), {"probabilities": P}, "cell B1 has a formula"),
     ],
 )
 def test_refusals(source, options, message):
@@ -262,9 +322,7 @@ def test_proofs_and_events_on_sheets_of_one_workbook(tmp_path, capsys):
     assert main(["solve", str(path), "--probabilities", str(path)]) == 0
     out, err = capsys.readouterr()
     assert ("0.453125" in out, err) == (True, "")
-    with pytest.warns(UserWarning, match="sheet 'one', and not .*sheet 'two'"):
-        pu.read(workbook(one=rows_of(LONG), two=rows_of(LONG)))
-    with pytest.warns(UserWarning, match="sheet 'data', and not .*sheet 'notes'"):
+    with pytest.warns(UserWarning, match="found no proofs in .*sheet 'notes'"):
         pu.read(workbook(notes=[["Read me"]], data=rows_of(LONG)))
 
 

@@ -132,9 +132,7 @@ def test_unused_probabilities_of_nodes_are_refused():
 def test_too_many_proofs_are_blamed_on_the_connection():
     graph = nx.complete_graph(5)
     nx.set_edge_attributes(graph, 0.5, "probability")
-    with pytest.raises(
-        pu.LimitExceeded, match=r"^a connection in a network .* takes more than 10 proofs"
-    ):
+    with pytest.raises(pu.LimitExceeded, match=r"^a connection in a network .* takes more than 10 proofs"):
         len(pu.connection_problem(graph, 0, graph.nodes, max_paths=10).proofs)
 
 

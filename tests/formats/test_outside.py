@@ -19,7 +19,7 @@ READ = {
         (f"cuts.txt {P}", 0.00107),
         (f"cuts-wrapped.txt {P}", 0.00107),
         (f"{CALCULATED} --column probability=Calc.Prob", 0.00107),
-        ("cuts.txt --probabilities events-name.csv --column event=NAME", 0.00107),
+        ("cuts.txt --probabilities events-name.csv", 0.00107),
         ("other-root.xml", 0.069),
         ("tested.xml --mission-time 1000", 0.0373355168668),
         ("lognormal-two.xml", 0.0175587432767),
@@ -55,19 +55,15 @@ READ = {
 }
 REFUSED = {
     "exports": [
-        (
-            CALCULATED,
-            "'Prob' and 'Calc. Prob', which differ on line 3; to choose, pass --column probability='Calc. Prob'",
-        ),
-        ("cuts.txt --probabilities events-name.csv", "--column event=NAME"),
-        (f"cuts-blocks.FTC {P}", "a file of blocks, as SAPHIRE exports them"),
-        (f"cuts-report.txt {P}", "is the summary row of a report"),
-        (f"cuts-quoted.seq {P}", "'MAINS' stands in single quotation marks"),
-        (f"cuts-minus.csv {P}", "to negate 'GEN-B', write '~GEN-B'"),
+        (CALCULATED, "pass --column probability='Calc. Prob'"),
+        (f"cuts-blocks.FTC {P}", "line 1: event '* Version = 2' has no probability"),
+        (f"cuts-report.txt {P}", "column '#1' may change the value"),
+        (f"cuts-quoted.seq {P}", "line 1: event"),
+        (f"cuts-minus.csv {P}", "or ~GEN-B for the negation"),
     ],
     "libraries": [
-        ("uncalculated.xlsx", "cell C2: a formula that has no stored value"),
-        ("r-missing-group.csv", "line 2: the group 'NA' may mean no group"),
+        ("uncalculated.xlsx", "cell C2 has a formula without a sure value"),
+        ("r-missing-group.csv", "line 2: the group 'NA' may be a flag, or mean no group"),
         ("unnamed-index.csv", "--column query='#1'"),
         ("unnamed-index.parquet", "--column query='#1'"),
     ],

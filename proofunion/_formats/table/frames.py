@@ -76,7 +76,7 @@ def _of_result(result: Any) -> tuple[int, list[_Column]]:
     description = getattr(getattr(result, "cursor", None), "description", None) or getattr(result, "description", None)
     header = list(result.keys()) if hasattr(type(result), "keys") else [column[0] for column in description or ()]
     if not header:
-        raise InputError("the cursor has no result; execute a query first")
+        raise InputError("the cursor has no named columns; execute a query first, and ask for whole rows")
     as_arrow = getattr(result, "to_arrow_table", None) or getattr(result, "fetch_arrow_table", None)
     if as_arrow and find_spec("pyarrow"):
         with warnings.catch_warnings(action="ignore"):  # of a copy that a relation would have saved

@@ -16,11 +16,11 @@ from .headings import MEASURES, Columns, heading, is_percent, naming
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
 _MULTIPLE = re.compile(r"[%‰‱]|\b(?:pp[mb]|fits?|1?e[-−]\d+)\b|illion|[x×*/] ?10|10 ?\^", re.IGNORECASE)
-# Headings beside events that may give them other probabilities or groups; and beside rates, another model.
-_RIVAL = re.compile(r"prob(?!l?e)|unavail|unreliab|^units?$|scale|multipl|negat|group|exclu|mutex")
-_RIVAL_OF_RATES = re.compile(
-    r"repair|mttr|mdt|time|interval|mission|duration|exposure|test|demand|unit|^(?:mu|μ|t|tau)$"
-)
+# Parts of the headings that may be rivals.
+_PROBABILITIES = re.compile(r"prob(?!l?e)|unavail|unreliab")
+_GROUPS = re.compile(r"group|^g[roup]{2,4}$|exclu|mutex")
+_SCALES = re.compile(r"^units?$|scale|multipl|negat")
+_REPAIRS = re.compile(r"repair|mttr|mdt|time|interval|mission|duration|exposure|test|demand|unit|^(?:mu|μ|t|tau)$")
 
 
 def is_number(cell: object) -> bool:
@@ -103,27 +103,17 @@ class Measure:
 
 
 def check_rivals(columns: Columns) -> None:
-    """Other columns beside the events are ignored, unless they may change the events' numbers."""
-    has_rates = columns.at["rate"] or columns.at["mttf"]
-    if columns.are_named(("event", *MEASURES)):
-        return
-    for index in columns.others:
-        from difflib import get_close_matches
-
-        text = heading(columns.table.header[index])
-        is_like_group = get_close_matches(text, ["group"], cutoff=0.75) and "group" not in columns.named
-        is_rival = _RIVAL.search(text) and not (columns.named.get("probability") and "prob" in text)
-        if (is_rival or is_like_group or (has_rates and _RIVAL_OF_RATES.search(text))) and any(
-            columns.table.cells(index)
-        ):
-            role = "group" if is_like_group else "probability"
-            raise columns.table.error(
-                None,
-                f"column {columns.table.quoted(index)} may change the events' probabilities"
-                + ", and rates are taken over one mission time, with no repair" * bool(has_rates)
-                + f"; if it gives the {role}, pass {naming(role, columns.table.name_of(index))}; "
-                f"to ignore it, pass {columns.all_named(('event', *MEASURES))}",
-            )
+    """Other columns beside the events are ignored, unless they may change what is read."""
+    table, at, needs = columns.table, columns.at, ("event", *MEASURES)
+    rivals = [(_PROBABILITIES, "probability"), (_GROUPS, "group"), (_SCALES, "")]
+    rivals += [(_REPAIRS, "")] if at["rate"] or at["mttf"] else []
+    for pattern, role in () if columns.are_named(needs) else rivals:
+        for index in () if role in columns.named else columns.others:
+            if pattern.search(heading(table.header[index])) and any(table.cells(index)):
+                cause = f"column {table.quoted(index)} may change the events' probabilities"
+                cause += ", and rates are taken over one mission time, with no repair" * (pattern is _REPAIRS)
+                cause += f"; if it gives the {role}, pass {naming(role, table.name_of(index))}" if role else ""
+                raise table.error(None, f"{cause}; to ignore it, pass {columns.all_named(needs)}")
 
 
 def no_measure(columns: Columns) -> InputError:

@@ -70,6 +70,8 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     grid = max(sheets or grids, key=partial(_likelihood, reading.columns, splitter)) if grids[1:] else grids[0]
 
     table = _find_header(grid, reading.columns, events) or _without_header(grid)
+    if len(table.header) == 1 and not isinstance(grid, Frame) and not kinds_of(table.header, reading.columns):
+        table.header = ["cut set"]  # for a title that speaks of them
     columns = Columns(table, reading.columns, ROLES)
     check_named(reading.columns, [columns, *tables], [grid, *read])
     _find_events(columns, events)
@@ -123,7 +125,6 @@ def _find_events(columns: Columns, events: Events) -> None:
         columns.others = sorted(set(columns.others).difference(at["event"]))
     if not at["event"] and events.source:
         at["event"] = [i for i in at["proof"] if "proof" in columns.named or may_hold_events(table.header[i])][-1:]
-        at["event"] = at["event"] or ([0] if len(table.header) == 1 and not isinstance(table.grid, Frame) else [])
     at["proof"] = [index for index in at["proof"] if index not in at["event"]]
     if at["event"] and (events.source or (at["proof"] and columns.one("event") is not None)):
         return
