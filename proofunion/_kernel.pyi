@@ -1,6 +1,6 @@
 """The C++ kernels. Events are numbers here, and a literal is 2 * event, plus 1 if negated."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable
 from types import ModuleType
 from typing import Literal, overload
 

@@ -170,11 +170,11 @@ def test_exports(tmp_path, output, files):
 
 
 def test_standard_output_and_warnings(tmp_path, capsys):
-    (tmp_path / "in.csv").write_bytes(b"proof,event,p,note\n1,/caf\xe9,0.25,\n")
-    assert convert(tmp_path / "in.csv", "-", "--to", "dnf") == 0
+    (tmp_path / "in.csv").write_bytes("proof,event,p,note\n1,~café,0.25,\n".encode())
+    assert convert(tmp_path / "in.csv", "-", "--to", "dnf", "--mission-time", 1) == 0
     out, err = capsys.readouterr()
     assert out == 'c event 1 "caf\\u00e9"\np dnf 1 1\nw 1 1/4\n-1 0\n'
-    assert all(warning in err for warning in ["Windows-1252", "ignored the columns 'note'", "as a negation"])
+    assert "changes nothing" in " ".join(err.split())
 
 
 @pytest.mark.parametrize(
