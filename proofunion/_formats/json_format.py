@@ -19,7 +19,7 @@ from .text import quote
 
 _VERSIONS = (1, "1", 2, "2")
 _WHOLE = re.compile(r'"?([0-9]++)(?:\.0)?"?')  # in quotes or not, like the other numbers
-_MOST_COPIED = 2_000_000  # events of the evidence and of groups, of which each list of proofs needs a copy
+_MOST_COPIED = 2_000_000  # events
 
 _Rows: TypeAlias = list[list[Event]]
 
@@ -57,19 +57,31 @@ def _problems(document: Any, name: str) -> dict[str, Problem]:
     stated = _expect(document["queries"], dict, ("queries",), "an object from query names to proofs")
     if not stated:
         raise _Fault(("queries",), "there are no queries")
-    copied = sum(map(len, given or ())) + len(given or ()) + max(map(len, group_of.values()), default=0)
-    if lemmas or copied * (len(stated) - 1) > _MOST_COPIED:
-        queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
+    queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
+    groups = None if lemmas else _groups_of_lists(queries, group_of, given)
+    if groups is None:
         return _graph_problems(lemmas, p, groups_for((), group_of, 1), queries, given, name)
     problems = {}
-    for query, value in stated.items():
-        proofs, evidence = _query(value, ("queries", query), names, given)
-        groups = groups_for(chain(proofs, evidence or ()), group_of, len(stated))
+    for query, (proofs, evidence) in queries.items():
         try:
-            problems[query] = Problem(proofs, p, exclusive=groups, given=evidence)
+            problems[query] = Problem(proofs, p, exclusive=groups[query], given=evidence)
         except InputError as error:
             raise _Fault(("queries", query), error) from None
     return problems
+
+
+def _groups_of_lists(
+    queries: dict[str, tuple[_Rows, _Rows | None]], group_of: dict[str, list[str]], common: _Rows | None
+) -> dict[str, Proofs] | None:
+    """Each list of proofs needs a copy of its groups and of the common evidence. None if that is too much."""
+    groups: dict[str, Proofs] = {}
+    evidence, copied = sum(1 + len(proof) for proof in common or ()), 0
+    for query, (proofs, given) in queries.items():
+        if copied > _MOST_COPIED:
+            return None
+        groups[query] = own = groups_for(chain(proofs, given or ()), group_of, len(queries))
+        copied += evidence + sum(map(len, own))
+    return groups
 
 
 def _graph_problems(

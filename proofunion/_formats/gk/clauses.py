@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ..._base.errors import InputError
@@ -11,7 +12,7 @@ from ..text import quote
 from .predicates import PREDICATES, is_unsettled
 from .terms import Bindings, Term, compound, numeral, substitute, subterms, variable
 
-MAX_LITERALS = 500
+MAX_SYMBOLS = 2_000  # in one clause
 _MOST_ORDERS = 720
 
 
@@ -49,9 +50,13 @@ def read_clause(data: object) -> Clause:
         raise InputError("the clauses are printed as text, not as JSON terms; run gk again with -outformat json")
     if not isinstance(data, list):
         raise InputError(f"a clause must be a list of literals or false, not {quote(data)}")
-    if len(data) > MAX_LITERALS:
-        raise InputError(f"a clause has more than {MAX_LITERALS} literals, which is the limit")
+    if _symbols(data) > MAX_SYMBOLS:
+        raise InputError(f"a clause has more than {MAX_SYMBOLS:,} symbols, which is the limit")
     return tuple(map(_read_literal, data))
+
+
+def _symbols(data: object) -> int:
+    return sum(map(_symbols, data)) if isinstance(data, list) else 1
 
 
 def _read_literal(data: object) -> Literal:
@@ -88,7 +93,7 @@ def variables_of(clause: Clause) -> list[str]:
     return list(dict.fromkeys(term.text for term in terms if term.head is None))
 
 
-def canonical(clause: Clause) -> tuple[Clause, list[str]]:
+def canonical(clause: Clause, spend: Callable[[int], None]) -> tuple[Clause, list[str]]:
     """A form that ignores the order of literals and the names of variables, and the old names of ?:0, ?:1, ..."""
     blank = dict.fromkeys(variables_of(clause), variable("?"))
 
@@ -100,8 +105,9 @@ def canonical(clause: Clause) -> tuple[Clause, list[str]]:
         return instantiate(order, {name: variable(f"?:{index}") for index, name in enumerate(names)}), names
 
     alike = [tuple(group) for _, group in itertools.groupby(sorted(clause, key=shape), key=shape)]
-    if math.prod(math.factorial(len(group)) for group in alike) > _MOST_ORDERS:
+    if (count := math.prod(math.factorial(len(group)) for group in alike)) > _MOST_ORDERS:
         return renamed(sum(alike, ()))
+    spend(2 * (count - 1) * len(clause))
     orders = itertools.product(*map(itertools.permutations, alike))
     return min((renamed(sum(order, ())) for order in orders), key=lambda form: show(form[0]))
 

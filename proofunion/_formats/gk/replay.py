@@ -9,6 +9,7 @@ conclusion and every unit must be accounted for. A replay that succeeds has ther
 from __future__ import annotations
 
 import itertools
+import math
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -81,6 +82,8 @@ def replay(
     search = _Search(premises, arity, conclusion, tries)
     copies, uses = zip(*map(search.copy, range(arity)), strict=True)
     try:
+        variables = sum(len(renaming) for _, renaming in uses)
+        tries.spend(math.prod(map(len, copies)) + variables**2 // 16)  # for unifying, and for pairs that fail
         for literals, bindings in _guessed(copies[0], uses[0][1], guesses) if guesses else cores(copies, positions):
             if (found := search.run(instantiate(literals, bindings), bindings, uses)) is not None:
                 return found
@@ -199,7 +202,7 @@ class _Search:
     def run(self, literals: Clause, bindings: Bindings, uses: tuple[Use, ...]) -> list[Use] | None:
         # Ground literals leave no choice, so they go first. A sum matches its value only once its terms are bound.
         literals = tuple(sorted(literals, key=lambda literal: (literal.atom.waits, bool(literal.atom.variables))))
-        self.tries.spend(len(literals))
+        self.tries.spend(sum(1 + len(atom.args) // 8 for _, atom in literals))
         start = _State(literals, bindings, uses, frozenset(range(len(self.conclusion))), frozenset(self.units))
         stack: list[Iterator[_State]] = [iter([start])]
         while stack:

@@ -57,7 +57,7 @@ class Tracer:
         self._clauses: dict[str, object] = {}  # by event
         self._namesakes = Counter[str]()
         self._replays: dict[object, list[Use] | None] = {}  # the proofs of a document have many steps in common
-        self._canonical = functools.cache(canonical)
+        self._canonical = functools.cache(functools.partial(canonical, spend=self._spend))
         self._tries, self._instances_left = Tries(), MAX_INSTANCES
 
     def support(self, history: History, constant: Term) -> Support:

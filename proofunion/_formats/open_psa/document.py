@@ -16,6 +16,7 @@ ROOTS = ("opsa-mef", "open-psa")  # the standard's, and that of models written f
 FILE = "{proofunion}file"  # an attribute of the outermost elements that come from each file
 MAX_NAME = 1000
 
+_MOST_ATTRIBUTES = 20
 _ATTRIBUTES = {"name", "role", "type", "model", "level", "direction", "event-tree", "functional-event"}
 _OWN_ATTRIBUTES = {  # on any other element, these would seem to say something that is not read
     **dict.fromkeys(("float", "int"), ("value", "unit")),
@@ -35,7 +36,7 @@ class Element(etree.ElementBase):
 
     @property
     def file(self) -> str:
-        return next(element.word(FILE) for element in (self, *self.iterancestors()) if element.word(FILE))
+        return next(str(element.get(FILE)) for element in (self, *self.iterancestors()) if element.get(FILE))
 
     @property
     def name(self) -> str:
@@ -43,18 +44,20 @@ class Element(etree.ElementBase):
 
     def word(self, attribute: str) -> str:
         value: str = self.get(attribute, "")
+        if len(value) > MAX_NAME:
+            raise self.fault(f"the {attribute} has more than {MAX_NAME:,} characters, which is the limit")
         return value.strip()
 
     def required(self, attribute: str) -> str:
         if not (value := self.word(attribute)):
             raise self.fault(f'<{self.tag}> lacks its attribute "{attribute}"')
-        if len(value) > MAX_NAME:
-            raise self.fault(f"the {attribute} has more than {MAX_NAME:,} characters, which is the limit")
         return value
 
     def parts(self, least: int = 0, most: int | None = None) -> list[Element]:
         """The children of an element that is put to use, so that nothing in it may be passed over."""
-        for attribute in self.keys():
+        if len(attributes := self.keys()) > _MOST_ATTRIBUTES:
+            raise self.fault(f"<{self.tag}> has more than {_MOST_ATTRIBUTES} attributes, which is the limit")
+        for attribute in attributes:
             if not (attribute in _ATTRIBUTES or attribute in _OWN_ATTRIBUTES.get(self.tag, ()) or "{" in attribute):
                 raise self.fault(f"<{self.tag}> has the unknown attribute {quote(attribute)}")
         count = len(self)
