@@ -23,11 +23,14 @@ class Certainty:
         self._alive: dict[Event, int] = {}  # proofs, by atom
         self._readers: dict[Event, list[int]] = defaultdict(list)  # proofs; ~proof if it negates the atom
         self._news: list[tuple[Event, bool]] = []
-        self._has_lost_proofs = False
+        self._lost: list[int] = []  # proofs that have failed since the last look for unfounded atoms
+        self._numbers: dict[Event, range] = {}  # of its proofs
+        self._support: dict[Event, int] = {}  # a proof that does not lean on its own atom
+        self._unsupported = Counter[int]()  # premises, by proof
         self._index(list(roots))
         while self._news:
             self._propagate()
-            if self._has_lost_proofs:
+            if self._lost:
                 self._find_unfounded()
 
     def _index(self, pending: list[Event]) -> None:
@@ -67,22 +70,43 @@ class Certainty:
                     if not self._open[proof]:
                         self._news.append((head, True))
                 else:
-                    self._open[proof], self._has_lost_proofs = -1, True
+                    self._open[proof] = -1
+                    self._lost.append(proof)
                     self._alive[head] -= 1
                     if not self._alive[head]:
                         self._news.append((head, False))
 
     def _find_unfounded(self) -> None:
-        """Atoms whose remaining proofs only lean on each other."""
-        self._has_lost_proofs = False
-        missing = Counter(reader for readers in self._readers.values() for reader in readers if reader >= 0)
-        ready = [proof for proof in range(len(self._heads)) if proof not in missing]
-        founded = set()
+        """Atoms whose proofs only lean on each other. It looks again just at those that have lost their support."""
+        doubted = self._withdraw_support() if self._numbers else self._doubt_all()
+        self._lost.clear()
+        ready = [proof for atom in doubted for proof in self._numbers[atom] if not self._unsupported[proof]]
         while ready:
-            if self._open[proof := ready.pop()] >= 0 and (atom := self._heads[proof]) not in founded:
-                founded.add(atom)
-                for reader in self._readers.get(atom, ()):
-                    missing[reader] -= 1
-                    if not missing[reader]:
+            if self._open[proof := ready.pop()] >= 0 and (atom := self._heads[proof]) not in self._support:
+                self._support[atom] = proof
+                for reader in self._leaning_on(atom):
+                    self._unsupported[reader] -= 1
+                    if not self._unsupported[reader]:
                         ready.append(reader)
-        self._news += [(atom, False) for atom in self._alive if atom not in founded and atom not in self.truth]
+        self._news += [(atom, False) for atom in doubted if atom not in self._support]
+
+    def _doubt_all(self) -> list[Event]:
+        first = 0
+        for atom in self._alive:  # in the order of their proofs
+            self._numbers[atom] = range(first, first := first + len(self._proofs.get(atom, ())))
+        self._unsupported.update(reader for readers in self._readers.values() for reader in readers if reader >= 0)
+        return list(self._alive)
+
+    def _withdraw_support(self) -> list[Event]:
+        doubted = []
+        while self._lost:
+            atom = self._heads[proof := self._lost.pop()]
+            if self._support.get(atom) == proof and not self.truth.get(atom):
+                del self._support[atom]
+                doubted.append(atom)
+                self._unsupported.update(readers := self._leaning_on(atom))
+                self._lost += readers
+        return doubted
+
+    def _leaning_on(self, atom: Event) -> list[int]:
+        return [reader for reader in self._readers.get(atom, ()) if reader >= 0]

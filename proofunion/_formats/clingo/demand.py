@@ -21,6 +21,7 @@ from .program import Argument, Atom, Predicate, Program, Rule, Test, atom_text
 from .syntax import ONLY_DATALOG, Compound, Refusal, Term, Variable, variables_of
 
 LARGEST = 2**31 - 1  # beyond it, clingo's integers wrap round in silence
+_LONGEST = 50  # literals of a rule; clingo's time is quadratic in them
 _SIGNS = {"=<": "<=", "=:=": "=", "==": "=", "=\\=": "!=", "\\=": "!="}
 
 
@@ -106,6 +107,8 @@ class _Body:
 
     def add(self, literal: Atom | Test) -> bool:
         """False if nothing can get past it."""
+        if len(self._literals) > _LONGEST:
+            self._fold()
         if isinstance(literal, Test):
             return self._test(literal)
         if literal.negated and not self.has_bound(literal.arguments, "before it is negated"):
