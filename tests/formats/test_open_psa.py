@@ -1,7 +1,10 @@
+import csv
 import io
 import itertools
+import json
 import math
 import operator
+import pickle
 import random
 import re
 import shutil
@@ -349,6 +352,18 @@ def initiated(*parts):
 def test_an_initiating_event_may_have_a_probability():
     assert values(read(initiated(use("trips", "parameter")))) == {"end": 0.2, "ok": 0.2}
     assert values(read(initiated(use("a")))) == {"end": 0.5, "ok": 0}
+
+
+def test_a_frequency_stands_beside_the_probability(tmp_path, capsys):
+    (path := tmp_path / "plant.xml").write_text(initiated(tag("frequency", 12)))
+    assert values(pu.read(path)) == {"end": 0.5, "ok": 0.5}
+    assert pickle.loads(pickle.dumps(pu.read(path)["end"])).initiating_frequency == 12
+    main(["solve", str(path), "--json"])
+    assert [(x["initiating_frequency"], x["frequency"]) for x in json.loads(capsys.readouterr().out)] == [(12, 6)] * 2
+    main(["solve", str(path), "--csv"])
+    assert [row["frequency"] for row in csv.DictReader(capsys.readouterr().out.splitlines())] == ["6.0"] * 2
+    main(["solve", str(path)])
+    assert re.search(r"end +0.5 +12 +6 +exact", capsys.readouterr().out)
 
 
 def test_a_house_event_is_set_only_for_what_is_collected_later():

@@ -6,7 +6,7 @@ import math
 
 from ..._base.errors import InputError
 from ..._base.events import Event
-from ..._model.problem import Problem
+from ..._model.problem import Problem, with_caveats
 from ..._model.proof_graph import ProofGraph
 from ..queries import no_such_query
 from ..reading import Reading
@@ -41,7 +41,11 @@ def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
         reading.warn(f"{file.name}: no query depends on <system-mission-time>, so the mission time changes nothing")
     groups = [used for group in listed.groups() if (used := [event for event in group if event in gates.p])]
     problems = ProofGraph(gates.lemmas, groups).problems(gates.p, queries.values())
-    return {query: problems[lemma] for query, lemma in queries.items()}
+    frequencies = {query: paths[0].start.frequency for query, paths in sequences.items()}
+    return {
+        query: with_caveats(problems[lemma], initiating_frequency=frequencies.get(query))
+        for query, lemma in queries.items()
+    }
 
 
 def _queries(

@@ -230,8 +230,8 @@ class Gates:
         proofs: dict[str, list[list[Event]]] = {member: [] for member in members}
         for struck, probability in self._causes.of(group, scope, members).items():
             proof: list[Event] = [self.add_event(f"[{' '.join(struck)}]", probability)]
-            for member in struck:
-                proofs[member].append(proof)
+            for name in struck:
+                proofs[name].append(proof)
         self.lemmas |= proofs
 
 
