@@ -23,6 +23,8 @@ __all__ = [
     "Explanation",
     "Fit",
     "InputError",
+    "LikeliestProofs",
+    "LikeliestWorld",
     "LimitExceeded",
     "Not",
     "Problem",
@@ -38,6 +40,8 @@ __all__ = [
     "fit",
     "fit_program",
     "inclusion_exclusion",
+    "likeliest_proofs",
+    "likeliest_world",
     "read",
     "sample",
     "shapley",
@@ -52,6 +56,8 @@ _HOMES = {
     "Explanation": "._analysis.explanation",
     "Fit": "._analysis.fitting",
     "ProgramFit": "._formats.problog.learning",
+    "LikeliestProofs": "._analysis.likeliest.proofs",
+    "LikeliestWorld": "._analysis.likeliest.world",
     "ProofGraph": "._model.proof_graph",
     "compare": "._analysis.comparison",
     "compile": "._analysis.compiling",
@@ -61,6 +67,8 @@ _HOMES = {
     "fit": "._analysis.fitting",
     "fit_program": "._formats.problog.learning",
     "inclusion_exclusion": "._analysis.plain_sum",
+    "likeliest_proofs": "._analysis.likeliest.proofs",
+    "likeliest_world": "._analysis.likeliest.world",
     "read": "._formats",
     "sample": "._analysis.sampling",
     "shapley": "._analysis.shares",
@@ -74,6 +82,8 @@ if _typing.TYPE_CHECKING:
     from ._analysis.counting import distribution
     from ._analysis.explanation import Explanation, explain
     from ._analysis.fitting import Fit, fit
+    from ._analysis.likeliest.proofs import LikeliestProofs, likeliest_proofs
+    from ._analysis.likeliest.world import LikeliestWorld, likeliest_world
     from ._analysis.plain_sum import inclusion_exclusion
     from ._analysis.sampling import sample
     from ._analysis.shares import shapley

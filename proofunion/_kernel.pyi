@@ -211,7 +211,7 @@ class MinimalProofs:
     def all(self) -> tuple[bytes, bytes]:
         """The shortest first."""
 
-    def cheapest(self, count: int, /) -> tuple[bytes, bytes]: ...
+    def cheapest(self, count: int, most_cost: float = ...) -> tuple[bytes, bytes]: ...
 
 def list_sizes(graph: Graph, queries: list[int], budget: Budget, /) -> list[float]:
     """About how many premises each query's proofs have when they are multiplied out; infinite if they cannot be."""
@@ -427,3 +427,63 @@ def given_last_lemma(graph: Graph, /) -> Graph:
 
 def chance_of_evidence(evaluator: Evaluator, /) -> Evaluator:
     """Of a graph's circuit: one whose only output is its witness, the probability of its evidence."""
+
+def with_conjunction(graph: Graph, literals: list[int], /) -> Graph:
+    """A copy without evidence, whose new last lemma says that all of these hold."""
+
+def reweighed(formula: Formula, chances: list[tuple[int, float]], /) -> Formula:
+    """With new probabilities for some events."""
+
+def recording(formula: Formula, /) -> Formula:
+    """To be compiled for any probabilities under which the same groups sum to 1."""
+
+def conditionals(graph: Graph, formula: Formula, goal: int, budget: Budget, /) -> bytes:
+    """log(P(goal | x) / P(goal)) by literal x, as doubles. A member's negation stands for "no member".
+
+    Raises Declined unless the graph, which has no evidence, is a Bayesian network in reach and the goal is possible.
+    """
+
+def priced(formula: Formula, /) -> Formula:
+    """To be compiled for `CheapestWorlds`, whose cheapest are then the likeliest."""
+
+def literal_costs(formula: Formula, /) -> list[float]:
+    """By literal, minus the logarithm of its probability."""
+
+def rails(graph: Graph, formula: Formula, goal: int, breadth: int, budget: Budget, /) -> tuple[Graph, Formula]:
+    """A priced graph whose events are the old literals, and whose last lemma says that they prove the goal.
+
+    Of a negated lemma, the last but one says the opposite. A greater `breadth` keeps more worlds in its circuit.
+    """
+
+def slack(reduction: Reduction, /) -> float:
+    """The circuit of a priced formula has all worlds that cost less than this much more than the cheapest."""
+
+class NoComplement(Exception):
+    """The circuit does not say when its root fails."""
+
+class CheapestWorlds:
+    """Of the first output or of the evidence, or of its failure. The formula is priced, and no core is open."""
+
+    def __init__(
+        self, reduction: Reduction, formula: Formula, of_evidence: bool, negated: bool, budget: Budget, /
+    ) -> None: ...
+    def cheapest(self, forced: list[int], banned: list[int], avoided: list[int] | None) -> list[int] | None:
+        """What the cheapest world needs, of those with all `forced` events, no `banned` one, and not all `avoided`.
+
+        "No member" is the negation of a group's first. None if there is no such world.
+        """
+
+class ProofSearch:
+    """For a literal of a graph, whatever its evidence."""
+
+    def __init__(self, graph: Graph, formula: Formula, goal: int, budget: Budget, /) -> None: ...
+    def minimal(self, premises: list[int], implying: bool, /) -> list[int]:
+        """A proof among premises that prove the goal; the first go first. With `implying`, a member fails the rest."""
+
+    def beam(self, width: int, count: int, most_cost: float, work: int, /) -> tuple[list[list[int]], float, bool]:
+        """Cheap proofs; a cost below which no minimal one was missed; and whether the work ran out."""
+
+def hitting_sets(
+    graph: Graph, formula: Formula, goal: int, count: int, most_cost: float, work: int, budget: Budget, /
+) -> tuple[list[list[int]], float, bool]:
+    """As `ProofSearch.beam`. Raises Declined unless the goal is the negation of a list without groups."""

@@ -100,7 +100,7 @@ void Beam::add_rule(const Netlist& netlist, Head head, Row inputs, bool negated)
 // that rule, and neither is one that it shares only with the opposite arc.
 void Beam::find_tolls(Budget& budget) {
   const Family users = bucketed(static_cast<uint32_t>(premises_.size()), [&](auto put) {
-    for (uint32_t rule = 0; rule < rules_.size(); ++rule, budget.spend(5 + 3 * own_[rule].size()))
+    for (uint32_t rule = 0; rule < rules_.size(); ++rule, budget.spend(20))
       for (Rank premise : own_[rule]) put(premise, rule);
   });
   auto needs = [&](const Rule& rule, Head head) {

@@ -1,6 +1,7 @@
 // Bindings for the questions beyond the value: what matters, and which worlds and proofs are likeliest.
 #include "exact/graphs/tree/conditionals.hpp"
 #include "listing/beam.hpp"
+#include "listing/hitting_sets.hpp"
 #include "listing/minimal_proofs.hpp"
 #include "listing/prover.hpp"
 #include "listing/rails.hpp"
@@ -8,16 +9,18 @@
 #include "python/intake.hpp"
 #include "support/cheapest_worlds.hpp"
 #include "support/copies.hpp"
+#include "support/sort.hpp"
 
 namespace proofunion {
 namespace {
 
 using Literals = std::vector<Literal>;
 
-// Probabilities at which simplifying assumes nothing but that the same groups are full.
+// Probabilities at which simplifying assumes nothing but that the same groups are full. No two arcs are equal.
 Formula loosened(Formula formula) {
   const EventWeights weights(formula);
-  Vec<double> loose(formula.event_count, 0.5);
+  Vec<double> loose;
+  for (uint32_t event = 0; event < formula.event_count; ++event) loose.push_back(1 / (event + std::numbers::pi));
   for (uint32_t group = 0; group < formula.groups.size(); ++group) {
     const Row members = formula.groups[group];
     auto chance = [&](uint32_t member) { return formula.probability[member]; };
@@ -86,6 +89,35 @@ nb::bytes conditionals(const ReadGraph& graph, const Formula& formula, Literal g
       logarithms[literal_of(event_at(own))] = (found.given[Leaves::occurs(own)] / total).log();
   });
   return as_bytes(logarithms);
+}
+
+// The proofs of a lemma with each premise negated, if they are a plain list.
+std::optional<Family> refuted_rows(const ReadGraph& graph, Literal goal) {
+  const uint32_t lemma = event_of(goal) - graph.event_count;
+  auto is_free_event = [&](Literal x) {
+    return event_of(x) < graph.event_count && graph.events.group_of(event_of(x)) == none;
+  };
+  if (!is_negated(goal) || event_of(goal) < graph.event_count || graph.needed[lemma] != 1 ||
+      !std::ranges::all_of(graph.premises(event_of(goal)), is_free_event))
+    return {};
+  Family rows;
+  for (uint32_t proof = graph.first_proof[lemma]; proof < graph.first_proof[lemma + 1]; ++proof) {
+    Vec<Literal> row;
+    for (Literal premise : graph.proofs[proof]) row.push_back(premise ^ 1);
+    sort_distinct(row);
+    rows.add(row);
+  }
+  return rows;
+}
+
+// Runs a search within so much work.
+template <class Search>
+nb::tuple found_within(uint64_t work, Budget& budget, Search search) {
+  Found found;
+  budget.begin_slice(work);
+  run_kernel(budget, [&] { found = search(); });
+  const Budget::Scope scope(budget);
+  return nb::make_tuple(as_rows(Family(std::move(found.proofs))), found.reached, found.is_cut_short);
 }
 
 struct Searcher {
@@ -170,12 +202,16 @@ void bind_questions(nb::module_& module) {
              return proof;
            })
       .def("beam", [](Search& search, uint32_t width, uint32_t count, double most_cost, uint64_t work) {
-        Found found;
-        search.budget.begin_slice(work);
-        run_kernel(search.budget, [&] { found = search.state->beam.search(width, count, most_cost, search.budget); });
-        const Budget::Scope scope(search.budget);
-        return nb::make_tuple(as_rows(Family(std::move(found.proofs))), found.reached, found.is_cut_short);
+        return found_within(work, search.budget,
+                            [&] { return search.state->beam.search(width, count, most_cost, search.budget); });
       });
+  module.def("hitting_sets", [](const ReadGraph& graph, const Formula& formula, Literal goal, uint32_t count,
+                                double most_cost, uint64_t work, Budget& budget) {
+    return found_within(work, budget, [&] {
+      const std::optional<Family> rows = refuted_rows(graph, goal);
+      return rows ? hitting_sets(*rows, literal_costs(formula), count, most_cost, budget) : throw Declined();
+    });
+  });
 }
 
 }  // namespace proofunion

@@ -104,7 +104,8 @@ class Decomposer {
   }
 
   Ref core_of(Part proofs, size_t evidence_from) {
-    out_.cores.push_back(builder_.build(proofs, static_cast<uint32_t>(evidence_from), split_));
+    // Twins fail by a complement, which has no cheapest world if one of them stands for a vote.
+    out_.cores.push_back(builder_.build(proofs, static_cast<uint32_t>(evidence_from), split_ && !formula_.records));
     return circuit_.add({Op::core, static_cast<Ref>(out_.cores.size() - 1)});
   }
 

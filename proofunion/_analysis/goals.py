@@ -21,19 +21,29 @@ class Goal(NamedTuple):
 
 
 def compiled_goal(graph: NamedGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> Goal:
-    """The graph has no evidence, and `goal` comes after all the lemmas that it needs.
-
-    A conjunction is compiled as evidence, which is pushed down and substituted, and whose solvers drop a state as soon
-    as it contradicts any part. On a Bayesian network that left a twenty-fifth of the gates. Anything else does better
-    as a query, which can be taken apart and handed to the solvers for lists.
-    """
+    """The graph has no evidence, and `goal` comes after all the lemmas that it needs."""
     limits.check()
     part, nodes, _ = kernel.subgraph(graph._native, [graph._literal(goal)], False)
-    events, last = [graph._events[node] for node in nodes[: kernel.event_count(part)]], len(nodes) - 1
-    needed, proofs = part.definition(last)
-    task = GraphTask(part, part.unweighted, [2 * last])
-    if needed == len(proofs) == 1 and len(proofs[0]) > 1:
+    events = [graph._events[node] for node in nodes[: kernel.event_count(part)]]
+    if (task := conjunction_task(part, part.unweighted)).graph.has_evidence:
         with suppress(InputError):  # it is impossible, which a query can say
-            given = compiled(task._replace(graph=kernel.given_last_lemma(part)), len(events), limits, shrink=shrink)
-            return Goal(kernel.chance_of_evidence(given), part, events)
-    return Goal(compiled(task, len(events), limits, shrink=shrink), part, events)
+            return Goal(kernel.chance_of_evidence(compiled(task, len(events), limits, shrink=shrink)), part, events)
+    return Goal(compiled(task._replace(graph=part), len(events), limits, shrink=shrink), part, events)
+
+
+def conjunction_task(graph: kernel.Graph, formula: kernel.Formula, *, as_evidence: bool = True) -> GraphTask:
+    """For the chance of a graph's last lemma. If that is a conjunction, it becomes the evidence.
+
+    Evidence is pushed down and substituted, and its solvers drop a state as soon as it contradicts any part. On a
+    Bayesian network that left a twenty-fifth of the gates. Anything else does better as a query, which can be taken
+    apart and handed to the solvers for lists.
+    """
+    goal = last_lemma(graph)
+    if as_evidence:
+        needed, proofs = graph.definition(goal >> 1)
+        graph = kernel.given_last_lemma(graph) if needed == len(proofs) == 1 and len(proofs[0]) > 1 else graph
+    return GraphTask(graph, formula, [goal])
+
+
+def last_lemma(graph: kernel.Graph) -> int:
+    return 2 * (kernel.event_count(graph) + graph.lemma_count - 1)

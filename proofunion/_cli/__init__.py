@@ -12,7 +12,7 @@ from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.spelling import options_as_flags
 from .terminal import Exit, warn, whole_output
 
-COMMANDS = ("demo", "solve", "compare", "explain", "count", "convert", "fit", "pool", "worlds")
+COMMANDS = ("demo", "solve", "compare", "explain", "likeliest", "count", "convert", "fit", "pool", "worlds")
 
 EPILOG = """\
 examples:

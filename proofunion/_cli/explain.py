@@ -7,18 +7,18 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable
 from dataclasses import fields, replace
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._base.display import format_probability
 from .._base.errors import InputError, LimitExceeded
-from .._base.events import Event, Not
+from .._base.events import Event
 from .._base.options import checked_options
 from .._formats.atomic import atomic_path
 from .._model.problem import Problem
 from .inputs import add_input_arguments, read_input
+from .likeliest import json_name, json_names, proofs_as_json
 from .options import Commands, add_command, add_json_option, add_limit_options
 from .terminal import Exit, print_json, print_table, say, warn
 
@@ -117,7 +117,7 @@ def _explain(query: str, problem: Problem, args: argparse.Namespace) -> _Outcome
 
     limits = Limits(checked_options(time_limit=args.time_limit, memory_limit=args.memory_limit))
     shares, errors = None, []
-    try:  # first, since the search for a refutation may take all the time that is left
+    try:
         if args.shapley:
             shares = shares_of(problem, Limits(limits.options._replace(seconds=limits.options.seconds / 2)))
     except LimitExceeded as error:
@@ -168,15 +168,12 @@ def _as_json(outcome: _Outcome, with_shares: bool) -> dict[str, Any]:
         "value": found.value,
         "log_value": found.log_value,
         "events": [
-            {"event": _name(event), **{measure: _number(getattr(importance, measure)) for measure in measures}}
+            {"event": json_name(event), **{measure: _number(getattr(importance, measure)) for measure in measures}}
             | ({"shapley": outcome.shares and outcome.shares[event]} if with_shares else {})
             for event, importance in found.events.items()
         ],
-        "proofs": [
-            {"premises": _names(x.premises), "availability": x.availability, "log_availability": x.log_availability}
-            for x in found.proofs
-        ],
-        "refutation": None if found.refutation is None else _names(failed_premises(found)),
+        "proofs": proofs_as_json(found.proofs),
+        "refutation": None if found.refutation is None else json_names(failed_premises(found)),
         "refutation_probability": found.refutation_probability,
         "refutation_log_probability": found.refutation_log_probability,
         "refutation_status": found.refutation_status,
@@ -187,14 +184,6 @@ def _as_json(outcome: _Outcome, with_shares: bool) -> dict[str, Any]:
 def _number(value: float) -> float | str:
     """JSON has no infinity, and null already stands for what is undefined."""
     return {math.inf: "Infinity", -math.inf: "-Infinity"}.get(value, value)
-
-
-def _name(event: Event) -> int | str:
-    return event if isinstance(event, int) else str(event)
-
-
-def _names(premises: Iterable[Event]) -> list[object]:
-    return [{"not": _name(x.event)} if isinstance(x, Not) else _name(x) for x in premises]
 
 
 def _picture_format(path: str, queries: int) -> str:

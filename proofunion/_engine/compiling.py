@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 from .._base.checks import impossible_evidence
-from .._base.limits import Limits
+from .._base.cores import default_threads
+from .._base.errors import LimitExceeded
+from .._base.limits import Limits, reached
 from .._base.native import kernel
+from .._base.options import Method
 from . import tuning
 from .contest import simplified, solved_within
 from .forms import Form
@@ -15,29 +19,50 @@ from .loop import allow_threads, is_solved_within
 from .search import limit_behind
 from .task import GraphTask, Task
 
+_CONTEXT = "the proofs could not be compiled"
 
-def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
+
+class TooMuchWork(Exception):
+    """More than was allowed."""
+
+
+def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math.inf) -> tuple[kernel.Reduction, Call]:
+    """A reduction without open cores, and the call whose budget holds it. Raises `ImpossibleEvidence` if it is."""
     options = limits.options
     while True:
-        call = Call("ddnnf", options, budget := kernel.Budget(limits.seconds_left, options.bytes, None))
+        call = Call(method, options, budget := kernel.Budget(limits.seconds_left, options.bytes, None))
         try:
-            evaluator = _first(task, call)
-            evaluator = _smallest(evaluator, task, events, call) if shrink else evaluator
+            form = solved_within(task, call, work, allow_threads(budget, options))
         except (kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined) as failure:
             if not budget.is_abandoned:
-                raise limit_behind(failure, options)._prefixed("the proofs could not be compiled") from None
-        except kernel.ImpossibleEvidence:
-            raise impossible_evidence("whatever the probabilities") from None
+                raise limit_behind(failure, options) from None
         if not budget.is_abandoned:
-            return evaluator
+            if not (form and form.reduction):
+                raise TooMuchWork
+            budget.abandon_if_crowded_within(0)
+            return form.reduction, call
         options = options._replace(threads=1)
 
 
-def _first(task: Task, call: Call) -> kernel.Evaluator:
-    form = solved_within(task, call, threads=allow_threads(call.budget, call.options))
-    assert form
-    assert form.reduction
-    return kernel.Evaluator(form.reduction, call.budget)
+def shared_budget(limits: Limits) -> kernel.Budget:
+    """For work on the caller's thread, whose kernels may take other threads."""
+    budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
+    budget.add_idle_threads(min(limits.options.threads or default_threads(), tuning.MOST_THREADS) - 1)
+    return budget
+
+
+def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
+    try:
+        reduction, call = won(task, limits)
+        evaluator = kernel.Evaluator(reduction, call.budget)
+    except LimitExceeded as limit:
+        raise limit._prefixed(_CONTEXT) from None
+    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+        raise reached(limit, limits.options, _CONTEXT) from None
+    except kernel.ImpossibleEvidence:
+        raise impossible_evidence("whatever the probabilities") from None
+    del reduction
+    return _smallest(evaluator, task, events, call) if shrink else evaluator
 
 
 def _smallest(best: kernel.Evaluator, task: Task, events: int, call: Call) -> kernel.Evaluator:

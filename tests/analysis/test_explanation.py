@@ -2,25 +2,17 @@
 
 import itertools
 import math
-import os
 import pickle
 import random
-import signal
-import subprocess
-import sys
-import time
 from fractions import Fraction
 
 import pytest
 from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 from oracle import Case, brute_force, cases, holds, worlds
 from problems import chain, hard_problem, random_problem, vote
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._analysis import maxsat
-from proofunion._analysis.explanation import refutation
 from proofunion._analysis.explanation.evaluation import BySum
 
 
@@ -61,10 +53,7 @@ def check_measures(case, least_slack=1e-29):
         assert found.raw == near(on / value if value and on is not None else None)
         defined = value and off is not None
         assert found.criticality == near(1 - off / value if defined else None, slack)
-        if case.proofs and all(event in proof for proof in case.proofs):
-            assert found.rrw == math.inf
-        else:
-            assert found.rrw == near((value / off if off else math.inf) if defined else None)
+        assert found.rrw == near((value / off if off else math.inf) if defined else None)
 
 
 @settings(max_examples=2 * settings.default.max_examples)
@@ -73,23 +62,13 @@ def test_measures_agree_with_enumeration(case):
     check_measures(case)
 
 
-@given(cases(max_events=6))
-def test_likeliest_proofs_agree_with_enumeration(case):
-    assume(brute_force(*case) is not None)
-    sets = set(map(frozenset, case.proofs))
-    truth = {s: brute_force([s], *case[1:]) for s in sets if not any(other < s for other in sets)}
-    listed = explained(case).proofs
-    assert [proof.availability for proof in listed] == [near(x) for x in sorted(truth.values(), reverse=True) if x]
-    assert [proof.availability for proof in listed] == [near(truth[frozenset(proof.premises)]) for proof in listed]
-
-
 def check_refutation(case):
     assume(brute_force(*case) is not None)
     every_world = [(world, weight) for world, weight in worlds(case.p, case.exclusive) if weight]
 
     def merit(failed):
         failures = [opposite(premise) for premise in failed]
-        return max(sum(w for world, w in every_world if holds([[*failures, *e]], world)) for e in case.given or [[]])
+        return sum(w for world, w in every_world if holds([[*failures, *e] for e in case.given or [[]]], world))
 
     def refutes(failed):
         return all(failed.intersection(proof) for proof in case.proofs)
@@ -115,25 +94,6 @@ def test_refutation_agrees_with_enumeration(case):
     check_refutation(case)
 
 
-@given(case=cases(max_events=6, max_proofs=7), priced=st.sampled_from([0, 5]), steps=st.sampled_from([-1000, 10**6]))
-def test_refutation_by_the_solvers_and_the_surcharges_of_large_problems(case, priced, steps):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(refutation, "_PRICED_AT_ONCE", priced)
-        patch.setattr(maxsat, "_STEPS_HERE", -1)
-        patch.setattr(maxsat, "_STEPS_BEFORE_RC2", steps)
-        patch.setattr(sys, "setrecursionlimit", lambda depth: None)
-        patch.setattr(maxsat, "run_isolated", lambda function, arguments, limits, share: function(*arguments))
-        check_refutation(case)
-
-
-@settings(max_examples=settings.default.max_examples // 2)
-@given(cases(max_events=6, max_proofs=7))
-def test_refutation_built_in_a_child_process(case):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(refutation, "_LITERALS_HERE", -1)
-        check_refutation(case)
-
-
 @pytest.mark.parametrize(("k", "n"), [(3, 7), (5, 12), (8, 16), (3, 40), (2, 150), (38, 40)])
 def test_a_vote_is_refuted_by_its_least_likely_members(k, n):
     proofs, p = vote(k, n)
@@ -147,13 +107,7 @@ def test_a_vote_of_trains_in_any_order():
     assert pu.explain(proofs, p + [0.5] * 12).refutation == set(sorted(range(12), key=p.__getitem__)[:10])
 
 
-def test_a_small_refutation_needs_no_process(monkeypatch):
-    monkeypatch.delattr(maxsat, "run_isolated")
-    assert pu.explain(*vote(3, 7)).refutation_status == "found"
-
-
-def test_refutation_in_a_child_process(monkeypatch):
-    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
+def test_the_refutation_of_separate_triangles():
     rng = random.Random(0)
     p = [rng.uniform(0.05, 0.95) for _ in range(30)]
     triangles = [range(i, i + 3) for i in range(0, 30, 3)]
@@ -243,66 +197,11 @@ def test_measures_out_of_reach_raise():
         pu.explain(problem.proofs, problem.probabilities, time_limit=0.1)
 
 
-def test_a_refutation_out_of_time_costs_nothing_else(monkeypatch):
-    def no_time(formula, limits):
-        limits._deadline = 0
-        return maxsat.cheapest_model(formula, limits)
-
-    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
-    monkeypatch.setattr(refutation, "cheapest_model", no_time)
-    found = pu.explain([[i, (i + 1) % 40] for i in range(40)], [0.1] * 40, time_limit=30)
-    assert (found.refutation, found.refutation_probability, found.refutation_status) == (None, None, "unfinished")
-    assert found.notes == ("the likeliest refutation was not found: the time limit of 30 s was reached",)
-    assert (len(found.events), len(found.proofs)) == (40, 10)
-
-
-def test_a_slow_refutation_gets_a_short_share_unless_there_is_a_time_limit(monkeypatch):
-    monkeypatch.setattr(maxsat, "_STEPS_HERE", 0)
-    monkeypatch.setattr("proofunion._analysis.explanation._REFUTATION_SECONDS", 0)
-    monkeypatch.setattr("proofunion._analysis.explanation._REFUTATION_SHARE", 0)
-    found = pu.explain(*vote(3, 7))
-    assert (found.refutation_status, len(found.events), len(found.proofs)) == ("unfinished", 7, 10)
-    assert found.notes[0].endswith("it was given 0 s; set a time limit to let it search for longer")
-    assert pu.explain(*vote(3, 7), time_limit=30).refutation_status == "found"
-
-
-HARD_MAXSAT = """
-import random
-from proofunion._base.limits import Limits
-from proofunion._analysis.maxsat import Formula, cheapest_model
-from proofunion._base.options import checked_options
-
-rng, formula = random.Random(0), Formula(300)
-formula.hard = [rng.sample(range(1, 301), 3) for _ in range(3000)]
-formula.soft = [([-x], rng.uniform(1, 2)) for x in range(1, 301)]
-try:
-    print("ready", flush=True)
-    cheapest_model(formula, Limits(checked_options(time_limit={})))
-except BaseException as error:
-    print(type(error).__name__)
-"""
-
-
-@pytest.mark.parametrize(("seconds", "outcome"), [(0.5, "LimitExceeded"), (600, "KeyboardInterrupt")])
-def test_the_maxsat_search_can_be_stopped(seconds, outcome):
-    with subprocess.Popen(
-        [sys.executable, "-c", HARD_MAXSAT.format(seconds)], stdout=subprocess.PIPE, text=True
-    ) as run:
-        try:
-            assert run.stdout.readline() == "ready\n"
-            if outcome == "KeyboardInterrupt":
-                time.sleep(0.5)
-                os.kill(run.pid, signal.SIGINT)
-            assert run.communicate(timeout=60)[0] == f"{outcome}\n"
-        finally:
-            run.kill()
-
-
 @settings(max_examples=2 * settings.default.max_examples)
 @given(cases(max_events=5, max_proofs=6))
 def test_measures_by_inclusion_exclusion_agree_with_enumeration(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("proofunion._analysis.explanation.model.evaluation_of", BySum)
+        patch.setattr("proofunion._analysis.explanation.evaluation_of_list", BySum)
         check_measures(case, least_slack=1e-12 if explained_roughly(case) else 1e-29)
 
 
@@ -312,7 +211,7 @@ def explained_roughly(case):
 
 
 def test_a_few_wide_proofs_have_measures(monkeypatch):
-    monkeypatch.setattr("proofunion._analysis.explanation.evaluation._COMPILING_PER_TERM", 0)
+    monkeypatch.setattr("proofunion._analysis.explanation.evaluation._WORK_PER_TERM", 0)
     rng = random.Random(0)
     proofs, p = [rng.sample(range(144), 20) for _ in range(18)], [rng.uniform(0.5, 0.99) for _ in range(144)]
     found = pu.explain(proofs, p)

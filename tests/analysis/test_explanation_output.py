@@ -11,7 +11,7 @@ from problems import hard_problem
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._analysis.explanation import refutation
+from proofunion._analysis.likeliest.ranking import Ranking
 from proofunion._cli import explain as command
 from proofunion._cli import main
 from proofunion._model.problem import with_caveats
@@ -75,14 +75,16 @@ def test_a_query_out_of_reach_costs_the_others_nothing(run):
 def test_a_missing_refutation_is_said_plainly(run, monkeypatch):
     assert "there is no refutation" in run(q=pu.Problem([["a"]], {"a": 1}))[1]
 
-    def give_up(formula, limits):
-        raise pu.LimitExceeded("out of time")
+    def give_up(ranking, patience, search=Ranking.search):
+        if ranking._task.queries[0] & 1:
+            raise pu.LimitExceeded("out of time")
+        search(ranking, patience)
 
-    monkeypatch.setattr(refutation, "cheapest_model", give_up)
+    monkeypatch.setattr(Ranking, "search", give_up)
     for options, expected in ((), 3), (("--time-limit", 30), 0):
         status, out, _ = run(*options)
         assert status == expected
-        assert "refutation was not found: out of time" in out
+        assert "no refutation was found: out of time" in out
         assert "Likeliest proofs" in out
 
 

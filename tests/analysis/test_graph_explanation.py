@@ -1,6 +1,5 @@
 """`explain` on graphs, against enumerated worlds and sets of premises."""
 
-import itertools
 import json
 import math
 from fractions import Fraction
@@ -9,14 +8,13 @@ import pytest
 from graph_oracle import enumerated, graph_cases
 from graphs import chain, grid, is_proved, minimal_proofs, opposite
 from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._analysis.explanation import cheapest, ranking
-from proofunion._analysis.explanation.by_maxsat import cheapest_proofs
+from proofunion._analysis.explanation.evaluation import ByParts
 from proofunion._base.native import kernel
 from proofunion._cli import main
+from proofunion._engine.forcing import forced
 
 
 def near(truth, slack=0):
@@ -48,8 +46,7 @@ def explained(case):
     return explanation, value
 
 
-@given(graph_cases(events=5))
-def test_measures_agree_with_enumeration(case):
+def check_measures(case):
     explanation, value = explained(case)
     assert explanation.value == near(value)
     for event, found in explanation.events.items():
@@ -61,6 +58,24 @@ def test_measures_agree_with_enumeration(case):
         defined = value and off is not None
         assert found.criticality == near(1 - off / value if defined else None, 1e-12)
         assert found.rrw == near((value / off if off else math.inf) if defined else None)
+
+
+@given(graph_cases(events=5))
+def test_measures_agree_with_enumeration(case):
+    check_measures(case)
+    with forced("junction-tree"):
+        check_measures(case)
+
+
+@given(graph_cases(events=5))
+def test_measures_from_several_circuits_agree_with_enumeration(case):
+    def in_parts(task, variables, limits):
+        return ByParts(task._replace(formula=kernel.recording(task.formula)), variables, limits)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("proofunion._analysis.explanation.evaluation_of_graph", in_parts)
+        patch.setattr("proofunion._analysis.explanation.evaluation._PARTS", 3)
+        check_measures(case)
 
 
 def check_proofs_and_refutation(case):
@@ -84,48 +99,6 @@ def check_proofs_and_refutation(case):
 @given(graph_cases(events=5))
 def test_proofs_and_refutation_agree_with_enumeration(case):
     check_proofs_and_refutation(case)
-
-
-@given(graph_cases(events=5), st.integers(0, kernel.EVENT_ORDERS - 1))
-def test_so_they_do_when_proofs_are_cut_off_by_cost_and_in_any_order(case, last):
-    whole = cheapest._Search._diagram
-
-    def only_at_last(search, most_cost, order=0):
-        if most_cost == math.inf and (search._reached < search._total or order < last):
-            return None, 0
-        return whole(search, most_cost, order)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cheapest._Search, "_diagram", only_at_last)
-        check_proofs_and_refutation(case)
-
-
-@given(graph_cases(events=5), st.lists(st.sampled_from([0, 1e-9, 1, 2.5, 3, math.inf]), min_size=10, max_size=10))
-def test_maxsat_finds_the_minimal_proofs_in_order(case, costs):
-    graph = case.graph()
-    for query in case.queries[-2:]:
-        gates = kernel.graph_gates(graph._native, [graph._literal(query)], kernel.Budget(60, 1 << 32, None))
-        if (found := cheapest_proofs(gates, graph._native.unweighted.groups(), costs, 1000)) is not None:
-            truth = [[graph._literal(x) for x in proof] for proof in minimal_proofs(case, [[query]])]
-            assert sorted(found) == sorted(sorted(row) for row in truth if all(costs[x] < math.inf for x in row))
-            paid = [math.fsum(costs[x] for x in row) for row in found]
-            assert paid == sorted(paid)
-
-
-def test_maxsat_overtakes_diagrams_that_never_end(monkeypatch):
-    def endless(search, most_cost, order=0):
-        search._poll()
-        search._limits.check()
-        search._work = min(search._work, 10**9)
-        return None, search._work
-
-    monkeypatch.setattr(cheapest._Search, "_diagram", endless)
-    graph = pu.ProofGraph({"vote": pu.AtLeast(2, [[i] for i in range(6)])})
-    p = [0.1, 0.2, 0.3, 0.45, 0.5, 0.7]
-    found = pu.explain(graph.problem("vote", p), time_limit=60)
-    pairs = sorted(itertools.combinations(range(6), 2), key=lambda pair: -p[pair[0]] * p[pair[1]])
-    assert [proof.premises for proof in found.proofs] == pairs[:10]
-    assert (found.refutation, found.notes) == (set(range(5)), ())
 
 
 def test_a_vote_with_far_too_many_proofs():
@@ -155,27 +128,11 @@ def markov_chain(steps):
     return pu.ProofGraph(lemmas, given=[[("seen", t) for t in range(1, steps + 1)]]).problem(("at", steps, 1), p)
 
 
-def test_unlikely_evidence_finds_the_path_that_fits_it_but_does_not_vouch_for_it(monkeypatch):
-    monkeypatch.setattr(ranking, "_MOST_TRIED", 50)
+def test_unlikely_evidence_finds_the_path_that_fits_it_but_does_not_vouch_for_it():
     found = pu.explain(markov_chain(30))
     assert set(found.proofs[0].premises) == {Not(("stay", 1, 0)), *(("stay", t, 1) for t in range(2, 31))}
     assert found.refutation_status == "found"
-    assert [note.split(" the likeliest of ")[0] for note in found.notes] == ["the proofs are", "the refutation is"]
-
-
-def test_a_slow_search_for_proofs_leaves_time_for_the_refutation(monkeypatch):
-    whole = cheapest._Search._diagram
-
-    def only_refutations(search, most_cost, order=0):
-        while not search._task.queries[0] & 1:
-            search._limits.check()
-        return whole(search, most_cost, order)
-
-    monkeypatch.setattr(cheapest._Search, "_diagram", only_refutations)
-    graph, p, corner = grid(2)
-    found = pu.explain(graph.problem(corner, p), time_limit=1)
-    assert (found.proofs, found.refutation_status, len(found.events)) == ((), "found", 4)
-    assert "ends early: it was given" in found.notes[0]
+    assert found.notes == ("a likelier proof may exist", "a likelier refutation may exist")
 
 
 def test_the_commands_take_many_queries_of_a_graph(tmp_path, capsys):

@@ -4,11 +4,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import proofunion as pu
+from proofunion._analysis.explanation.by_tables import ByTables
+from proofunion._engine.forcing import forced
 
 from .cases import bare, is_negated, opposite, spelled
 from .casting import cast
+from .families import tables
 from .results import PATIENCE
 from .worlds import Oracle, Worlds, bits, close, is_plausible
 
@@ -24,7 +28,11 @@ def explained(check):
     return with_explanation
 
 
-def test_importance():
+@pytest.mark.parametrize("by_tables", [False, True])
+def test_importance(by_tables, monkeypatch):
+    used, effects = [], ByTables.effects
+    monkeypatch.setattr(ByTables, "effects", lambda *arguments: used.append(True) or effects(*arguments))
+
     @explained
     def check(case, oracle, query, why):
         value = oracle.value(query)
@@ -46,8 +54,14 @@ def test_importance():
                 found = getattr(measures, name)
                 assert abs(truth) > 1e300 or close(found, truth, 1e-11 * size, 1e-9), (query, event, name)
             yield "measured"
+        yield from ["by tables"] * bool(used)
+        used.clear()
 
-    cast(check, 150, least={"measured": 25})
+    if by_tables:
+        with forced("junction-tree"):
+            cast(check, 100, [tables], least={"measured": 25, "by tables": 25})
+    else:
+        cast(check, 150, least={"measured": 25})
 
 
 def test_proofs_and_refutations():

@@ -225,6 +225,7 @@ class Parts {
   Ref add_list(Row nodes, uint32_t output) {
     const Vec<uint32_t> events = number_events(nodes);
     Formula list;
+    list.records = !formula_.costs.empty();
     list.event_count = static_cast<uint32_t>(events.size());
     if (group_of(events[0]) != none) list.group_of_event.assign(events.size(), none);
     for (uint32_t i = 0; i < events.size() && group_of(events[i]) != none; ++i) {

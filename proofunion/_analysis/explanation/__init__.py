@@ -4,29 +4,38 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
-from ..._base.errors import LimitExceeded, ProofUnionError
-from ..._base.events import Event, Groups, Probabilities, Proofs
-from ..._base.limits import Limits
+import numpy as np
+
+from ..._base.errors import LimitExceeded
+from ..._base.events import Event, Groups, Probabilities, Proofs, decoded
+from ..._base.limits import Limits, reached
+from ..._base.native import kernel
 from ..._base.options import checked_options
+from ..._base.variables import Variables
+from ..._engine.compiling import won
+from ..._engine.task import GraphTask
 from ..._model.problem import Problem, as_problem
 from ..caveats import caveats
-from .graph_refutation import graph_refutation
-from .importance import measure
-from .likeliest import likeliest_proofs
-from .model import GraphModel, ListModel, Model
-from .ranking import Ranking
-from .refutation import likeliest_refutation
-from .report import Findings, Importance, LikelyProof, RefutationStatus
+from ..goals import last_lemma
+from ..likeliest.proofs import LikelyProof, Subject
+from ..likeliest.ranking import Ranking
+from .by_gradient import ByGradient, Target
+from .by_tables import ByTables
+from .evaluation import evaluation_of_graph, evaluation_of_list
+from .importance import Sensitivity, measure
+from .report import Findings, Importance, RefutationStatus
 from .tables import as_html
 
 __all__ = ["Explanation", "Importance", "LikelyProof", "explain", "explain_problem"]
 
 _LISTED_PROOFS = 10
 _NEARLY_CERTAIN = -1e-24  # as a logarithm; the circuit carries 31 digits
-_REFUTATION_SECONDS = 5.0  # without a time limit, and as much for a graph's proofs; or, if that is longer,
-_REFUTATION_SHARE = 3  # this many times what the measures took
+_PATIENCE = 1e9  # the work for making a ranking certain;
+_PATIENCE_UNDER_EVIDENCE = 2e7  # where that is mostly quick or hopeless;
+_PATIENCE_PER_WORK = 12  # and this much more for each unit that the value took
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -54,10 +63,25 @@ def explain(
 ) -> Explanation:
     """How much each event matters to the union, which proofs are likeliest, and how all are likeliest to fail.
 
-    The arguments are those of `union_probability`, or a `Problem` alone. The limits, 60 s and 4 GiB by default, are for
-    the whole call. If they allow no exact measures, this raises `LimitExceeded`. If they only cut the search for proofs
-    or for the refutation short, the rest is returned and `notes` says what is missing. Without a `time_limit` each of
-    those searches gets 5 s, or three times what the measures took.
+    Args:
+        proofs: A `Problem`, or proofs as for `union_probability`.
+        p: With proofs, each event's probability.
+        exclusive: With proofs, groups of events of which at most one occurs.
+        given: With proofs, the evidence.
+        time_limit: Seconds for the whole call; 60 by default.
+        memory_limit: Bytes of working memory; 4 GiB by default.
+
+    Returns:
+        The explanation. Its `notes` say if the proofs or the refutation are missing, or if likelier ones may exist.
+
+    Raises:
+        InputError: The message names the event, proof or option that is wrong.
+        LimitExceeded: The limits allow no exact measures.
+
+    Example:
+        >>> why = pu.explain([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.25})
+        >>> why.events["b"].birnbaum, why.proofs[0].premises, why.refutation
+        (0.625, ('a', 'b'), frozenset({'b'}))
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     return explain_problem(as_problem(proofs, p, exclusive, given), limits)
@@ -65,65 +89,81 @@ def explain(
 
 def explain_problem(problem: Problem, limits: Limits) -> Explanation:
     notes = list(caveats(problem, limits))
-    model = ListModel(problem, limits) if problem._is_list else GraphModel(problem, limits)
-    events = measure(model)
-    notes += _on_measures(model, events)
-    unasked = max(_REFUTATION_SECONDS, round(_REFUTATION_SHARE * limits.seconds_spent))
-
-    likeliest: list[LikelyProof] = []
-    share = _share(limits, unasked, 0.5) if isinstance(model, GraphModel) else limits
+    task, names = problem._part()
+    variables = Variables(task.formula.probabilities(), task.formula.groups())
+    subject = Subject(problem, limits)
     try:
-        likeliest.extend(_likeliest(model, events, share, notes))
-    except LimitExceeded as limit:
-        notes.append(f"the list of the likeliest proofs ends early: {_cause(limit, share, limits)}")
+        source, work = _sensitivity(problem, task, variables, limits, notes)
+    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+        raise reached(limit, limits.options) from None
+    events = measure(source, names, variables, limits)
+    notes += _on_measures(source, events)
 
-    status: RefutationStatus
-    share = _share(limits, unasked, 1)
-    try:
-        if isinstance(model, GraphModel):
-            refutation = graph_refutation(model, events, share, notes)
-        else:
-            refutation = likeliest_refutation(model, share)
-        status = "impossible" if refutation is None else "found"
-    except ProofUnionError as error:
-        refutation, status = None, "unfinished"
-        notes.append(f"the likeliest refutation was not found: {_cause(error, share, limits)}")
-    if status == "impossible":
+    patience = (_PATIENCE if subject.evidence.literal is None else _PATIENCE_UNDER_EVIDENCE) + _PATIENCE_PER_WORK * work
+    half = Limits(limits.options._replace(seconds=limits.seconds_left / 2))
+    proofs = subject.ranking(subject.query, _LISTED_PROOFS if source.log_value > -math.inf else 0, half)
+    notes += _searched(proofs, patience, "proof")
+    cuts = subject.ranking(subject.query ^ 1, 1, limits)
+    notes += _searched(cuts, patience, "refutation")
+
+    status: RefutationStatus = "impossible" if cuts.is_certain else "unfinished"
+    failed = log_chance = None
+    if best := cuts.proofs():
+        status, (assumed, log_chance) = "found", best[0]
+        failed = frozenset(decoded([x ^ 1 for x in cuts.spelt_out(assumed)], names))
+    elif cuts.is_certain:
         notes.append("there is no refutation: the conclusion is certain")
-    failed, log_chance = refutation or (None, None)
-    return Explanation(model.value, model.log_value, events, tuple(likeliest), failed, log_chance, status, tuple(notes))
+    return Explanation(
+        source.value, source.log_value, events, subject.named(proofs), failed, log_chance, status, tuple(notes)
+    )
 
 
-def _on_measures(model: Model, events: dict[Event, Importance]) -> Iterator[str]:
-    if model.log_value == -math.inf:
+def _sensitivity(
+    problem: Problem, task: GraphTask, variables: Variables, limits: Limits, notes: list[str]
+) -> tuple[Sensitivity, int]:
+    """With about the work that the value takes."""
+    given = kernel.evidence_of(task.graph)
+    if (
+        not problem._is_list
+        and (variables.groups or given is not None)
+        and kernel.may_have_tables(task.graph, task.formula)
+    ):
+        reduction, call = won(task, limits, "auto")
+        if reduction.core_count == 1 and reduction.kind(0) == "tables":
+            with suppress(kernel.Declined):
+                return ByTables(task, reduction.values()[0], limits), call.budget.work
+
+    def target(task: GraphTask, as_list: kernel.Formula | None) -> Target:
+        evaluation = evaluation_of_list(as_list, limits) if as_list else evaluation_of_graph(task, variables, limits)
+        return Target(evaluation, task, variables, limits)
+
+    as_list, evidence = problem._formula if problem._is_list else None, None
+    if given is not None:
+        graph = kernel.with_conjunction(task.graph, [given])
+        evidence = target(
+            GraphTask(graph, task.formula, [last_lemma(graph)]), as_list and kernel.evidence_alone(as_list)
+        )
+    conclusion = target(task, as_list)
+    if np.isnan(conclusion.gradient).any():
+        notes.append(
+            "no circuit was in reach; Birnbaum and criticality may be off by 1e-12 of the probabilities subtracted"
+        )
+    return ByGradient(conclusion, evidence), conclusion.evaluation.work
+
+
+def _on_measures(source: Sensitivity, events: dict[Event, Importance]) -> Iterator[str]:
+    if source.log_value == -math.inf:
         yield "the conclusion has probability 0, so ratios to it are undefined"
-    elif model.log_value > _NEARLY_CERTAIN and any(0 < abs(event.birnbaum) < 1e-26 for event in events.values()):
+    elif source.log_value > _NEARLY_CERTAIN and any(0 < abs(event.birnbaum) < 1e-26 for event in events.values()):
         yield "the conclusion is all but certain; Birnbaum and criticality below 1e-26 may be mere rounding"
-    if model.conclusion.evaluation.has_few_digits:
-        yield "no circuit was in reach; Birnbaum and criticality may be off by 1e-12 of the probabilities subtracted"
 
 
-def _likeliest(
-    model: ListModel | GraphModel, events: dict[Event, Importance], limits: Limits, notes: list[str]
-) -> Iterator[LikelyProof]:
-    if isinstance(model, ListModel):
-        yield from likeliest_proofs(model, _LISTED_PROOFS)
-    elif model.log_value > -math.inf:
-        ranking = Ranking(model, model.query, events, limits)
-        for proof, log_availability in ranking.likeliest(_LISTED_PROOFS):
-            yield LikelyProof(model.named(proof), log_availability)
-        if not ranking.is_certain:
-            notes.append(f"the proofs are the likeliest of {ranking.tried:,} tried; others may be likelier")
-
-
-def _share(limits: Limits, unasked: float, of_what_is_left: float) -> Limits:
-    """A search can be far harder than all the rest, which should not wait a minute for it unasked."""
-    seconds = min(math.inf if limits.options.timed else unasked, of_what_is_left * limits.seconds_left)
-    return limits if seconds >= limits.seconds_left else Limits(limits.options._replace(seconds=seconds))
-
-
-def _cause(error: Exception, share: Limits, limits: Limits) -> str:
-    if share.seconds_left or share is limits:
-        return str(error)
-    advice = "raise the time limit" if limits.options.timed else "set a time limit"
-    return f"it was given {share.options.seconds:.3g} s; {advice} to let it search for longer"
+def _searched(ranking: Ranking, patience: float, subject: str) -> Iterator[str]:
+    """Runs the search, and gives the note that it needs."""
+    cause = ""
+    try:
+        ranking.search(patience)
+    except LimitExceeded as limit:
+        cause = f": {limit.reason}"
+    if not ranking.is_certain:
+        yield (f"a likelier {subject} may exist" if ranking.proofs() else f"no {subject} was found") + cause

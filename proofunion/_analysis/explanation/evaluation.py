@@ -1,73 +1,103 @@
-"""The value and gradient of one union under changing probabilities: by a circuit, or else by inclusion–exclusion."""
+"""The value and gradient of one union under changing probabilities: by circuits, or else by inclusion–exclusion."""
 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
 
 from ..._base.errors import LimitExceeded
 from ..._base.events import Event, decoded
-from ..._base.limits import Limits, cause_of
+from ..._base.limits import Limits, reached
 from ..._base.native import kernel
-from ..._circuit import Floats, circuit_by_number
-from ..._engine.task import GraphTask
+from ..._base.variables import Variables
+from ..._circuit import Circuit, Floats
+from ..._engine.compiling import TooMuchWork, shared_budget, won
+from ..._engine.task import GraphTask, Task
 from ..._model.problem import Problem
 
 _ALWAYS_COMPILED = 12  # proofs
 _MOST_LOOKED_AT = 10_000  # proofs, in the hope that all but a few are redundant
-_COMPILING_PER_TERM = 2e-8  # seconds that a circuit is given first; about a sixth of what the sum takes
+_WORK_PER_TERM = 5  # that a circuit is given first; about a sixth of what the sum's gradient takes
+_BRIEF_WORK = 2e7  # for a circuit, before it is asked whether the value takes far less
+_PARTS = 16
 
 
 class Evaluation(Protocol):
     """Arrays are by the number of the event."""
 
-    cost: float  # of one `log_value`, in gates
-    has_few_digits: bool  # some derivatives are NaN, so their measures are differences of plain values
+    work: int  # about what the value takes
+    value: float
+    log_value: float
+    gradient: Floats  # of the logarithm or, if the value is 0, of the value; NaN where it is not known
 
-    def value(self) -> float: ...
-    def value_and_gradient(self, *, log: bool) -> tuple[float, Floats]: ...
-    def log_value(self, p: Floats) -> float: ...
+    def log_value_at(self, p: Floats) -> float:
+        """With other probabilities for one variable."""
 
 
-def evaluation_of(formula: kernel.Formula, limits: Limits) -> Evaluation:
-    """Of a list of proofs with probabilities."""
+def evaluation_of_list(formula: kernel.Formula, limits: Limits) -> Evaluation:
     p, task = np.array(formula.probabilities()), kernel.without_probabilities(formula)
-    try:
-        budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
-        proofs = kernel.summed_proofs(formula, budget) if formula.proof_count <= _MOST_LOOKED_AT else 0
-        if not _ALWAYS_COMPILED < proofs <= kernel.INCLUSION_EXCLUSION_BOUND:
-            return ByCircuit(task, p, limits)
-        seconds = min(_COMPILING_PER_TERM * 2**proofs, limits.seconds_left / 2)
-        try:
-            return ByCircuit(task, p, Limits(limits.options._replace(seconds=seconds)))
-        except LimitExceeded:
-            return BySum(formula, limits)
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise LimitExceeded(cause_of(limit, limits.options)) from None
+    proofs = kernel.summed_proofs(formula, shared_budget(limits)) if formula.proof_count <= _MOST_LOOKED_AT else 0
+    if not _ALWAYS_COMPILED < proofs <= kernel.INCLUSION_EXCLUSION_BOUND:
+        return ByCircuit(task, p, limits)
+    with suppress(TooMuchWork, LimitExceeded):
+        return ByCircuit(task, p, limits, _WORK_PER_TERM * 2**proofs)
+    return BySum(formula, limits)
+
+
+def evaluation_of_graph(task: GraphTask, variables: Variables, limits: Limits) -> Evaluation:
+    """Equal arcs, and events of probability 0 or 1, can make the value far easier than a circuit for all."""
+    p, loose = np.array(variables.p), task._replace(formula=kernel.recording(task.formula))
+    if len(set(variables.p) - {0, 1}) < len(p):
+        with suppress(TooMuchWork):
+            return ByCircuit(loose, p, limits, _BRIEF_WORK)
+        if _events_left(task, limits) < _events_left(loose, limits):
+            with suppress(TooMuchWork):
+                return ByCircuit(loose, p, limits, _PARTS * won(task, limits, "auto")[1].budget.work)
+            return ByParts(loose, variables, limits)
+    return ByCircuit(loose, p, limits)
+
+
+def _events_left(task: GraphTask, limits: Limits) -> int:
+    reduction = task.reduce(shared_budget(limits))
+    return sum(reduction.shape(core)[1] for core in reduction.open_cores())
 
 
 class ByCircuit:
-    has_few_digits = False
+    def __init__(self, task: Task, p: Floats, limits: Limits, work: float = math.inf) -> None:
+        reduction, call = won(task, limits, work=work)
+        groups = (task.formula if isinstance(task, GraphTask) else task).groups()
+        self._circuit = Circuit(kernel.Evaluator(reduction, call.budget), tuple(range(len(p))), groups)
+        self.work = call.budget.work
+        del reduction
+        self.value, self.gradient = self._circuit._evaluate(p, log=False, precise=True)
+        if 1e-100 < self.value < 0.999:  # a second pass would add no digit
+            self.log_value, self.gradient = math.log(self.value), self.gradient / self.value
+            return
+        self.log_value, of_logarithm = self._circuit._evaluate(p, log=True, precise=True)
+        self.gradient = of_logarithm if self.log_value > -math.inf else self.gradient
 
-    def __init__(self, task: kernel.Formula | GraphTask, p: Floats, limits: Limits) -> None:
-        try:
-            self._circuit = circuit_by_number(task, len(p), limits)
-        except LimitExceeded:
-            limits.check()  # the caller asked for no circuit, so the time limit is named alone
-            raise
-        self._p = p
-        self.cost: float = self._circuit._evaluator.gate_count + len(p)
-
-    def value(self) -> float:
-        return float(self._circuit._evaluate(self._p, log=False, with_gradient=False, precise=True)[0])
-
-    def value_and_gradient(self, *, log: bool) -> tuple[float, Floats]:
-        return self._circuit._evaluate(self._p, log=log, precise=True)
-
-    def log_value(self, p: Floats) -> float:
+    def log_value_at(self, p: Floats) -> float:
         return float(self._circuit.probability(p, log=True))
+
+
+class ByParts:
+    """Each of several circuits is right for any probabilities of some variables, and takes the others as they are."""
+
+    def __init__(self, loose: GraphTask, variables: Variables, limits: Limits) -> None:
+        self._p = p = np.array(variables.p)
+        self._part_of = np.array([variables.variable_of(event) % _PARTS for event in range(len(p))], np.intp)
+        self._parts = []
+        for part in range(_PARTS):
+            fixed = [(event, variables.p[event]) for event in np.flatnonzero(self._part_of != part).tolist()]
+            self._parts.append(ByCircuit(loose._replace(formula=kernel.reweighed(loose.formula, fixed)), p, limits))
+        self.work, self.value, self.log_value = self._parts[0].work, self._parts[0].value, self._parts[0].log_value
+        self.gradient: Floats = np.choose(self._part_of, [part.gradient for part in self._parts])
+
+    def log_value_at(self, p: Floats) -> float:
+        return self._parts[int(self._part_of[np.argmax(p != self._p)])].log_value_at(p)
 
 
 class BySum:
@@ -78,25 +108,18 @@ class BySum:
         p, evidence = np.array(formula.probabilities()), formula.evidence()
         self._proofs = _numbered(formula.proofs(), len(p))
         self._given = None if evidence is None else _numbered(evidence, len(p))
-        budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
-        if summed := kernel.summed_gradient(formula, budget):
-            self._log_value, self._gradient = summed[0].log(), np.array(summed[1])
+        if summed := kernel.summed_gradient(formula, budget := shared_budget(limits)):
+            self.log_value, self.gradient = summed[0].log(), np.array(summed[1])
         else:
-            self._log_value, self._gradient = self.log_value(p), np.full(len(p), math.nan)
-        self.has_few_digits = bool(np.isnan(self._gradient).any())
-        self.cost: float = 2 ** kernel.summed_proofs(formula, budget)
+            self.log_value, self.gradient = self.log_value_at(p), np.full(len(p), math.nan)
+        self.value, self.work = math.exp(self.log_value), budget.work // 16
+        self.gradient *= self.log_value > -math.inf
 
-    def value(self) -> float:
-        return math.exp(self._log_value)
-
-    def value_and_gradient(self, *, log: bool) -> tuple[float, Floats]:
-        return (self._log_value, self._gradient) if log else (self.value(), self._gradient * self.value())
-
-    def log_value(self, p: Floats) -> float:
+    def log_value_at(self, p: Floats) -> float:
         problem = Problem(self._proofs, p, self._groups, self._given)
         result = problem.solve(time_limit=self._limits.seconds_left, memory_limit=self._limits.options.bytes)
         if not result.exact:
-            raise LimitExceeded(cause_of(kernel.OutOfTime(), self._limits.options))
+            raise reached(kernel.OutOfTime(), self._limits.options)
         return result.log_value
 
 

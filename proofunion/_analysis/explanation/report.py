@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ..._base.events import Event
+from ..likeliest.proofs import LikelyProof
 
 RefutationStatus: TypeAlias = Literal["found", "impossible", "unfinished"]
 
@@ -29,18 +30,6 @@ class Importance:
     """Risk reduction worth, P(C) / P(C | not e); infinite where every proof needs the event."""
 
 
-@dataclass(frozen=True, slots=True)
-class LikelyProof:
-    """A proof, with its availability given the evidence."""
-
-    premises: tuple[Event, ...]
-    log_availability: float
-
-    @property
-    def availability(self) -> float:
-        return math.exp(self.log_availability)
-
-
 @dataclass(frozen=True, slots=True, repr=False)
 class Findings:
     """The content of an `Explanation`, apart from how it is shown."""
@@ -55,7 +44,7 @@ class Findings:
     refutation: frozenset[Event] | None
     """The premises, at least one from each proof and none to spare, that are likeliest to fail together.
 
-    The premise `Not(e)` fails when e occurs. Evidence of several proofs counts by the one that best fits the failures.
+    The premise `Not(e)` fails when e occurs.
     """
     refutation_log_probability: float | None
     refutation_status: RefutationStatus

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import astuple
 from itertools import islice
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..._base.display import format_probability
 from ..._base.events import Event, Not
 from ..._base.notebook import html_page, html_table
+from ..likeliest.proofs import LikelyProof
 from .report import Findings
 
 ROWS = 20
@@ -33,11 +34,15 @@ def tables(explanation: Findings, most: int = ROWS, shares: Mapping[Event, float
         title = "Events" if len(events) <= most else f"Events: the first {most:,} of {len(events):,}"
         yield Table(headers, rows, title)
     if explanation.proofs:
-        rows = [[_listed(proof.premises, most), _chance(proof.log_availability)] for proof in explanation.proofs]
-        yield Table(["premises", "availability"], rows, "Likeliest proofs")
+        yield proof_table(explanation.proofs, most)
     if explanation.refutation is not None and explanation.refutation_log_probability is not None:
         row = [_listed(failed_premises(explanation), most), _chance(explanation.refutation_log_probability)]
         yield Table(["premises that fail", "probability"], [row], "Likeliest refutation")
+
+
+def proof_table(proofs: Iterable[LikelyProof], most: int) -> Table:
+    rows = [[_listed(proof.premises, most), _chance(proof.log_availability)] for proof in proofs]
+    return Table(["premises", "availability"], rows, "Likeliest proofs")
 
 
 def as_html(explanation: Findings) -> str:

@@ -1,0 +1,1 @@
+"""The likeliest worlds and proofs: the engine's own computation with costs for chances, and searches beside it."""
