@@ -98,6 +98,7 @@ Bounds::Branch Bounds::leaf(Budget& budget) {
     out.scanned_all_pairs &= evidence.scanned_all_pairs;
   }
   pairs_exhausted_ |= out.scanned_all_pairs;
+  assert(out.bounds.lower <= out.bounds.upper * (1 + 2 * slack()) + underflow);
   const double gap = out.bounds.upper - out.bounds.lower;
   return {out.bounds, gap > 1e-13 * out.bounds.upper ? gap : 0, out.variable};
 }

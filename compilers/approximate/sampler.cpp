@@ -29,6 +29,7 @@ void Sampler::draw(uint64_t batches, Budget& budget) {
     for (size_t task = 0; task < tasks && is_done[task]; ++task) {
       scores.count += parts[task].count;
       for (size_t output = 0; const auto [sum, squares] : parts[task].totals) {
+        assert(sum >= 0 && sum <= 1.000001 * static_cast<double>(parts[task].count));  // each score lies in [0, 1]
         scores.totals[output].sum += sum;
         scores.totals[output++].squares += squares;
       }

@@ -112,6 +112,7 @@ void Sifter::exchange(Literal upper, Literal lower, Budget& budget) {
     const Id without = add(upper, neither, only_upper), with = add(upper, only_lower, both);
     ++nodes_[without].parents;
     ++nodes_[with].parents;
+    assert(nodes_[old.without].parents > 0 && nodes_[old.with].parents > 0);
     --nodes_[old.without].parents;
     --nodes_[old.with].parents;
     nodes_[id].without = without;
@@ -171,6 +172,7 @@ void Sifter::sift_one(Literal literal, Budget& budget) {
   move_towards(start, false);
   move_towards(last - nearer_end, true);
   move_towards(best_position, false);
+  assert(total_width_ == best_width);  // one order has one diagram
 }
 
 bool Sifter::sift(Budget& budget) {

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "simplify/invariants.hpp"
 #include "support/cheapest_worlds.hpp"
 
 namespace proofunion {
@@ -31,10 +32,27 @@ Vec<Ref> splice(const Answer& answer, Rename outer, Circuit& into, Budget& budge
   return roots;
 }
 
+constexpr double most_excess = 1e-6;  // over 1, from groups that pass it by their rounding
+
+[[maybe_unused]] bool is_probability(const Wide& value) {
+  return !(value < Wide(0)) && double(value) <= 1 + most_excess;
+}
+
+[[maybe_unused]] bool outcomes_sum_to_one(const Core& core, const Reduction& reduction) {
+  for (uint32_t variable = 0; variable < core.variables(); ++variable) {
+    double sum = double(reduction.value_of(core.rest[variable]));
+    for (uint32_t event = core.first_event[variable]; event < core.first_event[variable + 1]; ++event)
+      sum += double(reduction.value_of(core.occurs[event]));
+    if (!(std::abs(sum - 1) <= most_excess)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget& budget)
     : Decomposition(std::move(decomposition)), formula_(formula), weights_(formula), answers_(cores.size()) {
+  std::ranges::for_each(cores, assert_well_formed);
   if (!formula.costs.empty()) price_outcomes(budget);
   if (!weighted()) return;
   values_.reserve(circuit.gates.size());
@@ -51,7 +69,9 @@ Reduction::Reduction(Decomposition decomposition, const Formula& formula, Budget
     } else {
       values_.push_back(gate_value<Wide>(gate, [&](Ref ref) { return value_of(ref); }));
     }
+    assert(is_probability(values_.back()));
   }
+  assert(std::ranges::all_of(cores, [&](const Core& core) { return outcomes_sum_to_one(core, *this); }));
 }
 
 void Reduction::price_outcomes(Budget& budget) {
@@ -77,6 +97,8 @@ void Reduction::settle(uint32_t core, Answer answer) {
     if (evidence.is_zero()) throw ImpossibleEvidence();
     for (Wide& value : answer.values) value = value / evidence;
   }
+  assert(std::ranges::all_of(answer.values, is_probability));
+  assert(!weighted() || answer.values.size() >= cores[core].outputs());
   answers_[core] = std::move(answer);
 }
 

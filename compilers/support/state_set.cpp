@@ -35,6 +35,7 @@ void StateSet::make_slots(size_t count, Budget& budget) {
 }
 
 void StateSet::add(const uint64_t* fresh, uint32_t count, uint32_t* numbers, Budget& budget) {
+  assert(count <= batch);
   if (2 * (size_t{size_} + count) > slots_.size()) make_slots(std::bit_ceil(4 * (size_t{size_} + count)), budget);
   const size_t mask = slots_.size() - 1;
   const bool is_large = mask >= 1 << 16;

@@ -43,6 +43,7 @@ class Zdd {
 
   // The proofs of `others`, and those of `rest` with the literal added. Neither may have an earlier literal.
   Id with_branch(Id others, uint32_t level, Id rest) {
+    assert(level < nodes_[others].level && level < nodes_[rest].level);
     return node(level, others, unsubsumed(rest, given(others, level)));
   }
 

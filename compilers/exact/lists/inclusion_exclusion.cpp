@@ -14,6 +14,7 @@
 #include "support/platform.hpp"
 #include "support/sort.hpp"
 #include "support/team.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -274,6 +275,7 @@ class InclusionExclusion : public Solver {
       if (magnitude < 1e20 * smallest_safe) sum_.emplace<2>(task_, plan_);
       else if (sum_.index() == 1 || roundings() * magnitude <= most_roundings * double(value)) return Answer{{value}};
       else sum_.emplace<1>(task_, plan_);
+      note_use("a wider sum");
     }
     return {};
   }

@@ -73,6 +73,7 @@ class NearCertain : public Solver {
     for (; trail_.size() > length; trail_.pop_back()) {
       const Literal literal = trail_.back();
       budget.spend(5 + with_[literal].size() + with_[literal ^ 1].size());
+      assert(is_set_[event_of(literal)]);
       is_set_[event_of(literal)] = false;
       for (uint32_t proof : with_[literal]) ++counts_[proof].open;
       for (uint32_t proof : with_[literal ^ 1]) --counts_[proof].broken;
@@ -109,6 +110,7 @@ class NearCertain : public Solver {
     for (uint32_t proof = 0; proof < proofs_.size(); ++proof) {
       if (counts_[proof].broken) continue;
       budget.spend(5 * proofs_[proof].size());
+      assert(counts_[proof].open > 0);  // or it would hold, and the branch would have ended
       is_any_open = true;
       const auto urgency = static_cast<float>(counts_[proof].open <= 2 ? 5 : 1);
       double fails = 0, holds = 1;

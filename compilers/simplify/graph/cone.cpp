@@ -1,6 +1,7 @@
 // From a graph to a netlist, and from any netlist to a sorted one.
 #include "simplify/graph/passes.hpp"
 #include "simplify/graph/votes.hpp"
+#include "simplify/invariants.hpp"
 #include "support/components.hpp"
 
 namespace proofunion {
@@ -174,6 +175,7 @@ Netlist sorted(Netlist netlist, Budget& budget) {
   }
   for (Literal output : netlist.outputs) out.outputs.push_back(renamed(output));
   for (Literal known : netlist.evidence) out.evidence.push_back(renamed(known));
+  assert_sorted(out);
   return out;
 }
 

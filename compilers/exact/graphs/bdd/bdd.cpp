@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "support/sort.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -19,6 +20,7 @@ Bdd::Bdd(Budget& budget) : budget_(&budget), table_(least_slots), cache_(least_s
 
 Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
   if (low == high) return low;
+  assert(level < this->level(low) && level < this->level(high));
   const Edge sign = low & 1;
   low ^= sign;
   high ^= sign;
@@ -40,6 +42,7 @@ Bdd::Edge Bdd::node(uint32_t level, Edge low, Edge high) {
 std::optional<Bdd::Edge> Bdd::both(Edge a, Edge b) {
   if (!links_.size()) {
     if (const std::optional<Edge> result = depth_first(a, b); result || steps_ < most_steps_depth_first) return result;
+    note_use("conjoining by levels");
     calls_.clear();
     links_.resize_unset(2);
     request(a, b, 0);
@@ -56,6 +59,7 @@ void Bdd::sort_operands(std::span<Edge> operands) {
 
 std::optional<Bdd::Edge> Bdd::depth_first(Edge a, Edge b) {
   if (calls_.size()) {
+    assert(calls_[0].a == std::min(a, b) && calls_[0].b == std::max(a, b));
     a = paused_a_;
     b = paused_b_;
   } else {
@@ -142,6 +146,7 @@ void Bdd::grow_cache() {
 }
 
 void Bdd::keep_only(std::span<const std::span<Edge>> roots) {
+  assert(calls_.empty() && links_.empty());  // a paused conjunction would keep old names
   Vec<uint32_t> name = filled(nodes_.size(), 0u, *budget_);
   for (std::span<Edge> edges : roots)
     for (Edge edge : edges) name[edge >> 1] = 1;

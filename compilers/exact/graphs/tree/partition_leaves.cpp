@@ -1,6 +1,7 @@
 #include "exact/graphs/tree/partition_leaves.hpp"
 
 #include "support/sort.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 
@@ -23,6 +24,7 @@ PartitionLeaves::PartitionLeaves(const Network& network, const Network::Question
     terminals += !std::exchange(is_terminal[terminal], true);
   for (uint32_t vertex = 0; vertex < network.vertices(); ++vertex) has_failures |= may_fail(vertex);
   for (size_t i = 0; i < network.edges.size(); ++i, budget.spend(100)) add_edge(network.edges[i]);
+  note_use("a pass for many questions", !question);
   if (question) add_demands(*question, count, budget);
   for (size_t i = 0; !question && i < network.questions.size(); ++i, budget.spend(100)) add_offer(network.questions[i]);
 }
@@ -37,6 +39,7 @@ void PartitionLeaves::add_state(const Partition& state, Literal last) {
 
 // Each edge guesses whether its ends are up, and joins keep only guesses that agree. The first pays for the guess.
 void PartitionLeaves::add_edge(const Network::Edge& edge) {
+  assert(slot_[edge.a] != slot_[edge.b]);
   const uint32_t a = 1u << slot_[edge.a], b = 1u << slot_[edge.b];
   const uint32_t low = std::min(slot_[edge.a], slot_[edge.b]), high = std::max(slot_[edge.a], slot_[edge.b]);
   const uint32_t fallible = may_fail(edge.a) * a | may_fail(edge.b) * b;

@@ -86,6 +86,7 @@ class Itinerary {
   const Pairs* replay() {
     Vec<uint32_t>& tape = tapes_[out_];
     if (replayed_ == tape.size()) return tape = {}, nullptr;
+    assert(replayed_ + 3 <= tape.size());
     const uint32_t count = tape[replayed_++], a_base = tape[replayed_++], b_base = tape[replayed_++];
     auto column = [&] { return tape.data() + std::exchange(replayed_, replayed_ + count); };
     replay_.a = a_base == none ? column() : consecutive.data();
@@ -163,6 +164,7 @@ class Passes : protected Itinerary {
 
   void begin_join(Budget& budget) {
     std::tie(a_, b_) = joins_.pairs[out_ - leaves_];
+    assert(a_ < out_ && b_ < out_ && a_ != b_);
     if (weights_[a_].size() < weights_[b_].size()) std::swap(a_, b_);
     begin_pairs(budget);
     sums_.clear();

@@ -41,6 +41,7 @@ class Count {
         value = algebra_.blend(value, Value(1), algebra_.weight(variable, member), values[next[member]]);
       values[state] = value;
     }
+    assert(next == cofactors_.successors.begin());
     return values[cofactors_.root];
   }
 

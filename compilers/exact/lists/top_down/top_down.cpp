@@ -7,6 +7,7 @@
 #include "exact/lists/top_down/family_stack.hpp"
 #include "exact/lists/top_down/shared_search.hpp"
 #include "exact/lists/top_down/truth_table.hpp"
+#include "support/usage.hpp"
 
 namespace proofunion {
 namespace {
@@ -77,6 +78,7 @@ class Search : FamilyStack<Words> {
   }
 
   double by_truth_table(Range range, const Proof& all) {
+    note_use("a truth table");
     table_.clear();
     all.for_each([&](uint32_t bit) { number_[bit] = table_.add_event(weight_[bit], algebra_.rest[bit]); });
     for (const Proof& proof : view(range)) {
@@ -119,6 +121,7 @@ class Search : FamilyStack<Words> {
   // Sums over a variable's outcomes. Members that the family does not mention count as "none of them".
   [[gnu::noinline]] Value branch(uint32_t variable, const Goal& goal, const Proof& all, bool backwards = false) {
     const Proof present = bits_of_[variable] & all;
+    assert(present.any());  // or branching would not end
     const uint32_t members = core_.members(variable);
     Value otherwise = algebra_.rest[variable], sum(0);
     if (members == 1) {
