@@ -49,7 +49,7 @@ sanitize-threads:
 	$(MAKE) SANITIZED=$(THREAD_SANITIZED) SANITIZERS=thread $(THREAD_SANITIZED)/has-tests
 	TSAN_OPTIONS=halt_on_error=1 setarch -R env LD_PRELOAD="$$($(CXX) -print-file-name=libtsan.so)" \
 	$(THREAD_SANITIZED)/bin/python -m pytest --capture=sys tests/engine/test_threads.py \
-		tests/engine/test_kernel_threads.py tests/problem/test_circuit_threads.py::test_the_number_of_threads_changes_no_bit
+		tests/net/test_teams.py tests/problem/test_circuit_threads.py::test_the_number_of_threads_changes_no_bit
 
 wheel: $(TOOLS)/has-tools
 	PATH="$(abspath $(TOOLS))/bin:$$PATH" scripts/wheels $(WHEEL_PYTHONS)

@@ -2,17 +2,12 @@
 
 import random
 from fractions import Fraction
-from functools import reduce
-from itertools import combinations
-from operator import and_, or_
 from typing import NamedTuple
 
-import numpy as np
 from hypothesis import strategies as st
 from oracle import holds, worlds
 
 from proofunion import AtLeast, Not, ProofGraph
-from proofunion._base.native import kernel
 
 
 class GraphCase(NamedTuple):
@@ -55,34 +50,6 @@ def enumerated(case):
             for query in joint:
                 joint[query] += weight * holds([[query]], true)
     return {query: weight / evidence for query, weight in joint.items()} if evidence else None
-
-
-def in_all_worlds_at_once(case):
-    """The queries' probabilities, for 3 to about 20 events in no groups. A set of worlds is an integer's bits."""
-    numbers, everywhere = np.arange(1 << len(case.p)), (1 << (1 << len(case.p))) - 1
-    weights, true = np.ones(len(numbers)), {}
-    for bit, (event, chance) in enumerate(case.p.items()):
-        occurs = numbers >> bit & 1
-        weights *= np.where(occurs, chance, 1 - chance)
-        true[event] = int.from_bytes(np.packbits(occurs))
-
-    def where(premise):
-        return true[premise.event] ^ everywhere if isinstance(premise, Not) else true[premise]
-
-    def proved(proofs):
-        count, rows = (proofs.count, proofs.proofs) if isinstance(proofs, AtLeast) else (1, proofs)
-        each = [reduce(and_, map(where, proof)) for proof in rows]
-        return reduce(or_, (reduce(and_, enough) for enough in combinations(each, count)), 0)
-
-    def weight(worlds):
-        return (weights * np.unpackbits(np.frombuffer(worlds.to_bytes(len(numbers) // 8), np.uint8))).sum()
-
-    for stratum in case.strata:
-        true |= dict.fromkeys(stratum, 0)
-        while grown := {lemma: now for lemma, proofs in stratum.items() if (now := proved(proofs)) != true[lemma]}:
-            true |= grown
-    evidence = proved(case.given) if case.given else everywhere
-    return [weight(where(query) & evidence) / weight(evidence) for query in case.queries]
 
 
 def random_case(seed, *, events=7, evidence=True):
@@ -132,22 +99,6 @@ def graph_cases(**options):
     return st.integers(0, 2**32).map(lambda seed: random_case(seed, **options))
 
 
-def by_solver(solver, graph, p, queries, work=10**12):
-    """Each query's (value, log value) from one solver alone, or None if it declines."""
-    budget = kernel.Budget(60, 1 << 32, None)
-    reduction = kernel.Reduction(graph._weighted(p), graph._native, graph._queries(queries)[1], budget)
-    for core in reduction.open_cores():
-        try:
-            attempt = kernel.Attempt("top-down" if reduction.is_list(core) else solver, reduction, core, budget)
-            allowed = work
-            while not attempt.advance(allowed):
-                allowed += allowed // 8 + 1
-            attempt.settle()
-        except kernel.Declined:
-            return None
-    return [value[:2] for value in reduction.values()]
-
-
 def layered_case(seed, *, events=26, lemmas=36):
     """Too large to enumerate, and wide enough for large tables and diagrams."""
     rng = random.Random(seed)
@@ -171,21 +122,3 @@ def layered_case(seed, *, events=26, lemmas=36):
         names.append(f"l{i}")
     given = rng.choice([None, [[rng.choice(names[-lemmas:]), Not("p0")]], [[names[-3]], [names[-5], names[0]]]])
     return GraphCase([rules], p, exclusive, given, rng.choice([names[-1:], [Not(names[-1])], names[-8:]]))
-
-
-def tangled_tree(seed, events, width):
-    """Layers of about even chances, so that none becomes a constant. Three events are a module of their own."""
-    rng = random.Random(seed)
-    extremes = rng.choice([[], [1e-12, 1 - 2**-40]])
-    p = {e: rng.choice(extremes) if extremes and e % 3 else rng.uniform(0.1, 0.9) for e in range(events)}
-    strata, layer = [{"module": AtLeast(2, [[0], [1], [Not(2)]])}], ["module", *range(3, events)]
-
-    def gate():
-        a, b, c, d = (Not(name) if rng.random() < 0.3 else name for name in rng.sample(layer, 4))
-        return rng.choice([[[a, b], [c, d]], AtLeast(2, [[a], [b], [c]])])
-
-    for depth, size in enumerate([width, width, width // 2, width // 4, 4, 1]):
-        strata.append({f"g{depth}.{place}": gate() for place in range(size)})
-        layer = list(strata[-1])
-    (top,) = layer
-    return GraphCase(strata, p, (), None, rng.choice([[top], [Not(top)], [top, Not(top)]]))

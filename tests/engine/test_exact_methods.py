@@ -1,41 +1,34 @@
-"""Every exact method, and every solver behind "ddnnf", against enumeration."""
+"""The exact methods and solvers on lists, at the edges of their ranges. tests/net has the usual cases."""
 
-import contextlib
 import itertools
 import math
-import random
 from fractions import Fraction
 
 import networkx as nx
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracle import PROBABILITIES, brute_force, cases, is_exact
+from oracle import brute_force, cases, is_exact
 from problems import chain, chain_union, grid_paths, random_problem
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._base.native import kernel
+from proofunion._engine.forcing import forced, winners
 
 METHODS = ["auto", "inclusion-exclusion", "ddnnf", "sdd"]
 SOLVERS = ["inclusion-exclusion", "elimination", "diagram", "top-down"]
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
-def by_solver(solver, problem, *, split=True, work=10**12):
-    """(value, log value) from one solver alone, which a race would otherwise hide."""
-    budget = kernel.Budget(60, 1 << 32, None)
-    reduction = kernel.Reduction(problem._formula, split, budget)
-    for core in reduction.open_cores():
-        attempt, allowed = kernel.Attempt(solver, reduction, core, budget), work
-        while not attempt.advance(allowed):
-            allowed += allowed // 8 + 1
-        attempt.settle()
-    return reduction.values()[0][:2]
+def by_solver(solver, problem):
+    with forced(solver, HEDGE=1e30):
+        result = problem.solve()
+    assert solver in winners(result)
+    return result
 
 
-@pytest.mark.usefixtures("sdd_without_a_child")
 @every_method
+@settings(max_examples=settings.default.max_examples // 4)
 @given(cases())
 def test_method_agrees_with_enumeration(method, case):
     truth = brute_force(*case)
@@ -51,37 +44,12 @@ def test_method_agrees_with_enumeration(method, case):
     assert result.log_value == (pytest.approx(math.log(truth), abs=1e-12) if truth else -math.inf)
 
 
-@settings(max_examples=4 * settings.default.max_examples)
-@given(cases(max_proofs=14), st.booleans(), st.sampled_from([1, 10**9]))
-def test_each_solver_agrees_with_enumeration_however_often_it_is_paused(case, split, work):
-    truth = brute_force(*case)
-    assume(truth is not None)
-    problem = pu.Problem(case.proofs, case.p, **case.options)
-    for solver in SOLVERS:
-        assert is_exact(by_solver(solver, problem, split=split, work=work)[0], truth), solver
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_solvers_agree_beyond_enumeration(seed):
-    rng = random.Random(seed)
-    mixed = {"negated": rng.choice([0, 0.3]), "groups": rng.choice([0, 3]), "evidence": rng.choice([0, 1, 4])}
-    problem = random_problem(seed, proofs=16, events=rng.randint(14, 26), width=rng.randint(2, 5), **mixed)
-    values = [by_solver(solver, problem, split=seed % 2 == 0, work=1000)[0] for solver in SOLVERS]
-    assert values == pytest.approx([values[0]] * len(values), rel=1e-12, abs=0)
-
-
-@given(st.integers(6, 10), st.integers(2, 5), st.randoms(), st.lists(PROBABILITIES, min_size=10, max_size=10))
-def test_truth_tables_agree_with_enumeration(events, width, rng, p):
-    proofs, p = [rng.sample(range(events), width) for _ in range(3 * events)], dict(enumerate(p[:events]))
-    assert is_exact(by_solver("top-down", pu.Problem(proofs, p))[0], brute_force(proofs, p))
-
-
 @pytest.mark.parametrize("p", [(1e-9, 1e-7), (0.05, 0.3), (0.99, 1)])
 @pytest.mark.parametrize("events", [11, 14, 17, 20, 22])  # to the largest table, and past it
 def test_truth_tables_of_many_words(events, p):
     problem = random_problem(events, proofs=40 * events, events=events, width=6, p=p)
-    value = by_solver("top-down", problem)[0]
-    assert value == pytest.approx(by_solver("diagram", problem)[0], rel=1e-12, abs=0)
+    value = by_solver("top-down", problem).value
+    assert value == pytest.approx(by_solver("diagram", problem).value, rel=1e-12, abs=0)
     assert value <= 1
 
 
@@ -96,19 +64,19 @@ def test_events_whose_proofs_only_add_up_alike_are_not_twins():
     proofs = list(map(list, ["abc", "ad", "be", "bf", "cde", "af"]))
     truth = brute_force(proofs, p)
     for order in itertools.permutations(proofs):
-        assert is_exact(by_solver("elimination", pu.Problem(order, p))[0], truth), order
+        assert is_exact(by_solver("elimination", pu.Problem(order, p)).value, truth), order
 
 
 @pytest.mark.parametrize("links", [20, 50, 100, 200, 400])  # each width of bitset
 def test_solvers_agree_on_a_chain(links):
     proofs, p = chain(links)
     for solver in SOLVERS[1:] if links < 400 else ["elimination", "diagram"]:
-        assert is_exact(by_solver(solver, pu.Problem(proofs, p))[0], chain_union(links, p)), solver
+        assert is_exact(by_solver(solver, pu.Problem(proofs, p)).value, chain_union(links, p)), solver
 
 
 def test_diagram_and_search_agree_on_many_paths():
     problem = pu.Problem(*grid_paths(4))
-    values = [by_solver(solver, problem)[0] for solver in SOLVERS[1:]]
+    values = [by_solver(solver, problem).value for solver in SOLVERS[1:]]
     assert values == pytest.approx([problem.solve().value] * len(values), rel=1e-12)
 
 
@@ -166,7 +134,7 @@ def test_log_value_survives_underflow(method):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_underflow_inside_a_core(solver):
     problem = pu.Problem([[0, 1], [1, 2], [2, 0]], [1e-200] * 3)
-    assert by_solver(solver, problem)[1] == pytest.approx(math.log(3) + 400 * math.log(0.1), rel=1e-14)
+    assert by_solver(solver, problem).log_value == pytest.approx(math.log(3) + 400 * math.log(0.1), rel=1e-14)
 
 
 @every_method
@@ -184,7 +152,7 @@ def test_cancellation_in_inclusion_exclusion_is_caught(likely):
 
 def test_equal_roundings_do_not_add_up_along_a_long_chain():
     proofs, p = chain(60_000, 0.013)
-    assert is_exact(by_solver("elimination", pu.Problem(proofs, p))[0], chain_union(60_000, p))
+    assert is_exact(by_solver("elimination", pu.Problem(proofs, p)).value, chain_union(60_000, p))
 
 
 def test_a_group_that_is_whole_but_for_rounding_leaves_nothing():
@@ -237,23 +205,15 @@ def test_the_same_input_takes_the_same_path():
     assert first[-1][1] == "solved"
 
 
-@settings(max_examples=2 * settings.default.max_examples)
-@given(cases(max_proofs=14, evidence=False), st.booleans(), st.sampled_from([1, 10**9]))
-def test_sparse_elimination_agrees_with_enumeration(case, split, work):
-    problem = pu.Problem(case.proofs, case.p, **case.options)
-    with contextlib.suppress(kernel.Declined if case.exclusive else ()):
-        assert is_exact(by_solver("sparse-elimination", problem, split=split, work=work)[0], brute_force(*case))
-
-
 def test_overlapping_cliques_are_solved_by_sparse_tables():
     pairs = list(nx.random_geometric_graph(150, 0.12, seed=1).edges)
     problem = pu.Problem(pairs, [0.03] * 150)
-    sparse, dense = (by_solver(solver, problem)[0] for solver in ("sparse-elimination", "elimination"))
+    sparse, dense = (by_solver(solver, problem).value for solver in ("sparse-elimination", "elimination"))
     assert sparse == pytest.approx(dense, rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_nearly_certain_union_keeps_what_is_missing_from_one(seed):
     problem = random_problem(seed, proofs=80 + 10 * seed, events=22 + 2 * seed, width=3, negated=0.5, p=(0.2, 0.6))
-    searched = by_solver("near-certain", problem, split=False, work=1000)[0]
-    assert searched == pytest.approx(by_solver("top-down", problem)[0], abs=1e-14)
+    searched = by_solver("near-certain", problem).value
+    assert searched == pytest.approx(by_solver("top-down", problem).value, abs=1e-14)

@@ -1,14 +1,13 @@
 """Small cores are settled before any race."""
 
-from unittest import mock
-
 import pytest
 from hypothesis import assume, given
 from oracle import brute_force, cases, is_exact
 from problems import chain, chain_union, random_problem
 
 import proofunion as pu
-from proofunion._engine import tuning
+from proofunion._engine.forcing import forced
+from proofunion._engine.tuning import SmallWork
 
 
 def last_step(result):
@@ -20,7 +19,7 @@ def last_step(result):
 def test_each_way_agrees_with_enumeration(work, case):
     truth = brute_force(*case)
     assume(truth is not None)
-    with mock.patch.object(tuning, "SMALL_WORK", tuning.SmallWork(*work)):
+    with forced(SMALL_WORK=SmallWork(*work)):
         assert is_exact(pu.union_probability(case.proofs, case.p, **case.options).value, truth)
 
 

@@ -9,6 +9,8 @@ from collections import Counter
 
 import numpy as np
 
+from proofunion._engine.forcing import techniques_used
+
 from .families import EVERY, generate
 from .variants import crowded, pinned, simpler
 from .worlds import Oracle
@@ -19,8 +21,9 @@ _LEAST_EVIDENCE = np.finfo(np.longdouble).tiny ** 0.6  # with less, the oracle's
 
 
 def cast(check, count, families=EVERY, *, least, scale=1, events=None, worlds=2**13, possible=True):
-    """Fails if the check does, or if it yields some name of `least` for fewer cases than that says.
+    """Fails if the check does, or if some name of `least` is covered by fewer cases than that says.
 
+    A case covers the names that the check yields, and those of the kernel's solvers and techniques that it has used.
     With `events`, the loose events are merged into so many. Then variables are pinned until at most `worlds` are left;
     with None the check gets no oracle. It sees only cases whose evidence is `possible`, or only the others.
     """
@@ -29,7 +32,8 @@ def cast(check, count, families=EVERY, *, least, scale=1, events=None, worlds=2*
         oracle = Oracle(case) if worlds else None
         if not case.queries or (oracle and not _can_judge(oracle, possible)):
             return set()
-        return set(check(case, oracle, random.Random(number)))
+        techniques_used()
+        return set(check(case, oracle, random.Random(number))) | techniques_used()
 
     seen = Counter()
     for number in range(count):

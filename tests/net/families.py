@@ -40,6 +40,33 @@ def undirected(make):
     make.case.queries = [make.signed(x) for x in rng.choice([names, make.some(names, 1, 3), names[-1:]])]
 
 
+def broadcast(make):
+    """So many questions on an undirected network that they share one pass."""
+    make.sharing, make.is_plain = 0, True
+    nodes = make.names("r", make.size(8, 10))
+    for i, j in [*itertools.pairwise(range(len(nodes))), *make.pairs(len(nodes))[::3]]:
+        make.add(nodes[i], nodes[j], edge := make.event())
+        make.add(nodes[j], nodes[i], edge)
+    for x in make.some(nodes, 1, 3):
+        make.add(x, make.event())
+    sign = make.rng.choice(["", "~"])
+    make.case.queries = [sign + x for x in nodes]
+
+
+def walks(make):
+    """Each node takes at most one of its arcs, perhaps only if it is not delayed."""
+    nodes = make.names("w", make.size(4, 7))
+    make.add(nodes[0])
+    for tail in nodes[:-1]:
+        if make.flip(0.3):
+            make.add(tail + "_leaves", tail, opposite(make.event()))
+            tail += "_leaves"
+        heads = make.some(nodes, 2, 3)
+        make.group(arcs := [make.event() for _ in heads], make.flip(0.5))
+        for head, arc in zip(heads, arcs, strict=True):
+            make.add(head, tail, arc)
+
+
 def gates(make):
     """A random netlist, in which most events are read once or twice."""
     rng, own = make.rng, make.names("n", make.size(3, 12))
@@ -74,6 +101,21 @@ def cycles(make):
             if make.flip(voting):
                 make.case.votes[x] = rng.randint(1, min(3, len(make.case.lemmas[x])))
         below += own
+
+
+def dense_cycles(make):
+    """Two cycles of rules with two recursive premises, so long in the building that a diagram sifts its order."""
+    make.style, make.negating, make.is_plain = "plain", 0.2, True
+    below = [make.event() for _ in range(12)]
+    for level, size in enumerate([40, 10]):
+        own = make.names(f"d{level}_", size)
+        for x in own:
+            for _ in range(4):
+                make.add(x, make.signed(make.rng.choice(below)), *make.some(own, 1, 2))
+            make.add(x, *map(make.signed, make.some(below, 3, 3)))
+        below += own
+    make.case.queries = list(map(make.signed, below[12::3]))
+    make.case.given = make.rng.choice([None, [[below[-1]], ["~e0", "e1"]]])
 
 
 def closure(make):
@@ -140,6 +182,21 @@ def fault_tree(make):
         make.case.queries, make.is_plain = [rng.choice(["top", "~top"])], make.flip(0.8)
 
 
+def tangled_tree(make, events=16, width=None):
+    """Layers of about even chances, so that none becomes a constant, and the upper ones get no diagrams."""
+    make.negating, make.is_plain = 0.3, True
+    layer, width = [make.event() for _ in range(events)], width or make.rng.choice([16, 32, 80])
+    for depth, size in enumerate([width, width, width // 2, width // 4, 4, 1]):
+        below, layer = layer, make.names(f"g{depth}_", size)
+        for x in layer:
+            a, b, c, d = map(make.signed, make.some(below, 4, 4))
+            if make.flip(0.5):
+                make.case.lemmas[x] = [[a, b], [c, d]]
+            else:
+                make.case.lemmas[x], make.case.votes[x] = [[a], [b], [c]], 2
+    make.case.queries = make.some([layer[0], opposite(layer[0])], 1, 2)
+
+
 def flat(make):
     """A list of proofs."""
     rng, events = make.rng, [make.event() for _ in range(make.size(4, 16))]
@@ -166,6 +223,22 @@ def likely(make):
     events = [make.event(make.rng.uniform(0.3, 0.7)) for _ in range(make.size(10, 14))]
     count = make.rng.randint(65, 90) * make.scale
     make.case.lemmas["top"] = [[make.signed(e) for e in make.some(events, 3, 3)] for _ in range(count)]
+    make.case.flat, make.case.queries = True, ["top"]
+
+
+def few_likely(make):
+    """Proofs so likely that the terms of inclusion-exclusion cancel."""
+    make.style, make.is_plain = "likely", True
+    events = [make.event() for _ in range(14)]
+    make.case.lemmas["top"] = [make.some(events, 3, 3) for _ in range(make.rng.randint(12, 16))]
+    make.case.flat, make.case.queries = True, ["top"]
+
+
+def windows(make):
+    """A list whose diagram is small, but only in an order that the first guess misses."""
+    make.style, make.is_plain = "plain", True
+    events = [make.event() for _ in range(make.size(30, 40))]
+    make.case.lemmas["top"] = [make.some((events * 2)[i // 2 : i // 2 + 9], 3, 4) for i in range(2 * len(events))]
     make.case.flat, make.case.queries = True, ["top"]
 
 
@@ -210,7 +283,7 @@ def _finish(make):
     return case.tidy()
 
 
-GRAPHS = [network, undirected, cycles, tables, fault_tree] * 2 + [gates, closure]
+GRAPHS = [network, undirected, cycles, tables, fault_tree] * 2 + [broadcast, walks, gates, closure]
 LISTS = [flat]
 EVERY = GRAPHS + LISTS * 3
 

@@ -28,7 +28,7 @@ FAVOURITES = {
 def by_solver(name, case, rng, **options):
     case = replace(case, queries=["top"]) if case.flat else case
     method = "auto" if name == "inclusion-exclusion" else "ddnnf"
-    with forced(name, short_turns=rng.random() < 0.3, THREADS_AFTER=0):
+    with forced(name, short_turns=rng.random() < 0.3, THREADS_AFTER=0, HEDGE=1e30):
         return solved(case, method=method, threads=rng.choice([1] * 7 + [2]), **limits_for(case) | options)
 
 
@@ -56,20 +56,12 @@ def test_each_solver(name):
     cast(check, 300 if name in LIST_SOLVERS else 500, families_for(name), least={name: 60})
 
 
-def test_the_engines_own_choice():
-    def check(case, oracle, rng):
-        judge(results := solved(case, **limits_for(case)), oracle)
-        yield "exact" if all(result.exact for result in results.values()) else "bounded"
-
-    cast(check, 800, least={"exact": 600})
-
-
-@pytest.mark.usefixtures("sdd_without_a_child")
 @pytest.mark.parametrize("method", ["sdd", "inclusion-exclusion"])
 def test_each_method(method):
     def check(case, oracle, rng):
         few, seconds = replace(case, queries=case.queries[:3]), PATIENCE if method == "sdd" else 0.03
-        judge(results := solved(few, method=method, time_limit=seconds, delta=1e-9), oracle)
+        with forced(**rng.choice([{}, {"FIRST_SDD_SIZE": 1, "SDD_SIZE_PER_WIRE": 0}])):  # its vtrees then take turns
+            judge(results := solved(few, method=method, time_limit=seconds, delta=1e-9), oracle)
         yield from (result.method for result in results.values() if result.exact)
 
     cast(check, 40, least={method: 15})
