@@ -134,6 +134,7 @@ def test_naming_some_columns_changes_nothing_about_the_others():
         ("a b\npump a * b\n", ["a", "b", "pump a"], [{"a", "b"}, {"pump a", "b"}]),
         ('cut set\n"e(1,2), e(2,3)"\n', ["e(1,2)", "e(2,3)"], [{"e(1,2)", "e(2,3)"}]),
         ("event1,event2\nevent2\n", ["event1", "event2"], [{"event1", "event2"}, {"event2"}]),
+        ("/event7,event8\nevent8\n", ["event7", "event8"], [{Not("event7"), "event8"}, {"event8"}]),
         (",0,1\n0,0,1\n1,2,\n", "012", [{"0", "1"}, {"2"}]),
         ("a\n" * 2000 + "b;c\n", "abc", [{"a"}] * 2000 + [{"b", "c"}]),
     ],
@@ -146,7 +147,7 @@ def test_names(text, names, proofs):
 @pytest.mark.parametrize(
     ("proofs", "events", "options"),
     [
-        *(("a\n", f"event,{cell}\na,1e-20\n", {}) for cell in ("rate", "λ", "FailureRate [1/h]", "per hour")),
+        *(("a\n", f"event,{cell}\na,1e-20\n", {}) for cell in ("rate", "λ", "FailureRate （h⁻¹）", "per hour")),
         ("a\n", "MTTF (h),name\n1e20,a\n", {}),
         ("a,b\n", "event,p,rate\na,,1e-20\nb,1,\n", {}),
         ("a\n", "event,rate per year\na,1e-20\n", {"rate": "rate per year"}),
@@ -179,6 +180,7 @@ REFUSALS = {
     ],
     "line 2: a quotation mark": [case('proof,event,p,note\n1,a,.5,"oops\n2,b,.5,\n')],
     "which is the limit": [case(H + f'1,"{"a" * 200_000}",.5\n'), case("proof,event,p" + ",c" * 20_000 + "\n1,a,.5\n")],
+    "empty cells and few others": [case("proof,event,p" + ",c" * 9000 + "\n" * 9000 + "1,a,.5\n")],
     "no proofs": [case(H), case(H + "(none),a,.5\n"), case("cut set\n", P)],
     "data above the header": [case("1,a,0.5\n" + H + "x,b,0.5\n"), case("1,a\nproof,event\nx,c\n", P)],
     "also above the repeated header": [case(H + "1,a,0.5\n" + H + "1,b,0.5\n")],

@@ -12,7 +12,6 @@ from itertools import count, dropwhile, islice
 from typing import Any, TypeAlias
 
 from ..._base.errors import InputError
-from ..text import MAX_LINES
 
 Row: TypeAlias = tuple[int, list[str]]  # its line, and its cells
 # What gives a column's cells; and the cells beyond the last column, by row. A frame gives a list as a tuple.
@@ -21,6 +20,7 @@ Body: TypeAlias = tuple[Callable[[int], list[Any]], dict[int, list[str]]]
 SEPARATORS = ",;\t|"
 _HEAD_ROWS = 51  # a header, below its title
 _HEAD_LINES = re.compile(r"(?:.*+\n?){,1000}+")  # which hold those rows, and blank ones
+_MOST_PADDING = 2_000_000
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _MAY_PAD = '" \t\v\f\r\x1c\x1d\x1e\x1f'  # a line feed stands in a cell only between quotation marks
 _FAULTY: list[str] = []  # in place of a row that the csv module refuses
@@ -40,6 +40,12 @@ def _cleaner(text: str) -> Callable[[str], str]:
     """The quickest way to `clean` the cells of this text."""
     is_plain = text.isascii() or (unicodedata.is_normalized("NFC", text) and not any(c in text for c in _INVISIBLE))
     return str.strip if is_plain else clean
+
+
+def check_padding(name: str, empty: int, cells: int) -> None:
+    """Cells that a file leaves out cost it nothing, so a small file could fill the memory with them."""
+    if empty > max(_MOST_PADDING, 0.98 * cells):
+        raise InputError(f"{name} has more than {_MOST_PADDING:,} empty cells and few others, which is the limit")
 
 
 class Unsettled(str):
@@ -96,10 +102,10 @@ class Grid:
             elif len(row) > width:
                 beyond[len(cells) // width] = row[width:]
                 cells += row[:width]
-            elif (padding := padding + width - len(row)) <= MAX_LINES:
-                cells += row + [""] * (width - len(row))
             else:
-                raise InputError(f"{self.name} has more than {MAX_LINES:,} empty cells, which is the limit")
+                cells += row + [""] * (width - len(row))
+                if (padding := padding + width - len(row)) > _MOST_PADDING:
+                    check_padding(self.name, padding, len(cells))
         return lambda index: cells[index::width], beyond
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -22,7 +23,7 @@ MEASURES = ("probability", "rate", "mttf")
 _ID = r"(?:id|no|nr|number|name|#)"
 _CUT_SET = r"(?:(?:minimal)?cutset|mcs)"
 _HOURS = r"(?:h|hrs?|hours?)"
-_HOURLY = rf"(?:(?:per|1|in1)?{_HOURS}|h\^?⁻?[1¹])"
+_HOURLY = rf"(?:(?:per|1|in1)?{_HOURS}|h\^?−?1)"
 # Over what `heading` leaves. The first that matches is a column's kind.
 _KINDS = {
     "proof": rf"(?:{_CUT_SET}|proof)s?{_ID}?",
@@ -46,12 +47,12 @@ _PERCENT = re.compile(r"(?:in)?(?:%|percent(?:age)?|pct)")
 
 def heading(cell: str) -> str:
     """A cell without case, spaces, punctuation or a percent sign: "Basic_Event" is "basicevent"."""
-    text = _PERCENT.sub("", _PUNCTUATION.sub("", cell.casefold()))
+    text = _PERCENT.sub("", _PUNCTUATION.sub("", unicodedata.normalize("NFKC", cell).casefold()))
     return text.removeprefix("#") or text
 
 
 def is_percent(cell: str) -> bool:
-    return bool(_PERCENT.search(cell.casefold()))
+    return bool(_PERCENT.search(unicodedata.normalize("NFKC", cell).casefold()))
 
 
 def is_cut_set(cell: str) -> bool:

@@ -51,8 +51,8 @@ class Splitter:
         """The cell's one event if it is known, or else its several. Raises `ValueError`."""
         ways = self.ways(cell)
         if not ways:  # this fails on the part that is likeliest to be at fault
-            splits = [parts for _, parts in _splits(cell) if any(map(self.knows, parts)) and not is_number(cell)]
-            return list(map(self.literal, splits[0] if splits else [cell]))
+            splits = [parts for _, parts in _splits(cell) if all(parts) and any(map(self.knows, parts))]
+            return list(map(self.literal, splits[0] if splits and not is_number(cell) else [cell]))
         (join, parts), *others = ways.items()
         if any(other != parts for _, other in others) or (len(parts) > 2 and join in self._joins_in_names):
             raise ValueError(f"{quote(cell)} may be split into events in more than one way; give each event a cell")

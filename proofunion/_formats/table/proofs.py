@@ -40,7 +40,7 @@ _COMMENT = re.compile(r"#(?!\d)|sep=")
 
 
 def is_long_table(text: str) -> bool:
-    table = _find_header(Text(text, ""), {}, Events())
+    table = _find_header(Text(text, ""), {}, Splitter(Events()))
     return table is not None and {"proof", "event"} <= set(kinds_of(table.header, {}))
 
 
@@ -69,7 +69,7 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     sheets = [grid for grid in grids if len(grids) == 1 or not is_table_of_events(grid, reading.columns)]
     grid = max(sheets or grids, key=partial(_likelihood, reading.columns, splitter)) if grids[1:] else grids[0]
 
-    table = _find_header(grid, reading.columns, events) or _without_header(grid)
+    table = _find_header(grid, reading.columns, splitter) or _without_header(grid)
     if len(table.header) == 1 and not isinstance(grid, Frame) and not kinds_of(table.header, reading.columns):
         table.header = ["cut set"]  # for a title that speaks of them
     columns = Columns(table, reading.columns, ROLES)
@@ -90,24 +90,27 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     return problems
 
 
-def _find_header(grid: Grid, named: Named, events: Events) -> Table | None:
+def _find_header(grid: Grid, named: Named, splitter: Splitter) -> Table | None:
     def score(cells: list[str]) -> int:
         if isinstance(grid, Frame) or numbered_columns(grid, cells):
             return SURE
         kinds = kinds_of(cells, named)
         if "event" not in kinds and "proof" not in kinds:  # a title that speaks of cut sets can head them
-            return not any(cells[1:]) and "cutsets" in heading(cells[0]) and cells[0] not in events
-        if events.source and all(_is_like_an_event(cell, events) for cell in cells if kinds_of([cell], named)):
+            return not any(cells[1:]) and "cutsets" in heading(cells[0]) and not splitter.ways(cells[0])
+        # Events may be called event1 and event2. A row that has one of those is a proof, and so is one of event3.
+        headings = [cell for cell in cells if kinds_of([cell], named)] if splitter.events.source else []
+        if headings and (
+            all(map(splitter.ways, headings)) or any(_is_numbered_event(cell, splitter) for cell in headings)
+        ):
             return 0
         return SURE if kinds[1:] else 2
 
     return find_header(grid, score)
 
 
-def _is_like_an_event(cell: str, events: Events) -> bool:
-    """Where events are called event1 and event2, a row of those is no header, and nor is one that has event3."""
-    stem = cell.rstrip("0123456789")
-    return cell in events or (stem != cell and any(f"{stem}{number}" in events for number in range(10)))
+def _is_numbered_event(cell: str, splitter: Splitter) -> bool:
+    first, count = re.subn(r"\d+", "1", cell)
+    return count > 0 and bool(splitter.ways(cell) or splitter.ways(first))
 
 
 def _without_header(grid: Grid) -> Table:
@@ -121,7 +124,7 @@ def _find_events(columns: Columns, events: Events) -> None:
     """Without a heading of their own, the events stand under that of the proofs."""
     table, at = columns.table, columns.at
     if not at["event"]:
-        at["event"] = [index for index in numbered_columns(table.grid, table.header) if index in columns.others]
+        at["event"] = sorted(set(numbered_columns(table.grid, table.header)).intersection(columns.others))
         columns.others = sorted(set(columns.others).difference(at["event"]))
     if not at["event"] and events.source:
         at["event"] = [i for i in at["proof"] if "proof" in columns.named or may_hold_events(table.header[i])][-1:]
@@ -162,7 +165,7 @@ def _is_long(columns: Columns, splitter: Splitter) -> bool:
 
 def _likelihood(named: Named, splitter: Splitter, sheet: Grid) -> int:
     """That a sheet holds proofs: by its header, or else by its events."""
-    table = _find_header(sheet, named, splitter.events)
+    table = _find_header(sheet, named, splitter)
     if table and len(kinds_of(table.header, named)) > 1:
         return 2
     return any(splitter.ways(cell) for _, cells in sheet.head("") for cell in cells if cell)

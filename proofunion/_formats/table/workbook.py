@@ -19,9 +19,9 @@ from importlib import import_module
 from typing import Any
 
 from ..._base.errors import InputError
-from ..text import MAX_BYTES, MAX_LINES, quote
+from ..text import MAX_BYTES, quote
 from .frames import cell_of, needed
-from .grids import Grid, Unsettled, clean
+from .grids import Grid, Unsettled, check_padding, clean
 
 _STALE = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false))""")
 _WHOLE_UP_TO = 10**15  # spreadsheets keep 15 digits
@@ -82,8 +82,8 @@ def _read_sheet(sheet: Any, name: str, is_stale: bool) -> Grid | None:
             pass
     _spread(rows, parser.merged_cells.mergeCell if parser.merged_cells else (), name)
     places = {column: place for place, column in enumerate(sorted({column for row in rows.values() for column in row}))}
-    if sum(places[max(row)] + 1 for row in rows.values()) > MAX_LINES:
-        raise InputError(f"{name} has more than {MAX_LINES:,} cells, which is the limit")
+    size = sum(places[max(row)] + 1 for row in rows.values())
+    check_padding(name, size - sum(map(len, rows.values())), size)
     dense = []
     for line, row in sorted(rows.items()):
         dense.append((line, cells := [""] * (places[max(row)] + 1)))
@@ -118,7 +118,7 @@ def _shown(cell: Any) -> str:
 def _unit_of(number_format: str) -> tuple[bool, str]:
     """Whether the format shows a hundred times a positive number; and all that it adds to the digits."""
     is_scaled, unit = False, ""
-    for quoted, escaped, bare in _TOKEN.findall(number_format):
+    for quoted, escaped, bare in _TOKEN.findall(number_format[:255]):
         if bare == ";":
             break
         is_scaled, unit = is_scaled or bare == "%", unit + quoted + escaped + bare
