@@ -63,7 +63,9 @@ def print_shortcuts(shortcuts: Shortcuts, result: Result) -> None:
         if not shortcuts.all_orders:
             tried = f"the given order and {shortcuts.orders - 1:,} seeded shuffles"
         say(f"reordered: lowest and highest over {tried} of the proofs")
-    if not result.exact:
+    if math.isnan(result.value):
+        say(f"there are no errors to show, since only {format_value(result)} is known of the value", style="yellow")
+    elif not result.exact:
         say(f"errors are measured against {format_value(result)}, which is NOT EXACT", style="yellow")
     elif result.value == 0 and math.isfinite(result.log_value):
         say("the shortcuts work in floats, which underflow here", style="yellow")

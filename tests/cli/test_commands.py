@@ -97,7 +97,7 @@ def test_a_limit_exits_3_with_the_bounds(run, hard, command):
     status, out, err = run(command, hard, "--method", "inclusion-exclusion")
     assert status == 3
     assert "inclusion" in err
-    assert re.search(r"~0\.\d+ +NOT EXACT .* \[0[.\d]*, [.\d]+\]", out)
+    assert re.search(r"\[0[.\d]*, [.\d]+\] +NOT EXACT .* \[0[.\d]*, [.\d]+\]", out)
 
 
 def test_an_estimate_that_was_asked_for_exits_0(run, hard):
@@ -123,7 +123,7 @@ def test_one_failing_query_keeps_the_others(run, tmp_path, monkeypatch, command,
     outcome = run(command, str(path), "--json")
     assert (outcome[0], outcome[2]) == (status, "proofunion: second: no room\n")
     assert [(a["value"], a["error"]) for a in strict(outcome[1])] == [(0.25, None), (None, "no room"), (0.75, None)]
-    assert re.search(r"second +unknown +NOT EXACT", run(command, str(path))[1])
+    assert re.search(r"second +\[0, 1\] +NOT EXACT", run(command, str(path))[1])
 
 
 @pytest.mark.parametrize("command", ["solve", "compare"])
