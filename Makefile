@@ -73,6 +73,7 @@ bench: $(VENV)/has-peers
 	$(VENV)/bin/python -m benchmarks.learning --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.fitting --out $(BENCH_OUT) $(BENCH_FLAGS)
 	$(VENV)/bin/python -m benchmarks.reasoners --out $(BENCH_OUT) $(BENCH_FLAGS)
+	$(VENV)/bin/python -m benchmarks.problog_tasks --out $(BENCH_OUT) $(BENCH_FLAGS)
 
 clean:
 	rm -rf $(VENV) $(SANITIZED) $(THREAD_SANITIZED) $(TOOLS) build dist

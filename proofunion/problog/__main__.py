@@ -13,7 +13,11 @@ def main(arguments: list[str]) -> int:
     if not run_python and not sys.flags.safe_path:  # ProbLog's library would import a csv.py from this folder
         del sys.path[0]
     install(run_python=run_python)
-    if arguments[:1] == ["sample"]:
+    if arguments[:1] == ["mpe"]:
+        from ._likeliest import likeliest
+
+        likeliest.apply()
+    elif arguments[:1] == ["sample"]:
         from ._sampling import sampling
 
         sampling.apply()

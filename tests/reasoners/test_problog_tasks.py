@@ -15,13 +15,15 @@ pytest.importorskip("problog")
 sys.setrecursionlimit(RECURSION_LIMIT)
 
 from problog.errors import GroundingError, InconsistentEvidenceError  # noqa: E402
-from problog.formula import LogicFormula  # noqa: E402
+from problog.formula import LogicDAG, LogicFormula  # noqa: E402
+from problog.maxsat import UnsatisfiableError  # noqa: E402
 from problog.program import PrologFile, PrologString  # noqa: E402
 from problog.sdd_formula import SDD  # noqa: E402
-from problog.tasks import sample  # noqa: E402
+from problog.tasks import mpe, sample  # noqa: E402
 
 from proofunion._formats.problog.repairs import repairs  # noqa: E402
 from proofunion.problog import Backend  # noqa: E402
+from proofunion.problog._likeliest import likeliest  # noqa: E402
 from proofunion.problog._sampling import sampling  # noqa: E402
 
 
@@ -76,6 +78,57 @@ def small_programs(count, **options):
             continue
         found += [text] * (3 < size < 40)
     return found
+
+
+def likeliest_of(dag):
+    try:
+        return mpe.mpe_maxsat(dag)
+    except UnsatisfiableError:
+        return 0, []
+
+
+def test_mpe_agrees_with_problog_on_random_programs(monkeypatch):
+    rng, same = random.Random(0), []
+    for number, text in enumerate(small_programs(50)):
+        text = re.sub(r"[\d./]+::", lambda _: f"{rng.uniform(0.03, 0.33):.4f}::", text)  # against ties
+        text = re.sub(r"^0\.\d+(?=::[ef])", lambda _: f"{rng.uniform(0.05, 0.95):.4f}", text, flags=re.MULTILINE)
+        if number % 2:  # without queries it lists the facts
+            text = re.sub(r"query\(([^XYZ_]*?)\)\.", r"evidence(\1).", text)
+            text = re.sub(r"query\(.*", "", text)
+        try:
+            with repairs.applied():
+                dag = LogicDAG.create_from(PrologString(text), avoid_name_clash=True, label_all=True)
+        except AssertionError:  # ProbLog cannot break a cycle that has a certain way in
+            continue
+        if any(key is None for _, key in [*dag.queries(), *dag.evidence()]):  # ProbLog fails, or ignores it
+            continue
+        probability, facts = likeliest_of(dag)
+        with likeliest.applied(), monkeypatch.context() as patch:
+            patch.setattr(mpe, "get_solver", None)
+            ours, listed = likeliest_of(dag)
+        assert ours == pytest.approx(probability, rel=1e-9), text
+        assert list(map(abs, listed)) == list(map(abs, facts)), text
+        same += [listed == facts] * (0 < probability < 1)
+    assert sum(same) > max(10, 0.9 * len(same))  # two instances of one rule can still tie
+
+
+def test_mpe_heeds_goals_that_have_no_proof():
+    text = "0.3::a. b :- a, fail. query(a). query(b). "
+    with likeliest.applied():
+        probability, facts = likeliest_of(LogicDAG.create_from(PrologString(text)))
+        assert (probability, list(map(str, facts))) == (pytest.approx(0.7), ["\\+a", "\\+b"])
+        assert likeliest_of(LogicDAG.create_from(PrologString(text + "evidence(b)."))) == (0, [])
+
+
+def test_mpe_prints_a_probability_that_underflows(run):
+    text = "1e-100::a(P) :- between(1,5,P). evidence(a(P)) :- between(1,5,P). query(a(1)). 0.2::c. query(c)."
+    assert run(text, "mpe").stdout.splitlines() == ["a(1)", "\\+c", "% Probability: 8e-501"]
+
+
+def test_mpe_hands_over_the_least_likely_world(monkeypatch):
+    monkeypatch.setattr(mpe, "mpe_maxsat", lambda *arguments: "ProbLog's")
+    with likeliest.applied():
+        assert mpe.mpe_maxsat(LogicDAG.create_from(PrologString("0.3::a. query(a).")), minpe=True) == "ProbLog's"
 
 
 def drawn(text, count, **options):
