@@ -52,7 +52,7 @@ def circuit_of(
         column = {event: index for index, event in enumerate(limits.paced(columns))}
         places = [column[event] for event in limits.paced(events)]
     except LimitExceeded as limit:
-        raise LimitExceeded(f"the proofs could not be compiled: {limit}") from None
+        raise limit._prefixed("the proofs could not be compiled") from None
     evaluator = compiled(task, len(events), limits, shrink=shrink)
     evaluator.move_events(places)
     return Circuit(evaluator, columns, [[places[member] for member in group] for group in _groups(task)], queries)

@@ -117,7 +117,7 @@ def _shortcuts(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
     try:
         return _take(problem, limits, seed)
     except LimitExceeded as limit:
-        raise LimitExceeded(f"the shortcuts could not be taken: {limit}") from None
+        raise limit._prefixed("the shortcuts could not be taken") from None
 
 
 def _take(problem: Problem, limits: Limits, seed: int) -> Shortcuts:

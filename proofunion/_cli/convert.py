@@ -97,7 +97,9 @@ def _text(problems: dict[str, Problem], target: str) -> Iterator[str]:
         else:
             yield from write_table(problems, "\t" if target == "tsv" else ",")
     except LimitExceeded as limit:
-        raise LimitExceeded(f"{limit}; {target.upper()} must list the proofs, and JSON need not") from None
+        raise LimitExceeded(
+            str(limit), None, limit.cause, f"{target.upper()} must list the proofs, and JSON need not"
+        ) from None
 
 
 def _only(problems: dict[str, Problem], target: str) -> Problem:

@@ -48,7 +48,7 @@ def write_sdd(
         try:
             run_isolated(_compile, (query, encoding.groups, encoding.true, folder), limits)
         except LimitExceeded as limit:
-            raise LimitExceeded(f"the SDD could not be compiled: {limit}") from None
+            raise limit._prefixed("the SDD could not be compiled") from None
         for name, draft, comments in (
             ("sdd", sdd, chain(encoding.legend(), encoding.weight_lines())),
             ("vtree", vtree, ()),

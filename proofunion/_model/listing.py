@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.errors import LimitExceeded
 from .._base.events import decoded
-from .._base.limits import Limits, cause_of
+from .._base.limits import Limits, reached
 from .._base.native import kernel
 from .._engine.listing import TooMany, listed
 from .._engine.task import GraphTask
@@ -20,7 +20,7 @@ def named_proofs(task: GraphTask, events: list[Any], subject: str, most: int, li
     except TooMany as many:
         raise LimitExceeded(f"{subject} takes {many}, which is the limit") from None
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise LimitExceeded(f"the proofs of {subject} could not be listed: {cause_of(limit, limits.options)}") from None
+        raise reached(limit, limits.options, f"the proofs of {subject} could not be listed") from None
     return tuple(decoded(row, events) for row in limits.paced(rows))
 
 

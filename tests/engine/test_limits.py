@@ -15,7 +15,9 @@ from problems import chain, chain_union, hard_problem, random_problem
 import proofunion as pu
 from proofunion._base.options import Options
 from proofunion._base.watch import watching
+from proofunion._engine.forcing import forced
 from proofunion._engine.planner import solve
+from proofunion._engine.tuning import LIST_SOLVERS
 
 METHODS = ["auto", "inclusion-exclusion", "ddnnf", "sdd", "sample"]
 
@@ -65,6 +67,14 @@ def test_a_memory_limit_raises(method, size, children):
         hard_problem().solve(method=method, memory_limit=size)
     assert not caught.value.result.exact
     assert caught.value.cause == ("memory" if "memory limit" in str(caught.value) else "process")
+
+
+def test_solvers_that_decline_are_not_said_to_have_run_out_of_memory():
+    only = {"elimination": LIST_SOLVERS["elimination"]}
+    for call in pu.Problem.solve, pu.compile:
+        with forced(LIST_SOLVERS=only), pytest.raises(pu.LimitExceeded, match="every exact solver declined") as caught:
+            call(hard_problem())
+        assert caught.value.cause == "size"
 
 
 def test_sampling_outlives_solvers_that_ran_out_of_memory():
