@@ -7,15 +7,17 @@ import math
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from time import perf_counter
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from problog.constraint import ConstraintAD
 
 from .._base.errors import InputError, LimitExceeded
 from .._base.result import Result
-from .._circuit import Circuit
 from .._formats.problog.ground_program import Goal, Key, groups_of, nodes_below, translated
 from .._model.proof_graph import ProofGraph
+
+if TYPE_CHECKING:
+    from .._circuit import Circuit  # which imports NumPy
 
 Conjunction: TypeAlias = tuple[Key, ...]
 
