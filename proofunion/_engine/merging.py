@@ -1,0 +1,107 @@
+"""Writes a graph again without the lemmas that are constant, or equal to an earlier one or its negation.
+
+Where many rows of a network's tables are 0 or 1, most lemmas only repeat others, and the rest have a far smaller
+treewidth. Simplifying cannot see that, since the repeats are written differently.
+
+Each query keeps its value in every world that can occur. The events keep their numbers, so a circuit needs no change.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+
+from .._base import checks
+from .._base.events import Event, Not
+from .._base.native import kernel
+from .equalities import FALSE, TRUE, Signals
+from .gates import ALWAYS, NEVER, Gates
+from .task import GraphTask
+
+_ROUNDING_OF_GROUP = 2**-53  # as in the kernel, a group that leaves no more than this is full
+_WORK_PER_WIRE = 1000
+
+
+class Merger:
+    """Goes through the gates from the events up. The first gate with each signal is kept, and stands for the others."""
+
+    def __init__(self, task: GraphTask, budget: kernel.Budget) -> None:
+        self._task, self._budget = task, budget
+        evidence = kernel.evidence_of(task.graph)
+        roots = task.queries if evidence is None else [*task.queries, evidence]
+        self._gates = Gates(kernel.graph_gates(task.graph, roots, budget))
+        self._chances = task.formula.probabilities()  # none, for a circuit
+        self._group_of = {member: group for group in task.formula.groups() for member in group}
+        self._of_event: dict[int, int] = {}
+        self._of_literal = {ALWAYS: TRUE, NEVER: FALSE}
+        self._first_with = {TRUE: ALWAYS, FALSE: NEVER}
+
+    def steps(self) -> Iterator[None]:
+        """Each takes one node. Nothing is known of a gate on a cycle, so it is kept."""
+        gates, of_literal = self._gates, self._of_literal
+        with closing(Signals(self._budget)) as signals:
+            for node, inputs in enumerate(gates.inputs):
+                if (event := gates.event(node)) is not None:
+                    signal = self._event(event, signals)
+                elif gates.is_cyclic(node):
+                    signal = signals.free()
+                elif gates.needs_all(node):
+                    signal = signals.all_of([of_literal[x] for x in inputs])
+                else:
+                    signal = -signals.all_of([of_literal[x ^ 1] for x in inputs])
+                of_literal[2 * node], of_literal[2 * node + 1] = signal, -signal
+                if signal not in self._first_with:
+                    self._first_with[signal], self._first_with[-signal] = 2 * node, 2 * node + 1
+                self._budget.spend(_WORK_PER_WIRE * len(inputs))
+                yield
+
+    def _event(self, event: int, signals: Signals) -> int:
+        if event not in self._of_event:
+            group, chances = self._group_of.get(event, [event]), self._chances
+            possible = [member for member in group if not chances or chances[member]]
+            rest = math.fsum([1, *(-chances[member] for member in possible)]) if chances else 1
+            is_full = rest <= (_ROUNDING_OF_GROUP if len(possible) > 1 else 0)
+            self._of_event |= dict.fromkeys(group, FALSE)
+            self._of_event |= zip(possible, signals.choice(len(possible), is_full), strict=True)
+        return self._of_event[event]
+
+    def _kept(self, literal: int) -> int:
+        return self._first_with[self._of_literal[literal]]
+
+    def task(self) -> GraphTask:
+        """After the last step."""
+        gates, events = self._gates, kernel.event_count(self._task.graph)
+        roots = [self._kept(root) for root in gates.outputs]
+        inputs: dict[int, list[int]] = {}  # of the gates that are still needed
+        readers, pending = Counter[int](), roots.copy()
+        while pending:
+            readers[node := pending.pop() >> 1] += 1
+            if readers[node] == 1 and node != NEVER >> 1 and gates.event(node) is None:
+                neutral = ALWAYS if gates.needs_all(node) else NEVER
+                inputs[node] = [x for x in dict.fromkeys(map(self._kept, gates.inputs[node])) if x != neutral]
+                pending += inputs[node]
+                self._budget.spend(2 * _WORK_PER_WIRE * len(inputs[node]))
+
+        def is_proof(literal: int) -> bool:
+            """A conjunction with one reader is written in place, so that the rows of tables stay as they were."""
+            return not literal & 1 and literal >> 1 in inputs and gates.needs_all(literal >> 1) and readers[literal >> 1] == 1
+
+        def name(literal: int) -> Event:
+            node = literal >> 1
+            event = None if literal >= NEVER else gates.event(node)
+            bare = events + node if event is None else event
+            return Not(bare) if literal & 1 else bare
+
+        def proof(literal: int) -> list[Event]:
+            return [name(x) for x in (inputs[literal >> 1] if is_proof(literal) else [literal])]
+
+        lemmas = {name(NEVER): list[list[Event]]()}
+        for node, row in sorted(inputs.items()):
+            lemmas[name(2 * node)] = [[name(x) for x in row]] if gates.needs_all(node) else [proof(x) for x in row]
+        given = [proof(roots.pop())] if self._task.graph.has_evidence else None
+        formula = self._task.formula
+        graph = kernel.Graph(list(lemmas), list(lemmas.values()), formula.groups(), given, list(range(events)), checks)
+        node_of = {lemma: events + place for place, lemma in enumerate(lemmas)}
+        return GraphTask(graph, formula, [2 * node_of.get(bare := name(x & ~1), bare) + (x & 1) for x in roots])
