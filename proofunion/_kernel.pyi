@@ -407,20 +407,30 @@ def draw_worlds(
     flags: NDArray[np.bool_],
     seed: int,
     budget: Budget,
-    required: int | None = None,
+    condition: Evaluator | None = None,
     most_drawn: int | None = None,
-    condition: tuple[Evaluator, Formula, list[int]] | None = None,
 ) -> int:
-    """Fills a row of `flags` for each literal, whatever the graph's evidence, and returns how many worlds were kept.
+    """Fills a row of `flags` for each literal with worlds in which the evidence holds, and returns how many.
 
-    Those in which `required` fails are dropped. With a `condition`, all are drawn given its circuit's first output;
-    the formula and the graph's numbers are of that circuit's events. Raises ImpossibleEvidence if it is 0.
+    They are drawn given the first output of `condition`, which the evidence must imply. Raises ImpossibleEvidence if
+    that is 0.
     """
 
 def fill_distribution(
     evaluator: Evaluator, formula: Formula, amounts: list[int], chances: NDArray[np.float64], budget: Budget, /
 ) -> None:
     """Of the sum of the `amounts` of the events that occur, given the first output, which must decide them."""
+
+def sampler_given(
+    graph: Graph, formula: Formula, queries: list[int], condition: Evaluator, seed: int, budget: Budget, /
+) -> Sampler:
+    """It counts the queries in such worlds."""
+
+def with_last_lemma(graph: Graph, premises: list[int], failing: list[list[int]], /) -> Graph:
+    """A copy without evidence, whose last lemma says that the premises hold, and that none of these proofs does."""
+
+def to_be_recorded(formula: Formula, /) -> Formula:
+    """Solvers make circuits of it, which hold for its probabilities but not for all."""
 
 def given_last_lemma(graph: Graph, /) -> Graph:
     """A copy of a graph without evidence, in which that lemma is the evidence."""

@@ -13,6 +13,17 @@ uint32_t count(const Worlds& worlds) {
   return sum;
 }
 
+// A score is 1 in each of the `allowed` worlds in which an output holds.
+template <class Holding>
+void add_scores(Scores& scores, const Worlds& allowed, bool counts_all, Holding holding, Budget& budget) {
+  budget.spend(50 + 8 * scores.totals.size());
+  with_wider_vectors([&] {
+    scores.count += counts_all ? Worlds::count : count(allowed);
+    for (size_t output = 0; output < scores.totals.size(); ++output)
+      scores.totals[output].squares = scores.totals[output].sum += count({allowed.bits & holding(output).bits});
+  });
+}
+
 class GraphSampler : public Sampler {
  public:
   GraphSampler(Task task, std::shared_ptr<const Proposal> proposal, uint64_t seed)
@@ -31,14 +42,8 @@ class GraphSampler : public Sampler {
           worlds(sampler.core_, sampler.threshold_, sampler.proposal_.get(), budget) {}
 
     void draw_batch(Random& random, Scores& scores, Budget& budget) override {
-      const Worlds& allowed = worlds.draw(random, budget);
-      budget.spend(50 + 8 * outputs.size());
-      with_wider_vectors([&] {
-        scores.count += scores_all ? Worlds::count : count(allowed);
-        for (size_t output = 0; output < outputs.size(); ++output)
-          scores.totals[output].squares = scores.totals[output].sum +=
-              count({allowed.bits & worlds[outputs[output]].bits});
-      });
+      auto holding = [&](size_t output) -> const Worlds& { return worlds[outputs[output]]; };
+      add_scores(scores, worlds.draw(random, budget), scores_all, holding, budget);
     }
 
     Row outputs;
@@ -53,6 +58,38 @@ class GraphSampler : public Sampler {
   const Core& core_;
   Vec<uint64_t> threshold_;
   std::shared_ptr<const Proposal> proposal_;
+};
+
+class ConditionedSampler : public Sampler {
+ public:
+  ConditionedSampler(const Graph& graph, const Formula& formula, Row queries, Draw condition, uint64_t seed)
+      : Sampler(seed, queries.size()),
+        graph_(graph),
+        formula_(formula),
+        queries_(queries),
+        condition_(std::move(condition)) {}
+
+ private:
+  struct Own : Workspace {
+    Own(const ConditionedSampler& it, Budget& budget)
+        : source(it.graph_, it.formula_, it.queries_, it.condition_, 0, budget) {}
+
+    void draw_batch(Random& random, Scores& scores, Budget& budget) override {
+      auto holding = [&](size_t output) -> const Worlds& { return source.holding(output); };
+      add_scores(scores, source.draw(&random, budget), false, holding, budget);
+    }
+
+    WorldSource source;
+  };
+
+  std::unique_ptr<Workspace> new_workspace(Budget& budget) const override {
+    return std::make_unique<Own>(*this, budget);
+  }
+
+  const Graph& graph_;
+  const Formula& formula_;
+  const Vec<Literal> queries_;
+  const Draw condition_;
 };
 
 }  // namespace
@@ -97,6 +134,11 @@ const Worlds& RandomWorlds::draw(Random& stream, Budget& budget) {
 
 std::unique_ptr<Sampler> graph_sampler(Task task, uint64_t seed, std::shared_ptr<const Proposal> proposal) {
   return std::make_unique<GraphSampler>(task, std::move(proposal), seed);
+}
+
+std::unique_ptr<Sampler> conditioned_sampler(const Graph& graph, const Formula& formula, Row queries, Draw condition,
+                                             uint64_t seed) {
+  return std::make_unique<ConditionedSampler>(graph, formula, queries, std::move(condition), seed);
 }
 
 }  // namespace proofunion

@@ -3,7 +3,7 @@
 
 #include "approximate/proposal.hpp"
 #include "approximate/sampler.hpp"
-#include "simplify/graph/worlds.hpp"
+#include "circuit/world_source.hpp"
 
 namespace proofunion {
 
@@ -28,5 +28,9 @@ class RandomWorlds : public NetlistWorlds {
 // With a proposal, its one output is that proposal's goal. Otherwise it keeps the worlds in which the evidence holds,
 // and counts every output in them.
 std::unique_ptr<Sampler> graph_sampler(Task task, uint64_t seed, std::shared_ptr<const Proposal> proposal = {});
+
+// The same for the queries of a whole graph, with worlds that are drawn given a condition that its evidence implies.
+std::unique_ptr<Sampler> conditioned_sampler(const Graph& graph, const Formula& formula, Row queries, Draw condition,
+                                             uint64_t seed);
 
 }  // namespace proofunion

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 
+#include "simplify/decompose.hpp"
 #include "simplify/graph/passes.hpp"
 #include "support/event_weights.hpp"
 #include "support/platform.hpp"
@@ -11,16 +12,10 @@ namespace proofunion {
 namespace {
 
 // Nothing is simplified, since that keeps the chance of each output and not their joint values.
-Netlist cone_for(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required,
-                 Budget& budget) {
+Netlist cone_for(const Graph& graph, const Formula& formula, Row literals, Budget& budget) {
   Circuit unused;
   Ref witness = 1;
-  Vec<Literal> roots(literals);
-  if (required) roots.push_back(*required);
-  Netlist netlist = cone_of(graph, roots, {formula, unused, witness, budget});
-  netlist.evidence.assign(netlist.outputs.begin() + literals.size(), netlist.outputs.end());
-  netlist.outputs.resize(literals.size());
-  return sorted(std::move(netlist), budget);
+  return sorted(cone_of(graph, literals, {formula, unused, witness, budget}), budget);
 }
 
 void spell_out(const Worlds& worlds, bool* flags) {
@@ -35,15 +30,17 @@ void spell_out(const Worlds& worlds, bool* flags) {
 
 }  // namespace
 
-WorldSource::WorldSource(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required,
+WorldSource::WorldSource(const Graph& graph, const Formula& formula, Row literals, std::optional<Draw> condition,
                          uint64_t seed, Budget& budget)
     : formula_(formula),
       seed_(scramble(seed + 1)),
       outputs_(literals.size()),
       node_of_(filled(formula.event_count, none, budget)),
-      netlist_(events_first(cone_for(graph, formula, literals, required, budget), budget)),
+      netlist_(events_first(cone_for(graph, formula, literals, budget), budget)),
       worlds_(netlist_, budget),
+      condition_(std::move(condition)),
       random_(seed_) {
+  if (condition_ && condition_->chance().is_zero()) throw ImpossibleEvidence();
   forced_ = filled(threshold_.size(), Worlds{}, budget);
 }
 
@@ -92,26 +89,20 @@ void WorldSource::add_variable(Row events, Netlist& netlist) {
   }
 }
 
-void WorldSource::follow(Draw& draw, Row events) {
-  draw_ = &draw;
-  drawn_nodes_.clear();
-  for (uint32_t event : events) drawn_nodes_.push_back(node_of_.at(event));
-}
-
-void WorldSource::take_fixed(Budget& budget) {
+void WorldSource::take_fixed(Random& random, Budget& budget) {
   for (uint32_t word = 0; word < Worlds::words; ++word)
-    for (const auto [world, literal] : draw_->draw(64, random_, budget))
-      if (const uint32_t node = drawn_nodes_[event_of(literal)]; node != none) {
+    for (const auto [world, literal] : condition_->draw(64, random, budget))
+      if (const uint32_t node = node_of_[event_of(literal)]; node != none) {
         variables_[variable_of_[node]].fixed.bits[word] |= uint64_t{1} << world;
         forced_[node].bits[word] |= uint64_t{!is_negated(literal)} << world;
       }
 }
 
-void WorldSource::draw_events(Budget& budget) {
+void WorldSource::draw_events(Random* stream, Budget& budget) {
   for (Variable& variable : variables_) {
     WorldBits taken = variable.fixed.bits, occurs;
     for (uint32_t node = variable.begin; node < variable.end; ++node, budget.spend(25)) {
-      variable.random.bernoulli(threshold_[node], occurs);
+      (stream ? *stream : variable.random).bernoulli(threshold_[node], occurs);
       worlds_.set(node, (occurs & ~taken) | forced_[node].bits);
       taken |= occurs;
       forced_[node] = {};
@@ -120,26 +111,29 @@ void WorldSource::draw_events(Budget& budget) {
   }
 }
 
+const Worlds& WorldSource::draw(Random* stream, Budget& budget) {
+  if (condition_) take_fixed(stream ? *stream : random_, budget);
+  return *with_wider_vectors([&] {
+    draw_events(stream, budget);
+    return &worlds_.evaluate(static_cast<uint32_t>(threshold_.size()), budget);
+  });
+}
+
 size_t WorldSource::fill(bool* flags, size_t count, uint64_t most_drawn, Budget& budget) {
   size_t done = 0;
   Vec<uint32_t> kept;
   for (uint64_t drawn = 0; done < count && drawn < most_drawn; drawn += Worlds::count, done += kept.size()) {
-    if (draw_) take_fixed(budget);
-    with_wider_vectors([&] {
-      draw_events(budget);
-      const Worlds& allowed = worlds_.evaluate(static_cast<uint32_t>(threshold_.size()), budget);
-      kept.clear();
-      for (uint32_t word = 0; word < Worlds::words; ++word)
-        for (uint64_t bits = allowed.bits[word]; bits && done + kept.size() < count; bits &= bits - 1)
-          kept.push_back(64 * word + std::countr_zero(bits));
-      for (size_t output = 0; output < outputs_ && !kept.empty(); ++output, budget.spend(kept.size())) {
-        const Worlds& holds = worlds_[netlist_.outputs[output]];
-        bool* flag = flags + output * count + done;
-        if (kept.size() == Worlds::count) spell_out(holds, flag);
-        else
-          for (uint32_t world : kept) *flag++ = holds.has(world);
-      }
-    });
+    const Worlds& allowed = draw(nullptr, budget);
+    kept.clear();
+    for (uint32_t word = 0; word < Worlds::words; ++word)
+      for (uint64_t bits = allowed.bits[word]; bits && done + kept.size() < count; bits &= bits - 1)
+        kept.push_back(64 * word + std::countr_zero(bits));
+    for (size_t output = 0; output < outputs_ && !kept.empty(); ++output, budget.spend(kept.size())) {
+      bool* flag = flags + output * count + done;
+      if (kept.size() == Worlds::count) spell_out(holding(output), flag);
+      else
+        for (uint32_t world : kept) *flag++ = holding(output).has(world);
+    }
   }
   return done;
 }

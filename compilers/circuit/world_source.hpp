@@ -13,12 +13,14 @@ namespace proofunion {
 // though only what those depend on is drawn.
 class WorldSource {
  public:
-  // Worlds in which the literal `required` fails are dropped. The formula has the probabilities, and must outlive this.
-  WorldSource(const Graph& graph, const Formula& formula, Row literals, std::optional<Literal> required, uint64_t seed,
+  // Only the worlds in which the graph's evidence holds are kept. A `condition`, which that evidence implies, makes
+  // more of them do so. The formula has the probabilities, and must outlive this.
+  WorldSource(const Graph& graph, const Formula& formula, Row literals, std::optional<Draw> condition, uint64_t seed,
               Budget& budget);
 
-  // From now on each world takes what this draw fixes. `events` has our number for each of its own.
-  void follow(Draw& draw, Row events);
+  // Draws the next worlds, and returns those that are kept. A `stream` takes the place of its own.
+  const Worlds& draw(Random* stream, Budget& budget);
+  const Worlds& holding(size_t position) const { return worlds_[netlist_.outputs[position]]; }
 
   // Fills a row of `count` flags for each literal, from at most `most_drawn` worlds. Returns how many were kept.
   size_t fill(bool* flags, size_t count, uint64_t most_drawn, Budget& budget);
@@ -32,8 +34,8 @@ class WorldSource {
 
   Netlist events_first(const Netlist& cone, Budget& budget);
   void add_variable(Row events, Netlist& netlist);
-  void take_fixed(Budget& budget);
-  void draw_events(Budget& budget);
+  void take_fixed(Random& random, Budget& budget);
+  void draw_events(Random* stream, Budget& budget);
 
   const Formula& formula_;
   const uint64_t seed_;
@@ -46,8 +48,7 @@ class WorldSource {
   const Netlist netlist_;
   NetlistWorlds worlds_;
 
-  Draw* draw_ = nullptr;
-  Vec<uint32_t> drawn_nodes_;  // by event of the draw
+  std::optional<Draw> condition_;
   Random random_;
 };
 

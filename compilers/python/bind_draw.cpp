@@ -2,8 +2,8 @@
 #include <nanobind/ndarray.h>
 
 #include "circuit/distribution.hpp"
+#include "approximate/graph_sampler.hpp"
 #include "circuit/evaluator.hpp"
-#include "circuit/world_source.hpp"
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
 
@@ -12,37 +12,63 @@ namespace {
 
 using Flags = nb::ndarray<bool, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Doubles = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using Condition = std::tuple<const Evaluator*, const Formula*, std::vector<uint32_t>>;
+using Literals = std::vector<Literal>;
 
-size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const std::vector<Literal>& literals, Flags flags,
-                   uint64_t seed, Budget& budget, std::optional<Literal> required, std::optional<uint64_t> most_drawn,
-                   const std::optional<Condition>& condition) {
+Draw draw_from(const Evaluator& condition, const Formula& formula, Budget& budget) {
+  const auto& [circuit, roots] = condition.compiled();
+  return {circuit, roots.outputs[0].numerator, formula, budget};
+}
+
+size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const Literals& literals, Flags flags, uint64_t seed,
+                   Budget& budget, const Evaluator* condition, std::optional<uint64_t> most_drawn) {
   if (flags.shape(0) != literals.size()) throw nb::value_error("the array does not fit the literals");
   size_t kept = 0;
   run_kernel(budget, [&] {
-    WorldSource source(graph, formula, literals, required, seed, budget);
     std::optional<Draw> draw;
-    if (condition) {
-      const auto& [evaluator, its_formula, events] = *condition;
-      const auto& [circuit, roots] = evaluator->compiled();
-      draw.emplace(circuit, roots.outputs[0].numerator, *its_formula, budget);
-      if (draw->chance().is_zero()) throw ImpossibleEvidence();
-      source.follow(*draw, events);
-    }
+    if (condition) draw.emplace(draw_from(*condition, formula, budget));
+    WorldSource source(graph, formula, literals, std::move(draw), seed, budget);
     kept = source.fill(flags.data(), flags.shape(1), most_drawn.value_or(UINT64_MAX), budget);
   });
   return kept;
+}
+
+Running<Sampler>* sampler_given(const ReadGraph& graph, const Formula& formula, const Literals& queries,
+                               const Evaluator& condition, uint64_t seed, Budget& budget) {
+  std::unique_ptr<Sampler> sampler;
+  run_kernel(budget, [&] {
+    sampler = conditioned_sampler(graph, formula, queries, draw_from(condition, formula, budget), seed);
+  });
+  return new Running<Sampler>{budget, std::move(sampler)};
+}
+
+ReadGraph with_last_lemma(ReadGraph graph, Literals premises, const std::vector<Literals>& failing) {
+  for (const Literals& proof : failing) {
+    premises.push_back(literal_of(graph.nodes(), true));
+    graph.proofs.add(proof);
+    graph.end_lemma(1);
+  }
+  graph.proofs.add(premises);
+  graph.end_lemma(1);
+  graph.has_evidence = false;
+  return graph;
 }
 
 }  // namespace
 
 void bind_draw(nb::module_& module) {
   module.def("draw_worlds", draw_worlds, "graph"_a, "formula"_a, "literals"_a, "flags"_a.noconvert(), "seed"_a,
-             "budget"_a, "required"_a = nb::none(), "most_drawn"_a = nb::none(), "condition"_a = nb::none());
+             "budget"_a, "condition"_a = nb::none(), "most_drawn"_a = nb::none());
   module.def("fill_distribution", [](const Evaluator& evaluator, const Formula& formula,
                                      const std::vector<uint64_t>& amounts, Doubles chances, Budget& budget) {
     const std::span into(chances.data(), chances.size());
     run_kernel(budget, [&] { fill_distribution(evaluator.compiled(), formula, amounts, into, budget); });
+  });
+  module.def("sampler_given", sampler_given, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), nb::keep_alive<0, 4>(),
+             nb::keep_alive<0, 6>());
+  module.def("with_last_lemma", with_last_lemma);
+  module.def("to_be_recorded", [](Formula formula) {
+    formula.records = true;
+    return formula;
   });
   module.def("given_last_lemma", [](ReadGraph graph) {
     graph.has_evidence = true;
