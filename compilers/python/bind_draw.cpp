@@ -1,8 +1,8 @@
 // Bindings that draw worlds or count in them, and that give a circuit for that.
 #include <nanobind/ndarray.h>
 
-#include "circuit/distribution.hpp"
 #include "approximate/graph_sampler.hpp"
+#include "circuit/distribution.hpp"
 #include "circuit/evaluator.hpp"
 #include "python/bindings.hpp"
 #include "python/intake.hpp"
@@ -33,7 +33,7 @@ size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const Literal
 }
 
 Running<Sampler>* sampler_given(const ReadGraph& graph, const Formula& formula, const Literals& queries,
-                               const Evaluator& condition, uint64_t seed, Budget& budget) {
+                                const Evaluator& condition, uint64_t seed, Budget& budget) {
   std::unique_ptr<Sampler> sampler;
   run_kernel(budget, [&] {
     sampler = conditioned_sampler(graph, formula, queries, draw_from(condition, formula, budget), seed);
@@ -63,8 +63,8 @@ void bind_draw(nb::module_& module) {
     const std::span into(chances.data(), chances.size());
     run_kernel(budget, [&] { fill_distribution(evaluator.compiled(), formula, amounts, into, budget); });
   });
-  module.def("sampler_given", sampler_given, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), nb::keep_alive<0, 4>(),
-             nb::keep_alive<0, 6>());
+  module.def("sampler_given", sampler_given, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>(),
+             nb::keep_alive<0, 2>(), nb::keep_alive<0, 4>(), nb::keep_alive<0, 6>());
   module.def("with_last_lemma", with_last_lemma);
   module.def("to_be_recorded", [](Formula formula) {
     formula.records = true;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from time import perf_counter
 
 from .._base.native import kernel
@@ -12,6 +13,7 @@ from . import tuning
 from .forms import Form, Lists, tables
 from .jobs import OVERTAKEN, SOLVED, Call, Job, Portfolio
 from .loop import is_solved_within
+from .merging import Merging
 from .task import GraphTask, Task, Value
 
 
@@ -58,6 +60,8 @@ class Contest(Portfolio):
 
     winner: Form | None = None
     singles: Singles | None = None
+    _merging: Merging | None = None
+    _merged: Sequence[Form] = ()  # the forms of the merged graph
 
     def __init__(
         self, task: Task, call: Call, reduction: kernel.Reduction | None = None, *, singly: bool = False
@@ -72,8 +76,10 @@ class Contest(Portfolio):
                 self.forms.insert(0, tables(task, call))
             if tuning.LEFT_OUT != "list":
                 self.forms.append(Lists(task, call))
+            if tuning.LEFT_OUT != "merge":
+                self._merging = Merging(task, call)
         self._may_go_singly = singly and isinstance(task, GraphTask) and len(task.queries) > 1 and method != "sample"
-        super().__init__(self.forms)
+        super().__init__([*self.forms, self._merging] if self._merging else self.forms)
 
     def review(self) -> None:
         reduction = self.main.reduction
@@ -90,6 +96,20 @@ class Contest(Portfolio):
         if member.outcome == SOLVED:
             self.winner = member if isinstance(member, Form) else None
             self.end(SOLVED)
+        elif isinstance(member, Merging) and member.product and not self.outcome:
+            self._add_merged(*member.product)
+
+    def _add_merged(self, task: GraphTask, reduction: kernel.Reduction) -> None:
+        """If simplifying leaves much less of the merged graph, that takes over most of the work."""
+        if self.main.reduction and _wires(reduction) > tuning.MERGED_WIRES * _wires(self.main.reduction):
+            return
+        self._merged = [tables(task, self._call)] if has_tables(task, self._call.method) else []
+        self._merged.append(Form("", lambda _: reduction, self._call))
+        for form in self.forms:
+            form.share = tuning.UNMERGED_SHARE
+        for form in self._merged:
+            self.forms.append(form)
+            self.add(form)
 
     def values(self) -> dict[int, Value]:
         """By position. They presume that the evidence is possible."""
@@ -105,6 +125,7 @@ class Contest(Portfolio):
     def records(self) -> list[Record]:
         """The winner's come last."""
         records = self._simplifying + (self.singles.records() if self.singles else [])
+        records += self._merging.records(has_won=self.winner in self._merged) if self._merging else []
         for form in sorted(self.forms, key=lambda form: form is self.winner):
             records += form.records()
         return records
@@ -117,6 +138,10 @@ def solved_within(task: Task, call: Call, work: float = math.inf, threads: int =
     """
     contest = Contest(task, call)
     return contest.winner if is_solved_within(contest, call.budget, work, threads) else None
+
+
+def _wires(reduction: kernel.Reduction) -> int:
+    return sum(reduction.shape(core)[2] for core in range(reduction.core_count))
 
 
 def _values_of(forms: list[Form]) -> dict[int, Value]:

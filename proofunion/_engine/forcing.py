@@ -12,7 +12,7 @@ from . import tuning
 
 LIST_SOLVERS = ("inclusion-exclusion", *tuning.LIST_SOLVERS)
 GRAPH_SOLVERS = tuple(tuning.GRAPH_SOLVERS)
-FORMS = ("junction-tree", "list", "singly")
+FORMS = ("junction-tree", "list", "merge", "singly")
 
 _FAR = 1e15  # more work than any test does
 
@@ -34,9 +34,13 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
         changes |= {
             "ONLY": only,
             "SMALL_WORK": tuning.SmallWork(0, 0, 0),
-            "FEW_PROOFS": 0 if only in ("junction-tree", "list") else math.inf,
+            "FEW_PROOFS": 0 if only in ("junction-tree", "list", "merge") else math.inf,
             "TABLES_LEAD_PER_PROOF": _FAR if only == "junction-tree" else -_FAR,
             "LISTS_DELAY": -_FAR if only == "list" else _FAR,
+            "MERGING_DELAY": -_FAR if only == "merge" else _FAR,
+            "LEAST_MERGED": 0,
+            "MERGED_WIRES": _FAR,
+            "UNMERGED_SHARE": 1 / _FAR,
             "SINGLES_DELAY": -_FAR if only == "singly" else _FAR,
             "SHRINKING_PER_PROOF": _FAR,
         }

@@ -10,68 +10,112 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import closing
 
 from .._base import checks
 from .._base.events import Event, Not
 from .._base.native import kernel
-from .equalities import FALSE, TRUE, Signals
+from .._base.result import Record
+from . import tuning
 from .gates import ALWAYS, NEVER, Gates
+from .jobs import FINISHED, Call, Worker
+from .signals import FALSE, TRUE, Signals
 from .task import GraphTask
 
 _ROUNDING_OF_GROUP = 2**-53  # as in the kernel, a group that leaves no more than this is full
 _WORK_PER_WIRE = 1000
+_BYTES_PER_NODE = 3000  # in Python and the SAT solver, where the budget cannot count them
+_EVENTS_PER_NODE = 10  # that cost as much, if no query needs them
 
 
-class Merger:
-    """Goes through the gates from the events up. The first gate with each signal is kept, and stands for the others."""
+class Merging(Worker):
+    """It waits until the graph has proved hard, and then gets more of the work the more gates it finds to merge."""
 
-    def __init__(self, task: GraphTask, budget: kernel.Budget) -> None:
+    product: tuple[GraphTask, kernel.Reduction] | None = None  # the merged task, and that simplified
+    _merger: _Merger | None = None
+    _nodes = _kept = 0
+
+    def __init__(self, task: GraphTask, call: Call) -> None:
+        super().__init__(call.budget)
+        self._task, self._most_nodes = task, min(tuning.MOST_MERGED_NODES, call.options.bytes // _BYTES_PER_NODE)
+        self.lead, self.slice = -tuning.MERGING_DELAY, tuning.MERGING_SET_UP_PER_PROOF * task.graph.proof_count
+
+    def turn(self) -> str:
+        merger = self._merger = self._merger or _Merger(self._task, self._most_nodes, self.budget)
+        is_done = merger.advance(max(tuning.LEAST_SLICE, self.slice))
+        self._nodes, self._kept = merger.counts()
+        gain = 1 - self._kept / max(1, self._nodes)
+        if is_done and gain >= tuning.LEAST_MERGED:
+            self.product = (task := merger.task()), task.reduce(self.budget)
+        self.slice = tuning.SLICE_GROWTH * self.budget.work
+        self.share = max(tuning.LEAST_MERGING_SHARE, tuning.MERGING_SHARE * gain**2)
+        return FINISHED if is_done else ""
+
+    def close(self) -> None:
+        if merger := self._merger:
+            self._merger = None
+            merger.signals.close()
+
+    def records(self, *, has_won: bool) -> list[Record]:
+        detail = f"nodes kept: {self._kept:,} of {self._nodes:,}" if self.outcome == FINISHED else self.outcome
+        return [("merge", detail + ", solved" * has_won, self.work, self.seconds)] if self.work else []
+
+
+class _Merger:
+    """Goes through the nodes from the events up. The first with each signal is kept, and stands for the others."""
+
+    def __init__(self, task: GraphTask, most_nodes: int, budget: kernel.Budget) -> None:
         self._task, self._budget = task, budget
         evidence = kernel.evidence_of(task.graph)
-        roots = task.queries if evidence is None else [*task.queries, evidence]
-        self._gates = Gates(kernel.graph_gates(task.graph, roots, budget))
+        packed = kernel.graph_gates(task.graph, task.queries if evidence is None else [*task.queries, evidence], budget)
+        if max(len(packed[0]) // 4, kernel.event_count(task.graph) // _EVENTS_PER_NODE) > most_nodes:
+            raise kernel.Declined
+        self._gates, self._next = Gates(packed), 0
         self._chances = task.formula.probabilities()  # none, for a circuit
         self._group_of = {member: group for group in task.formula.groups() for member in group}
         self._of_event: dict[int, int] = {}
         self._of_literal = {ALWAYS: TRUE, NEVER: FALSE}
         self._first_with = {TRUE: ALWAYS, FALSE: NEVER}
+        self.signals = Signals(budget)
 
-    def steps(self) -> Iterator[None]:
-        """Each takes one node. Nothing is known of a gate on a cycle, so it is kept."""
-        gates, of_literal = self._gates, self._of_literal
-        with closing(Signals(self._budget)) as signals:
-            for node, inputs in enumerate(gates.inputs):
-                if (event := gates.event(node)) is not None:
-                    signal = self._event(event, signals)
-                elif gates.is_cyclic(node):
-                    signal = signals.free()
-                elif gates.needs_all(node):
-                    signal = signals.all_of([of_literal[x] for x in inputs])
-                else:
-                    signal = -signals.all_of([of_literal[x ^ 1] for x in inputs])
-                of_literal[2 * node], of_literal[2 * node + 1] = signal, -signal
-                if signal not in self._first_with:
-                    self._first_with[signal], self._first_with[-signal] = 2 * node, 2 * node + 1
-                self._budget.spend(_WORK_PER_WIRE * len(inputs))
-                yield
+    def counts(self) -> tuple[int, int]:
+        """The nodes so far, and those of them that are kept."""
+        return self._next, len(self._first_with) // 2 - 1
 
-    def _event(self, event: int, signals: Signals) -> int:
+    def advance(self, work: float) -> bool:
+        """True once every node has its signal. Nothing is known of a gate on a cycle, so it is kept."""
+        gates, signals, of_literal, end = self._gates, self.signals, self._of_literal, self._budget.work + work
+        while (node := self._next) < len(gates.inputs) and self._budget.work < end:
+            inputs = gates.inputs[node]
+            if not inputs and (event := gates.event(node)) is not None:
+                signal = self._event(event)
+            elif gates.is_cyclic(node):
+                signal = signals.free()
+            elif gates.needs_all(node):
+                signal = signals.all_of([of_literal[x] for x in inputs])
+            else:
+                signal = -signals.all_of([of_literal[x ^ 1] for x in inputs])
+            of_literal[2 * node], of_literal[2 * node + 1] = signal, -signal
+            if signal not in self._first_with:
+                self._first_with[signal], self._first_with[-signal] = 2 * node, 2 * node + 1
+            self._next += 1
+            self._budget.spend(_WORK_PER_WIRE * len(inputs))
+        return self._next == len(gates.inputs)
+
+    def _event(self, event: int) -> int:
         if event not in self._of_event:
             group, chances = self._group_of.get(event, [event]), self._chances
             possible = [member for member in group if not chances or chances[member]]
             rest = math.fsum([1, *(-chances[member] for member in possible)]) if chances else 1
             is_full = rest <= (_ROUNDING_OF_GROUP if len(possible) > 1 else 0)
             self._of_event |= dict.fromkeys(group, FALSE)
-            self._of_event |= zip(possible, signals.choice(len(possible), is_full), strict=True)
+            self._of_event |= zip(possible, self.signals.choice(len(possible), is_full), strict=True)
         return self._of_event[event]
 
     def _kept(self, literal: int) -> int:
         return self._first_with[self._of_literal[literal]]
 
     def task(self) -> GraphTask:
-        """After the last step."""
+        """Once every node has its signal."""
         gates, events = self._gates, kernel.event_count(self._task.graph)
         roots = [self._kept(root) for root in gates.outputs]
         inputs: dict[int, list[int]] = {}  # of the gates that are still needed
@@ -86,7 +130,12 @@ class Merger:
 
         def is_proof(literal: int) -> bool:
             """A conjunction with one reader is written in place, so that the rows of tables stay as they were."""
-            return not literal & 1 and literal >> 1 in inputs and gates.needs_all(literal >> 1) and readers[literal >> 1] == 1
+            return (
+                not literal & 1
+                and literal >> 1 in inputs
+                and gates.needs_all(literal >> 1)
+                and readers[literal >> 1] == 1
+            )
 
         def name(literal: int) -> Event:
             node = literal >> 1

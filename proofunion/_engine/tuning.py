@@ -97,6 +97,16 @@ LISTS_DELAY = 3e6  # more spares easy graphs the counting, and delays those that
 LISTING_PER_PREMISE = 100  # about what writing and simplifying a list takes
 LONGEST_LIST = 2e7  # premises; more holds more memory
 
+# Merging equal lemmas: benchmarks.solvers
+MERGING_DELAY = 2e7  # about what loading the SAT solver takes; more spares more graphs the attempt
+MERGING_SET_UP_PER_PROOF = 2000  # its first turn, which shows whether there is anything to merge
+MERGING_SHARE = 16  # times the square of the share of nodes that merge; more trusts that gain sooner
+LEAST_MERGING_SHARE = 0.1  # more slows the graphs in which nothing merges
+LEAST_MERGED = 0.1  # of the nodes; with less, the merged graph is not even written
+MERGED_WIRES = 0.7  # of those that simplifying leaves; more starts the solvers again on a graph that is hardly easier
+UNMERGED_SHARE = 0.25  # left to each form of the graph as it was written
+MOST_MERGED_NODES = 200_000  # a larger graph's first turn would overrun a time limit
+
 # Queries of a graph one by one, beside all of them together: benchmarks.fields
 SINGLES_DELAY = 2e7  # the work after which they start; less slows the usual case, in which sharing wins
 SINGLES_SHARE = 0.25  # of the shared work, at least; more frees easy queries sooner, and slows a long shared solve

@@ -18,6 +18,7 @@ TRUE, FALSE = 1, -1
 _WORLDS_OF_A_KIND = 1024  # in which a free signal is as likely as not, likely, and unlikely
 _EVERYWHERE = (1 << 3 * _WORLDS_OF_A_KIND) - 1
 _MOST_CONFLICTS, _MOST_PROPAGATIONS = 200, 1_000_000  # for one direction of one equality
+_PATIENCE = 200  # more failures than successes: then the functions are too rare for random worlds to tell apart
 _WORK_PER_SIGNAL, _WORK_PER_QUESTION, _WORK_PER_PROPAGATION = 5000, 10_000, 30
 
 
@@ -28,7 +29,7 @@ class Signals:
         self._budget, self._solver, self._random = budget, Minisat22(), random.Random(0)
         self._worlds = {TRUE: _EVERYWHERE, FALSE: 0}  # by signal: a bit for each world in which it holds
         self._first_in = {_EVERYWHERE: TRUE, 0: FALSE}  # the reverse
-        self._last, self._propagations = TRUE, 0
+        self._last, self._propagations, self._patience = TRUE, 0, _PATIENCE
         self._solver.add_clause([TRUE])
 
     def close(self) -> None:
@@ -38,7 +39,9 @@ class Signals:
         """One that is independent of all others."""
         fair, a, b, c, d = (self._random.getrandbits(_WORLDS_OF_A_KIND) for _ in range(5))
         self._last += 1
-        return self._named(self._last, (a & b & c & d) << 2 * _WORLDS_OF_A_KIND | (a | b | c | d) << _WORLDS_OF_A_KIND | fair)
+        return self._named(
+            self._last, (a & b & c & d) << 2 * _WORLDS_OF_A_KIND | (a | b | c | d) << _WORLDS_OF_A_KIND | fair
+        )
 
     def choice(self, count: int, is_full: bool) -> list[int]:
         """Of which at most one holds, or exactly one if the choice is full."""
@@ -65,8 +68,11 @@ class Signals:
     def _named(self, new: int, worlds: int) -> int:
         self._budget.spend(_WORK_PER_SIGNAL)
         earlier = self._first_in.setdefault(worlds, new)
-        if earlier != new and self._implies(new, earlier) and self._implies(earlier, new):
-            return earlier
+        if earlier != new and self._patience > 0:
+            if self._implies(new, earlier) and self._implies(earlier, new):
+                self._patience += 1
+                return earlier
+            self._patience -= 1
         self._worlds[new], self._worlds[-new] = worlds, worlds ^ _EVERYWHERE
         self._first_in.setdefault(self._worlds[-new], -new)
         return new
