@@ -1,39 +1,31 @@
 """Independent worlds, drawn exactly from the distribution given the evidence.
 
-Likely evidence is met by dropping the worlds that contradict it, which works on any graph. Other evidence is compiled,
-and a walk down its circuit fixes the events that it needs. A trial decides between the two. It has a seed of its own,
-so the choice tells nothing about the worlds that follow.
+Worlds that contradict the evidence are dropped. Where that would be most of them, they are drawn from the circuit of
+a condition that the evidence implies.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks
 from .._base.errors import LimitExceeded
 from .._base.events import Event, Probabilities
-from .._base.limits import Limits, cause_of
+from .._base.limits import Limits, reached
 from .._base.native import kernel
 from .._base.options import checked_options
-from .._model.graph import NamedGraph
+from .._engine.conditions import condition_for
+from .._engine.jobs import Call
+from .._engine.search import limit_behind
+from .._engine.task import GraphTask
 from .._model.problem import Problem
 from .._model.proof_graph import ProofGraph
-from .arguments import checked_count, within
+from .arguments import checked_count
 from .caveats import warn_of_caveats
-from .goals import compiled_goal
-from .model import Model, part_of, weighted_model
-
-_TRIAL = 16_384  # worlds
-_LIKELY = 1024  # of them kept: dropping the others costs less than a walk down a circuit
-_FEASIBLE = 8  # of them kept: dropping will do if no small circuit is found
-_SMALL_CIRCUIT_BYTES = 64 << 20
-
-Condition = tuple[kernel.Evaluator, kernel.Formula, list[int]]
+from .model import Model, weighted_model
 
 
 def sample(
@@ -73,11 +65,13 @@ def sample(
                 f"{len(literals):,} names in {count:,} worlds exceed the memory limit of {options.bytes:,} bytes"
             )
         flags = np.empty((len(literals), count), bool)
-        _fill(flags, model.graph, formula, list(literals.values()), limits)
+        task = GraphTask(model.graph._native, formula, list(literals.values()))
+        call = Call("ddnnf", options, kernel.Budget(limits.seconds_left, options.bytes, None))
+        kernel.draw_worlds(*task, flags, options.seed, call.budget, _condition(task, call))
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise LimitExceeded(f"the worlds could not be drawn: {cause_of(limit, options)}") from None
+        raise reached(limit, options, "the worlds could not be drawn") from None
     except LimitExceeded as limit:
-        raise LimitExceeded(f"the worlds could not be drawn: {limit}") from None
+        raise limit._prefixed("the worlds could not be drawn") from None
     except kernel.ImpossibleEvidence:
         raise model.graph._impossible_evidence() from None
     return dict(zip(literals, flags, strict=True))
@@ -91,33 +85,13 @@ def _literals(model: Model, names: Iterable[Event] | None) -> dict[Any, int]:
     return dict(model.literals(names))
 
 
-def _fill(
-    flags: NDArray[np.bool_], graph: NamedGraph, formula: kernel.Formula, literals: list[int], limits: Limits
-) -> None:
-    def draw(literals: list[int], flags: NDArray[np.bool_], seed: int, **how: Any) -> int:
-        budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
-        return kernel.draw_worlds(graph._native, formula, literals, flags, seed, budget, **how)
-
-    evidence, condition = kernel.evidence_of(graph._native), None
-    if evidence is not None:
-        kept = draw(
-            [], np.empty((0, _LIKELY), bool), limits.options.seed ^ 1 << 63, required=evidence, most_drawn=_TRIAL
-        )
-        if kept < _FEASIBLE:
-            condition = _compiled_evidence(graph, formula, limits)
-        elif kept < _LIKELY:
-            with suppress(LimitExceeded):
-                condition = _compiled_evidence(graph, formula, within(limits, _SMALL_CIRCUIT_BYTES))
-    draw(literals, flags, limits.options.seed, required=None if condition else evidence, condition=condition)
-
-
-def _compiled_evidence(graph: NamedGraph, formula: kernel.Formula, limits: Limits) -> Condition:
-    p = dict(zip(graph._events, formula.probabilities(), strict=True))
-    lemmas, exclusive, given, _ = part_of(graph, (), limits).settled(p)
+def _condition(task: GraphTask, call: Call) -> kernel.Evaluator | None:
+    steps = condition_for(task, call)
     try:
-        evaluator, part, events = compiled_goal(
-            ProofGraph(lemmas | {(goal := object()): given}, exclusive), goal, limits
-        )
-    except LimitExceeded as limit:
-        raise LimitExceeded(f"the evidence is too rare to wait for, and {limit}") from None
-    return evaluator, part.weighted(p, events, checks), [graph._literal(event) >> 1 for event in events]
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return cast("kernel.Evaluator | None", end.value)
+    except (kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined) as failure:
+        reason = "the evidence is too rare to wait for, and could not be compiled"
+        raise limit_behind(failure, call.options)._prefixed(reason) from None

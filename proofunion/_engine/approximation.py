@@ -13,7 +13,9 @@ from .bounds import GraphBounds, ListBounds
 from .estimate import Estimate, Number
 from .jobs import FINISHED, OVERTAKEN, STOPPED, Call, Portfolio
 from .loop import run
-from .samples import CoreSamples, Samples
+from .rare_evidence import RareEvidence
+from .samples import CoreSamples, Samples, samples_of_core
+from .task import GraphTask, Task
 
 
 class Approximation(Portfolio):
@@ -21,9 +23,14 @@ class Approximation(Portfolio):
 
     holds_samples_back = False
     is_focused = False  # some output is rare, so the samples are only as good as the proposals
+    _given: RareEvidence | None = None  # it joins in once plain worlds have shown the evidence to be rare
 
-    def __init__(self, reduction: kernel.Reduction, call: Call, delta: float) -> None:
+    def __init__(self, task: Task, reduction: kernel.Reduction, call: Call, delta: float) -> None:
         self._reduction, self._call = reduction, call
+        netlists = (core for core in reduction.open_cores() if not reduction.is_list(core))
+        if delta and isinstance(task, GraphTask) and any(map(reduction.has_evidence, netlists)):
+            self._given = RareEvidence(task, call, delta * tuning.DELTA_OF_CONDITIONED)
+            delta *= 1 - tuning.DELTA_OF_CONDITIONED
         self._bounds: dict[int, ListBounds | GraphBounds] = {}  # by core, like the next two
         self._samples: dict[int, CoreSamples] = {}
         self._witnesses: dict[int, Samples] = {}  # evidence that bears on no query need only hold in one world
@@ -31,7 +38,7 @@ class Approximation(Portfolio):
             if reduction.output_count(core):
                 self._bounds[core] = (ListBounds if reduction.is_list(core) else GraphBounds)(reduction, core, call)
             else:
-                self._witnesses[core] = Samples(reduction, core, call, 0)
+                self._witnesses[core] = samples_of_core(reduction, core, call, 0)
         for core, bounds in self._bounds.items() if delta else ():
             focus = bounds if isinstance(bounds, GraphBounds) else None
             self._samples[core] = CoreSamples(reduction, core, call, delta / len(self._bounds), focus)
@@ -47,7 +54,10 @@ class Approximation(Portfolio):
         for witness in self._witnesses.values():
             if witness.worlds:
                 witness.end(FINISHED)
-        bounding, sampling = self._bounding, self._sampling
+        given, bounding, sampling = self._given, self._bounding, self._sampling
+        if given and not (given.parent or given.outcome) and any(it.plain.keeps_few() for it in self._samples.values()):
+            given.lead -= given.share * bounding.work  # it need not catch up with them
+            self.add(given)
         if not sampling.work:
             sampling.lead = -math.inf if self.holds_samples_back else 0
         elif not self.is_focused:
@@ -61,11 +71,13 @@ class Approximation(Portfolio):
         with suppress(kernel.OutOfTime):
             run(self._bounding, self._call.budget, until=lambda: self._bounding.slice)
         self.end(STOPPED)
-        for core in self._samples.values():
-            for samples in core.all_samples():
+        for job in [*self._samples.values(), *([self._given] if self._given else [])]:
+            for samples in job.all_samples():
                 samples.look()
 
     def shows_evidence_possible(self, core: int) -> bool:
+        if self._given and self._given.estimates():
+            return True
         if core in self._witnesses:
             return self._witnesses[core].worlds > 0
         bounds = self._bounds[core]
@@ -83,15 +95,18 @@ class Approximation(Portfolio):
             outputs += known
         is_sampled = any(output.is_sampled for output in outputs)
         ends = [self._reduction.evaluate([output[:6][end] for output in outputs]) for end in range(6)]
-        return [
+        known = [
             Estimate._make([*(_ratio(up[0], down[1]) for up, down in zip(own, own[::-1], strict=True)), is_sampled])
             for own in zip(*ends, strict=True)
         ]
+        given = self._given.estimates() if self._given else []
+        return list(map(Estimate.meet, known, given)) if given else known
 
     def records(self) -> list[Record]:
         worlds = sum(it.worlds_counted for core in self._samples.values() for it in core.all_samples())
         steps = [("bounds", "certain", self._bounding), ("sample", f"worlds: {worlds:,}", self._sampling)]
-        return [(name, detail, job.work, job.seconds) for name, detail, job in steps if job.work]
+        given = self._given.records() if self._given else []
+        return [(name, detail, job.work, job.seconds) for name, detail, job in steps if job.work] + given
 
 
 def _ratio(numerator: Number, denominator: Number) -> Number:

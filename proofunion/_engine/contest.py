@@ -66,7 +66,7 @@ class Contest(Portfolio):
     def __init__(
         self, task: Task, call: Call, reduction: kernel.Reduction | None = None, *, singly: bool = False
     ) -> None:
-        self._task, self._call = task, call
+        self.task, self._call = task, call
         self._simplifying: list[Record] = []
         records, method, precise = self._simplifying, call.method, call.options.precise
         self.main = Form("", reduction or (lambda budget: simplified(task, method, budget, records, precise)[0]), call)
@@ -87,9 +87,9 @@ class Contest(Portfolio):
             return
         if self.main.outcome or self.main.work + self.main.slice > tuning.SINGLES_DELAY:
             self._may_go_singly = False
-            assert isinstance(self._task, GraphTask)
+            assert isinstance(self.task, GraphTask)
             if any(reduction.output_count(core) > 1 for core in reduction.open_cores()):
-                self.singles = Singles(self._task, self._call, self.forms)
+                self.singles = Singles(self.task, self._call, self.forms)
                 self.add(self.singles)
 
     def after(self, member: Job) -> None:
@@ -161,7 +161,7 @@ class Singles(Portfolio):
         super().__init__()
         self.lead = -tuning.SINGLES_SHARE * tuning.SINGLES_DELAY
         self.values: dict[int, Value] = {}  # by position
-        self._task, self._call, self._together = task, call, together
+        self.task, self._call, self._together = task, call, together
         self._known = set(_values_of(together))
         self._known_at = self._fruitful_work = 0
         self._waiting = [position for position in range(len(task.queries)) if position not in self._known]
@@ -176,7 +176,7 @@ class Singles(Portfolio):
                 member.end(OVERTAKEN)
         while self._waiting and (not self.members or next(reversed(self.members)).work):
             if (position := self._waiting.pop()) not in self._known:
-                self.add(contest := Contest(self._task.only([position]), self._call))
+                self.add(contest := Contest(self.task.only([position]), self._call))
                 self._positions[contest], contest.lead = position, -tuning.TASK_OVERHEAD
                 self.work += tuning.TASK_OVERHEAD
         for rank, member in enumerate(self.members, 1):
@@ -184,7 +184,7 @@ class Singles(Portfolio):
         progress = min(len(self.values) / max(1, self._count), self._fruitful_work / max(1, self.work))
         still_open = max(1, len(self.members) + len(self._waiting))
         self.share = max(tuning.SINGLES_SHARE, tuning.SINGLES_HURRY * progress + tuning.LAST_SINGLE_SHARE / still_open)
-        if not self.members and len(self._known | self.values.keys()) == len(self._task.queries):
+        if not self.members and len(self._known | self.values.keys()) == len(self.task.queries):
             self.end(SOLVED)
 
     def after(self, member: Job) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from .._base.native import kernel
 from . import tuning
@@ -13,7 +14,7 @@ from .jobs import OVERTAKEN, Call, Portfolio, Worker
 
 
 class Samples(Worker):
-    """Each interval misses with a chance of at most `delta`. `stream` tells the samplers of one core apart."""
+    """Each interval misses with a chance of at most `delta`."""
 
     _sampler: kernel.Sampler | None = None
     worlds = 0  # that were scored
@@ -21,22 +22,16 @@ class Samples(Worker):
     _batches = _looked_at = 0
 
     def __init__(
-        self,
-        reduction: kernel.Reduction,
-        core: int,
-        call: Call,
-        delta: float,
-        proposal: kernel.Proposal | None = None,
-        stream: tuple[int, ...] = (),
+        self, start: Callable[[kernel.Budget], kernel.Sampler], outputs: int, call: Call, delta: float
     ) -> None:
         super().__init__(call.budget)
-        self._arguments = reduction, core, hash((call.options.seed, core, *stream)) % 2**64, self.budget, proposal
-        self._intervals = [RunningInterval(delta) for _ in range(1 if proposal else reduction.output_count(core))]
+        self._start = start
+        self._intervals = [RunningInterval(delta) for _ in range(outputs)]
         self._totals: list[tuple[float, float]] = []  # for each output, the sum of the scores and of their squares
         self._next_batches = 1
 
     def turn(self) -> str:
-        sampler = self._sampler = self._sampler or kernel.Sampler(*self._arguments)
+        sampler = self._sampler = self._sampler or self._start(self.budget)
         self._batches += self._next_batches
         try:
             sampler.draw(self._next_batches)
@@ -63,6 +58,11 @@ class Samples(Worker):
             for interval, totals in zip(self._intervals, self._totals, strict=True):
                 interval.update(*totals, self.worlds)
 
+    def keeps_few(self) -> bool:
+        """Whether the evidence has proved rare."""
+        kept, drawn = tuning.COMMON_EVIDENCE
+        return self.work > tuning.CONDITIONING_AFTER and self.worlds * drawn < kept * BATCH * self._batches
+
     def rates(self) -> list[float]:
         """For each output, its mean score over all worlds drawn, also those that contradict the evidence."""
         return [total / (BATCH * self._batches) for total, _ in self._totals]
@@ -79,6 +79,19 @@ class Samples(Worker):
         return estimates
 
 
+def samples_of_core(
+    reduction: kernel.Reduction,
+    core: int,
+    call: Call,
+    delta: float,
+    proposal: kernel.Proposal | None = None,
+    stream: tuple[int, ...] = (),
+) -> Samples:
+    """`stream` tells the samplers of one core apart."""
+    seed, outputs = hash((call.options.seed, core, *stream)) % 2**64, 1 if proposal else reduction.output_count(core)
+    return Samples(lambda budget: kernel.Sampler(reduction, core, seed, budget, proposal), outputs, call, delta)
+
+
 class CoreSamples(Portfolio):
     """Plain worlds and, for each output that they find to be rare, worlds from the best proposal so far."""
 
@@ -87,7 +100,7 @@ class CoreSamples(Portfolio):
     ) -> None:
         self._at, self._bounds = (reduction, core, call), bounds
         self._rare_delta = delta * tuning.DELTA_OF_RARE if bounds else 0
-        self.plain = Samples(*self._at, delta - self._rare_delta)
+        self.plain = samples_of_core(*self._at, delta - self._rare_delta)
         self.rare: dict[Side, list[tuple[Number, Samples]]] = {}  # each start, with its proposal's chance
         super().__init__([self.plain])
 
@@ -117,7 +130,7 @@ class CoreSamples(Portfolio):
             return
         count = len(starts) + 1
         delta = self._rare_delta / len(bounds.signs) / (count * (count + 1))
-        self.add(samples := Samples(*self._at, delta, proposal, (*side, count)))
+        self.add(samples := samples_of_core(*self._at, delta, proposal, (*side, count)))
         if starts:
             samples.lead = starts[-1][1].lead - starts[-1][1].work
             starts[-1][1].end(OVERTAKEN)

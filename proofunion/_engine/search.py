@@ -114,7 +114,7 @@ class Search(Portfolio):
     def _start_approximation(self) -> Approximation | None:
         if self.contest.main.reduction and not self.outcome:
             delta = self._delta if self._outlasts_contest or self._call.options.may_stop_early else 0
-            self.approximation = Approximation(self.contest.main.reduction, self._call, delta)
+            self.approximation = Approximation(self.contest.task, self.contest.main.reduction, self._call, delta)
             self.approximation.holds_samples_back = not self._call.options.may_stop_early
             self.add(self.approximation)
         return self.approximation
@@ -168,7 +168,7 @@ class Search(Portfolio):
         elif self._wanted:
             if reduction := self.contest.main.reduction:
                 if not (self.approximation and self.approximation.work):
-                    self.approximation = Approximation(reduction, self._call, 0)
+                    self.approximation = Approximation(self.contest.task, reduction, self._call, 0)
                 self.approximation.finish()
             self._update()
         self.end(STOPPED)

@@ -163,6 +163,21 @@ MOST_PROPOSAL_WORK = 5e8  # a larger circuit is too slow to draw from
 PROPOSAL_WIDENING = 1.25  # more skips proposals that were within reach
 BETTER_PROPOSAL = 2  # the factor on the gap for which the samples start again; less splits delta more often
 
+# Rare evidence on a graph: benchmarks.rare
+COMMON_EVIDENCE = 64, 1024  # kept of so many worlds; dropping the others then costs less than a walk down a circuit
+BEARABLE_EVIDENCE = 8, 16_384  # the same, once a condition has been sought; with fewer the search goes on
+FIRST_CONDITION_WORK = 1e8  # for one try; more delays the samples where only a part of the evidence compiles
+LARGE_OBSERVATION = 200  # nodes; the refutations of a smaller one are as hard to compile as itself
+HUGE_OBSERVATION = 20_000  # premises, past which sizes are not told apart
+MOST_REFUTED = 32  # observations; each takes a search through all that it depends on
+REFUTATIONS = 4  # of one observation; more keeps more worlds, and makes the circuit larger
+REFUTING_WORK = 100_000_000  # for one observation
+CONDITIONING_AFTER = 1e7  # work on plain worlds, too few of which were kept
+CONDITIONING_LEAD_PER_PROOF = 20_000  # enough for its first worlds; one turn of a proposal may take as long
+CONDITIONED_SHARE = 4  # against the bounds and the other samples; more slows the proposals for rare queries
+CONDITIONING_PATIENCE = 2e9  # work without a world, after which its share is the inverse of that
+DELTA_OF_CONDITIONED = 0.3  # the share of delta that is kept for it; more slows evidence that is not rare
+
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit
 SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows

@@ -1,6 +1,5 @@
 """Worlds, whose joint frequencies are held against enumeration."""
 
-import math
 import os
 import signal
 import threading
@@ -18,7 +17,6 @@ from scipy.stats import binom
 
 import proofunion as pu
 from proofunion import AtLeast, Not
-from proofunion._analysis import sampling
 from proofunion._analysis.goals import compiled_goal
 from proofunion._base.limits import Limits
 from proofunion._base.native import kernel
@@ -61,8 +59,7 @@ def check(case):
 
 def check_by_circuit(case, solver=None):
     """Whatever the chance of the evidence; and with one solver, which a race would otherwise hide."""
-    with pytest.MonkeyPatch.context() as patch, forced(solver):
-        patch.setattr(sampling, "_FEASIBLE", math.inf)
+    with forced(solver, COMMON_EVIDENCE=(1, 0)):
         check(case)
 
 
@@ -80,11 +77,11 @@ def test_so_do_those_from_each_solver_of_lists(case, solver):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_large_circuit_gives_the_marginals_that_solving_does(seed, monkeypatch):
-    monkeypatch.setattr(sampling, "_FEASIBLE", math.inf)
+def test_a_large_circuit_gives_the_marginals_that_solving_does(seed):
     case = layered_case(seed, events=14, lemmas=16)
     graph = case._replace(given=case.given or [[Not("l15"), "l8"], ["l14", Not("l10")]]).graph()
-    drawn = pu.sample(graph, case.p, COUNT, [*graph.events[::3], "l5", "l13"], seed)
+    with forced(COMMON_EVIDENCE=(1, 0)):
+        drawn = pu.sample(graph, case.p, COUNT, [*graph.events[::3], "l5", "l13"], seed)
     assert_plausible([x.sum() for x in drawn.values()], COUNT, [x.value for x in graph.solve(case.p, drawn).values()])
 
 
@@ -135,7 +132,7 @@ def test_a_gate_can_be_made_to_fail(gates, proofs, chance):
     graph, flags = pu.ProofGraph({"all": [range(5)]}, case.exclusive), np.empty((5, COUNT), bool)
     assert graph.events == tuple(range(5))
     formula, budget = graph._weighted(case.p), kernel.Budget(60, 1 << 30, None)
-    condition = stored(5, [[2, 3]], gates), formula, list(range(5))
+    condition = stored(5, [[2, 3]], gates)
     kernel.draw_worlds(graph._native, formula, [0, 2, 4, 6, 8], flags, 0, budget, condition=condition)
     assert_follows(flags, posterior(case, range(5)))
 
@@ -158,8 +155,7 @@ def test_a_rare_cut_of_a_network_is_drawn():
 
 
 @pytest.mark.parametrize("seen", [None, [[(20, 20)]], [[(20, 20), *(Not(((i, 0), (i, 1))) for i in range(1, 5))]]])
-def test_a_graph_far_beyond_a_circuit_needs_none_unless_its_evidence_is_rare(seen, monkeypatch):
-    monkeypatch.setattr(sampling, "_SMALL_CIRCUIT_BYTES", 4 << 20)
+def test_a_graph_far_beyond_a_circuit_needs_none_unless_its_evidence_is_rare(seen):
     graph, p, corner = grid(40)
     drawn = pu.sample(pu.ProofGraph(graph.lemmas, given=seen), p, 300, [corner, (20, 20)])
     assert 0.5 < drawn[corner].mean() < 0.95
