@@ -407,10 +407,9 @@ def draw_worlds(
     flags: NDArray[np.bool_],
     seed: int,
     budget: Budget,
-    condition: Evaluator | None = None,
-    most_drawn: int | None = None,
-) -> int:
-    """Fills a row of `flags` for each literal with worlds in which the evidence holds, and returns how many.
+    condition: Evaluator | None,
+) -> None:
+    """Fills a row of `flags` for each literal with worlds in which the evidence holds.
 
     They are drawn given the first output of `condition`, which the evidence must imply. Raises ImpossibleEvidence if
     that is 0.
@@ -420,6 +419,11 @@ def fill_distribution(
     evaluator: Evaluator, formula: Formula, amounts: list[int], chances: NDArray[np.float64], budget: Budget, /
 ) -> None:
     """Of the sum of the `amounts` of the events that occur, given the first output, which must decide them."""
+
+def keeps(
+    graph: Graph, formula: Formula, count: int, most_drawn: int, seed: int, budget: Budget, condition: Evaluator | None
+) -> bool:
+    """Whether `draw_worlds` would have `count` worlds after drawing so many."""
 
 def sampler_given(
     graph: Graph, formula: Formula, queries: list[int], condition: Evaluator, seed: int, budget: Budget, /

@@ -19,17 +19,26 @@ Draw draw_from(const Evaluator& condition, const Formula& formula, Budget& budge
   return {circuit, roots.outputs[0].numerator, formula, budget};
 }
 
-size_t draw_worlds(const ReadGraph& graph, const Formula& formula, const Literals& literals, Flags flags, uint64_t seed,
-                   Budget& budget, const Evaluator* condition, std::optional<uint64_t> most_drawn) {
-  if (flags.shape(0) != literals.size()) throw nb::value_error("the array does not fit the literals");
+size_t drawn(const ReadGraph& graph, const Formula& formula, const Literals& literals, const Evaluator* condition,
+             bool* flags, size_t count, uint64_t most_drawn, uint64_t seed, Budget& budget) {
   size_t kept = 0;
   run_kernel(budget, [&] {
     std::optional<Draw> draw;
     if (condition) draw.emplace(draw_from(*condition, formula, budget));
-    WorldSource source(graph, formula, literals, std::move(draw), seed, budget);
-    kept = source.fill(flags.data(), flags.shape(1), most_drawn.value_or(UINT64_MAX), budget);
+    kept = WorldSource(graph, formula, literals, std::move(draw), seed, budget).fill(flags, count, most_drawn, budget);
   });
   return kept;
+}
+
+void draw_worlds(const ReadGraph& graph, const Formula& formula, const Literals& literals, Flags flags, uint64_t seed,
+                 Budget& budget, const Evaluator* condition) {
+  if (flags.shape(0) != literals.size()) throw nb::value_error("the array does not fit the literals");
+  drawn(graph, formula, literals, condition, flags.data(), flags.shape(1), UINT64_MAX, seed, budget);
+}
+
+bool keeps(const ReadGraph& graph, const Formula& formula, size_t count, uint64_t most_drawn, uint64_t seed,
+           Budget& budget, const Evaluator* condition) {
+  return drawn(graph, formula, {}, condition, nullptr, count, most_drawn, seed, budget) == count;
 }
 
 Running<Sampler>* sampler_given(const ReadGraph& graph, const Formula& formula, const Literals& queries,
@@ -57,7 +66,9 @@ ReadGraph with_last_lemma(ReadGraph graph, Literals premises, const std::vector<
 
 void bind_draw(nb::module_& module) {
   module.def("draw_worlds", draw_worlds, "graph"_a, "formula"_a, "literals"_a, "flags"_a.noconvert(), "seed"_a,
-             "budget"_a, "condition"_a = nb::none(), "most_drawn"_a = nb::none());
+             "budget"_a, "condition"_a.none());
+  module.def("keeps", keeps, "graph"_a, "formula"_a, "count"_a, "most_drawn"_a, "seed"_a, "budget"_a,
+             "condition"_a.none());
   module.def("fill_distribution", [](const Evaluator& evaluator, const Formula& formula,
                                      const std::vector<uint64_t>& amounts, Doubles chances, Budget& budget) {
     const std::span into(chances.data(), chances.size());

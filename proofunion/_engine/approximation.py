@@ -56,7 +56,7 @@ class Approximation(Portfolio):
                 witness.end(FINISHED)
         given, bounding, sampling = self._given, self._bounding, self._sampling
         if given and not (given.parent or given.outcome) and any(it.plain.keeps_few() for it in self._samples.values()):
-            given.lead -= given.share * bounding.work  # it need not catch up with them
+            given.lead -= given.share * sampling.due()  # its lead counts from now
             self.add(given)
         if not sampling.work:
             sampling.lead = -math.inf if self.holds_samples_back else 0
@@ -71,9 +71,11 @@ class Approximation(Portfolio):
         with suppress(kernel.OutOfTime):
             run(self._bounding, self._call.budget, until=lambda: self._bounding.slice)
         self.end(STOPPED)
-        for job in [*self._samples.values(), *([self._given] if self._given else [])]:
-            for samples in job.all_samples():
+        for core in self._samples.values():
+            for samples in core.all_samples():
                 samples.look()
+        if self._given and self._given.samples:
+            self._given.samples.look()
 
     def shows_evidence_possible(self, core: int) -> bool:
         if self._given and self._given.estimates():

@@ -57,11 +57,7 @@ def condition_for(task: GraphTask, call: Call) -> Generator[None, None, kernel.E
 
 def _keeps(task: GraphTask, condition: kernel.Evaluator | None, enough: tuple[int, int], call: Call) -> bool:
     """Whether the evidence holds in so many of so many worlds. They have a seed of their own."""
-    import numpy as np
-
-    (kept, drawn), seed = enough, call.options.seed ^ 1 << 63
-    flags = np.empty((0, kept), bool)
-    return kernel.draw_worlds(task.graph, task.formula, [], flags, seed, call.budget, condition, drawn) == kept
+    return kernel.keeps(task.graph, task.formula, *enough, call.options.seed ^ 1 << 63, call.budget, condition)
 
 
 class _Observations:

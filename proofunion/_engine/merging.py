@@ -152,5 +152,5 @@ class _Merger:
         given = [proof(roots.pop())] if self._task.graph.has_evidence else None
         formula = self._task.formula
         graph = kernel.Graph(list(lemmas), list(lemmas.values()), formula.groups(), given, list(range(events)), checks)
-        node_of = {lemma: events + place for place, lemma in enumerate(lemmas)}
-        return GraphTask(graph, formula, [2 * node_of.get(bare := name(x & ~1), bare) + (x & 1) for x in roots])
+        node_of = {lemma: node for node, lemma in enumerate([*range(events), *lemmas])}
+        return GraphTask(graph, formula, [2 * node_of[name(root & ~1)] + (root & 1) for root in roots])

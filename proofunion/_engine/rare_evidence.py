@@ -34,7 +34,7 @@ class _Conditioning(Worker):
 class RareEvidence(Portfolio):
     """Each query's interval misses with a chance of at most `delta`."""
 
-    _samples: Samples | None = None
+    samples: Samples | None = None
 
     def __init__(self, task: GraphTask, call: Call, delta: float) -> None:
         self.lead, self.share = tuning.CONDITIONING_LEAD_PER_PROOF * task.graph.proof_count, tuning.CONDITIONED_SHARE
@@ -49,25 +49,22 @@ class RareEvidence(Portfolio):
             def start(budget: kernel.Budget) -> kernel.Sampler:
                 return kernel.sampler_given(graph, formula, queries, condition, seed, budget)
 
-            self._samples = Samples(start, len(queries), self._call, self._delta)
-            self.add(self._samples)
+            self.samples = Samples(start, len(queries), self._call, self._delta)
+            self.add(self.samples)
 
     def review(self) -> None:
         """It makes way for the bounds and their proposals if it finds no condition, or no query holds in its worlds."""
-        if self._samples and self._samples.worlds:
-            is_useful = max(self._samples.rates()) > 0
+        if self.samples and self.samples.worlds:
+            is_useful = max(self.samples.rates()) > 0
         else:
             is_useful = self.work < tuning.CONDITIONING_PATIENCE
         share = tuning.CONDITIONED_SHARE if is_useful else 1 / tuning.CONDITIONED_SHARE
         self.lead, self.share = self.work - (self.work - self.lead) * share / self.share, share  # it stays as due
 
-    def all_samples(self) -> list[Samples]:
-        return [self._samples] if self._samples else []
-
     def estimates(self) -> list[Estimate]:
         """Of each query; empty until a world has been kept."""
-        return self._samples.estimates() if self._samples else []
+        return self.samples.estimates() if self.samples else []
 
     def records(self) -> list[Record]:
-        worlds = self._samples.worlds_counted if self._samples else 0
+        worlds = self.samples.worlds_counted if self.samples else 0
         return [("condition", f"worlds: {worlds:,}", self.work, self.seconds)] if self.work else []

@@ -38,7 +38,7 @@ def as_list(task: GraphTask, query: int, budget: kernel.Budget) -> kernel.Formul
 def first_bounds(task: GraphTask, options: Options, budget: kernel.Budget) -> list[Estimate]:
     """For the queries that the sum refuses."""
     with suppress(kernel.OutOfTime, kernel.OutOfMemory):
-        approximation = Approximation(task.reduce(budget), Call("sample", options, budget), 0)
+        approximation = Approximation(task, task.reduce(budget), Call("sample", options, budget), 0)
         approximation.finish()
         return approximation.estimates()
     return [Estimate.between()] * len(task.queries)

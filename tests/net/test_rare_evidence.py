@@ -68,8 +68,9 @@ def test_intervals(compiled):
         graph, call = case.graph(), Call("auto", Options(), kernel.Budget(60, 1 << 30, None))
         literals = [graph._literal(premise(query)) for query in case.queries]
         job = RareEvidence(GraphTask(graph._native, graph._weighted(case.p), literals), call, 1e-9)
-        run(job, call.budget, until=lambda: any(samples.worlds > 1000 for samples in job.all_samples()))
-        if job.all_samples():  # or else no condition was needed
+        run(job, call.budget, until=lambda: job.samples and job.samples.worlds > 1000)
+        if job.samples:  # there are none if no condition was found
+            job.samples.look()
             for query, estimate in zip(case.queries, job.estimates(), strict=True):
                 assert float(estimate.low) - 1e-12 <= oracle.value(query) <= float(estimate.high) + 1e-12, query
                 assert estimate.width() < 0.4
@@ -78,10 +79,11 @@ def test_intervals(compiled):
 
 
 def test_a_hard_cycle_is_ranked_under_labels_that_no_plain_world_has():
-    """Twelve false alarms have a chance of 1e-12. They make the source less likely: 1/2 before, and 1/10 after."""
+    """Twelve false alarms have a chance of 1e-9. They make the source less likely: 1/2 before, and 1/10 after."""
     rng, size = random.Random(0), 300
     lemmas = {("at", i): [[("at", j), (j, i)] for j in rng.sample(range(size), 5)] for i in range(size)}
-    lemmas |= {("at", 0): [["source"]]} | {("alarm", i): [[("x", i)], ["source", ("y", i)]] for i in range(12)}
+    arcs = [[arc for _, arc in lemmas["at", 1 + i][:2]] for i in range(12)]
+    lemmas |= {("at", 0): [["source"]]} | {("alarm", i): [arcs[i], ["source", ("y", i)]] for i in range(12)}
     labels = [pu.Not(("alarm", i)) for i in range(12)]
     graph = pu.ProofGraph(lemmas | {"either": [[("at", 7)], ["other"]]}, given=[[*labels, "either"]])
     p = dict.fromkeys(graph.events, 0.9) | {"source": 0.5, "other": 1 - 1e-9}
