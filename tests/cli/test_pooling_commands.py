@@ -80,7 +80,7 @@ def test_score_names_the_line_where_a_rule_is_undefined(run, table):
     ],
 )
 def test_tables_as_people_write_them(table, text, encoding):
-    data = read_forecasts(table(text, encoding))
+    data = read_forecasts(table(text, encoding), encoding=encoding)
     assert (data.first, data.second, data.outcomes) == ([0.3, 0.25], [0.8, 0.5], [1, 0])
 
 

@@ -246,6 +246,7 @@ REFUSALS = {
         case(H + f'1,"GRID{x}DG-A",0.1\n2,"GRID{x}DG-B",0.1\n') for x in ("*", ",", " ", ".", " & ", " AND ")
     ],
     "in more than one way": [case("a b c\n", dict.fromkeys(["a", "b", "c", "a b"], 0.5))],
+    "may hold several proofs": [case(text, P) for text in ("a & b | c\n", "a*b, a*c\n")],
     "some names hold the separator": [case("a;b\n", dict.fromkeys(["a", "b", "a;b"], 0.5))],
     "event '(x|loss of power|event3|0.5)' has no probability": [
         *(case(text, P) for text in ("x\na,b\n", "loss of power\na,b\n", "a * x\nb\n", "mcs,event\n1,a*b\n2,a*x\n")),

@@ -97,6 +97,8 @@ def _proof(cells: Sequence[Any], splitter: Splitter, *, may_end: bool) -> tuple[
         if isinstance(cell, Unsettled) and not cell.is_label:
             raise ValueError(cell.cause)
         proof += map(splitter.literal, cell) if isinstance(cell, tuple) else splitter.split(cell)
+    if others and len(proof) > len(others) + 1 and not any(isinstance(cell, tuple) for cell in cells):  # as a & b | c
+        raise ValueError("the row parts its events in two ways, so it may hold several proofs; give each proof a row")
     return proof, end
 
 

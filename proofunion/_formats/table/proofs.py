@@ -179,7 +179,7 @@ def _check_nothing_is_left_out(columns: Columns, sheets: list[Grid], named: Name
     def is_data(cells: list[str]) -> bool:
         cells = cells + [""] * (len(table.header) - len(cells))
         own = [cells[index] for index in at["event"] if cells[index]]
-        return any(map(splitter.ways, own)) or (bool(own) and any(_is_probability(cells[index]) for index in numbers))
+        return any(map(splitter.ways, own)) or (bool(own) and any(_may_be_a_measure(cells[index]) for index in numbers))
 
     for line, cells in table.title():
         if is_data(cells):
@@ -195,5 +195,6 @@ def _check_nothing_is_left_out(columns: Columns, sheets: list[Grid], named: Name
             raise InputError(f"both {table.grid.name} and {sheet.name} may hold proofs; {mend}")
 
 
-def _is_probability(cell: str) -> bool:
+def _may_be_a_measure(cell: str) -> bool:
+    """A title may hold a number too, such as a year."""
     return is_number(cell) and not (cell.isdigit() and len(cell) > 2)
