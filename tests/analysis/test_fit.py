@@ -265,7 +265,7 @@ def test_names_survive_what_data_frames_do_to_them():
 def test_problems_are_observed_by_their_names():
     problems = {"dry": LAWN.problem(Not("wet"), START | {"hose": 0.25})}
     fit = pu.fit(problems, None, [{"dry": True}, {"dry": False}], ["rain"])
-    assert fit.probabilities == pytest.approx({"rain": 1 / 3, "hose": 0.25, "tiles": 0.5}, abs=1e-6)
+    assert fit.probabilities == pytest.approx({"rain": 1 / 3, "hose": 0.25}, abs=1e-6)
 
 
 @pytest.mark.parametrize(
