@@ -267,6 +267,11 @@ class Reduction:
     def values(self) -> list[tuple[float, float, bool]]:
         """Of each query that is not open: its value, its logarithm, and whether it is 1 whatever the probabilities."""
 
+def settle_list(
+    formula: Formula, by_sum: int, by_elimination: int, by_bdd: int, budget: Budget, /
+) -> tuple[tuple[float, float, bool], bool] | None:
+    """A small list's `Reduction`, `settle_small` and `values` in one call, and whether the sum settled it all."""
+
 class Attempt:
     """One exact solver at work on one core."""
 

@@ -18,19 +18,37 @@ Reduction* rewritten(const Formula& formula, const ReadGraph& graph, const std::
   return reduction;
 }
 
+bool is_brief(const Formula& formula) {
+  return formula.proofs.items.size() + formula.evidence.items.size() < brief_literals;
+}
+
+nb::tuple value_of(const Reduction& reduction, Ratio output) {
+  const Wide value = std::min(reduction.value_of(output.numerator) / reduction.value_of(output.denominator), Wide(1));
+  return nb::make_tuple(double(value), value.log(), output.numerator == output.denominator);
+}
+
 nb::list values(Reduction& reduction) {
   reduction.evaluate({});
   nb::list list;
-  for (const auto [numerator, denominator] : reduction.roots.outputs) {
-    const Wide value = std::min(reduction.value_of(numerator) / reduction.value_of(denominator), Wide(1));
-    list.append(nb::make_tuple(double(value), value.log(), numerator == denominator));
-  }
+  for (Ratio output : reduction.roots.outputs) list.append(value_of(reduction, output));
   return list;
+}
+
+nb::object settle_list(const Formula& formula, uint64_t sum, uint64_t elimination, uint64_t diagram, Budget& budget) {
+  if (!is_brief(formula)) return nb::none();
+  const Budget::Scope scope(budget);
+  Reduction reduction(decompose(formula, true, budget), formula, budget);
+  const size_t cores = reduction.cores.size();
+  const BySolver settled = cores ? settle_small(reduction, {sum, elimination, diagram}, budget) : BySolver{};
+  if (settled[0] + settled[1] < cores) return nb::none();
+  reduction.evaluate({});
+  return nb::make_tuple(value_of(reduction, reduction.roots.outputs[0]), cores && settled[0] == cores);
 }
 
 }  // namespace
 
 void bind_reduction(nb::module_& module) {
+  module.def("settle_list", settle_list);
   module.def("list_sizes", [](const ReadGraph& graph, const std::vector<Literal>& queries, Budget& budget) {
     Vec<double> sizes;
     run_kernel(budget, [&] { sizes = list_sizes(graph, queries, budget); });
@@ -42,9 +60,9 @@ void bind_reduction(nb::module_& module) {
       .def(
           "__init__",
           [](Reduction* self, const Formula& formula, bool split, Budget& budget) {
-            const bool brief = formula.proofs.items.size() + formula.evidence.items.size() < brief_literals;
             run_kernel(
-                budget, [&] { new (self) Reduction(decompose(formula, split, budget), formula, budget); }, brief);
+                budget, [&] { new (self) Reduction(decompose(formula, split, budget), formula, budget); },
+                is_brief(formula));
           },
           nb::keep_alive<1, 2>())
       .def(

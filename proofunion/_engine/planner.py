@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from itertools import repeat
 from time import perf_counter
 
@@ -10,7 +11,7 @@ from .._base.checks import impossible_evidence
 from .._base.errors import InputError, LimitExceeded
 from .._base.limits import reached
 from .._base.native import kernel
-from .._base.options import Method, Options
+from .._base.options import DEFAULT_BYTES, Method, Options
 from .._base.result import Record, Result, Steps, exact_result
 from .._base.watch import Progress, watcher
 from . import tuning
@@ -39,6 +40,19 @@ def solve(formula: kernel.Formula, options: Options) -> Result:
     if isinstance(verdict, LimitExceeded):
         raise verdict
     return verdict
+
+
+def solve_small(formulas: Iterable[kernel.Formula | None]) -> list[Result | None]:
+    """The results of the lists that need no search, at a third of what `solve` takes for each."""
+    budget, work = kernel.Budget(math.inf, DEFAULT_BYTES, None), tuning.SMALL_WORK
+    steps = Steps([("simplify", "solved with the other small problems", 0, 0.0)])
+    results: list[Result | None] = []
+    for formula in formulas:
+        if settled := formula and kernel.settle_list(formula, *work, budget):
+            results.append(exact_result(*settled[0], "inclusion-exclusion" if settled[1] else "ddnnf", steps))
+        else:
+            results.append(None)
+    return results
 
 
 def solve_queries(

@@ -16,7 +16,7 @@ from .._base.native import kernel
 from .._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from .._base.result import Result
 from .._base.watch import watching
-from .._engine.planner import solve_side_by_side
+from .._engine.planner import solve_side_by_side, solve_small
 from .._engine.task import Task
 from .problem import Problem, Setting
 
@@ -62,7 +62,7 @@ def solve_many(
             raise InputError("top ranks the problems in one process, so leave out the executor; threshold can use one")
         outcomes = solve_ranked(listed, options._replace(threads=cores))
     elif executor is None:
-        outcomes = _on_own_threads(listed, with_delta_shared(listed, options), cores)
+        outcomes = _in_this_process(listed, with_delta_shared(listed, options), cores)
     else:
         if hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
@@ -122,6 +122,17 @@ def _task(problems: list[Problem]) -> Task:
 
 def _shared(problem: Problem) -> Setting | None:
     return problem._setting if type(problem) is Problem and not problem._caveats.notes else None
+
+
+def _in_this_process(problems: list[Problem], options: Options, cores: int) -> list[Outcome]:
+    """Small lists come first and on this thread: handing one over would cost more than solving it."""
+    if options.methods != ("auto",):
+        return _on_own_threads(problems, options, cores)
+    is_plain = (type(problem) is Problem and problem._is_list and not problem._caveats.notes for problem in problems)
+    small = solve_small(problem._formula if plain else None for problem, plain in zip(problems, is_plain, strict=True))
+    rest = [problem for problem, result in zip(problems, small, strict=True) if result is None]
+    outcomes = iter(_on_own_threads(rest, options, cores))
+    return [next(outcomes) if result is None else result for result in small]
 
 
 def _on_own_threads(problems: list[Problem], options: Options, cores: int) -> list[Outcome]:
