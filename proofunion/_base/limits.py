@@ -16,15 +16,12 @@ T = TypeVar("T")
 _ITEMS_BETWEEN_LOOKS = 1000
 
 
-def cause_of(limit: Exception, options: Options) -> str:
-    if isinstance(limit, kernel.OutOfTime):
-        return f"the time limit of {options.seconds:g} s was reached"
-    return f"the memory limit of {options.bytes:,} bytes was reached"
-
-
 def reached(limit: Exception, options: Options, context: str = "") -> LimitExceeded:
     """The error for a kernel's `OutOfTime` or `OutOfMemory`. `context` says what could not be done."""
-    error = LimitExceeded(cause_of(limit, options), cause="time" if isinstance(limit, kernel.OutOfTime) else "memory")
+    if isinstance(limit, kernel.OutOfTime):
+        error = LimitExceeded(f"the time limit of {options.seconds:g} s was reached", cause="time")
+    else:
+        error = LimitExceeded(f"the memory limit of {options.bytes:,} bytes was reached", cause="memory")
     return error._prefixed(context) if context else error
 
 

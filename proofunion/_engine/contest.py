@@ -74,7 +74,7 @@ class Contest(Portfolio):
         if isinstance(task, GraphTask) and _has_forms(task, method):
             if reduction is None and has_tables(task, method):
                 self.forms.insert(0, tables(task, call))
-            if tuning.LEFT_OUT != "list":
+            if tuning.LEFT_OUT != "list" and not (reduction and all(map(reduction.is_list, reduction.open_cores()))):
                 self.forms.append(Lists(task, call))
             if tuning.LEFT_OUT != "merge":
                 self._merging = Merging(task, call)
@@ -184,7 +184,8 @@ class Singles(Portfolio):
         progress = min(len(self.values) / max(1, self._count), self._fruitful_work / max(1, self.work))
         still_open = max(1, len(self.members) + len(self._waiting))
         self.share = max(tuning.SINGLES_SHARE, tuning.SINGLES_HURRY * progress + tuning.LAST_SINGLE_SHARE / still_open)
-        if not self.members and len(self._known | self.values.keys()) == len(self.task.queries):
+        # Until one of them is solved, the evidence may be impossible.
+        if not self.members and self.values and len(self._known | self.values.keys()) == len(self.task.queries):
             self.end(SOLVED)
 
     def after(self, member: Job) -> None:

@@ -67,13 +67,19 @@ class Estimate(NamedTuple):
         return float(self.high) - float(self.low)
 
     def bounds(self) -> tuple[float, float]:
-        return outwards(float(self.lower), float(self.upper), self.upper.log())
+        return _as_floats(self.lower, self.upper)
 
     def result(self, steps: Steps) -> Result:
         guess = (self.least + self.most) * 0.5
         has_guess = not self.most > 0 or is_narrow(float(self.least / self.most), 1)
         value, log_value = (float(guess), guess.log()) if has_guess else (math.nan, math.nan)
-        interval = outwards(float(self.low), float(self.high), self.high.log())
+        interval = _as_floats(self.low, self.high)
         return Result(
             value, log_value, False, *self.bounds(), interval, "sample" if self.is_sampled else "bounds", steps
         )
+
+
+def _as_floats(*ends: Number) -> tuple[float, float]:
+    """Bounds from two sources that have met may cross by their rounding."""
+    lower, upper = sorted(ends)
+    return outwards(float(lower), float(upper), upper.log())

@@ -130,13 +130,7 @@ class Search(Portfolio):
 
     def _update(self) -> None:
         values, approximation = self.contest.values(), self.approximation
-        self._is_possible = (
-            self._is_possible
-            or self.contest.knows_evidence_possible()
-            or bool(
-                approximation and all(map(approximation.shows_evidence_possible, self.contest.main.doubtful_cores()))
-            )
-        )
+        self._is_possible = self._is_possible or self._shows_evidence_possible()
         known = self._known = self._known_earlier.copy()
         if approximation and len(values) < len(self._positions):
             for position, estimate in zip(self._positions, approximation.estimates(), strict=True):
@@ -144,6 +138,12 @@ class Search(Portfolio):
         for place, (value, log_value, _) in values.items():
             known[self._positions[place]] = Estimate.between(*map(Number, outwards(value, value, log_value)))
         self._take_exact(values if self._is_possible else {})
+
+    def _shows_evidence_possible(self) -> bool:
+        if self.contest.knows_evidence_possible():
+            return True
+        approximation, main = self.approximation, self.contest.main
+        return approximation is not None and all(map(approximation.shows_evidence_possible, main.doubtful_cores()))
 
     def _take_exact(self, values: dict[int, Value]) -> None:
         self._exact |= {self._positions[place]: value for place, value in values.items()}

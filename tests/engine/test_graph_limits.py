@@ -110,6 +110,16 @@ def test_nothing_is_exact_until_the_evidence_is_known_to_be_possible(queries, op
     assert not any(result.exact for result in results)
 
 
+def test_queries_that_are_solved_together_still_wait_for_the_evidence():
+    graph, _ = pigeons(21, 20)
+    rng = random.Random(0)
+    lemmas = {name: [[f"e{i}" for i in rng.sample(range(14), 3)] for _ in range(20)] for name in "ab"}
+    graph = pu.ProofGraph({**graph.lemmas, **lemmas}, given=graph.given)
+    with forced(SINGLES_DELAY=0, SMALL_WORK=SmallWork(0, 0, 0)):
+        results = graph.solve(dict.fromkeys(graph.events, 0.5), ["a", "b"], time_limit=0.5)
+    assert not any(result.exact for result in results.values())
+
+
 @pytest.mark.parametrize("queries", [["q"], ["q", (0, 0)]])
 def test_one_world_shows_that_the_evidence_is_possible(queries):
     graph, p = pigeons(6, 100)
