@@ -34,7 +34,7 @@ def register(commands: Commands) -> None:
         "--score", metavar="FILE", help="a table with the columns p1, p2 and outcome; - is standard input"
     )
     score.add_argument("--columns", nargs=3, metavar=("FIRST", "SECOND", "OUTCOME"), help="if they have other names")
-    score.add_argument("--encoding", metavar="NAME", help="such as cp1251, for a file that is not UTF-8 or UTF-16")
+    score.add_argument("--encoding", metavar="NAME", help="such as cp1252 or utf-16 (default UTF-8)")
     rules = parser.add_argument_group("parameters of the rules")
     rules.add_argument(
         "--weights", nargs=2, type=_number, metavar="W", help="of average and log_odds (default 0.5 0.5)"

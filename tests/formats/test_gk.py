@@ -112,6 +112,16 @@ def test_a_clause_printed_in_another_order_is_the_same_clause():
     assert problem_of(first, second).events == ("r: t(a) :- e(a,b), e(b,c)",)
 
 
+def test_a_long_clause_in_another_order_is_never_counted_twice():
+    def proof(order):
+        rule = entered("r", 0.5, ["t"], *(["-e", f"?:X{n}", f"?:X{n + 1}"] for n in order))
+        return numbered(rule, entered("f", 1, ["e", "a", "a"]), entered("q", 1, ["-t"]), derived("mp", [1, 3, 2]))
+
+    assert problem_of(proof(range(7)), proof(range(7))).solve().value == 0.5
+    with pytest.raises(pu.LimitExceeded, match="too many like literals"):
+        problem_of(proof(range(7)), proof([1, 0, *range(2, 7)]))
+
+
 def test_symbols_that_print_alike_stay_apart():
     def proof(*arguments):
         goal = entered("q", 1, ["-p", ["f", *arguments]])

@@ -111,7 +111,7 @@ def test_size_limits_hold_after_decompression(file, monkeypatch, pack, limit):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=250)
-@given(st.sampled_from(SAMPLES), st.data())
+@given(st.sampled_from([*SAMPLES, "bridge.json", "trip.xml"]), st.data())
 def test_mangled_files_are_solved_or_refused(file, sample, data):
     content = (EXAMPLES / sample).read_bytes()
     for _ in range(data.draw(st.integers(1, 3))):

@@ -93,23 +93,30 @@ def variables_of(clause: Clause) -> list[str]:
     return list(dict.fromkeys(term.text for term in terms if term.head is None))
 
 
-def canonical(clause: Clause, spend: Callable[[int], None]) -> tuple[Clause, list[str]]:
-    """A form that ignores the order of literals and the names of variables, and the old names of ?:0, ?:1, ..."""
+class Canonical(NamedTuple):
+    """A form that ignores the order of literals and the names of variables."""
+
+    clause: Clause
+    names: list[str]  # that ?:0, ?:1, ... had
+    outline: object = None  # if there were too many orders to try: what any other printing has in common with it
+
+
+def canonical(clause: Clause, spend: Callable[[int], None]) -> Canonical:
     blank = dict.fromkeys(variables_of(clause), variable("?"))
 
     def shape(literal: Literal) -> tuple[bool, str]:
         return literal.positive, substitute(literal.atom, blank).text
 
-    def renamed(order: Clause) -> tuple[Clause, list[str]]:
+    def renamed(order: Clause) -> Canonical:
         names = variables_of(order)
-        return instantiate(order, {name: variable(f"?:{index}") for index, name in enumerate(names)}), names
+        return Canonical(instantiate(order, {name: variable(f"?:{n}") for n, name in enumerate(names)}), names)
 
     alike = [tuple(group) for _, group in itertools.groupby(sorted(clause, key=shape), key=shape)]
     if (count := math.prod(math.factorial(len(group)) for group in alike)) > _MOST_ORDERS:
-        return renamed(sum(alike, ()))
+        return renamed(order := sum(alike, ()))._replace(outline=tuple(map(shape, order)))
     spend(2 * (count - 1) * len(clause))
     orders = itertools.product(*map(itertools.permutations, alike))
-    return min((renamed(sum(order, ())) for order in orders), key=lambda form: show(form[0]))
+    return min((renamed(sum(order, ())) for order in orders), key=lambda form: show(form.clause))
 
 
 def show(clause: Clause) -> str:

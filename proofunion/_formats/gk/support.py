@@ -55,6 +55,7 @@ class Tracer:
         self.probabilities: dict[str, float] = {}
         self._names: dict[tuple[object, tuple[Term, ...]], str] = {}
         self._clauses: dict[str, object] = {}  # by event
+        self._outlined: dict[object, object] = {}
         self._namesakes = Counter[str]()
         self._replays: dict[object, list[Use] | None] = {}  # the proofs of a document have many steps in common
         self._canonical = functools.cache(functools.partial(canonical, spend=self._spend))
@@ -128,7 +129,7 @@ class Tracer:
         for number, step in history.items():
             if isinstance(step, Input):
                 if step.confidence < 1:
-                    plans[number] = _Plan(tuple(self._canonical(step.clause)[1]))
+                    plans[number] = _Plan(tuple(self._canonical(step.clause).names))
                 continue
             sources = [premise.step for premise in distinct(step)]
             found = self.replay(step, history)
@@ -154,12 +155,15 @@ class Tracer:
         return self._replays[key]
 
     def _describe(self, step: Input, values: tuple[Term, ...]) -> str:
-        _, names = self._canonical(step.clause)
+        names = self._canonical(step.clause).names
         return f"{step.name}: {show(instantiate(step.clause, dict(zip(names, values, strict=True))))}"
 
     def _event(self, step: Input, values: tuple[Term, ...]) -> str:
         """Names need not be unique in GK, so a clause is also known by its confidence and its literals."""
-        key = (step.name, step.confidence, self._canonical(step.clause)[0]), values
+        clause, _, outline = self._canonical(step.clause)
+        if outline and self._outlined.setdefault((step.name, step.confidence, outline), clause) != clause:
+            raise LimitExceeded(f"two clauses {step.name!r} have too many like literals to tell whether they are one")
+        key = (step.name, step.confidence, clause), values
         if key not in self._names:
             name = self._describe(step, values)
             self._namesakes[name] += 1
