@@ -55,11 +55,8 @@ def noisy_or(causes: int, faults: int, count: int, rng: random.Random) -> tuple[
 
 def seconds_of(command: str, folder: Path, limit: float, report: Report) -> float:
     """Infinite past the limit. ProbLog's MaxSAT solver is a process of its own, so the whole group is killed."""
-    start, words = (
-        perf_counter(),
-        [str(folder / word) if word.endswith((".pl", ".ev")) else word for word in command.split()],
-    )
-    with subprocess.Popen([sys.executable, "-m", *words], stdout=subprocess.DEVNULL, start_new_session=True) as child:
+    start, words = perf_counter(), [sys.executable, "-m", *command.split()]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=folder, start_new_session=True) as child:
         try:
             report.check(child.wait(limit) == 0, f"{command} failed")
         except subprocess.TimeoutExpired:

@@ -87,7 +87,8 @@ def likeliest_of(dag):
         return 0, []
 
 
-def test_mpe_agrees_with_problog_on_random_programs(monkeypatch):
+def test_mpe_agrees_with_problog_on_random_programs(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)  # its MaxSAT solver leaves a file behind
     rng, same = random.Random(0), []
     for number, text in enumerate(small_programs(50)):
         text = re.sub(r"[\d./]+::", lambda _: f"{rng.uniform(0.03, 0.33):.4f}::", text)  # against ties
