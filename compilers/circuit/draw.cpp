@@ -19,7 +19,7 @@ std::span<const Draw::Fixed> Draw::draw(uint32_t worlds, Random& random, Budget&
   while (!next_.empty()) {
     goals_.swap(next_);
     take_steps();
-    for (const Goal goal : others_) {
+    for (const Demand goal : others_) {
       world_ = goal.world();
       meet(goal.ref(), goal.fails());
     }
@@ -34,8 +34,8 @@ void Draw::take_steps() {
   const Ref first_gate = circuit_.first_gate;
   next_.resize_unset(2 * goals_.size());
   others_.resize_unset(2 * goals_.size());
-  Goal *next = next_.data(), *other = others_.data();
-  for (const Goal goal : goals_) {
+  Demand *next = next_.data(), *other = others_.data();
+  for (const Demand goal : goals_) {
     const Node node = goal.ref() < first_gate || goal.fails() ? Node{} : nodes_[goal.ref() - first_gate];
     if (node.forks == 0) {
       *other++ = goal;

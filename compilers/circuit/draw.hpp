@@ -32,8 +32,8 @@ class Draw {
 
  private:
   // A gate that is to hold or to fail in a world. As one word it is copied whole, which halves the time of a step.
-  struct Goal {
-    Goal(uint32_t world, Ref ref, bool fails) : word(uint64_t{2 * world + fails} << 32 | ref) {}
+  struct Demand {
+    Demand(uint32_t world, Ref ref, bool fails) : word(uint64_t{2 * world + fails} << 32 | ref) {}
     uint32_t world() const { return word >> 33; }
     Ref ref() const { return static_cast<Ref>(word); }
     bool fails() const { return word >> 32 & 1; }
@@ -95,7 +95,7 @@ class Draw {
   uint64_t bits_[16 * Worlds::words];
   uint32_t words_left_ = 0;
   uint32_t world_ = 0;
-  Vec<Goal> goals_, next_, others_;
+  Vec<Demand> goals_, next_, others_;
   Vec<Fixed> fixed_;
   Vec<uint8_t> excluded_;  // by event; zero between uses
 

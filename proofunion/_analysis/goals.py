@@ -14,21 +14,23 @@ from .._engine.task import GraphTask
 from .._model.graph import NamedGraph
 
 
-class Goal(NamedTuple):
+class CompiledGoal(NamedTuple):
     evaluator: kernel.Evaluator
     graph: kernel.Graph  # just what the goal depends on
     events: list[Event]  # of both
 
 
-def compiled_goal(graph: NamedGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> Goal:
+def compiled_goal(graph: NamedGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> CompiledGoal:
     """The graph has no evidence, and `goal` comes after all the lemmas that it needs."""
     limits.check()
     part, nodes, _ = kernel.subgraph(graph._native, [graph._literal(goal)], False)
     events = [graph._events[node] for node in nodes[: kernel.event_count(part)]]
     if (task := conjunction_task(part, part.unweighted)).graph.has_evidence:
         with suppress(InputError):  # it is impossible, which a query can say
-            return Goal(kernel.chance_of_evidence(compiled(task, len(events), limits, shrink=shrink)), part, events)
-    return Goal(compiled(task._replace(graph=part), len(events), limits, shrink=shrink), part, events)
+            return CompiledGoal(
+                kernel.chance_of_evidence(compiled(task, len(events), limits, shrink=shrink)), part, events
+            )
+    return CompiledGoal(compiled(task._replace(graph=part), len(events), limits, shrink=shrink), part, events)
 
 
 def conjunction_task(graph: kernel.Graph, formula: kernel.Formula, *, as_evidence: bool = True) -> GraphTask:

@@ -19,7 +19,7 @@ Lemmas = dict[Any, Any]
 _MOST_GUESSED = 10_000  # names searched for what a typing error meant
 
 
-class Model(NamedTuple):
+class AskedGraph(NamedTuple):
     graph: NamedGraph
     queries: dict[Any, int]  # the literal of each problem, by its name
 
@@ -90,12 +90,12 @@ def are_problems(value: object) -> bool:
 
 def weighted_model(
     graph: ProofGraph | Mapping[Any, Problem], p: Probabilities | None, limits: Limits
-) -> tuple[Model, kernel.Formula]:
+) -> tuple[AskedGraph, kernel.Formula]:
     """Problems bring their own probabilities, which `p` may replace."""
     if isinstance(graph, ProofGraph):
         if p is None:
             raise InputError("p is missing; a ProofGraph needs the probabilities of its events")
-        return Model(graph, {}), graph._weighted(p)
+        return AskedGraph(graph, {}), graph._weighted(p)
     if not are_problems(graph):
         advice = "; give it a name, as in {'query': problem}" if isinstance(graph, Problem) else ""
         raise InputError(f"graph is {show(graph)}; it must be a ProofGraph, or a mapping of Problems{advice}")
@@ -122,7 +122,7 @@ def _probabilities(problems: Mapping[Any, Problem], replacing: dict[Event, Any])
     return {event: chance for event, (chance, _) in stated.items()} | replacing
 
 
-def joined(problems: Mapping[Any, Problem], limits: Limits, *, trim: bool = False) -> Model:
+def joined(problems: Mapping[Any, Problem], limits: Limits, *, trim: bool = False) -> AskedGraph:
     """Events of one name are one event. With `trim`, the graph has only those that the problems depend on."""
     sources = _grouped(problems, lambda problem: problem._setting and (problem._setting.graph, problem._setting.given))
     if len(sources) == 1:
@@ -133,7 +133,7 @@ def joined(problems: Mapping[Any, Problem], limits: Limits, *, trim: bool = Fals
     parts = {name: _renamed(model, keys, limits) for name, model in limits.paced(models.items())}
     lemmas = {lemma: proofs for part in parts.values() for lemma, proofs in part.lemmas.items()}
     whole = ProofGraph(lemmas, _common_groups(parts, limits), next(iter(parts.values())).given)
-    return Model(whole, {name: whole._literal(key) for name, key in keys.items()})
+    return AskedGraph(whole, {name: whole._literal(key) for name, key in keys.items()})
 
 
 def _grouped(problems: Mapping[Any, Problem], key: Callable[[Problem], object]) -> list[dict[Any, Problem]]:
@@ -146,17 +146,17 @@ def _grouped(problems: Mapping[Any, Problem], key: Callable[[Problem], object]) 
     return list(groups.values())
 
 
-def _model_of(problems: Mapping[Any, Problem], *, trim: bool) -> Model:
+def _model_of(problems: Mapping[Any, Problem], *, trim: bool) -> AskedGraph:
     """Of problems with the same graph and evidence."""
     first, literals = next(iter(problems.values())), [problem._literal for problem in problems.values()]
     graph, setting = first._graph, first._setting
     is_whole = not trim and all(problem._caveats.knows_other_events for problem in problems.values())
     if setting and not (is_whole and setting.given is None):
         graph, literals = graph._part(literals, setting.given)
-    return Model(graph, dict(zip(problems, literals, strict=True)))
+    return AskedGraph(graph, dict(zip(problems, literals, strict=True)))
 
 
-def _renamed(model: Model, keys: Mapping[Any, object], limits: Limits) -> Part:
+def _renamed(model: AskedGraph, keys: Mapping[Any, object], limits: Limits) -> Part:
     """Each query becomes the lemma in `keys`. Other lemmas get new names too, since graphs may differ on them."""
     graph = model.graph
     names = graph._events + [object() for _ in range(graph._native.lemma_count)]
@@ -171,7 +171,7 @@ def _renamed(model: Model, keys: Mapping[Any, object], limits: Limits) -> Part:
     return Part(lemmas, list(graph.exclusive), given, graph._events)
 
 
-def _check_evidence(models: Mapping[Any, Model], limits: Limits) -> None:
+def _check_evidence(models: Mapping[Any, AskedGraph], limits: Limits) -> None:
     def unordered(proofs: Any) -> object:
         return proofs if isinstance(proofs, AtLeast) else set(map(frozenset, proofs))
 

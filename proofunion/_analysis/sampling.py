@@ -25,7 +25,7 @@ from .._model.problem import Problem
 from .._model.proof_graph import ProofGraph
 from .arguments import checked_count
 from .caveats import warn_of_caveats
-from .model import Model, weighted_model
+from .model import AskedGraph, weighted_model
 
 
 def sample(
@@ -77,7 +77,7 @@ def sample(
     return dict(zip(literals, flags, strict=True))
 
 
-def _literals(model: Model, names: Iterable[Event] | None) -> dict[Any, int]:
+def _literals(model: AskedGraph, names: Iterable[Event] | None) -> dict[Any, int]:
     graph = model.graph
     if names is None:
         nodes = [*range(len(graph._events), len(graph._names)), *range(len(graph._events))]

@@ -9,7 +9,7 @@ namespace {
 // Goes through the choices of a proof for each lemma, the latest first. What is still to be proved is a linked list, so
 // that a choice can come back to it.
 void add_proofs(const Graph& graph, Literal query, Family& into, Budget& budget) {
-  struct Goal {
+  struct Pending {
     Literal literal;
     uint32_t next;
   };
@@ -17,7 +17,7 @@ void add_proofs(const Graph& graph, Literal query, Family& into, Budget& budget)
     uint32_t proof, end, rest;
     size_t goals, premises;
   };
-  Vec<Goal> goals{{query, none}};
+  Vec<Pending> goals{{query, none}};
   Vec<Choice> choices;
   Vec<Literal> premises;
   for (uint32_t goal = 0;;) {

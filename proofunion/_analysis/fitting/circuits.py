@@ -23,7 +23,7 @@ from ..._circuit import Floats, paced_rows
 from ..._model.graph import NamedGraph
 from ..._model.proof_graph import ProofGraph
 from ..arguments import within
-from ..goals import Goal, compiled_goal
+from ..goals import CompiledGoal, compiled_goal
 from ..model import part_of
 from .observations import FAILS, HOLDS, UNSEEN, Cells
 from .parameters import Parameters
@@ -138,7 +138,7 @@ class Circuits:
         wanted = {goal: [[*premises, *evidence]] for goal, premises in goals.items()}
         return ProofGraph(lemmas | helpers | evidence | wanted, exclusive)
 
-    def _batch(self, goal: Goal, first: int, switches: Cells) -> Batch:
+    def _batch(self, goal: CompiledGoal, first: int, switches: Cells) -> Batch:
         if (key := tuple(goal.events)) not in self._columns:
             events = np.array([self._numbers.get(event, -1) for event in key], np.intp)
             self._columns[key] = Columns(events, self._parameters.of_event)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..._base.checks import is_frame, show
 from ..._base.errors import InputError
 from ..._base.limits import Limits
-from ..model import Model
+from ..model import AskedGraph
 
 FAILS, HOLDS, UNSEEN = 0, 1, 2
 
@@ -27,7 +27,7 @@ class Observations(NamedTuple):
     places: NDArray[np.int64]  # and where first
 
 
-def read_observations(source: Any, model: Model, limits: Limits) -> Observations:
+def read_observations(source: Any, model: AskedGraph, limits: Limits) -> Observations:
     if is_frame(source) or isinstance(source, Mapping):
         literals, cells = _from_columns(list(_columns(source)), model, limits)
     elif isinstance(source, Iterable) and not isinstance(source, str | bytes):
@@ -43,7 +43,7 @@ def read_observations(source: Any, model: Model, limits: Limits) -> Observations
     return Observations(np.array(literals)[is_used].tolist(), cells[places[order]], counts[order], places[order])
 
 
-def _from_rows(rows: list[Any], model: Model, limits: Limits) -> tuple[list[int], Cells]:
+def _from_rows(rows: list[Any], model: AskedGraph, limits: Limits) -> tuple[list[int], Cells]:
     columns: dict[Any, int] = {}
     literals: list[int] = []
     for index, row in enumerate(limits.paced(rows)):
@@ -82,7 +82,7 @@ def _columns(source: Any) -> Iterator[tuple[Any, Any]]:
         yield column.name, column.to_list() if column.null_count() else column.to_numpy()
 
 
-def _from_columns(columns: list[tuple[Any, Any]], model: Model, limits: Limits) -> tuple[list[int], Cells]:
+def _from_columns(columns: list[tuple[Any, Any]], model: AskedGraph, limits: Limits) -> tuple[list[int], Cells]:
     literals, cells = [], []
     as_text: dict[str, list[Any]] = {}
     for name, column in columns:
@@ -104,7 +104,7 @@ def _from_columns(columns: list[tuple[Any, Any]], model: Model, limits: Limits) 
     return literals, np.array(cells, np.uint8).T if cells else np.empty((0, 0), np.uint8)
 
 
-def _by_text(model: Model) -> dict[str, list[Any]]:
+def _by_text(model: AskedGraph) -> dict[str, list[Any]]:
     names: dict[str, list[Any]] = {}
     for name in dict.fromkeys([*model.queries, *model.graph._names]):
         names.setdefault(str(name), []).append(name)

@@ -19,7 +19,7 @@ from ..._base.checks import show
 from ..._base.errors import InputError
 from ..._base.variables import chance_of_none
 from ..._circuit import Floats
-from ..model import Model
+from ..model import AskedGraph
 
 _ROUNDING = 1e-14  # a group that leaves less than this is full
 
@@ -39,7 +39,7 @@ class _Block(NamedTuple):
 
 
 class Parameters:
-    def __init__(self, model: Model, p: Floats, learn: Any) -> None:
+    def __init__(self, model: AskedGraph, p: Floats, learn: Any) -> None:
         numbers: dict[Any, int] = {}
         of_event = {event: numbers.setdefault(name, len(numbers)) for event, name in _learnt(model, learn).items()}
         self._names, self._given = list(numbers), p
@@ -69,7 +69,7 @@ class Parameters:
         ties = np.bincount(self._block[self._of_event]) / np.bincount(self._block[:count])
         self.ties = ties[self._block]  # by outcome: about how many variables share it
 
-    def _blocks(self, model: Model, of_event: dict[int, int]) -> list[_Block]:
+    def _blocks(self, model: AskedGraph, of_event: dict[int, int]) -> list[_Block]:
         """A group needs no block if another implies it, as when grounding has left out some of a choice's heads."""
         kinds: dict[object, _Block] = {}
         for group in model.graph._native.unweighted.groups():
@@ -147,7 +147,7 @@ class Parameters:
         return dict(zip(self._names, self.values(p).tolist(), strict=True))
 
 
-def _learnt(model: Model, learn: Any) -> dict[int, Any]:
+def _learnt(model: AskedGraph, learn: Any) -> dict[int, Any]:
     """The name of each learnt event's parameter, by the event's number."""
     events = model.graph._events
     if learn is None:

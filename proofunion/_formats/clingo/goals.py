@@ -8,14 +8,14 @@ from typing import NamedTuple, TypeAlias
 
 from ..._base.events import Not
 from .demand import Demand
-from .lemmas import Lemmas, Premise
+from .lemmas import LemmaWriter, Premise
 from .program import Atom, Program, Rule, Statement, atom_text
 from .syntax import Variable, variables_of
 
 Instances: TypeAlias = Mapping[Rule, list[tuple[str, ...]]]
 
 
-class Goal(NamedTuple):
+class GroundGoal(NamedTuple):
     name: str
     premise: Premise
     value: str | None  # that was observed
@@ -48,7 +48,7 @@ class Goals:
         for case in self._cases(instances):
             yield from [case.condition, *case.atoms] if case.condition else case.atoms
 
-    def found(self, instances: Instances, lemmas: Lemmas) -> Iterator[Goal]:
+    def found(self, instances: Instances, lemmas: LemmaWriter) -> Iterator[GroundGoal]:
         goal, spelling, value, _, _, variable_count = self._statement
         # ProbLog's names for the variables
         names = {variable: f"X{number}" for number, variable in enumerate(self._free, variable_count + 1)}
@@ -59,7 +59,7 @@ class Goals:
             observed = values[value] if isinstance(value, Variable) else value
             for atom in answers or [ground_atom(goal, values | names)]:
                 name = "\\+" * goal.negated + spelling + atom.removeprefix(goal.predicate.name)
-                yield Goal(name, Not(atom) if goal.negated else atom, observed, bool(answers))
+                yield GroundGoal(name, Not(atom) if goal.negated else atom, observed, bool(answers))
 
     def _cases(self, instances: Instances) -> Iterator[_Case]:
         goal, condition, width = self._statement.goal, self._statement.condition, len(self._shared)

@@ -15,8 +15,8 @@ from ..._base.events import Not
 from ..prolog import evidence_fault, no_proof_warning, nothing_asked_fault, overfull_fault
 from .arithmetic import holds, integer_of, probability_of
 from .demand import Demand
-from .goals import Goal, Goals, Instances, ground_atom
-from .lemmas import Choice, GroundGraph, Lemmas, Premise, Proof, opposite
+from .goals import Goals, GroundGoal, Instances, ground_atom
+from .lemmas import Choice, GroundGraph, LemmaWriter, Premise, Proof, opposite
 from .program import Argument, Atom, Program, Rule, atom_text
 from .syntax import Refusal, Variable, variables_of
 
@@ -43,7 +43,7 @@ def _ground(program: Program, asked: Sequence[str]) -> GroundGraph:
     _check_sums(instances)
     for rule, rows in instances.items():
         _add_proofs(rule, rows, program.proofs)
-    lemmas = Lemmas(program.proofs, [atom for some in goals.values() for atom in some.atoms(instances)])
+    lemmas = LemmaWriter(program.proofs, [atom for some in goals.values() for atom in some.atoms(instances)])
     found = {statement: list(some.found(instances, lemmas)) for statement, some in goals.items()}
 
     answers = {goal.name: goal.premise for query in queries for goal in found[query] if goal.is_answer or not asked}
@@ -57,7 +57,7 @@ def _ground(program: Program, asked: Sequence[str]) -> GroundGraph:
     return lemmas.graph(answers, [(_observation(goal, line), line) for goal, line in observed], warnings)
 
 
-def _observation(goal: Goal, line: int) -> Premise:
+def _observation(goal: GroundGoal, line: int) -> Premise:
     if goal.value not in ("true", "false"):
         raise Refusal(evidence_fault(goal.name, goal.value), line)
     return goal.premise if goal.value == "true" else opposite(goal.premise)

@@ -58,7 +58,7 @@ def opposite(premise: Premise) -> Premise:
     return Not(premise) if isinstance(premise, str) else str(premise.event)
 
 
-class Lemmas:
+class LemmaWriter:
     def __init__(self, proofs: Mapping[str, list[Proof]], roots: Iterable[str]) -> None:
         self._proofs = proofs
         certainty = Certainty(proofs, roots)

@@ -43,7 +43,7 @@ class Search : FamilyStack<Words> {
   }
 
  private:
-  struct Goal {
+  struct Subproblem {
     Range proofs;
     std::optional<Range> evidence = {};
   };
@@ -100,7 +100,7 @@ class Search : FamilyStack<Words> {
     return cached(both_as_key(proofs, evidence), {proofs, evidence}, shared, all);
   }
 
-  [[gnu::noinline]] Value cached(Range key, Goal goal, const Proof& candidates, const Proof& all) {
+  [[gnu::noinline]] Value cached(Range key, Subproblem goal, const Proof& candidates, const Proof& all) {
     auto words = [&] { return FamilyCache::Words(stack_[key.begin].words.data(), Words * key.size()); };
     const uint32_t hash = FamilyCache::hash(words());
     uint64_t stored[words_of<Value>] = {};
@@ -119,7 +119,7 @@ class Search : FamilyStack<Words> {
   }
 
   // Sums over a variable's outcomes. Members that the family does not mention count as "none of them".
-  [[gnu::noinline]] Value branch(uint32_t variable, const Goal& goal, const Proof& all, bool backwards = false) {
+  [[gnu::noinline]] Value branch(uint32_t variable, const Subproblem& goal, const Proof& all, bool backwards = false) {
     const Proof present = bits_of_[variable] & all;
     assert(present.any());  // or branching would not end
     const uint32_t members = core_.members(variable);
@@ -139,7 +139,7 @@ class Search : FamilyStack<Words> {
   }
 
   // An outcome of the variable whose literals are `present`.
-  [[gnu::noinline]] Value given(uint32_t outcome, const Proof& present, const Goal& goal) {
+  [[gnu::noinline]] Value given(uint32_t outcome, const Proof& present, const Subproblem& goal) {
     const size_t top = stack_.size();
     Proof hold;
     present.for_each([&](uint32_t bit) {
