@@ -2,21 +2,22 @@
 
     python -m benchmarks.reasoners [--programs PATH ...] [--cap SECONDS] [STUDY ...]
 
-`answers` times `proofunion solve FILE` and `problog FILE`, each from the start of its interpreter. ProbLog is stopped
-at the cap, which makes our lead a lower bound. `growth` reads ever more facts, all of which the query needs. `lfi`
-learns the two parameters of eight smokers with both back ends.
+`answers` times `proofunion solve FILE` and `problog FILE`, each from the start of its interpreter. It counts the
+processor time of all their threads and children, so it needs no idle machine. ProbLog is stopped at the cap, which
+makes our lead a lower bound. `growth` reads ever more facts, all of which the query needs. `lfi` learns the two
+parameters of eight smokers with both back ends.
 """
 
 import math
-import os
 import random
-import signal
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -58,26 +59,22 @@ def tree_of_facts(count: int, rng: random.Random) -> programs.Program:
     return programs.Program(lines + rules, {"ends(n0)": 1 - missed[0]})
 
 
-def command(words: list[str], cap: float) -> tuple[str | None, float]:
-    """What `python -m WORDS` prints, or None if it fails or is stopped; and its seconds."""
-    start = perf_counter()
-    with subprocess.Popen([sys.executable, "-m", *words], stdout=subprocess.PIPE, start_new_session=True) as process:
-        try:
-            output = process.communicate(timeout=cap)[0].decode()
-        except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
-            return None, cap
-    return None if process.returncode else output, perf_counter() - start
+def command(words: list[str], cap: int) -> tuple[str | None, float]:
+    """What `python -m WORDS` prints, or None if it fails or is stopped; and its seconds of processor time."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    limit = partial(resource.setrlimit, resource.RLIMIT_CPU, (cap, cap))
+    done = subprocess.run([sys.executable, "-m", *words], capture_output=True, text=True, check=False, preexec_fn=limit)
+    return None if done.returncode else done.stdout, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
-def least_of_three(words: list[str], cap: float) -> tuple[str | None, float]:
+def least_of_three(words: list[str], cap: int) -> tuple[str | None, float]:
     runs = [command(words, cap)]
     while len(runs) < 3 and runs[0][1] < 0.3:
         runs.append(command(words, cap))
     return min(runs, key=lambda run: run[1])
 
 
-def race(path: Path, cap: float, report: Report) -> Row:
+def race(path: Path, cap: int, report: Report) -> Row:
     answer, ours = least_of_three(["proofunion", "solve", str(path)], READING_SECONDS)
     report.check(answer is not None, f"{path.stem}: no exact answer")
     printed, theirs = least_of_three(["problog", str(path)], cap)
@@ -89,7 +86,7 @@ def race(path: Path, cap: float, report: Report) -> Row:
     return {"program": path.stem, "ours": ours, "problog": theirs, "answered": printed is not None}
 
 
-def study_answers(paths: list[Path], cap: float, report: Report) -> None:
+def study_answers(paths: list[Path], cap: int, report: Report) -> None:
     report.data["answers"] = rows = [race(path, cap, report) for path in paths]
     slow, quick = ([row for row in rows if (row["problog"] > 1) == is_slow] for is_slow in (True, False))
     means = [
@@ -99,7 +96,7 @@ def study_answers(paths: list[Path], cap: float, report: Report) -> None:
         if some
     ]
     report.table(
-        "From the file to the answer; the means are geometric",
+        "Processor time from the file to the answer; the means are geometric",
         ["program", "proofunion", "ProbLog", "lead"],
         (
             [
@@ -190,7 +187,7 @@ def main() -> int:
     options = parser(__doc__)
     options.add_argument("studies", nargs="*", metavar="STUDY", help=f"of {', '.join(STUDIES)}; default: all")
     options.add_argument("--programs", type=Path, nargs="+", metavar="PATH", help=".pl files, or folders of them")
-    options.add_argument("--cap", type=float, default=5, metavar="SECONDS", help="for each run of ProbLog")
+    options.add_argument("--cap", type=int, default=5, metavar="SECONDS", help="for each run of ProbLog")
     args = options.parse_args()
     if unknown := set(studies := args.studies or STUDIES).difference(STUDIES):
         options.error(f"there is no study {min(unknown)}")
