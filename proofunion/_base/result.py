@@ -48,7 +48,13 @@ class Steps(Sequence[Step]):
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Result:
-    """The probability of a union of proofs. Results are equal if they say the same, whatever their steps."""
+    """The probability of a union of proofs. Results are equal if they say the same, whatever their steps.
+
+    Example:
+        >>> result = pu.union_probability([["a"], ["b"]], {"a": 0.5, "b": 0.5})
+        >>> result.exact, f"{result:.2f}", result.lower <= 0.75 <= result.upper
+        (True, '0.75', True)
+    """
 
     value: float
     """The probability if `exact`, otherwise the best estimate. NaN if only bounds are known, and far apart."""

@@ -43,16 +43,29 @@ def solve_many(
 ) -> Any:
     """The result of `problem.solve(...)` for each problem: a list in order or, for a mapping, a dict.
 
-    The options, limits included, apply to each. Problems of one graph share their work, and so their limits.
+    The options that are not listed here are those of `union_probability`, and apply to each problem, limits included.
+    Problems of one graph share their work, and so their limits.
 
-    With `top=10`, a problem may stop as soon as ten others are surely likelier. All then share the limits, and there
-    can be no `executor`. With `top` or `threshold`, one `delta` covers all the intervals together.
+    Args:
+        problems: An iterable or a mapping of them.
+        executor: Any `concurrent.futures` executor, or a Dask client.
+        threads: For all problems together; by default one for each core. With an executor, for each of its tasks; by
+            default one.
+        threshold: A problem may stop once its `interval` lies on one side of this. One `delta` then covers them all.
+        top: A problem may stop once so many others are surely likelier. One `delta` then covers them all, they share
+            the limits, and there can be no executor.
 
-    By default all problems together use `threads`, one for each core. `executor` is any `concurrent.futures` executor
-    or a Dask client; each of its tasks then uses `threads`, by default one.
+    Returns:
+        The results, in the order or under the keys of `problems`.
 
-    If problems fail, all the others are still solved. The error then raised names the first failure's position, and has
-    `results`, with None where one failed, and `errors`, each failure by its position or key.
+    Raises:
+        ProofUnionError: If any problem fails, once all the others are solved. It names the first failure. Its `results`
+            has None for each failure, and its `errors` has each by position or key.
+
+    Example:
+        >>> problems = {"either": pu.Problem([[0], [1]], [0.5, 0.5]), "both": pu.Problem([[0, 1]], [0.5, 0.5])}
+        >>> {name: result.value for name, result in pu.solve_many(problems, top=1).items()}
+        {'either': 0.75, 'both': 0.25}
     """
     options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads or 1, threshold, top)
     listed = list(problems.values() if isinstance(problems, Mapping) else problems)
