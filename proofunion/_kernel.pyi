@@ -402,8 +402,14 @@ class Screen:
     def passes(self, p: NDArray[np.float32 | np.float64], most: float, each: float) -> bool:
         """Whether all lie in [+0, 1], and each group of each row sums to at most max(most, 1 + each * members)."""
 
-def scan_tidy_dnf(lines: bytes, events: int, /) -> tuple[list[float | None], list[list[int]]]:
-    """The weights by event, and the proofs, from the lines after the header. ValueError unless all are tidy."""
+def scan_dnf(
+    text: bytes, weights: dict[int, float], other_line: Callable[[int, str, str], int], /
+) -> tuple[list[list[int]], bool]:
+    """The proofs of a DNF file, and whether any has a negation. Plainly written weights are added to `weights`.
+
+    Each other line goes to `other_line(number, line, fault)`, which returns the header's count of events, or -1 above
+    the header. `fault` is empty, unless the line is a proof with something wrong.
+    """
 
 def draw_worlds(
     graph: Graph,

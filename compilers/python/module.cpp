@@ -1,7 +1,7 @@
 // Bindings only. proofunion/_kernel.pyi documents them.
 #include "python/bindings.hpp"
+#include "python/dnf_scanner.hpp"
 #include "python/intake.hpp"
-#include "python/tidy.hpp"
 #include "simplify/graph/reachability.hpp"
 #include "simplify/normalise.hpp"
 
@@ -169,5 +169,5 @@ NB_MODULE(_kernel, module) {
   bind_listing(module);
   bind_questions(module);
   bind_sum_gradient(module);
-  module.def("scan_tidy_dnf", scan_tidy_dnf);
+  module.def("scan_dnf", scan_dnf);
 }

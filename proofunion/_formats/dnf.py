@@ -1,14 +1,14 @@
 """Weighted DNF: `p dnf EVENTS PROOFS`, weights `w EVENT NUMBER`, then one proof a line, as signed integers and a 0.
 
-Files are large and nearly always written by programs, so a tidy one is scanned natively. Whatever that path doubts is
-read again line by line, which accepts more and is the only one to raise.
+The kernel reads the proofs and the plainly written weights. It hands each other line to `_Declarations`.
 """
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -23,186 +23,126 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 HEADER_START = re.compile(r"^[ \t]*+p[ \t]++(?:dnf|w?cnf)[ \t\d]*+$", re.MULTILINE | re.IGNORECASE)
-UNWEIGHTED = 0.5
 _PEPIN_NUMERATOR, _PEPIN_DIVISOR = 2**31 - 1, 2**32 - 1  # the largest that it reads; it cuts a larger divisor short
 
-_TIDY_HEADER = re.compile(r"(?:c(?: [^pP\s].*+)?\n)*+p dnf ([0-9]{1,18}) ([0-9]{1,18})\n")
 _HEADER = re.compile(r"p dnf ([0-9]{1,18}) ([0-9]{1,18})")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
-
-_Reading = tuple[Problem, set[int]]  # and the events in use without a weight, if others have one
+_LONGEST_EXACT = 1000  # characters of a weight whose complement is taken without rounding
 
 
 def read_dnf(text: str, name: str, warn: Warn) -> dict[str, Problem]:
-    try:
-        tidy = _read_tidy(text if text.endswith("\n") else text + "\n")
-    except (ValueError, OverflowError, ZeroDivisionError):
-        tidy = None  # leaving the handler frees what was parsed
-    problem, forgotten = tidy or _Reader(name, warn).read(text)
-    if forgotten:
-        warn(f"{name}: no weight for event {_one_of(forgotten)}, so took 1/2")
-    return {ONLY_QUERY: problem}
+    """The file's only query."""
+    declared = _Declarations(name)
+    proofs, negates = kernel.scan_dnf(text.encode(errors="replace"), declared.weights, declared.read_line)
+    if not declared.header_line:
+        raise InputError(f"{name} has no header 'p dnf EVENTS PROOFS'")
+    if len(proofs) != declared.proofs:
+        cause = f"the header promises {declared.proofs:,} proofs, but there are {len(proofs):,}"
+        raise error_at(
+            name, declared.header_line, cause + "; the file may be truncated" * (len(proofs) < declared.proofs)
+        )
+    p = declared.complements | declared.weights if declared.complements else declared.weights
+    is_complete = not declared.complements and len(p) == declared.events and declared.shown is None
+    if is_complete and not negates:
+        return {ONLY_QUERY: Problem(proofs, p)}
+    literals = set(chain.from_iterable(proofs))
+    events = set(map(abs, literals))
+    if declared.shown is not None and (hidden := events - declared.shown):
+        raise InputError(f"{name}: 'c p show' or 'c ind' leaves out event {min(hidden)}; projection is not supported")
+    if p and (forgotten := events - p.keys()):
+        mend = f"if it is a fair coin, add the line 'w {min(forgotten)} 1/2'"
+        raise InputError(f"{name} has weights, but none for event {_one_of(forgotten)}; {mend}")
+    p = p or dict.fromkeys(events, 0.5)
+    if not negates:
+        return {ONLY_QUERY: Problem(proofs, p)}
+    named: dict[int, Any] = {literal: Not(-literal) if literal < 0 else literal for literal in literals}
+    if rare := [literal for literal in literals if literal < 0 and _is_lost_in_complement(literal, p)]:
+        warn(f"{name}: took the rare literal {_one_of(rare)} as the event, to keep its weight's digits")
+        named |= {literal: literal for literal in rare} | {-literal: Not(literal) for literal in rare}
+    return {ONLY_QUERY: Problem([[named[literal] for literal in proof] for proof in proofs], p)}
 
 
 def _one_of(literals: Collection[int]) -> str:
     return f"{min(literals, key=abs)}" + f" and {len(literals) - 1:,} more" * (len(literals) > 1)
 
 
-def _read_tidy(text: str) -> _Reading:
-    header = _TIDY_HEADER.match(text)
-    if (
-        not header or "c ind " in text or (events := int(header[1])) > len(text)
-    ):  # a header alone cannot make us allocate
-        raise ValueError
-    lines = text[header.end() :].encode()
-    weights, proofs = kernel.scan_tidy_dnf(lines, events)
-    if len(proofs) != int(header[2]):
-        raise ValueError
-    forgotten = set()
-    if weights.count(None) > 1:  # there is no event 0
-        forgotten = _forgotten(proofs, {event for event, weight in enumerate(weights) if weight}, events)
-        weights = [UNWEIGHTED if weight is None else weight for weight in weights]
-    negates = b"-" in lines and (lines.startswith(b"-") or b" -" in lines or b"\n-" in lines)
-    return Problem(_with_negation(proofs) if negates else proofs, weights), forgotten
+def _is_lost_in_complement(literal: int, p: dict[int, float]) -> bool:
+    """Whether a negative literal has a written weight that would not survive as 1 minus a float."""
+    weight = p.get(literal, 1)
+    return weight < 1e-3 and abs(1 - p[-literal] - weight) > 1e-12 * weight
 
 
-def _forgotten(proofs: list[list[int]], weighted: set[int], events: int) -> set[int]:
-    if len(weighted) in (0, events):
-        return set()
-    return set(map(abs, chain.from_iterable(proofs))) - weighted
+class _Declarations:
+    """What a file says beside its proofs."""
 
-
-def _with_negation(proofs: list[list[int]], negative_events: Iterable[int] = ()) -> list[list[Any]]:
-    literals = {number: Not(-number) if number < 0 else number for number in set(chain.from_iterable(proofs))}
-    for event in negative_events:
-        literals[event], literals[-event] = event, Not(event)
-    return [[literals[number] for number in proof] for proof in proofs]
-
-
-class _Reader:
-    """Reads any file, a line at a time. Its methods raise `ValueError`, to which `read` adds the line."""
-
-    def __init__(self, name: str, warn: Warn) -> None:
-        self.name, self.warn = name, warn
-        self.line = self.header_line = self.events = self.promised = 0
-        self.proofs: list[list[int]] = []
-        self.weights: dict[int, tuple[float, int, str]] = {}  # literal -> weight, line, spelling
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.header_line, self.events, self.proofs = 0, -1, 0
+        self.weights: dict[int, float] = {}  # by literal
+        self.complements: dict[int, float] = {}  # by event, of the weight of its negation
         self.shown: set[int] | None = None
 
-    def read(self, text: str) -> _Reading:
+    def read_line(self, number: int, line: str, fault: str) -> int:
+        """Returns the number of events, or -1 before the header. `fault` is what is wrong with a proof."""
         try:
-            for self.line, line in enumerate(text.split("\n"), 1):
-                if words := line.split():
-                    self._read_line(line, words)
+            match line.lower().split():
+                case _ if fault:
+                    raise ValueError(f"{quote(line.strip())}: {fault}")
+                case ["w", *words] | ["c", "p", "weight", *words]:
+                    self._weight(words)
+                case ["c", "p", "show", *words] | ["c", "ind", *words, "0"]:
+                    self.shown = self.shown or set()
+                    self.shown.update(map(_integer, words))
+                case ["c", *_] | []:
+                    pass
+                case ["p", *_] as words:
+                    self._header(" ".join(words), number)
+                case _ if self.header_line:
+                    raise ValueError(f"expected a proof, a weight (w) or a comment (c), not {quote(line.strip())}")
+                case words if words[-1] == "0" and _INTEGER.fullmatch(words[0]):  # anything else is a title
+                    raise ValueError("the header 'p dnf EVENTS PROOFS' must come before the proofs")
         except ValueError as error:
-            raise error_at(self.name, self.line, error) from None
-        if not self.header_line:
-            raise InputError(f"{self.name} has no header 'p dnf EVENTS PROOFS'")
-        if len(self.proofs) < self.promised:
-            cause = f"the header promises {self.promised:,} proofs, but there are {len(self.proofs):,}"
-            raise error_at(self.name, self.header_line, f"{cause}; the file may be truncated")
-        return self._problem(), _forgotten(self.proofs, set(map(abs, self.weights)), self.events)
+            raise error_at(self.name, number, error) from None
+        return self.events
 
-    def _read_line(self, line: str, words: list[str]) -> None:
-        kind = words[0].lower()
-        if kind[0] in "0123456789-+" and (self.header_line or words[-1] == "0"):
-            self._proof(line, words)
-        elif kind == "w":
-            self._weight(words[1:])
-        elif kind == "c" and len(words) > 2 and words[1].lower() == "p":
-            if words[2].lower() == "weight":
-                self._weight(words[3:])
-            elif words[2].lower() == "show":
-                self.shown = {*(self.shown or ()), *map(_integer, words[3:])}
-        elif kind == "c" and words[1:2] == ["ind"] and words[-1] == "0":  # the older spelling of "c p show"
-            self.shown = {*(self.shown or ()), *map(_integer, words[2:])}
-        elif kind == "p":
-            self._header(" ".join(words).lower())
-        elif kind != "c" and self.header_line:
-            raise ValueError(f"expected a proof, a weight (w) or a comment (c), not {quote(line.strip())}")
-        elif kind != "c":
-            self.warn(f"{self.name}, line {self.line}: skipped as a title")
-
-    def _header(self, line: str) -> None:
+    def _header(self, line: str, number: int) -> None:
         if line.startswith(("p cnf", "p wcnf")):
             raise ValueError("this is a CNF file ('p cnf'), whose lines are clauses; proofs come as DNF ('p dnf')")
         if self.header_line:
             raise ValueError(f"a second header; the first is on line {self.header_line}")
         if not (match := _HEADER.fullmatch(line)):
             raise ValueError(f"the header must be 'p dnf EVENTS PROOFS', not {quote(line)}")
-        self.header_line, self.events, self.promised = self.line, int(match[1]), int(match[2])
+        self.header_line, self.events, self.proofs = number, int(match[1]), int(match[2])
 
     def _weight(self, words: list[str]) -> None:
+        if not self.header_line:
+            raise ValueError("the header 'p dnf EVENTS PROOFS' must come before the weights")
         if len(words) > 2 and words[-1] == "0" and not words[-2].endswith("/"):
             words = words[:-1]
         if not words:
             raise ValueError("a weight needs an event and a number")
         literal, spelling = _integer(words[0]), " ".join(words[1:])
-        self._check_range([literal])
+        if not 0 < abs(literal) <= self.events:
+            raise ValueError(f"event {abs(literal)} is not among the {self.events} of the header")
         weight = parse_probability(spelling, literal)
-        earlier, line, _ = self.weights.setdefault(literal, (weight, self.line, spelling))
-        if earlier != weight:
-            raise ValueError(f"event {literal} has probability {weight} here and {earlier} on line {line}")
-        other, line, _ = self.weights.get(-literal, (1 - weight, 0, ""))
-        if abs(weight + other - 1) > 1e-9:
-            raise ValueError(f"the weights of {literal} and of {-literal} (line {line}) must sum to 1")
+        if (earlier := self.weights.setdefault(literal, weight)) != weight:
+            raise ValueError(f"event {literal} has probability {weight} here and {earlier} above")
+        if abs(weight + self.weights.get(-literal, 1 - weight) - 1) > 1e-9:
+            raise ValueError(f"the weights of {literal} and of {-literal} must sum to 1")
+        if literal < 0:
+            self.complements[-literal] = self.weights.get(-literal) or _complement(weight, spelling)
 
-    def _proof(self, line: str, words: list[str]) -> None:
-        try:
-            *proof, end = map(int if line.isascii() and "_" not in line else _integer, words)
-        except ValueError:
-            *proof, end = map(_integer, words)  # names the word
-        if end:
-            raise ValueError("a proof must end in 0; the file may be truncated")
-        if 0 in proof:
-            raise ValueError("a 0 in the middle of a proof; each proof needs a line of its own")
-        self._check_range(proof)
-        if len(self.proofs) == self.promised:
-            raise ValueError(f"more proofs than the {self.promised:,} that the header promises")
-        self.proofs.append(proof)
 
-    def _check_range(self, literals: list[int]) -> None:
-        if not self.header_line:
-            raise ValueError("the header 'p dnf EVENTS PROOFS' must come before weights and proofs")
-        for literal in literals:
-            if not 0 < abs(literal) <= self.events:
-                raise ValueError(f"event {abs(literal)} is not among the {self.events:,} that the header declares")
+def _complement(weight: float, spelling: str) -> float:
+    """In floats, 1 - 0.999999999 has seven right digits."""
+    if weight <= 0.5:
+        return 1 - weight
+    from fractions import Fraction
 
-    def _problem(self) -> Problem:
-        literals = set(chain.from_iterable(self.proofs))
-        p = {event: self._probability(event) for event in map(abs, literals)}
-        if self.shown is not None and (hidden := p.keys() - self.shown):
-            raise InputError(
-                f"{self.name}: 'c p show' or 'c ind' leaves out event {min(hidden)}; projection is not supported"
-            )
-        if min(literals, default=0) >= 0:
-            return Problem(self.proofs, p)
-        rare = self._rare_negations(literals, p)
-        if rare:
-            self.warn(f"{self.name}: took the rare literal {_one_of(rare)} as the event, to keep its weight's digits")
-        return Problem(_with_negation(self.proofs, rare), p | rare)
-
-    def _rare_negations(self, literals: set[int], p: dict[int, float]) -> dict[int, float]:
-        """The negative literals whose written weight would not survive as 1 minus a float."""
-        written = {literal: self.weights[literal][0] for literal in literals & self.weights.keys() if literal < 0}
-        return {
-            literal: weight
-            for literal, weight in written.items()
-            if weight < 1e-3 and abs(1 - p[-literal] - weight) > 1e-12 * weight
-        }
-
-    def _probability(self, event: int) -> float:
-        if event in self.weights:
-            return self.weights[event][0]
-        if -event not in self.weights:
-            return UNWEIGHTED
-        from fractions import Fraction
-
-        weight, _, spelling = self.weights[-event]
-        try:
-            return float(1 - Fraction(spelling))  # in floats, 1 - 0.999999999 has seven right digits
-        except ValueError:
-            return float(1 - Fraction(repr(weight)))
+    with suppress(ValueError):
+        if len(spelling) <= _LONGEST_EXACT:
+            return max(0.0, float(1 - Fraction(spelling)))
+    return float(1 - Fraction(repr(weight)))
 
 
 def _integer(word: str) -> int:

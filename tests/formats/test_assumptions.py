@@ -20,17 +20,9 @@ def saved(tmp_path):
     return saved
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("Report\np dnf 1 1\n1 0\n", "line 1: skipped as a title"),
-        ("p dnf 4 1\nw 1 1/4\n1 -2 3 0\n", "no weight for event 2 and 1 more, so took 1/2"),
-        ("p dnf 2 1\nc p weight -1 0.25 0\n1 2 0\n", "no weight for event 2, so took 1/2"),
-    ],
-)
-def test_an_assumption_is_a_warning_at_the_callers_line(saved, text, message):
-    with pytest.warns(UserWarning, match=message) as caught:
-        pu.read(saved(text))
+def test_a_remark_is_a_warning_at_the_callers_line(saved):
+    with pytest.warns(UserWarning, match="the mission time changes nothing") as caught:
+        pu.read(saved("Report\np dnf 1 1\n1 0\n"), mission_time=1)
     assert [warning.filename for warning in caught] == [__file__]
 
 
