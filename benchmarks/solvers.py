@@ -5,9 +5,9 @@
 
 All queries of an input are solved together, with the default options, after reading, in a child process on one core.
 Short solves are repeated, and the least time counts. A solver has won an input if it solved one of its cores; "list"
-stands for solving a graph as its lists of proofs. A run without a solver is stopped at four times the full time plus
-50 ms, and its slowdown is then a lower bound. A solver is needed if some input takes at least 3 times as long without
-it, and over 10 ms. The values with and without it must agree.
+stands for solving a graph as its lists of proofs, and "merge" for solving it without its equal lemmas. A run without a
+solver is stopped at four times the full time plus 50 ms, and its slowdown is then a lower bound. A solver is needed if
+some input takes at least 3 times as long without it, and over 10 ms. The values with and without it must agree.
 """
 
 import math

@@ -18,7 +18,7 @@ from ..harness.children import Facts, least, timed
 Problems = dict[str, pu.Problem]
 
 _SUM, _TABLES, _LISTS = "inclusion-exclusion", "junction-tree", "list"
-SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS)
+SOLVERS = (*tuning.LIST_SOLVERS, _SUM, *tuning.GRAPH_SOLVERS, _TABLES, _LISTS, "merge")
 _MOST_THREADS = dict.fromkeys(("sample", "singly", "elimination", "top-down", _SUM, _TABLES), math.inf)
 _MOST_THREADS |= {"diagram": 2, "cutpoints": 2, "network": 2, "tree": 2}
 _TURNS = 5

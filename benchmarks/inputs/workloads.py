@@ -76,6 +76,27 @@ def bayesian_network(parents: Parents, rng: random.Random) -> Document:
     return _document(events, lemmas, list(lemmas), exclusive=groups, given=[observed])
 
 
+def determined_grid(side: int, share: float, rng: random.Random) -> Document:
+    """A Bayesian network on a grid, in which this share of the rows are 0 or 1 (Sang, Beame and Kautz)."""
+    lemmas: dict[str, Any] = {}
+    events, groups = {}, []
+    for node in product(range(side), repeat=2):
+        parents = [other for other in ((node[0] - 1, node[1]), (node[0], node[1] - 1)) if min(other) >= 0]
+        values = [f"{node}={value}" for value in (0, 1)]
+        lemmas |= {value: [] for value in values}
+        for row in product((0, 1), repeat=len(parents)):
+            body = [f"{parent}={value}" for parent, value in zip(parents, row, strict=True)]
+            if parents and rng.random() < share:
+                lemmas[rng.choice(values)].append(body)
+                continue
+            groups.append([f"{value}|{row}" for value in values])
+            chance = rng.randint(1, 1023) / 1024
+            for value, event, weight in zip(values, groups[-1], (chance, 1 - chance), strict=True):
+                events[event] = weight
+                lemmas[value].append([*body, event])
+    return _document(events, lemmas, values[1:], exclusive=groups)
+
+
 def random_tree(vertices: int, rng: random.Random) -> Any:
     return nx.from_prufer_sequence([rng.randrange(vertices) for _ in range(vertices - 2)])
 
@@ -149,6 +170,10 @@ def _of_shape(shape: Callable[[int, random.Random], Parents]) -> Callable[[int, 
     return lambda variables, rng: bayesian_network(shape(variables, rng), rng)
 
 
+def _determined(share: float) -> Callable[[int, random.Random], Document]:
+    return lambda side, rng: determined_grid(side, share, rng)
+
+
 def _with_hubs(hubs: int) -> Callable[[int, random.Random], Document]:
     return lambda vertices, rng: near_tree(random_tree(vertices, rng), hubs)
 
@@ -156,6 +181,8 @@ def _with_hubs(hubs: int) -> Callable[[int, random.Random], Document]:
 # Each family's generator, its sizes in a quick run, and its sizes otherwise.
 _FAMILIES: dict[str, tuple[Callable[[int, random.Random], Document], tuple[int, ...], tuple[int, ...]]] = {
     "bayes/banded-{}": (_of_shape(banded), (), (40, 200)),
+    "bayes/determined-{}-75": (_determined(0.75), (), (24,)),
+    "bayes/determined-{}-90": (_determined(0.9), (), (40,)),
     "bayes/diagnosis-{}": (_of_shape(diagnosis), (), (80,)),
     "bayes/pedigree-{}": (_of_shape(pedigree), (12,), (300,)),
     "bayes/slices-{}": (_of_shape(slices), (), (300,)),

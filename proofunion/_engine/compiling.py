@@ -67,16 +67,13 @@ def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel
 
 def _smallest(best: kernel.Evaluator, task: Task, events: int, call: Call) -> kernel.Evaluator:
     """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
-    if isinstance(task, GraphTask):
-        proofs, solvers, factor = task.graph.proof_count, tuning.GRAPH_SHRINKERS, tuning.SHRINKING_ON_GRAPHS
-    else:
-        proofs, solvers, factor = task.proof_count, ["diagram"], 1
-    for solver in solvers:
-        work = factor * min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
-        if best.gate_count <= 2 * events or tuning.SHRINKING_PER_PROOF * proofs > work:
-            break
+    proofs, factor = (
+        (task.graph.proof_count, tuning.SHRINKING_ON_GRAPHS) if isinstance(task, GraphTask) else (task.proof_count, 1)
+    )
+    work = factor * min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
+    if best.gate_count > 2 * events and tuning.SHRINKING_PER_PROOF * proofs <= work:
         with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
             reduction = simplified(task, call.method, call.budget, [])[0]
-            if is_solved_within(Form("", reduction, call._replace(solvers={solver, "diagram"})), call.budget, work):
+            if is_solved_within(Form("", reduction, call._replace(solvers={"bdd", "diagram"})), call.budget, work):
                 best = min(best, kernel.Evaluator(reduction, call.budget), key=lambda evaluator: evaluator.gate_count)
     return best

@@ -38,6 +38,7 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
             "TABLES_LEAD_PER_PROOF": _FAR if only == "junction-tree" else -_FAR,
             "LISTS_DELAY": -_FAR if only == "list" else _FAR,
             "MERGING_DELAY": -_FAR if only == "merge" else _FAR,
+            "MERGING_DELAY_PER_PROOF": -_FAR,
             "LEAST_MERGED": 0,
             "MERGED_WIRES": _FAR,
             "UNMERGED_SHARE": 1 / _FAR,

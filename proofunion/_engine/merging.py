@@ -37,7 +37,8 @@ class Merging(Worker):
     def __init__(self, task: GraphTask, call: Call) -> None:
         super().__init__(call.budget)
         self._task, self._most_nodes = task, min(tuning.MOST_MERGED_NODES, call.options.bytes // _BYTES_PER_NODE)
-        self.lead, self.slice = -tuning.MERGING_DELAY, tuning.MERGING_SET_UP_PER_PROOF * task.graph.proof_count
+        self.lead = -max(tuning.MERGING_DELAY, tuning.MERGING_DELAY_PER_PROOF * task.graph.proof_count)
+        self.slice = tuning.FIRST_MERGING
 
     def turn(self) -> str:
         merger = self._merger = self._merger or _Merger(self._task, self._most_nodes, self.budget)
@@ -70,6 +71,7 @@ class _Merger:
         if max(len(packed[0]) // 4, kernel.event_count(task.graph) // _EVENTS_PER_NODE) > most_nodes:
             raise kernel.Declined
         self._gates, self._next = Gates(packed), 0
+        budget.spend(_WORK_PER_WIRE * len(self._gates.inputs) // 2)
         self._chances = task.formula.probabilities()  # none, for a circuit
         self._group_of = {member: group for group in task.formula.groups() for member in group}
         self._of_event: dict[int, int] = {}

@@ -83,9 +83,8 @@ class OnGraphs(NamedTuple):
 # The race on a graph: benchmarks.fields
 GRAPH_SOLVERS = {
     "network": OnGraphs(0, 0, 16, 1000),
-    "tree": OnGraphs(1, 3, 7, 2000),
+    "tree": OnGraphs(3, 5, 7, 1500),
     "cutpoints": OnGraphs(8, 0, 0, 3000),
-    "sweep": OnGraphs(3, 3, 3, 1000),
     "bdd": OnGraphs(1, 1, 1, 400),
 }
 LEAST_WEIGHT = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more
@@ -99,7 +98,8 @@ LONGEST_LIST = 2e7  # premises; more holds more memory
 
 # Merging equal lemmas: benchmarks.solvers
 MERGING_DELAY = 2e7  # about what loading the SAT solver takes; more spares more graphs the attempt
-MERGING_SET_UP_PER_PROOF = 2000  # its first turn, which shows whether there is anything to merge
+MERGING_DELAY_PER_PROOF = 4000  # if that is more: enough for a long, easy graph
+FIRST_MERGING = 4e6  # its first turn, which shows whether there is anything to merge
 MERGING_SHARE = 16  # times the square of the share of nodes that merge; more trusts that gain sooner
 LEAST_MERGING_SHARE = 0.1  # more slows the graphs in which nothing merges
 LEAST_MERGED = 0.1  # of the nodes; with less, the merged graph is not even written
@@ -184,7 +184,6 @@ SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand f
 SHRINKING_ON_GRAPHS = 5  # times all that: their circuits are mostly for training, and a diagram's is a third the size
 MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
-GRAPH_SHRINKERS = ["sweep", "bdd"]  # tried in turn; on a list it is `diagram`
 
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of
 # the queries that have fewer proofs than their lemmas.

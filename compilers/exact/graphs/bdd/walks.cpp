@@ -1,6 +1,6 @@
 #include "exact/graphs/bdd/walks.hpp"
 
-#include "exact/graphs/sweep/layout.hpp"
+#include "exact/graphs/bdd/frontier.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -20,14 +20,14 @@ struct Sizes {
   Vec<float> height, leaves, readers;
 };
 
-std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
+std::optional<Vec<uint32_t>> by_frontier(const Core& core, Budget& budget) {
   constexpr uint64_t tries = 3;
   try {
     const Layout layout(core, budget);
-    const SweepOrder plain = plain_order(layout, budget);
-    SweepOrder best = plain;
+    const FrontierOrder plain = plain_order(layout, budget);
+    FrontierOrder best = plain;
     for (uint64_t seed = 0; seed < tries; ++seed)
-      if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
+      if (FrontierOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
         best = std::move(order);
     best.variables.erase_if([&](uint32_t variable) { return variable >= core.variables(); });
     return std::move(best.variables);
@@ -40,7 +40,7 @@ std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
 
 std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget& budget) {
   const Netlist& netlist = *core.netlist;
-  if (walk == Walk::narrow) return as_swept(core, budget);
+  if (walk == Walk::narrow) return by_frontier(core, budget);
   const Sizes sizes(netlist, budget);
   auto rank = [&](Literal literal) -> float {
     const uint32_t node = event_of(literal);
