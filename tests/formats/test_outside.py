@@ -105,9 +105,9 @@ def test_it_is_refused_with_its_cause(solve, folder, command, cause):
 
 
 @pytest.mark.parametrize(("folder", "file"), [("exports", "bare-forks.xml"), ("libraries", "psa/empty-path.xml")])
-def test_a_sequence_that_always_holds_is_a_warning(solve, folder, file):
-    _, out, err = solve(folder, file)
-    assert {answer["value"] for answer in json.loads(out)} == {1}
+def test_a_sequence_that_always_holds_is_refused(solve, folder, file):
+    status, _, err = solve(folder, file)
+    assert status == 2
     assert "collects nothing" in " ".join(err.split())
 
 
