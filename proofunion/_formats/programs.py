@@ -121,4 +121,5 @@ def _by_problog(
     except Refusal:
         is_datalog = False
     sys.setrecursionlimit(200_000)
+    gc.set_threshold(100_000)  # ProbLog leaves some cycles, but keeps most of what it builds
     return ground(sources, asked, encoding, run_python=run_python, is_datalog=is_datalog)

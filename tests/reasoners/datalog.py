@@ -14,12 +14,13 @@ CONSTANTS = ["a", "'B c'", "3", "10"]
 
 def read_without_child(route, name, text, *asked, **options):
     """A child process is slow to start."""
-    limit = sys.getrecursionlimit()
+    limit, thresholds = sys.getrecursionlimit(), gc.get_threshold()
     try:
         with patch.object(Grounder, "run", lambda self, job, rival=None: job()):
             return read_program([Source(str(name), text)], route, Reading(queries=asked, **options))
     finally:
         sys.setrecursionlimit(limit)  # a higher one would hide overflows in other tests
+        gc.set_threshold(*thresholds)
         gc.enable()
 
 

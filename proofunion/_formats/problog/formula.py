@@ -45,6 +45,8 @@ class Formula(LogicFormula):  # type: ignore[misc]
         """ProbLog misses what is certain within a cycle. The function turns a known key into 0 or None."""
         roots = [abs(key) for _, key, label in self.get_names_with_label() if key and label != self.LABEL_NAMED]
         atoms, goals = nodes_below(self, roots)
+        if all(all(goal.parts) for goal in goals.values()):
+            return lambda key: key
         proofs: dict[int, list[Proof]] = {key: [((), atom, 0)] for key, atom in atoms.items()}
         for key, goal in goals.items():
             conjunctions = (
