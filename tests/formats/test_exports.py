@@ -125,7 +125,7 @@ def test_an_sdd_past_its_limit_leaves_the_old_file(tmp_path):
 
 
 def test_the_vtree_cannot_take_the_place_of_the_sdd(tmp_path):
-    with pytest.raises(pu.InputError, match="beside it"):
+    with pytest.raises(pu.InputError, match="vtree another"):
         write_sdd(PROBLEMS["rare"], tmp_path / "out.vtree")
 
 
