@@ -50,9 +50,17 @@ def sample(
         time_limit: Seconds for the whole call; 60 by default.
         memory_limit: Bytes of working memory, and as many for the result; 4 GiB by default.
 
+    Returns:
+        For each name, an array of `count` flags.
+
     Raises:
-        InputError: Also if the evidence is impossible.
-        LimitExceeded: The worlds are too many, or the evidence is both rare and too hard to compile.
+        InputError: An argument is wrong, or the evidence is impossible.
+        LimitExceeded: The worlds are too many, or what makes the evidence rare is too hard to compile.
+
+    Example:
+        >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]}, given=[["wet", pu.Not("hose")]])
+        >>> pu.sample(graph, {"rain": 1e-9, "hose": 0.5}, 3, ["rain"])["rain"].tolist()
+        [True, True, True]
     """
     options = checked_options(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
     limits, count = Limits(options), checked_count("count", count)
