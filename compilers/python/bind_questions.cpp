@@ -16,11 +16,10 @@ namespace {
 
 using Literals = std::vector<Literal>;
 
-// Probabilities at which simplifying assumes nothing but that the same groups are full. No two arcs are equal.
+// Probabilities at which simplifying assumes nothing but that the same groups are full.
 Formula loosened(Formula formula) {
   const EventWeights weights(formula);
-  Vec<double> loose;
-  for (uint32_t event = 0; event < formula.event_count; ++event) loose.push_back(1 / (event + std::numbers::pi));
+  Vec<double> loose(formula.event_count, 0.5);
   for (uint32_t group = 0; group < formula.groups.size(); ++group) {
     const Row members = formula.groups[group];
     auto chance = [&](uint32_t member) { return formula.probability[member]; };

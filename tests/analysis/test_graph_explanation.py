@@ -11,8 +11,6 @@ from hypothesis import assume, given, settings
 
 import proofunion as pu
 from proofunion import Not
-from proofunion._analysis.explanation.evaluation import ByParts
-from proofunion._base.native import kernel
 from proofunion._cli import main
 from proofunion._engine.forcing import forced
 
@@ -64,17 +62,6 @@ def check_measures(case):
 def test_measures_agree_with_enumeration(case):
     check_measures(case)
     with forced("junction-tree"):
-        check_measures(case)
-
-
-@given(graph_cases(events=5))
-def test_measures_from_several_circuits_agree_with_enumeration(case):
-    def in_parts(task, variables, limits):
-        return ByParts(task._replace(formula=kernel.recording(task.formula)), variables, limits)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("proofunion._analysis.explanation.evaluation_of_graph", in_parts)
-        patch.setattr("proofunion._analysis.explanation.evaluation._PARTS", 3)
         check_measures(case)
 
 

@@ -101,8 +101,7 @@ class EqualArcs {
 }  // namespace
 
 bool merge_equal_arcs(Netlist& netlist, Context context) {
-  return context.formula.weighted && context.formula.costs.empty() && netlist.has_cycles() &&
-         EqualArcs(netlist, context).merge();
+  return context.formula.counts() && netlist.has_cycles() && EqualArcs(netlist, context).merge();
 }
 
 }  // namespace proofunion

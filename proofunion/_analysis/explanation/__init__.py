@@ -89,9 +89,8 @@ def explain(
 
 def explain_problem(problem: Problem, limits: Limits) -> Explanation:
     notes = list(caveats(problem, limits))
-    task, names = problem._part()
-    variables = Variables(task.formula.probabilities(), task.formula.groups())
     subject = Subject(problem, limits)
+    task, names, variables = subject.task, subject.events, subject.variables
     try:
         source, work = _sensitivity(problem, task, variables, limits, notes)
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
@@ -134,7 +133,7 @@ def _sensitivity(
                 return ByTables(task, reduction.values()[0], limits), call.budget.work
 
     def target(task: GraphTask, as_list: kernel.Formula | None) -> Target:
-        evaluation = evaluation_of_list(as_list, limits) if as_list else evaluation_of_graph(task, variables, limits)
+        evaluation = evaluation_of_list(as_list, limits) if as_list else evaluation_of_graph(task, limits)
         return Target(evaluation, task, variables, limits)
 
     as_list, evidence = problem._formula if problem._is_list else None, None

@@ -1,4 +1,4 @@
-"""The value and gradient of one union under changing probabilities: by circuits, or else by inclusion–exclusion."""
+"""The value and gradient of one union under changing probabilities: by a circuit, or else by inclusion–exclusion."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from ..._base.errors import LimitExceeded
 from ..._base.events import Event, decoded
 from ..._base.limits import Limits, reached
 from ..._base.native import kernel
-from ..._base.variables import Variables
 from ..._circuit import Circuit, Floats
 from ..._engine.compiling import TooMuchWork, shared_budget, won
 from ..._engine.task import GraphTask, Task
@@ -21,8 +20,6 @@ from ..._model.problem import Problem
 _ALWAYS_COMPILED = 12  # proofs
 _MOST_LOOKED_AT = 10_000  # proofs, in the hope that all but a few are redundant
 _WORK_PER_TERM = 5  # that a circuit is given first; about a sixth of what the sum's gradient takes
-_BRIEF_WORK = 2e7  # for a circuit, before it is asked whether the value takes far less
-_PARTS = 16
 
 
 class Evaluation(Protocol):
@@ -34,7 +31,7 @@ class Evaluation(Protocol):
     gradient: Floats  # of the logarithm or, if the value is 0, of the value; NaN where it is not known
 
     def log_value_at(self, p: Floats) -> float:
-        """With other probabilities for one variable."""
+        """With other probabilities, under which the same groups sum to 1."""
 
 
 def evaluation_of_list(formula: kernel.Formula, limits: Limits) -> Evaluation:
@@ -47,22 +44,10 @@ def evaluation_of_list(formula: kernel.Formula, limits: Limits) -> Evaluation:
     return BySum(formula, limits)
 
 
-def evaluation_of_graph(task: GraphTask, variables: Variables, limits: Limits) -> Evaluation:
-    """Equal arcs, and events of probability 0 or 1, can make the value far easier than a circuit for all."""
-    p, loose = np.array(variables.p), task._replace(formula=kernel.recording(task.formula))
-    if len(set(variables.p) - {0, 1}) < len(p):
-        with suppress(TooMuchWork):
-            return ByCircuit(loose, p, limits, _BRIEF_WORK)
-        if _events_left(task, limits) < _events_left(loose, limits):
-            with suppress(TooMuchWork):
-                return ByCircuit(loose, p, limits, _PARTS * won(task, limits, "auto")[1].budget.work)
-            return ByParts(loose, variables, limits)
-    return ByCircuit(loose, p, limits)
-
-
-def _events_left(task: GraphTask, limits: Limits) -> int:
-    reduction = task.reduce(shared_budget(limits))
-    return sum(reduction.shape(core)[1] for core in reduction.open_cores())
+def evaluation_of_graph(task: GraphTask, limits: Limits) -> Evaluation:
+    return ByCircuit(
+        task._replace(formula=kernel.recording(task.formula)), np.array(task.formula.probabilities()), limits
+    )
 
 
 class ByCircuit:
@@ -81,23 +66,6 @@ class ByCircuit:
 
     def log_value_at(self, p: Floats) -> float:
         return float(self._circuit.probability(p, log=True))
-
-
-class ByParts:
-    """Each of several circuits is right for any probabilities of some variables, and takes the others as they are."""
-
-    def __init__(self, loose: GraphTask, variables: Variables, limits: Limits) -> None:
-        self._p = p = np.array(variables.p)
-        self._part_of = np.array([variables.variable_of(event) % _PARTS for event in range(len(p))], np.intp)
-        self._parts = []
-        for part in range(_PARTS):
-            fixed = [(event, variables.p[event]) for event in np.flatnonzero(self._part_of != part).tolist()]
-            self._parts.append(ByCircuit(loose._replace(formula=kernel.reweighed(loose.formula, fixed)), p, limits))
-        self.work, self.value, self.log_value = self._parts[0].work, self._parts[0].value, self._parts[0].log_value
-        self.gradient: Floats = np.choose(self._part_of, [part.gradient for part in self._parts])
-
-    def log_value_at(self, p: Floats) -> float:
-        return self._parts[int(self._part_of[np.argmax(p != self._p)])].log_value_at(p)
 
 
 class BySum:

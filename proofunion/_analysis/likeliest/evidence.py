@@ -21,9 +21,9 @@ class Evidence:
     `literal`, which is None if the query has no event in common with that.
     """
 
-    def __init__(self, task: GraphTask, literal: int | None, limits: Limits) -> None:
+    def __init__(self, task: GraphTask, variables: Variables, literal: int | None, limits: Limits) -> None:
         self._graph, self.formula, self._limits = task.graph, task.formula, limits
-        self.variables = Variables(task.formula.probabilities(), task.formula.groups())
+        self.variables = variables
         self.literal: int | None = None
         self.log_chance, self.work = 0.0, 0
         self._touched: set[int] = set()  # the variables that `literal` depends on

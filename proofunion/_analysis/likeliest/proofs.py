@@ -11,6 +11,7 @@ from ..._base.events import Event, Groups, Probabilities, Proofs, decoded
 from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._base.options import checked_options
+from ..._base.variables import Variables
 from ..._model.problem import Problem, as_problem
 from ..arguments import checked_count
 from ..caveats import warn_of_caveats
@@ -54,15 +55,16 @@ class LikeliestProofs:
 
 
 class Subject:
-    """A problem as the searches take it: a graph in which any evidence is a plain lemma."""
+    """A problem with the `graph` that the searches take, in which any evidence is a plain lemma."""
 
     def __init__(self, problem: Problem, limits: Limits) -> None:
-        task, self.events = problem._part()
+        self.task, self.events = task, _ = problem._part()
+        self.variables = Variables(task.formula.probabilities(), task.formula.groups())
         if (given := kernel.evidence_of(task.graph)) is not None:
             task = task._replace(graph=kernel.with_conjunction(task.graph, [given]))
         self.graph, (self.query,) = task.graph, task.queries
         try:
-            self.evidence = Evidence(task, None if given is None else last_lemma(task.graph), limits)
+            self.evidence = Evidence(task, self.variables, None if given is None else last_lemma(task.graph), limits)
         except kernel.ImpossibleEvidence:
             raise problem._impossible_evidence() from None
 

@@ -11,6 +11,8 @@ import heapq
 import math
 from contextlib import closing, suppress
 
+import numpy as np
+
 from ..._base.errors import LimitExceeded
 from ..._base.limits import Limits, reached
 from ..._base.native import kernel
@@ -26,6 +28,8 @@ from .world import completed, outcomes_needed
 MOST_PROOFS = 1_000_000
 _FIRST_COUNT = 1000  # where there is no count, or a larger one
 _ROUNDING = 1e-12
+_BRIEF = 2e8  # work, after which a search that has found nothing gets proofs from random worlds
+_DRAWN, _MOST_WORLDS = 4096, 100
 _SHARE_OF_TRIES = 1 / 2  # of the patience, for solving the evidence under one proof after another
 
 
@@ -80,11 +84,14 @@ class Ranking:
             wish = Wish(self._task, min(self._count, _FIRST_COUNT), self._take, self._ceiling, self._foresee)
             self._searches = searches = Searches(wish, self._call)
             with closing(searches):
+                self._run(searches, min(patience, _BRIEF))
+                if not (self.is_certain or self._best):
+                    self._take_from_random_worlds(searches)
                 self._run(searches, patience)
                 if not self.is_certain and self._evidence.literal is not None:
-                    self._search_with_evidence(searches, self._evidence.literal, patience)
+                    self._search_with_evidence(searches, patience)
                 if not (self.is_certain or self._best):
-                    self._take_from_world(searches)
+                    self._take_from_likeliest_world(searches)
                 if goes_on:
                     self._run(searches, math.inf)
         except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
@@ -98,7 +105,7 @@ class Ranking:
         run(searches, self._call.budget, until=is_over)
         is_over()
 
-    def _search_with_evidence(self, own: Searches, evidence: int, patience: float) -> None:
+    def _search_with_evidence(self, own: Searches, patience: float) -> None:
         found: dict[Proof, float] = {}
         count = min(self._count, _FIRST_COUNT)
 
@@ -109,7 +116,7 @@ class Ranking:
             if (log_chance := self._evidence.variables.log_probability(proof)) > -math.inf:
                 found[proof] = -log_chance
 
-        graph = kernel.with_conjunction(self._task.graph, [*self._task.queries, evidence])
+        graph = kernel.with_conjunction(self._task.graph, self._required())
         task = GraphTask(graph, self._task.formula, [last_lemma(graph)])
         joint = Searches(Wish(task, count, take, ceiling, is_observed=True), self._call)
         with closing(joint), suppress(kernel.ImpossibleEvidence):
@@ -121,10 +128,23 @@ class Ranking:
         for proof in heapq.nsmallest(count, found, key=found.__getitem__):
             self._insist_on(own.minimal(proof))
 
-    def _take_from_world(self, searches: Searches) -> None:
-        """Any world in which the goal holds has a proof in it, and one is in reach wherever the value is."""
-        evidence = self._evidence
-        literals = self._task.queries + ([] if evidence.literal is None else [evidence.literal])
+    def _take_from_random_worlds(self, searches: Searches) -> None:
+        """Any world in which the goal holds has a proof in it."""
+        graph = kernel.with_conjunction(self._task.graph, self._required())
+        events = np.arange(0, 2 * kernel.event_count(graph), 2)
+        flags = np.empty((len(events), min(self._count, _MOST_WORLDS)), bool)
+        kept = kernel.draw_worlds(
+            graph, self._task.formula, events.tolist(), flags, 0, self._call.budget, last_lemma(graph), _DRAWN
+        )
+        for world in flags.T[:kept]:
+            self._insist_on(searches.minimal((events + ~world).tolist()))
+
+    def _required(self) -> list[int]:
+        return self._task.queries + ([] if self._evidence.literal is None else [self._evidence.literal])
+
+    def _take_from_likeliest_world(self, searches: Searches) -> None:
+        """That is in reach wherever the value is."""
+        evidence, literals = self._evidence, self._required()
         if (needed := outcomes_needed(self._task._replace(queries=literals), self._limits)) is None:
             searches.reached, self._waiting = math.inf, []
         else:

@@ -28,6 +28,7 @@ _WORK_PER_PREMISE, _WORK_PER_PROOF = 100, 3000  # of a proof that is handed in
 _FIRST_WIDTH, _MOST_WIDTH = 3, 1 << 20
 _STRIDE = 1.4  # the factor on the cost from one diagram to the next
 _BREADTH_PER_PROOF, _BREADTH_GROWTH = 4, 16
+_DIAGRAMS_SHARE = 1 / 2
 _SOLVERS_SHARE = 4  # they succeed wherever the value is in reach
 
 
@@ -50,6 +51,7 @@ class Searches(Portfolio):
         graph, formula, (goal,) = wish.task
         self.costs = kernel.literal_costs(formula)
         self.first_work = _FIRST_WORK + _FIRST_WORK_PER_PROOF * graph.proof_count
+        self.is_refuting = bool(goal & 1)  # refutations are long, so the solvers mostly win
         beam = _Beam(self)
         self._prover = beam.search = kernel.ProofSearch(graph, formula, goal, beam.budget)
         super().__init__([beam, _HittingSets(self), _WholeDiagram(self), _CutDiagrams(self), _Solvers(self)])
@@ -81,6 +83,7 @@ class _Beam(Worker):
         super().__init__(owner.call.budget)
         self._owner, self._count, self._width = owner, owner.wish.wanted, min(owner.wish.wanted, _FIRST_WIDTH)
         self._allowed, self._seen = _GROWTH * owner.first_work, set[Proof]()
+        self.slice = self._allowed * owner.is_refuting
 
     def turn(self) -> str:
         owner, before = self._owner, self.budget.work
@@ -123,6 +126,7 @@ class _Diagrams(Worker):
 
     _held: kernel.MinimalProofs | None = None
     _most_cost = math.inf
+    share = _DIAGRAMS_SHARE
 
     def __init__(self, owner: Searches) -> None:
         super().__init__(owner.call.budget)
@@ -206,7 +210,7 @@ class _Solvers(Portfolio):
 
     def __init__(self, owner: Searches) -> None:
         super().__init__()
-        self._owner, self.lead = owner, -_SOLVERS_SHARE * owner.first_work / 2
+        self._owner, self.lead = owner, 0 if owner.is_refuting else -_SOLVERS_SHARE * owner.first_work / 2
         self._lay_rails(_BREADTH_PER_PROOF * (owner.wish.wanted - 1))
 
     def _lay_rails(self, breadth: int) -> None:
