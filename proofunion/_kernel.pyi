@@ -462,10 +462,10 @@ def reweighed(formula: Formula, chances: list[tuple[int, float]], /) -> Formula:
 def recording(formula: Formula, /) -> Formula:
     """To be compiled for any probabilities under which the same groups sum to 1."""
 
-def conditionals(graph: Graph, formula: Formula, goal: int, budget: Budget, /) -> bytes:
+def conditionals(graph: Graph, formula: Formula, goal: int, work: int, budget: Budget, /) -> bytes:
     """log(P(goal | x) / P(goal)) by literal x, as doubles. A member's negation stands for "no member".
 
-    Raises Declined unless the graph, which has no evidence, is a Bayesian network in reach and the goal is possible.
+    Raises Declined unless the graph, which has no evidence, is a Bayesian network within `work`, and the goal is possible.
     """
 
 def priced(formula: Formula, /) -> Formula:

@@ -66,14 +66,14 @@ ReadGraph with_conjunction(ReadGraph graph, const Literals& literals) {
   return graph;
 }
 
-nb::bytes conditionals(const ReadGraph& graph, const Formula& formula, Literal goal, Budget& budget) {
+nb::bytes conditionals(const ReadGraph& graph, const Formula& formula, Literal goal, uint64_t work, Budget& budget) {
   std::vector<double> logarithms;
   run_kernel(budget, [&] {
     std::optional<Decomposition> tables = tabulate(graph, loosened(formula), {&goal, 1}, budget);
     if (!tables || tables->cores.empty()) throw Declined();
     const Reduction reduction(std::move(*tables), formula, budget);
     const Core& core = reduction.cores[0];
-    const Conditionals found = conditionals_by_junction_tree({reduction, core}, budget);
+    const Conditionals found = conditionals_by_junction_tree({reduction, core}, work, budget);
     const Wide& total = found.total;
     if (total.is_zero()) throw Declined();
     logarithms.resize(2 * formula.event_count);

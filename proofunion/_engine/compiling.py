@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 from .._base.checks import impossible_evidence
 from .._base.cores import default_threads
@@ -20,14 +21,21 @@ from .search import limit_behind
 from .task import GraphTask, Task
 
 _CONTEXT = "the proofs could not be compiled"
+_DIAGRAMS = frozenset({"bdd", "diagram"})
 
 
 class TooMuchWork(Exception):
     """More than was allowed."""
 
 
-def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math.inf) -> tuple[kernel.Reduction, Call]:
-    """A reduction without open cores, and the call whose budget holds it. Raises `ImpossibleEvidence` if it is."""
+class Won(NamedTuple):
+    reduction: kernel.Reduction  # with no open core
+    budget: kernel.Budget  # which holds it, and has counted all the work
+    solvers: set[str]  # that won a race
+
+
+def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math.inf) -> Won:
+    """Runs the contest to its end. Raises `LimitExceeded`, `TooMuchWork` or `ImpossibleEvidence`."""
     options = limits.options
     while True:
         call = Call(method, options, budget := kernel.Budget(limits.seconds_left, options.bytes, None))
@@ -40,7 +48,7 @@ def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math
             if not (form and form.reduction):
                 raise TooMuchWork
             budget.abandon_if_crowded_within(0)
-            return form.reduction, call
+            return Won(form.reduction, budget, set(form.winners.values()))
         options = options._replace(threads=1)
 
 
@@ -53,8 +61,8 @@ def shared_budget(limits: Limits) -> kernel.Budget:
 
 def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
     try:
-        reduction, call = won(task, limits)
-        evaluator = kernel.Evaluator(reduction, call.budget)
+        reduction, budget, winners = won(task, limits)
+        evaluator = kernel.Evaluator(reduction, budget)
     except LimitExceeded as limit:
         raise limit._prefixed(_CONTEXT) from None
     except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
@@ -62,18 +70,21 @@ def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel
     except kernel.ImpossibleEvidence:
         raise impossible_evidence("whatever the probabilities") from None
     del reduction
-    return _smallest(evaluator, task, events, call) if shrink else evaluator
+    return _smallest(evaluator, task, events, winners, Call("ddnnf", limits.options, budget)) if shrink else evaluator
 
 
-def _smallest(best: kernel.Evaluator, task: Task, events: int, call: Call) -> kernel.Evaluator:
-    """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's."""
-    proofs, factor = (
-        (task.graph.proof_count, tuning.SHRINKING_ON_GRAPHS) if isinstance(task, GraphTask) else (task.proof_count, 1)
-    )
-    work = factor * min(tuning.MOST_SHRINKING, tuning.LEAST_SHRINKING + tuning.SHRINKING_PER_GATE * best.gate_count)
-    if best.gate_count > 2 * events and tuning.SHRINKING_PER_PROOF * proofs <= work:
+def _smallest(best: kernel.Evaluator, task: Task, events: int, winners: set[str], call: Call) -> kernel.Evaluator:
+    """The race is won by the first circuit, not the smallest; a diagram's is often a tenth of elimination's.
+
+    A diagram that is smaller is seldom far behind the winner, so it gets only a few times the race's work.
+    """
+    proofs = task.graph.proof_count if isinstance(task, GraphTask) else task.proof_count
+    worthwhile = min(tuning.SHRINKING_PER_WORK * call.budget.work, tuning.SHRINKING_PER_GATE * best.gate_count)
+    work = tuning.LEAST_SHRINKING + worthwhile
+    may_shrink = best.gate_count > 2 * events and not winners <= _DIAGRAMS
+    if may_shrink and tuning.SHRINKING_PER_PROOF * proofs <= work:
         with suppress(kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined):
             reduction = simplified(task, call.method, call.budget, [])[0]
-            if is_solved_within(Form("", reduction, call._replace(solvers={"bdd", "diagram"})), call.budget, work):
+            if is_solved_within(Form("", reduction, call._replace(solvers=_DIAGRAMS)), call.budget, work):
                 best = min(best, kernel.Evaluator(reduction, call.budget), key=lambda evaluator: evaluator.gate_count)
     return best

@@ -180,9 +180,8 @@ DELTA_OF_CONDITIONED = 0.3  # the share of delta that is kept for it; more slows
 
 # A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit
-SHRINKING_PER_GATE = 2_000  # about the cost of evaluating the circuit in hand for a thousand rows
-SHRINKING_ON_GRAPHS = 5  # times all that: their circuits are mostly for training, and a diagram's is a third the size
-MOST_SHRINKING = 200_000_000  # more delays `compile` where nothing smaller exists
+SHRINKING_PER_GATE = 10_000  # at most; about the cost of evaluating the circuit in hand for 5,000 rows
+SHRINKING_PER_WORK = 2  # of the race; more delays `compile` where nothing smaller exists
 SHRINKING_PER_PROOF = 1_000  # roughly what it takes to start; no attempt is made on less
 
 # Listing the proofs of a graph: the work allowed once some lemma has too many. More refuses later, and lists more of

@@ -127,10 +127,10 @@ def _sensitivity(
         and (variables.groups or given is not None)
         and kernel.may_have_tables(task.graph, task.formula)
     ):
-        reduction, call = won(task, limits, "auto")
-        if reduction.core_count == 1 and reduction.kind(0) == "tables":
+        solved = won(task, limits, "auto")
+        if solved.reduction.core_count == 1 and solved.reduction.kind(0) == "tables":
             with suppress(kernel.Declined):
-                return ByTables(task, reduction.values()[0], limits), call.budget.work
+                return ByTables(task, solved, limits), solved.budget.work
 
     def target(task: GraphTask, as_list: kernel.Formula | None) -> Target:
         evaluation = evaluation_of_list(as_list, limits) if as_list else evaluation_of_graph(task, limits)

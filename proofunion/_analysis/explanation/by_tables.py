@@ -9,24 +9,26 @@ import numpy as np
 from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._circuit import Floats
-from ..._engine.compiling import shared_budget
-from ..._engine.task import GraphTask, Value
+from ..._engine.compiling import Won, shared_budget
+from ..._engine.task import GraphTask
 from ..goals import last_lemma
 from .importance import Effects, Members
 
 _ROUNDING = 4e-15  # so that what has no effect shows none
+_LEAST_WORK, _WORK_PER_WORK = 5e7, 50  # the way down and wider numbers take up to 40 times as long
 
 
 class ByTables:
-    """Raises `Declined` if the tables grow too large once events of probability 0 count, or if the value is 0."""
+    """Raises `Declined` if the value is 0, or if the tables as written, zeros and all, take far more than it did."""
 
-    def __init__(self, task: GraphTask, value: Value, limits: Limits) -> None:
-        self.value, self.log_value, _ = value
+    def __init__(self, task: GraphTask, solved: Won, limits: Limits) -> None:
+        self.value, self.log_value, _ = solved.reduction.values()[0]
+        work = int(_LEAST_WORK + _WORK_PER_WORK * solved.budget.work)
         evidence = kernel.evidence_of(task.graph)
         self.has_evidence = evidence is not None
         given = [] if evidence is None else [evidence]
-        self._log_joint = _log_conditionals(task, task.queries + given, limits)
-        self._log_fit = _log_conditionals(task, given, limits) if given else np.zeros_like(self._log_joint)
+        self._log_joint = _log_conditionals(task, task.queries + given, work, limits)
+        self._log_fit = _log_conditionals(task, given, work, limits) if given else np.zeros_like(self._log_joint)
 
     def effects(self, members: Members, weights: Floats) -> Effects:
         outcomes = np.column_stack([2 * members, 2 * members[:, 0] + 1])
@@ -36,6 +38,6 @@ class ByTables:
         return Effects(log_fit, log_ratio, np.expm1(log_ratio))
 
 
-def _log_conditionals(task: GraphTask, literals: list[int], limits: Limits) -> Floats:
+def _log_conditionals(task: GraphTask, literals: list[int], work: int, limits: Limits) -> Floats:
     graph = kernel.with_conjunction(task.graph, literals)
-    return np.frombuffer(kernel.conditionals(graph, task.formula, last_lemma(graph), shared_budget(limits)))
+    return np.frombuffer(kernel.conditionals(graph, task.formula, last_lemma(graph), work, shared_budget(limits)))

@@ -52,10 +52,10 @@ def evaluation_of_graph(task: GraphTask, limits: Limits) -> Evaluation:
 
 class ByCircuit:
     def __init__(self, task: Task, p: Floats, limits: Limits, work: float = math.inf) -> None:
-        reduction, call = won(task, limits, work=work)
+        reduction, budget, _ = won(task, limits, work=work)
         groups = (task.formula if isinstance(task, GraphTask) else task).groups()
-        self._circuit = Circuit(kernel.Evaluator(reduction, call.budget), tuple(range(len(p))), groups)
-        self.work = call.budget.work
+        self._circuit = Circuit(kernel.Evaluator(reduction, budget), tuple(range(len(p))), groups)
+        self.work = budget.work
         del reduction
         self.value, self.gradient = self._circuit._evaluate(p, log=False, precise=True)
         if 1e-100 < self.value < 0.999:  # a second pass would add no digit

@@ -96,8 +96,8 @@ def outcomes_needed(task: GraphTask, limits: Limits) -> list[int] | None:
     priced = kernel.priced(task.formula)
     goal = conjunction_task(kernel.with_conjunction(task.graph, task.queries), priced)
     try:
-        reduction, call = won(goal, limits)
-        worlds = kernel.CheapestWorlds(reduction, priced, goal.graph.has_evidence, False, call.budget)
+        reduction, budget, _ = won(goal, limits)
+        worlds = kernel.CheapestWorlds(reduction, priced, goal.graph.has_evidence, False, budget)
         return worlds.cheapest([], [], None)
     except kernel.ImpossibleEvidence:
         return None

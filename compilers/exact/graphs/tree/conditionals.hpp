@@ -14,7 +14,7 @@ struct Conditionals {
 // `onward` has, for each state of each leaf in turn, the weight of all the rest of the tree; and last the total.
 Conditionals conditionals_from(Task task, const Vec<Wide>& onward, Budget& budget);
 
-// The core has no outputs but its total. Throws Declined if it is too wide.
-Conditionals conditionals_by_junction_tree(Task task, Budget& budget);
+// The core has no outputs but its total. Throws Declined if it takes more `work`.
+Conditionals conditionals_by_junction_tree(Task task, uint64_t work, Budget& budget);
 
 }  // namespace proofunion

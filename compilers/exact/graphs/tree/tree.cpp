@@ -134,10 +134,12 @@ std::unique_ptr<Solver> junction_tree(Task task) { return std::make_unique<Tree>
 std::unique_ptr<Solver> network(Task task) { return std::make_unique<Tree>(task, partition_model); }
 std::unique_ptr<Solver> tree(Task task) { return std::make_unique<Tree>(task, support_model); }
 
-Conditionals conditionals_by_junction_tree(Task task, Budget& budget) {
-  for (Tree solver(task, dense_model, true);;)
-    if (const auto answer = advance_by(solver, UINT64_MAX / 4, budget))
+Conditionals conditionals_by_junction_tree(Task task, uint64_t work, Budget& budget) {
+  Tree solver(task, dense_model, true);
+  for (const uint64_t end = budget.work() + work; budget.work() < end;)
+    if (const auto answer = advance_by(solver, end - budget.work(), budget))
       return conditionals_from(task, answer->values, budget);
+  throw Declined();
 }
 
 }  // namespace proofunion
