@@ -465,7 +465,7 @@ def recording(formula: Formula, /) -> Formula:
 def conditionals(graph: Graph, formula: Formula, goal: int, work: int, budget: Budget, /) -> bytes:
     """log(P(goal | x) / P(goal)) by literal x, as doubles. A member's negation stands for "no member".
 
-    Raises Declined unless the graph, which has no evidence, is a Bayesian network within `work`, and the goal is possible.
+    The graph has no evidence. Raises Declined unless it is a Bayesian network within `work` and the goal is possible.
     """
 
 def priced(formula: Formula, /) -> Formula:

@@ -29,7 +29,7 @@ MOST_PROOFS = 1_000_000
 _FIRST_COUNT = 1000  # where there is no count, or a larger one
 _ROUNDING = 1e-12
 _BRIEF = 2e8  # work, after which a search that has found nothing gets proofs from random worlds
-_DRAWN, _MOST_WORLDS = 4096, 100
+_DRAWN_PER_WORLD, _MOST_WORLDS = 1024, 100
 _SHARE_OF_TRIES = 1 / 2  # of the patience, for solving the evidence under one proof after another
 
 
@@ -130,13 +130,14 @@ class Ranking:
 
     def _take_from_random_worlds(self, searches: Searches) -> None:
         """Any world in which the goal holds has a proof in it."""
-        graph = kernel.with_conjunction(self._task.graph, self._required())
+        graph = kernel.given_last_lemma(kernel.with_conjunction(self._task.graph, self._required()))
+        formula, budget, count = self._task.formula, self._call.budget, min(self._count, _MOST_WORLDS)
+        if not kernel.keeps(graph, formula, count, _DRAWN_PER_WORLD * count, 0, budget, None):
+            return
         events = np.arange(0, 2 * kernel.event_count(graph), 2)
-        flags = np.empty((len(events), min(self._count, _MOST_WORLDS)), bool)
-        kept = kernel.draw_worlds(
-            graph, self._task.formula, events.tolist(), flags, 0, self._call.budget, last_lemma(graph), _DRAWN
-        )
-        for world in flags.T[:kept]:
+        flags = np.empty((len(events), count), bool)
+        kernel.draw_worlds(graph, formula, events.tolist(), flags, 0, budget, None)
+        for world in flags.T:
             self._insist_on(searches.minimal((events + ~world).tolist()))
 
     def _required(self) -> list[int]:
