@@ -1,6 +1,6 @@
 """What the questions beyond the value cost: `explain` and `compile` against `solve`, and the likeliest against peers.
 
-Each file gives its middle query, and those that `solve` does not finish within a second are left out. Open-PSA files are
+Each file gives its middle query; those that `solve` does not finish in a second are left out. Open-PSA files are
 also given to SCRAM. toulbar2 gets the graphs of --models, which have no cycle, negation or vote, as weighted MaxSAT;
 it may well be faster on a model's original tables. The peers' times are those that they report.
 """

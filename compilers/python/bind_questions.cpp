@@ -51,13 +51,17 @@ Formula priced(Formula formula) {
 
 // A conjunction among the literals is spelt out, since only the top one is taken apart into tables.
 ReadGraph with_conjunction(ReadGraph graph, const Literals& literals) {
+  auto is_conjunction = [&](Literal literal) {
+    const uint32_t lemma = event_of(literal) - graph.event_count;
+    return event_of(literal) >= graph.event_count && !is_negated(literal) && graph.needed[lemma] == 1 &&
+           graph.first_proof[lemma + 1] - graph.first_proof[lemma] == 1;
+  };
   Vec<Literal> premises;
   for (const Literal& literal : literals) {
-    const uint32_t lemma = event_of(literal) - graph.event_count;
-    const bool is_conjunction = event_of(literal) >= graph.event_count && !is_negated(literal) &&
-                                graph.needed[lemma] == 1 &&
-                                graph.first_proof[lemma + 1] - graph.first_proof[lemma] == 1;
-    premises.append(is_conjunction ? graph.premises(event_of(literal)) : Row(&literal, 1));
+    Row parts(&literal, 1);
+    for (uint32_t step = 0; step < graph.lemmas() && parts.size() == 1 && is_conjunction(parts[0]); ++step)
+      parts = graph.premises(event_of(parts[0]));
+    premises.append(parts);
   }
   graph.proofs.add(premises);
   graph.end_lemma(1);

@@ -17,7 +17,9 @@ from graphs import grid
 from manual import ROOT
 
 import proofunion as pu
+from proofunion._analysis.goals import last_lemma
 from proofunion._analysis.likeliest import ranking
+from proofunion._base.native import kernel
 from proofunion._cli import main
 
 
@@ -68,6 +70,15 @@ def test_the_likeliest_proofs_of_a_long_markov_model_are_its_viterbi_paths():
     found = pu.likeliest_proofs(graph.problem("all seen", p), count=5)
     assert [proof.log_availability for proof in found.proofs] == pytest.approx(best, rel=1e-12)
     assert found.certain
+
+
+def test_evidence_behind_a_lemma_is_still_taken_apart():
+    graph, p, _ = markov_model(40, random.Random(0))
+    direct = pu.ProofGraph(graph.lemmas, graph.exclusive, graph.lemmas["all seen"])
+    named = pu.ProofGraph(graph.lemmas, graph.exclusive, [["all seen"]])
+    joined = kernel.with_conjunction(named._native, [kernel.evidence_of(named._native)])
+    assert len(joined.definition(last_lemma(joined) >> 1)[1][0]) == 40
+    assert pu.likeliest_world(named, p) == pu.likeliest_world(direct, p)
 
 
 def test_a_few_wide_proofs_have_a_certain_refutation():

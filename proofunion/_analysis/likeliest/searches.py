@@ -28,6 +28,7 @@ _WORK_PER_PREMISE, _WORK_PER_PROOF = 100, 3000  # of a proof that is handed in
 _FIRST_WIDTH, _MOST_WIDTH = 3, 1 << 20
 _STRIDE = 1.4  # the factor on the cost from one diagram to the next
 _BREADTH_PER_PROOF, _BREADTH_GROWTH = 4, 16
+_FILLING_SHARE = 64  # of the beam while it finds new proofs and has too few: having them comes before being certain
 _DIAGRAMS_SHARE = 1 / 2
 _SOLVERS_SHARE = 4  # they succeed wherever the value is in reach
 
@@ -83,6 +84,7 @@ class _Beam(Worker):
         super().__init__(owner.call.budget)
         self._owner, self._count, self._width = owner, owner.wish.wanted, min(owner.wish.wanted, _FIRST_WIDTH)
         self._allowed, self._seen = _GROWTH * owner.first_work, set[Proof]()
+        self._handed = set[Proof]()
         self.slice = self._allowed * owner.is_refuting
 
     def turn(self) -> str:
@@ -90,10 +92,13 @@ class _Beam(Worker):
         found, reached, is_cut_short = self.search.beam(self._width, self._count, owner.wish.ceiling(), self._allowed)
         new = [proof for proof in map(tuple, found) if proof not in self._seen]
         self._seen.update(new)
-        owner.hand_in(map(owner.minimal, new), reached, self.budget)
+        self._handed.update(minimal := list(map(owner.minimal, new)))
+        owner.hand_in(minimal, reached, self.budget)
+        is_filling = new and len(self._handed) < owner.wish.wanted
+        self.share = _FILLING_SHARE if is_filling else 1
         if not is_cut_short:
             self._width *= _GROWTH
-            self._count *= 2 if len(found) == self._count and reached >= owner.cost(found[-1]) else 1
+            self._count *= 2 if len(found) == self._count and (is_filling or reached >= owner.cost(found[-1])) else 1
         self.slice = _GROWTH * (self.budget.work - before)
         self._allowed = max(self._allowed, 2 * int(self.slice))
         return FINISHED if self._width > _MOST_WIDTH else ""
