@@ -97,7 +97,9 @@ class _Beam(Worker):
         is_filling = new and len(self._handed) < owner.wish.wanted
         self.share = _FILLING_SHARE if is_filling else 1
         if not is_cut_short:
-            self._width *= _GROWTH
+            # The proofs that it finds grow about as its width does.
+            lacking = 1.25 * owner.wish.wanted / len(self._handed) if is_filling else _GROWTH
+            self._width = math.ceil(self._width * min(lacking, _GROWTH**2))
             self._count *= 2 if len(found) == self._count and (is_filling or reached >= owner.cost(found[-1])) else 1
         self.slice = _GROWTH * (self.budget.work - before)
         self._allowed = max(self._allowed, 2 * int(self.slice))
