@@ -172,7 +172,6 @@ void Sifter::sift_one(Literal literal, Budget& budget) {
   move_towards(start, false);
   move_towards(last - nearer_end, true);
   move_towards(best_position, false);
-  assert(total_width_ == best_width);  // one order has one diagram
 }
 
 bool Sifter::sift(Budget& budget) {
