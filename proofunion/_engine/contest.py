@@ -100,13 +100,14 @@ class Contest(Portfolio):
             self._add_merged(*member.product)
 
     def _add_merged(self, task: GraphTask, reduction: kernel.Reduction) -> None:
-        """If simplifying leaves much less of the merged graph, that takes over most of the work."""
-        if self.main.reduction and _wires(reduction) > tuning.MERGED_WIRES * _wires(self.main.reduction):
+        """The merged graph joins in if simplifying leaves less of it, and takes most of the work if far less."""
+        wires, unmerged = _wires(reduction), _wires(self.main.reduction) if self.main.reduction else math.inf
+        if wires > tuning.MERGED_WIRES * unmerged:
             return
         self._merged = [tables(task, self._call)] if has_tables(task, self._call.method) else []
         self._merged.append(Form("", lambda _: reduction, self._call))
-        for form in self.forms:
-            form.share = tuning.UNMERGED_SHARE
+        for form in self.forms if wires <= tuning.LEADING_MERGED_WIRES * unmerged else self._merged:
+            form.share = tuning.LESSER_FORM_SHARE
         for form in self._merged:
             self.forms.append(form)
             self.add(form)

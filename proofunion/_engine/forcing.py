@@ -41,7 +41,8 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
             "MERGING_DELAY_PER_PROOF": -_FAR,
             "LEAST_MERGED": 0,
             "MERGED_WIRES": _FAR,
-            "UNMERGED_SHARE": 1 / _FAR,
+            "LEADING_MERGED_WIRES": _FAR,
+            "LESSER_FORM_SHARE": 1 / _FAR,
             "SINGLES_DELAY": -_FAR if only == "singly" else _FAR,
             "SHRINKING_PER_PROOF": _FAR,
         }

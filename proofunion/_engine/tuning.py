@@ -104,7 +104,8 @@ MERGING_SHARE = 16  # times the square of the share of nodes that merge; more tr
 LEAST_MERGING_SHARE = 0.1  # more slows the graphs in which nothing merges
 LEAST_MERGED = 0.1  # of the nodes; with less, the merged graph is not even written
 MERGED_WIRES = 0.7  # of those that simplifying leaves; more starts the solvers again on a graph that is hardly easier
-UNMERGED_SHARE = 0.25  # left to each form of the graph as it was written
+LEADING_MERGED_WIRES = 0.5  # the same, for it to lead; a fault tree with more can be harder than it was
+LESSER_FORM_SHARE = 0.25  # for each form of the graph that does not lead
 MOST_MERGED_NODES = 200_000  # a larger graph's first turn would overrun a time limit
 
 # Queries of a graph one by one, beside all of them together: benchmarks.fields

@@ -18,11 +18,8 @@ LIST_REWRITINGS = [
 GRAPH_REWRITINGS = [
     "substituting evidence",
     "merging equal arcs",
-    "merging equivalent lemmas",
     "dropping dead ends",
-    "factoring gates",
     "grouping twins",
-    "dropping dominated inputs",
 ]
 
 

@@ -8,14 +8,6 @@ namespace {
 constexpr int most_rounds = 10;
 constexpr double worthwhile = 0.98;  // of the size, to be left after a round that earns another
 
-constexpr std::pair<const char*, bool (*)(Netlist&, Budget&)> structural_passes[] = {
-    {"merging equivalent lemmas", merge_equivalent_lemmas},
-    {"dropping dead ends", drop_dead_ends},
-    {"factoring gates", factor_out_common},
-    {"grouping twins", group_twins},
-    {"dropping dominated inputs", drop_dominated_inputs},
-};
-
 size_t weight(const Netlist& netlist) { return netlist.size() + netlist.inputs.items.size(); }
 
 }  // namespace
@@ -27,6 +19,10 @@ Netlist simplified(Netlist netlist, Context context) {
     netlist = rewritten(netlist, context);
     sort();
   };
+  auto tidy = [&] {
+    sort();
+    rewrite();
+  };
   sort();
   for (int round = 0; round < most_rounds; ++round) {
     const auto before = static_cast<double>(weight(netlist));
@@ -34,11 +30,8 @@ Netlist simplified(Netlist netlist, Context context) {
     rewrite();
     if (netlist.inputs.items.size() == 0 && netlist.evidence.empty()) break;
     if (note_use("merging equal arcs", merge_equal_arcs(netlist, context))) sort();
-    for (const auto& [name, pass] : structural_passes) {
-      if ((round > 0 && pass == drop_dead_ends) || !note_use(name, pass(netlist, budget))) continue;
-      sort();
-      rewrite();
-    }
+    if (round == 0 && note_use("dropping dead ends", drop_dead_ends(netlist, budget))) tidy();
+    if (note_use("grouping twins", group_twins(netlist, budget))) tidy();
     if (static_cast<double>(weight(netlist)) >= worthwhile * before) break;
   }
   if (std::ranges::count(netlist.evidence, never)) context.witness = 0;

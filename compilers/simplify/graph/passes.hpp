@@ -24,12 +24,9 @@ Netlist sorted(Netlist netlist, Budget& budget);
 
 // These take a sorted netlist. All but the last say whether they changed it; all leave it to be sorted again.
 bool substitute_evidence(Netlist& netlist, Context context);
-bool merge_equivalent_lemmas(Netlist& netlist, Budget& budget);
 bool merge_equal_arcs(Netlist& netlist, Context context);
 bool drop_dead_ends(Netlist& netlist, Budget& budget);
-bool factor_out_common(Netlist& netlist, Budget& budget);
 bool group_twins(Netlist& netlist, Budget& budget);
-bool drop_dominated_inputs(Netlist& netlist, Budget& budget);
 Netlist rewritten(const Netlist& netlist, Context context);
 
 // All of them, until they achieve little more. The result is sorted, and its gates read no constant.

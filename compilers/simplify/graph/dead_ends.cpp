@@ -1,4 +1,4 @@
-// Passes that make cycles smaller.
+// Drops the parts of a cycle that can be of use to nothing else.
 #include "simplify/graph/passes.hpp"
 #include "support/components.hpp"
 
@@ -70,30 +70,6 @@ class FlowDominators {
 };
 
 }  // namespace
-
-// Lemmas that follow from each other with no further premise are one.
-bool merge_equivalent_lemmas(Netlist& netlist, Budget& budget) {
-  Vec<Literal> inputs;
-  const Family implying = bucketed(netlist.size(), [&](auto put) {
-    for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(3))
-      for (Literal input : netlist.is_cyclic(gate) && !netlist.needs_all(gate) ? netlist.inputs[gate] : Row())
-        if (netlist.share_cycle(gate, event_of(input)) && !netlist.needs_all(event_of(input))) put(gate, input);
-  });
-  if (implying.items.size() == 0) return false;
-  const Family classes = strong_components(
-      netlist.size(), {implying.items.data(), implying.items.size()}, [&](uint32_t gate) { return implying[gate]; },
-      budget);
-  const uint32_t old_size = netlist.size();
-  for (uint32_t index = 0; index < classes.size(); ++index) {
-    if (classes[index].size() < 2) continue;
-    inputs.clear();
-    for (uint32_t gate : classes[index]) inputs.append(netlist.inputs[gate]);
-    budget.spend(10 * inputs.size());
-    const Literal merged = netlist.add({Netlist::Kind::any}, inputs);
-    for (uint32_t gate : classes[index]) std::ranges::fill(netlist.inputs.row(gate), merged);
-  }
-  return netlist.size() > old_size;
-}
 
 // If every derivation of a lemma passes through another, it can be of no use to that other. A part of a cycle that is
 // of use to nothing else is a dead end, such as a dense block of a network that hangs by one vertex, and is dropped.
