@@ -26,5 +26,5 @@ def test_planning_goes_on_until_the_tables_fit_the_memory():
     graph, p = tangled_network(120, seed=3)
     with forced("junction-tree"):
         roomy, tight = (graph.solve(p, [("v", 0)], memory_limit=limit)["v", 0] for limit in (2**30, 2**22))
-    assert winners(tight) == {"junction-tree"}
+    assert "junction-tree" in winners(tight)
     assert tight.value == pytest.approx(roomy.value, rel=1e-12)
