@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from itertools import starmap
+from itertools import repeat, starmap
 
 from .._base.native import kernel
 from .._base.result import Record
@@ -95,14 +95,22 @@ class Approximation(Portfolio):
             if core in self._samples:
                 self._samples[core].narrow(known)
             outputs += known
-        is_sampled = any(output.is_sampled for output in outputs)
-        ends = [self._reduction.evaluate([output[:6][end] for output in outputs]) for end in range(6)]
-        known = [
-            Estimate._make([*(_ratio(up[0], down[1]) for up, down in zip(own, own[::-1], strict=True)), is_sampled])
-            for own in zip(*ends, strict=True)
-        ]
+        lower, upper = self._combined(outputs, "lower", "upper")
+        known = list(map(Estimate.between, lower, upper))
+        if any(output.is_sampled for output in outputs):
+            (low, high), (least, most) = (
+                self._combined(outputs, "low", "high"),
+                self._combined(outputs, "least", "most"),
+            )
+            known = list(map(Estimate, lower, low, least, most, high, upper, repeat(True)))
         given = self._given.estimates() if self._given else []
         return list(map(Estimate.meet, known, given)) if given else known
+
+    def _combined(self, outputs: list[Estimate], *ends: str) -> tuple[list[Number], list[Number]]:
+        """One range of each query, from that range of the cores' outputs."""
+        below, above = (self._reduction.evaluate([getattr(output, end) for output in outputs]) for end in ends)
+        pairs = list(zip(below, above, strict=True))
+        return [_ratio(low[0], high[1]) for low, high in pairs], [_ratio(high[0], low[1]) for low, high in pairs]
 
     def records(self) -> list[Record]:
         worlds = sum(it.worlds_counted for core in self._samples.values() for it in core.all_samples())

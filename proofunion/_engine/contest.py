@@ -183,7 +183,7 @@ class Singles(Portfolio):
         for rank, member in enumerate(self.members, 1):
             member.share = 1 / rank
         progress = min(len(self.values) / max(1, self._count), self._fruitful_work / max(1, self.work))
-        still_open = max(1, len(self.members) + len(self._waiting))
+        still_open = max(1, self._count - len(self.values))
         self.share = max(tuning.SINGLES_SHARE, tuning.SINGLES_HURRY * progress + tuning.LAST_SINGLE_SHARE / still_open)
         # Until one of them is solved, the evidence may be impossible.
         if not self.members and self.values and len(self._known | self.values.keys()) == len(self.task.queries):

@@ -33,6 +33,7 @@ def forced(only: str | None = None, /, *, short_turns: bool = False, **numbers: 
     if only:
         changes |= {
             "ONLY": only,
+            "HEDGE": _FAR,
             "SMALL_WORK": tuning.SmallWork(0, 0, 0),
             "FEW_PROOFS": 0 if only in ("junction-tree", "list", "merge") else math.inf,
             "TABLES_LEAD_PER_PROOF": _FAR if only == "junction-tree" else -_FAR,

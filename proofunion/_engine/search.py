@@ -122,7 +122,8 @@ class Search(Portfolio):
     def known(self) -> list[Estimate]:
         """Of each query, as it was a short while ago. An exact value is an estimate of no width."""
         approximated = self.approximation.work if self.approximation else 0
-        is_stale = approximated > self._known_after[0] or (approximated and self.work > 2 * self._known_after[1])
+        cost = tuning.UPDATING_PER_QUERY * (len(self._positions) - 1)
+        is_stale = approximated > self._known_after[0] + cost or (approximated and self.work > 2 * self._known_after[1])
         if self._wanted and (is_stale or self.outcome == SOLVED):
             self._known_after = approximated, self.work
             self._update()

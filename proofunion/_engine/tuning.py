@@ -118,6 +118,7 @@ TASK_OVERHEAD = 100_000  # what a single query or a restriction costs in Python
 # Exact solvers against the approximation: benchmarks.limits, benchmarks.accuracy.
 # The solvers may have had a LEAD, and a SHARE of the approximation's work. More finds exact answers sooner, and
 # delays estimates.
+UPDATING_PER_QUERY = 40_000  # work between two looks at what is known; a look takes about half as long
 EXACT_LEAD = 1e8  # only an exact answer will do, so the bounds just serve a progress display or an error
 EXACT_LEAD_PER_LITERAL = 1000  # the same, for cores whose set-up is long
 LITERALS_PER_WIRE = 4  # what a graph's wire counts for in the leads; less lets bounds hold up a long, easy graph
