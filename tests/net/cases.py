@@ -17,9 +17,12 @@ class Case:
     flat: bool = False  # its one lemma, "top", is given to the library as a list of proofs
     pins: dict = field(default_factory=dict)  # by a variable's first event, its nearly certain member, or None
 
+    def definition(self, lemma):
+        proofs = premises(self.lemmas[lemma])
+        return pu.AtLeast(self.votes[lemma], proofs) if lemma in self.votes else proofs
+
     def graph(self):
-        lemmas = {x: premises(proofs) for x, proofs in self.lemmas.items()}
-        lemmas |= {x: pu.AtLeast(k, lemmas[x]) for x, k in self.votes.items()}
+        lemmas = {x: self.definition(x) for x in self.lemmas}
         return pu.ProofGraph(lemmas, premises(self.groups), premises(self.given))
 
     def problem(self, query):

@@ -40,6 +40,17 @@ def undirected(make):
     make.case.queries = [make.signed(x) for x in rng.choice([names, make.some(names, 1, 3), names[-1:]])]
 
 
+def directed(make):
+    """Arcs at random, with all nodes asked for. Support that goes round in a circle shows here first."""
+    make.style, make.sharing, make.is_plain = "plain", 0, make.flip(0.8)
+    nodes = make.names("r", make.size(8, 8))
+    for x in make.some(nodes, 2, 3):
+        make.add(x, make.event())
+    for _ in range(2 * len(nodes) - 2):
+        make.add(*make.some(nodes, 2, 2), make.event())
+    make.case.queries = nodes
+
+
 def broadcast(make):
     """So many questions on an undirected network that they share one pass."""
     make.sharing, make.is_plain = 0, True
@@ -264,7 +275,7 @@ def _finish(make):
             proofs = [[anything(negated) for _ in range(rng.choice([1, 2, 2, 5]))] for _ in range(rng.randint(1, 3))]
             case.lemmas[f"above{i}"] = proofs
             if make.flip(0.2):
-                case.votes[f"above{i}"] = rng.randint(1, len(proofs))
+                case.votes[f"above{i}"] = rng.randint(0, len(proofs) + 1)
         for _ in range(rng.choice([0, 0, 0, 1, 2])):
             proofs = case.lemmas[rng.choice(list(case.lemmas))]
             proofs.append([*(rng.choice(proofs) if proofs and make.flip(0.5) else []), anything(0.2)])
@@ -283,7 +294,7 @@ def _finish(make):
     return case.tidy()
 
 
-GRAPHS = [network, undirected, cycles, tables, fault_tree] * 2 + [broadcast, walks, gates, closure]
+GRAPHS = [network, undirected, cycles, tables, fault_tree] * 2 + [directed, broadcast, walks, gates, closure]
 LISTS = [flat]
 EVERY = GRAPHS + LISTS * 3
 

@@ -45,5 +45,5 @@ def test_values_and_gradients(name):
             assert size > 1e300 or close(gradient.get(event, 0.0), right, 1e-11 * size), (query, event)
         yield "gradient"
 
-    least = {"values": 60, "gradient": 20} | ({name: 10} if name not in (None, "list") else {})
+    least = {"values": 60, "gradient": 20} | ({name: 10} if name not in (None, "list", "merge") else {})
     cast(check, 100, families_for(name) if name else EVERY, worlds=2**12, least=least)

@@ -56,6 +56,17 @@ def test_each_solver(name):
     cast(check, 300 if name in LIST_SOLVERS else 500, families_for(name), least={name: 60})
 
 
+@pytest.mark.parametrize("name", [name for name in GRAPH_SOLVERS if name not in ("network", "cutpoints", "bdd")])
+def test_small_directed_cycles(name):
+    """A fault in the support of cycles may spoil only one such graph in a hundred."""
+
+    def check(case, oracle, rng):
+        judge(by_solver(name, case, rng), oracle)
+        return ()
+
+    cast(check, 400, [families.directed], worlds=2**17, least={name: 300})
+
+
 @pytest.mark.parametrize("method", ["sdd", "inclusion-exclusion"])
 def test_each_method(method):
     def check(case, oracle, rng):
