@@ -61,6 +61,7 @@ def against_solve(report: Report, args: argparse.Namespace) -> None:
             compiling / (solving + _GRACE),
         )
         rows.append([name, duration(solving), duration(explaining), state, duration(compiling) if circuit else "limit"])
+        print(*rows[-1], sep=" | ", file=sys.stderr)  # a corpus takes minutes
     report.table("Against solve", ["input", "solve", "explain", "ranking", "compile"], rows)
     report.data["ratios"] = ratios
     for question, own in ratios.items() if rows else ():

@@ -94,14 +94,15 @@ class _Beam(Worker):
         self._seen.update(new)
         self._handed.update(minimal := list(map(owner.minimal, new)))
         owner.hand_in(minimal, reached, self.budget)
-        is_filling = new and len(self._handed) < owner.wish.wanted
-        self.share = _FILLING_SHARE if is_filling else 1
+        is_filling = (new or is_cut_short) and 0 < len(self._handed) < owner.wish.wanted and not owner.is_refuting
+        self.share, growth = _FILLING_SHARE if is_filling else 1, float(_GROWTH)
         if not is_cut_short:
-            # The proofs that it finds grow about as its width does.
-            lacking = 1.25 * owner.wish.wanted / len(self._handed) if is_filling else _GROWTH
-            self._width = math.ceil(self._width * min(lacking, _GROWTH**2))
-            self._count *= 2 if len(found) == self._count and (is_filling or reached >= owner.cost(found[-1])) else 1
-        self.slice = _GROWTH * (self.budget.work - before)
+            if is_filling:  # its proofs, and its work, grow about as its width does
+                growth = min(1.25 * owner.wish.wanted / len(self._handed), _GROWTH**2)
+            self._width = math.ceil(growth * self._width)
+            if len(found) == self._count and (is_filling or reached >= owner.cost(found[-1])):
+                self._count *= 2
+        self.slice = growth * (self.budget.work - before)
         self._allowed = max(self._allowed, 2 * int(self.slice))
         return FINISHED if self._width > _MOST_WIDTH else ""
 
@@ -227,7 +228,8 @@ class _Solvers(Portfolio):
 
     def _enter(self, rails: kernel.Graph, formula: kernel.Formula) -> None:
         wish, call = self._owner.wish, self._owner.call
-        self._task = conjunction_task(rails, formula, as_evidence=wish.is_observed)
+        as_evidence = wish.is_observed and not kernel.may_have_tables(rails, formula)
+        self._task = conjunction_task(rails, formula, as_evidence=as_evidence)
         self.add(Contest(self._task, call))
         (goal,), (last,) = wish.task.queries, self._task.queries
         if goal & 1 and goal >> 1 >= kernel.event_count(wish.task.graph) and not formula.groups():

@@ -94,7 +94,9 @@ def world_of(graph: ProofGraph | Mapping[Any, Problem], p: Probabilities | None,
 def outcomes_needed(task: GraphTask, limits: Limits) -> list[int] | None:
     """What the likeliest world in which all the task's queries hold needs for that; None if there is no such world."""
     priced = kernel.priced(task.formula)
-    goal = conjunction_task(kernel.with_conjunction(task.graph, task.queries), priced)
+    graph = kernel.with_conjunction(task.graph, task.queries)
+    # Tables take a sole query apart themselves, but not evidence that is also the query.
+    goal = conjunction_task(graph, priced, as_evidence=not kernel.may_have_tables(graph, priced))
     try:
         reduction, budget, _ = won(goal, limits)
         worlds = kernel.CheapestWorlds(reduction, priced, goal.graph.has_evidence, False, budget)
