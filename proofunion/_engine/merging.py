@@ -24,7 +24,7 @@ from .task import GraphTask
 _ROUNDING_OF_GROUP = 2**-53  # as in the kernel, a group that leaves no more than this is full
 _WORK_PER_WIRE = 1000
 _BYTES_PER_NODE = 3000  # in Python and the SAT solver, where the budget cannot count them
-_EVENTS_PER_NODE = 10  # that cost as much, if no query needs them
+_SPARE = 4  # times as many proofs or events may be in the graph, since the queries may need only some
 
 
 class Merging(Worker):
@@ -66,9 +66,11 @@ class _Merger:
 
     def __init__(self, task: GraphTask, most_nodes: int, budget: kernel.Budget) -> None:
         self._task, self._budget = task, budget
+        if max(task.graph.proof_count, kernel.event_count(task.graph)) > _SPARE * most_nodes:
+            raise kernel.Declined
         evidence = kernel.evidence_of(task.graph)
         packed = kernel.graph_gates(task.graph, task.queries if evidence is None else [*task.queries, evidence], budget)
-        if max(len(packed[0]) // 4, kernel.event_count(task.graph) // _EVENTS_PER_NODE) > most_nodes:
+        if len(packed[0]) // 4 > most_nodes:
             raise kernel.Declined
         self._gates, self._next = Gates(packed), 0
         budget.spend(_WORK_PER_WIRE * len(self._gates.inputs) // 2)
