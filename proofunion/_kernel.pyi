@@ -52,10 +52,6 @@ class Budget:
     @property
     def is_abandoned(self) -> bool: ...
     @property
-    def is_crowded(self) -> bool:
-        """Whether the branches' peaks have come so near the limit that the order in which they ran could matter."""
-
-    @property
     def work(self) -> int:
         """Spent so far, in units of roughly a nanosecond."""
 

@@ -57,7 +57,6 @@ void bind_basics(nb::module_& module) {
       .def("add_idle_threads", &Budget::add_idle_threads)
       .def("abandon_if_crowded_within", &Budget::abandon_if_crowded_within)
       .def_prop_ro("is_abandoned", &Budget::is_abandoned)
-      .def_prop_ro("is_crowded", &Budget::is_crowded)
       .def_prop_ro("work", &Budget::work);
 
   nb::class_<Formula>(module, "Formula")
