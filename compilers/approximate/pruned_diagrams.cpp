@@ -7,9 +7,8 @@ namespace proofunion {
 namespace {
 
 constexpr size_t first_limit = 32, limit_growth = 3;
-constexpr size_t rounds_for_each_order = 3;       // before only the best goes on
-constexpr size_t most_wires_for_narrow = 30'000;  // that order takes long, and cannot be paused
-constexpr double slack = 1e-13;                   // far above what Wide numbers lose
+constexpr size_t rounds_for_each_order = 3;  // before only the best goes on
+constexpr double slack = 1e-13;              // far above what Wide numbers lose
 
 }  // namespace
 
@@ -25,7 +24,6 @@ PrunedDiagrams::PrunedDiagrams(Task task, Budget& budget)
     if (netlist_.is_cyclic(node)) throw Declined();
   if (cost_of_large_groups(task.core) > 0) throw Declined();
   for (Walk walk : {Walk::large, Walk::shared, Walk::narrow, Walk::small}) {
-    if (walk == Walk::narrow && netlist_.inputs.items.size() > most_wires_for_narrow) continue;
     if (const auto order = variable_order(task.core, walk, budget))
       orders_.push_back({Levels(task.core, *order, false, budget)});
   }

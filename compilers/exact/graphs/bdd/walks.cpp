@@ -22,6 +22,8 @@ struct Sizes {
 
 std::optional<Vec<uint32_t>> by_frontier(const Core& core, Budget& budget) {
   constexpr uint64_t tries = 3;
+  constexpr size_t most_wires = 30'000;  // the search takes long, and cannot be paused
+  if (core.netlist->inputs.items.size() > most_wires) return {};
   try {
     const Layout layout(core, budget);
     const FrontierOrder plain = plain_order(layout, budget);
