@@ -1,10 +1,14 @@
 """Least fixpoints by plain iteration in every world, and random graphs to hold against them."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from hypothesis import strategies as st
+from net.cases import bare, premise, premises
+from net.families import GRAPHS, generate
+from net.variants import crowded
 from oracle import holds, worlds
 
 from proofunion import AtLeast, Not, ProofGraph
@@ -53,46 +57,18 @@ def enumerated(case):
 
 
 def random_case(seed, *, events=7, evidence=True):
-    """Hypothesis's own lists are mostly too short to leave anything after simplifying, so it draws just the seed."""
+    """One of the net's cases, made small enough for fractions. Hypothesis draws just the seed."""
     rng = random.Random(seed)
-    names = [f"e{i}" for i in range(rng.randint(2, events))]
-    extremes = rng.choice([[], [], [0.0, 1.0], [1e-9, 1e-18, 1 - 1e-9], [1e-200, 1 - 2**-52]])
-    p = {e: rng.choice(extremes) if extremes and rng.random() < 0.4 else rng.randint(1, 63) / 64 for e in names}
-    free, exclusive = rng.sample(names, len(names)), []
-    for _ in range(rng.choice([0, 0, 1, 2])):
-        size = rng.randint(2, 4)
-        group, free = free[:size], free[size:]
-        cuts = sorted(rng.choice([32, *[rng.randint(0, 32)] * 3]) for _ in group)
-        p |= {event: (cut - before) / 32 for event, before, cut in zip(group, [0, *cuts], cuts, strict=False)}
-        exclusive += [group] if group else []
-
-    negation, linear = rng.choice([0, 0.15, 0.4]), rng.random() < 0.6
-    settled, strata = list(names), []
-
-    def signed(name):
-        return Not(name) if rng.random() < negation else name
-
-    def proof(own):
-        recursive = rng.choices(own, k=rng.choice([0, 1, 1] if linear else [0, 1, 1, 2])) if own else []
-        outer = rng.choice([1, 1, 2, 2, 3]) - bool(recursive and rng.random() < 0.3) if rng.random() < 0.98 else 0
-        return [*recursive, *(signed(rng.choice(rng.choice([names, settled]))) for _ in range(outer))]
-
-    for level in range(rng.randint(1, 4)):
-        own = [f"l{level}{i}" for i in range(rng.randint(1, 4))]
-        cyclic = own if rng.random() < 0.6 else []
-        stratum = {lemma: [proof(cyclic) for _ in range(rng.choice([0, *[1, 2, 2, 3, 4] * 5]))] for lemma in own}
-        for lemma, proofs in stratum.items():
-            if rng.random() < 0.12 and not (linear and cyclic):
-                stratum[lemma] = AtLeast(rng.choice([0, 2, 2, 2, 3]), proofs)
-        strata.append(stratum)
-        settled += own
-
-    lemmas = settled[len(names) :]
-    given = None
-    if evidence and rng.random() < 0.5:
-        given = [list(map(signed, rng.sample(settled, rng.randint(1, 3)))) for _ in range(rng.choice([1, 1, 2]))]
-    queries = rng.choice([lemmas[-1:], [Not(lemmas[-1])], lemmas, [*lemmas, *map(Not, lemmas)]])
-    return GraphCase(strata, p, exclusive, given, queries)
+    while True:
+        case = generate(rng.choice(GRAPHS), rng)
+        loose = events - sum(map(len, case.groups))
+        rests = [1 - sum(Fraction(case.p[member]) for member in group) for group in case.groups]
+        if loose < 1 or len(case.lemmas) > 12 or any(rest and rest < 1e-3 for rest in rests):  # none is saturated
+            continue
+        case = crowded(case if evidence else replace(case, given=None), rng, loose)
+        if queries := [premise(query) for query in case.queries if bare(query) in case.lemmas]:
+            strata = [{lemma: case.definition(lemma) for lemma in stratum} for stratum in case.strata()]
+            return GraphCase(strata, case.p, case.groups, premises(case.given), queries)
 
 
 def graph_cases(**options):
