@@ -199,3 +199,10 @@ def test_a_network_learns_from_the_likeliest_proofs():
     script = [sys.executable, ROOT / "examples/kinship.py", "--links", "4", "--steps", "90"]
     before, after = map(int, re.findall(r"(\d+)%", subprocess.check_output(script, text=True)))
     assert before < 60 < 85 < after
+
+
+def test_a_long_refutation():
+    rng = random.Random(0)
+    problem = pu.Problem([[2 * i, 2 * i + 1] for i in range(40_000)], [rng.uniform(0.1, 0.9) for _ in range(80_000)])
+    found = pu.likeliest_proofs(problem.negated(), count=1, time_limit=60)
+    assert (len(found.proofs[0].premises), found.certain) == (40_000, True)

@@ -70,7 +70,7 @@ class Ranking:
         if not (groups and self._searches):
             return proof
         self._call.budget.allow_seconds(math.inf)  # it takes no longer than finding the proof did
-        failures = {2 * member + 1 for group in groups for member in group if 2 * member not in proof}
+        failures = {2 * member + 1 for group in groups for member in group} - {x ^ 1 for x in proof}
         return self._searches.minimal(failures.union(proof), implying=False)
 
     def search(self, patience: float, *, goes_on: bool = False) -> None:
@@ -113,7 +113,7 @@ class Ranking:
             return heapq.nsmallest(count, found.values())[-1] if len(found) >= count else math.inf
 
         def take(proof: Proof) -> None:
-            if (log_chance := self._evidence.variables.log_probability(proof)) > -math.inf:
+            if (log_chance := self._evidence.variables.log_probability(set(proof))) > -math.inf:
                 found[proof] = -log_chance
 
         graph = kernel.with_conjunction(self._task.graph, self._required())
@@ -163,7 +163,7 @@ class Ranking:
             return
         self._seen.add(proof)
         evidence = self._evidence
-        log_chance = evidence.variables.log_probability(proof)
+        log_chance = evidence.variables.log_probability(set(proof))
         if log_chance > -math.inf and (touching := evidence.touching(proof)):
             apart = evidence.variables.log_probability(set(proof) - touching)
             heapq.heappush(self._waiting, (-min(log_chance - evidence.log_chance, apart), proof))
