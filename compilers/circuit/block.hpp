@@ -107,8 +107,11 @@ class Block {
     for (uint32_t rest = 0; rest < plan_.rests.size(); ++rest) {
       const Row group = plan_.groups[plan_.rests[rest].group], excluded = plan_.excluded[rest];
       budget_.spend(4 * Lanes * excluded.size());
-      fill(cells_[plan_.rests[rest].slot],
-           [&](size_t lane) { return lifted(all_fail(group, excluded, rows[lane], rounding())); });
+      fill(cells_[plan_.rests[rest].slot], [&](size_t lane) {
+        const double first = rows[lane][excluded[0]];
+        if (is_plain && excluded.size() == 1 && first <= safe_to_subtract) return lifted(1 - first);
+        return lifted(all_fail(group, excluded, rows[lane], rounding()));
+      });
     }
   }
 
