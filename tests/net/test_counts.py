@@ -66,7 +66,7 @@ def test_votes():
         if all(step.name == "simplify" for step in results[queries[0]].steps) and 0 < values[queries[0]] < 1:
             yield "convolved"
 
-    cast(check, 500, [committee], least={"convolved": 60})
+    cast(check, 750, [committee], least={"convolved": 60})
 
 
 def test_a_large_vote_needs_no_solver():
