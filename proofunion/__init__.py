@@ -10,9 +10,8 @@ from . import _moved
 from ._base.errors import InputError, LimitExceeded, ProofUnionError
 from ._base.events import AtLeast, Not
 from ._base.result import Result
+from ._base.version import __version__ as __version__
 from ._model.problem import Problem, union_probability
-
-__version__ = "0.4.0"
 
 _moved.register()
 

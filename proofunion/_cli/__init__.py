@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from .. import __version__
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
 from .._base.spelling import options_as_flags
+from .._base.version import __version__
 from .terminal import Exit, warn, whole_output
 
 COMMANDS = ("demo", "solve", "compare", "explain", "likeliest", "count", "convert", "fit", "pool", "worlds")
