@@ -138,7 +138,6 @@ def test_naming_some_columns_changes_nothing_about_the_others():
         (",0,1\n0,0,1\n1,2,\n", "012", [{"0", "1"}, {"2"}]),
         ("a\n" * 2000 + "b;c\n", "abc", [{"a"}] * 2000 + [{"b", "c"}]),
     ],
-    ids=lambda value: str(value)[:40],
 )
 def test_names(text, names, proofs):
     assert proofs_of(read(text, names and dict.fromkeys(names, 0.5))) == {"query": proofs}
