@@ -25,7 +25,7 @@ endif()
 # leave the loops of with_wider_vectors on narrow ones.
 set_source_files_properties(
   approximate/graph_sampler.cpp approximate/list_sampler.cpp circuit/evaluator.cpp circuit/world_source.cpp
-  exact/lists/inclusion_exclusion.cpp exact/lists/top_down/truth_table.cpp
+  exact/graphs/sweep/step.cpp exact/lists/inclusion_exclusion.cpp exact/lists/top_down/truth_table.cpp
   PROPERTIES COMPILE_OPTIONS "$<IF:$<CXX_COMPILER_ID:GNU>,-fvect-cost-model=dynamic;-fpeel-loops,-O3;-mllvm;-inline-threshold=5000>")
 set_property(SOURCE exact/lists/inclusion_exclusion.cpp APPEND  # as memcpy, its lanes would be copied in halves
              PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)

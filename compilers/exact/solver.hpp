@@ -60,6 +60,7 @@ std::unique_ptr<Solver> bottom_up(Task task);
 std::unique_ptr<Solver> network(Task task);
 std::unique_ptr<Solver> tree(Task task);
 std::unique_ptr<Solver> cutpoints(Task task);
+std::unique_ptr<Solver> sweep(Task task);
 
 // On tables.
 std::unique_ptr<Solver> junction_tree(Task task);

@@ -9,6 +9,7 @@ std::unique_ptr<Solver> solver_named(std::string_view name, Task task) {
   if (task.core.factors) return name == "junction-tree" ? junction_tree(task) : throw Declined();
   if (task.core.netlist) {
     if (name == "bdd") return bottom_up(task);
+    if (name == "sweep") return sweep(task);
     if (name == "network") return network(task);
     if (name == "tree") return tree(task);
     if (name == "cutpoints") return cutpoints(task);

@@ -83,8 +83,9 @@ class OnGraphs(NamedTuple):
 # The race on a graph: benchmarks.fields
 GRAPH_SOLVERS = {
     "network": OnGraphs(0, 0, 16, 1000),
-    "tree": OnGraphs(3, 5, 7, 1500),
+    "tree": OnGraphs(1, 3, 7, 2000),
     "cutpoints": OnGraphs(8, 0, 0, 3000),
+    "sweep": OnGraphs(3, 3, 3, 1000),
     "bdd": OnGraphs(1, 1, 1, 400),
 }
 LEAST_WEIGHT = 0.08  # of its share, for a solver that seems to have hardly begun; less trusts that guess more

@@ -45,6 +45,7 @@ def test_each_rewriting_under_the_engines_own_choice(kinds, rewritings):
         ("top-down", "a truth table", families.flat, 100),
         ("inclusion-exclusion", "a wider sum", families.few_likely, 40),
         ("network", "a pass for many questions", families.broadcast, 40),
+        ("sweep", "sweeping a block", families.tangled_tree, 12),
         ("cutpoints", "cutpoints", families.tangled_tree, 8),
     ],
 )

@@ -1,6 +1,6 @@
 #include "exact/graphs/bdd/walks.hpp"
 
-#include "exact/graphs/bdd/frontier.hpp"
+#include "exact/graphs/sweep/layout.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -20,16 +20,16 @@ struct Sizes {
   Vec<float> height, leaves, readers;
 };
 
-std::optional<Vec<uint32_t>> by_frontier(const Core& core, Budget& budget) {
+std::optional<Vec<uint32_t>> as_swept(const Core& core, Budget& budget) {
   constexpr uint64_t tries = 3;
   constexpr size_t most_wires = 30'000;  // the search takes long, and cannot be paused
   if (core.netlist->inputs.items.size() > most_wires) return {};
   try {
     const Layout layout(core, budget);
-    const FrontierOrder plain = plain_order(layout, budget);
-    FrontierOrder best = plain;
+    const SweepOrder plain = plain_order(layout, budget);
+    SweepOrder best = plain;
     for (uint64_t seed = 0; seed < tries; ++seed)
-      if (FrontierOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
+      if (SweepOrder order = narrow_order(layout, plain, seed, budget); order.cost() < best.cost())
         best = std::move(order);
     best.variables.erase_if([&](uint32_t variable) { return variable >= core.variables(); });
     return std::move(best.variables);
@@ -42,7 +42,7 @@ std::optional<Vec<uint32_t>> by_frontier(const Core& core, Budget& budget) {
 
 std::optional<Vec<uint32_t>> variable_order(const Core& core, Walk walk, Budget& budget) {
   const Netlist& netlist = *core.netlist;
-  if (walk == Walk::narrow) return by_frontier(core, budget);
+  if (walk == Walk::narrow) return as_swept(core, budget);
   const Sizes sizes(netlist, budget);
   auto rank = [&](Literal literal) -> float {
     const uint32_t node = event_of(literal);

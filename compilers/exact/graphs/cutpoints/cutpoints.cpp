@@ -9,7 +9,7 @@ namespace proofunion {
 namespace {
 
 constexpr Walk walks[] = {Walk::shared, Walk::large, Walk::narrow};
-constexpr size_t most_wires = 30'000;  // what is longer and can be solved at all suits `tree`
+constexpr size_t most_wires = 30'000;  // what is longer and can be solved at all suits the sweep
 constexpr double entry_per_wire = 1000;
 constexpr double handicap_per_rank = 6;    // more trusts the order with the fewest leaves
 constexpr double forecast_per_state = 10;  // for each level below it; more drops a widening descent sooner

@@ -167,9 +167,9 @@ class Partitions : public SparseTables {
   Frame frame_{};
 };
 
-class PartitionModel : public Model {
+class PartitionSemantics : public Semantics {
  public:
-  explicit PartitionModel(Network network) : network_(std::move(network)) {
+  explicit PartitionSemantics(Network network) : network_(std::move(network)) {
     shapes.variables.assign(network_.vertices(), {.is_vertex = true});
     for (const Network::Edge& edge : network_.edges) {
       const uint32_t ends[] = {edge.a, edge.b};
@@ -217,10 +217,10 @@ class PartitionModel : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> partition_model(const Core& core, Budget& budget) {
+std::unique_ptr<Semantics> partition_semantics(const Core& core, Budget& budget) {
   std::optional<Network> network = as_network(core, budget);
   if (!network || network->edges.empty()) throw Declined();
-  return std::make_unique<PartitionModel>(std::move(*network));
+  return std::make_unique<PartitionSemantics>(std::move(*network));
 }
 
 }  // namespace proofunion

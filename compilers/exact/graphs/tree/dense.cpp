@@ -119,9 +119,9 @@ class DenseTables : public Tables {
   bool is_first_ = false;
 };
 
-class DenseModel : public Model {
+class DenseSemantics : public Semantics {
  public:
-  DenseModel(const Factors& factors, const Budget& budget) : factors_(factors) {
+  DenseSemantics(const Factors& factors, const Budget& budget) : factors_(factors) {
     constexpr double bytes_per_state = 64;  // its weight, its onward weight, two sums, and the smaller tables
     for (uint32_t values : factors.values) shapes.variables.push_back({static_cast<float>(values)});
     shapes.scopes = factors.scopes;
@@ -145,9 +145,9 @@ class DenseModel : public Model {
 
 }  // namespace
 
-std::unique_ptr<Model> dense_model(const Core& core, Budget& budget) {
+std::unique_ptr<Semantics> dense_semantics(const Core& core, Budget& budget) {
   if (!core.factors) throw Declined();
-  return std::make_unique<DenseModel>(*core.factors, budget);
+  return std::make_unique<DenseSemantics>(*core.factors, budget);
 }
 
 }  // namespace proofunion

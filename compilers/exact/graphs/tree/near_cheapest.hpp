@@ -11,7 +11,7 @@ namespace proofunion {
 
 class NearCheapest : Passes<Costs> {
  public:
-  static bool suits(const TreePlan& plan) { return plan.model->passes == 1 && !plan.model->reads_outputs; }
+  static bool suits(const TreePlan& plan) { return plan.semantics->passes == 1 && !plan.semantics->reads_outputs; }
 
   NearCheapest(Costs& costs, const TreePlan& plan) : Passes(costs, plan), gates_(costs.gates) { reads_all_ = true; }
 

@@ -9,7 +9,7 @@
 namespace proofunion {
 
 struct TreePlan {
-  std::unique_ptr<Model> model;
+  std::unique_ptr<Semantics> semantics;
   Joins joins;
   bool wants_onward = false;         // the results are the onward weights of all the leaves' states, and then the total
   mutable double planned_pairs = 0;  // of the joins that a run has finished
@@ -30,12 +30,12 @@ class Itinerary {
   }
 
   void begin_pass(Budget& budget) {
-    tables_ = plan_.model->start(joins_, pass_, budget);
+    tables_ = plan_.semantics->start(joins_, pass_, budget);
     is_read_.assign(joins_.scopes.size(), reads_all_);
     for (uint32_t leaf : tables_->leaves->read_at) is_read_[leaf] = true;
     for (uint32_t table = leaves_; const auto& [a, b] : joins_.pairs) is_read_[table++] = is_read_[a] || is_read_[b];
     out_ = leaves_;
-    tapes_.assign(is_read_.back() && !plan_.model->shapes.is_dense ? is_read_.size() : 0, {});
+    tapes_.assign(is_read_.back() && !plan_.semantics->shapes.is_dense ? is_read_.size() : 0, {});
     tape_room_ = budget.byte_limit() / 8;
   }
 
@@ -115,7 +115,7 @@ class Passes : protected Itinerary {
   Passes(Algebra& algebra, const TreePlan& plan) : Itinerary(plan), algebra_(algebra) {}
 
   std::optional<Vec<Value>> advance(Budget& budget) {
-    for (; pass_ < plan_.model->passes; ++pass_) {
+    for (; pass_ < plan_.semantics->passes; ++pass_) {
       if (!ascend_all(budget)) return {};
       if (!descends_) turn();
       for (; out_ >= leaves_; --out_)
@@ -285,7 +285,7 @@ class Passes : protected Itinerary {
       results_.push_back(algebra_.total(sum));
     }
     for (uint32_t leaf = 0; leaf < leaves_ && plan_.wants_onward; ++leaf) results_.append(onward_[leaf]);
-    if (plan_.model->wants_total) results_.push_back(algebra_.total(total_));
+    if (plan_.semantics->wants_total) results_.push_back(algebra_.total(total_));
   }
 
   Algebra& algebra_;

@@ -16,13 +16,13 @@ constexpr uint32_t worth_sorting = 24;  // states of the smaller table; fewer ar
 // A state's first word has the values, and above them what is founded. The others are its relation.
 class Support : public SparseTables {
  public:
-  Support(const SupportModel& model, const Joins& joins, Budget& budget)
-      : SparseTables(model.shapes, slots, joins, budget), model_(model) {
-    leaves = &model.leaves;
+  Support(const SupportSemantics& semantics, const Joins& joins, Budget& budget)
+      : SparseTables(semantics.shapes, slots, joins, budget), semantics_(semantics) {
+    leaves = &semantics.leaves;
     if (vertex_slots_ > Relation<4>::width) throw Declined();
     words_ = vertex_slots_ == 0 ? 1 : vertex_slots_ <= Relation<1>::width ? 2 : 5;
     for (uint32_t leaf = 0, first = 0; leaf < joins.leaves(); first += leaves->sizes[leaf++], budget.spend(100))
-      write_leaf(leaf, {model.states.data() + first, leaves->sizes[leaf]});
+      write_leaf(leaf, {semantics.states.data() + first, leaves->sizes[leaf]});
     plan_frames(budget);
   }
 
@@ -65,11 +65,11 @@ class Support : public SparseTables {
     return set;
   }
 
-  void write_leaf(uint32_t leaf, std::span<const SupportModel::State> states) {
-    const uint32_t tail = std::countr_zero(in_slots(leaf, model_.facts[leaf].tail));
-    const uint32_t head = std::countr_zero(in_slots(leaf, model_.facts[leaf].head));
+  void write_leaf(uint32_t leaf, std::span<const SupportSemantics::State> states) {
+    const uint32_t tail = std::countr_zero(in_slots(leaf, semantics_.facts[leaf].tail));
+    const uint32_t head = std::countr_zero(in_slots(leaf, semantics_.facts[leaf].head));
     states_[leaf].reserve(states.size() * words_);
-    for (const SupportModel::State& state : states) {
+    for (const SupportSemantics::State& state : states) {
       states_[leaf].push_back(key_of(in_slots(leaf, state.founded), in_slots(leaf, state.values)));
       auto add_relation = [&](auto relation) {
         if (state.links) relation.add(tail, head);
@@ -84,7 +84,7 @@ class Support : public SparseTables {
     Vec<Degree> inside(scopes.items.size()), in_all(slot_.size());  // by variable of each table, and by variable
     frames_.resize(scopes.size());
     for (uint32_t leaf = 0; leaf < joins_.leaves(); ++leaf) {
-      const SupportModel::Leaf& facts = model_.facts[leaf];
+      const SupportSemantics::Leaf& facts = semantics_.facts[leaf];
       frames_[leaf].valued = in_slots(leaf, facts.valued);
       for (uint32_t place = 0; uint32_t variable : scopes[leaf]) {
         const Degree own = inside[scopes.starts[leaf] + place] = {facts.founds >> place & 1u, facts.tail >> place & 1u};
@@ -102,7 +102,7 @@ class Support : public SparseTables {
           Degree& sum = by_slot[slot_[variable]];
           sum = {sum.in + inside[at].in, sum.out + inside[at].out};
           ++at;
-          const Kind kind = model_.arcs.variables[variable].kind;
+          const Kind kind = semantics_.arcs.variables[variable].kind;
           if (kind == Kind::group) frame.groups |= bit;
           if (kind == Kind::on_cycle) frame.on_cycle |= bit;
           if (kind != Kind::event && sum.in == in_all[variable].in) frame.complete |= bit;
@@ -213,7 +213,7 @@ class Support : public SparseTables {
     return !(wrongly_false | wrongly_true);
   }
 
-  const SupportModel& model_;
+  const SupportSemantics& semantics_;
   uint32_t words_;
   Vec<Frame> frames_;  // by table
 
@@ -227,7 +227,7 @@ class Support : public SparseTables {
 
 }  // namespace
 
-std::unique_ptr<Tables> SupportModel::start(const Joins& joins, uint32_t, Budget& budget) const {
+std::unique_ptr<Tables> SupportSemantics::start(const Joins& joins, uint32_t, Budget& budget) const {
   return std::make_unique<Support>(*this, joins, budget);
 }
 

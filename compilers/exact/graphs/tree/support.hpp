@@ -11,7 +11,7 @@
 
 namespace proofunion {
 
-class SupportModel : public Model {
+class SupportSemantics : public Semantics {
  public:
   // Sets of variables are bits, by their place in the leaf's scope.
   struct Leaf {
@@ -22,7 +22,7 @@ class SupportModel : public Model {
     bool links;  // the tail would found the head
   };
 
-  SupportModel(const Core& core, Budget& budget);
+  SupportSemantics(const Core& core, Budget& budget);
   std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const override;
 
   const Arcs arcs;

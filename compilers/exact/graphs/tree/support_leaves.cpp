@@ -12,7 +12,7 @@ constexpr double relations[] = {1, 1, 1.4, 3, 10, 40, 200, 1e3, 6e3, 4e4, 3e5, 2
 }  // namespace
 
 // A single output without evidence is asked for as if it were evidence, which prunes, and needs no way back down.
-SupportModel::SupportModel(const Core& core, Budget& budget)
+SupportSemantics::SupportSemantics(const Core& core, Budget& budget)
     : arcs(core, budget),
       core_(core),
       allowed_(arcs.variables.size(), 3),
@@ -43,7 +43,7 @@ SupportModel::SupportModel(const Core& core, Budget& budget)
 }
 
 // Its bit in the open leaf.
-uint8_t SupportModel::place(uint32_t variable) {
+uint8_t SupportSemantics::place(uint32_t variable) {
   const Row scope = shapes.scopes.open_row();
   const auto index = std::ranges::find(scope, variable) - scope.begin();
   if (index == std::ssize(scope)) shapes.scopes.items.push_back(variable);
@@ -51,7 +51,7 @@ uint8_t SupportModel::place(uint32_t variable) {
 }
 
 template <class Visit>
-void SupportModel::for_each_guess(Visit visit) {
+void SupportSemantics::for_each_guess(Visit visit) {
   uint8_t free = 0, values = 0;
   for (uint8_t bit = 1; uint32_t variable : shapes.scopes.open_row()) {
     if (leaf_.valued & bit) (is_fixed(variable) ? values : free) |= bit;
@@ -63,12 +63,12 @@ void SupportModel::for_each_guess(Visit visit) {
   }
 }
 
-void SupportModel::add_state(State state) { states.push_back(state); }
-void SupportModel::add_term() {
+void SupportSemantics::add_state(State state) { states.push_back(state); }
+void SupportSemantics::add_term() {
   leaves.add_term(static_cast<uint32_t>(states.size()) - 1 - first_state_.back(), product_);
 }
 
-void SupportModel::end_leaf() {
+void SupportSemantics::end_leaf() {
   for (uint8_t bit = 1; uint32_t variable : shapes.scopes.open_row()) {
     if (leaf_.valued & bit) valued_at_[variable] = static_cast<uint32_t>(facts.size());
     shapes.roles.push_back((leaf_.valued & bit ? Shapes::reads : 0) | (leaf_.founds & bit ? Shapes::founds : 0));
@@ -83,13 +83,13 @@ void SupportModel::end_leaf() {
   product_.clear();
 }
 
-uint32_t SupportModel::outcome_of(Literal literal) const {
+uint32_t SupportSemantics::outcome_of(Literal literal) const {
   const uint32_t event = event_of(literal);
   return is_negated(literal) ? Leaves::rest(core_.variable_of[event]) : Leaves::occurs(event);
 }
 
 // A member that fails weighs 1: whichever is chosen instead has the weight.
-void SupportModel::add_event(uint32_t variable) {
+void SupportSemantics::add_event(uint32_t variable) {
   const uint32_t event = arcs.variables[variable].origin, group = arcs.variable_of_group[core_.variable_of[event]];
   leaf_ = {is_fixed(variable) ? uint8_t{0} : place(variable), group == none ? uint8_t{0} : place(group)};
   for (const bool occurs : {false, true}) {
@@ -101,13 +101,13 @@ void SupportModel::add_event(uint32_t variable) {
   end_leaf();
 }
 
-Literal SupportModel::guard_of(uint32_t group) const {
+Literal SupportSemantics::guard_of(uint32_t group) const {
   const Literal guard = group == none ? none : arcs.guard_of_group[arcs.variables[group].origin];
   return guard == none || is_fixed(event_of(guard)) ? none : guard;
 }
 
 // Where its guard fails, a group counts as chosen here, whatever its outcome.
-void SupportModel::add_group(uint32_t variable) {
+void SupportSemantics::add_group(uint32_t variable) {
   const Literal guard = guard_of(variable);
   leaf_ = {guard == none ? uint8_t{0} : place(event_of(guard)), place(variable)};
   for_each_guess([&](uint8_t values) {
@@ -123,7 +123,7 @@ void SupportModel::add_group(uint32_t variable) {
 }
 
 // The terms in which all the private events occur, or in which some one is the first to fail.
-void SupportModel::add_outcomes(Row privates, bool all_occur) {
+void SupportSemantics::add_outcomes(Row privates, bool all_occur) {
   const size_t before = product_.size();
   for (Literal literal : privates) {
     product_.push_back(outcome_of(literal ^ 1));
@@ -135,7 +135,7 @@ void SupportModel::add_outcomes(Row privates, bool all_occur) {
 }
 
 // What the evidence fixes stays out of the scope, unless it must be founded.
-void SupportModel::add_arc(uint32_t arc) {
+void SupportSemantics::add_arc(uint32_t arc) {
   const auto [tail, head] = arcs.ends[arc];
   uint8_t needed = 0, excluded = 0;
   bool can_hold = tail == none || allowed_[tail] & 2;
@@ -178,7 +178,7 @@ void SupportModel::add_arc(uint32_t arc) {
 }
 
 // Makes sure that some leaf has the variable's value.
-void SupportModel::add_probe(uint32_t variable) {
+void SupportSemantics::add_probe(uint32_t variable) {
   if (valued_at_[variable] != none) return;
   leaf_.valued = place(variable);
   for_each_guess([&](uint8_t values) {
@@ -188,7 +188,7 @@ void SupportModel::add_probe(uint32_t variable) {
   end_leaf();
 }
 
-void SupportModel::add_outputs() {
+void SupportSemantics::add_outputs() {
   for (Literal output : arcs.outputs) {
     const uint32_t variable = event_of(output);
     if (is_fixed(variable)) {
@@ -207,9 +207,9 @@ void SupportModel::add_outputs() {
   }
 }
 
-std::unique_ptr<Model> support_model(const Core& core, Budget& budget) {
+std::unique_ptr<Semantics> support_semantics(const Core& core, Budget& budget) {
   if (!core.netlist) throw Declined();
-  return std::make_unique<SupportModel>(core, budget);
+  return std::make_unique<SupportSemantics>(core, budget);
 }
 
 }  // namespace proofunion

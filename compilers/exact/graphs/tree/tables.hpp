@@ -1,5 +1,5 @@
-// Joining tables along a tree is the same whatever their states mean. A `Model` says what they mean, and its `Tables`
-// say which pairs of states lead to which. The weights are none of their business.
+// Joining tables along a tree is the same whatever their states mean. A `Semantics` says what they mean, and its
+// `Tables` say which pairs of states lead to which. The weights are none of their business.
 #pragma once
 
 #include "exact/graphs/tree/joins.hpp"
@@ -49,9 +49,9 @@ class Tables {
 };
 
 // Its results are those of each pass in turn: the outputs of the pass's leaves and then, if wanted, the total.
-class Model {
+class Semantics {
  public:
-  virtual ~Model() = default;
+  virtual ~Semantics() = default;
   virtual std::unique_ptr<Tables> start(const Joins& joins, uint32_t pass, Budget& budget) const = 0;
 
   Shapes shapes;
@@ -62,8 +62,8 @@ class Model {
 };
 
 // Each throws Declined if the core is not of its kind.
-std::unique_ptr<Model> dense_model(const Core& core, Budget& budget);
-std::unique_ptr<Model> partition_model(const Core& core, Budget& budget);
-std::unique_ptr<Model> support_model(const Core& core, Budget& budget);
+std::unique_ptr<Semantics> dense_semantics(const Core& core, Budget& budget);
+std::unique_ptr<Semantics> partition_semantics(const Core& core, Budget& budget);
+std::unique_ptr<Semantics> support_semantics(const Core& core, Budget& budget);
 
 }  // namespace proofunion

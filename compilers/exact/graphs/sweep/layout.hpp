@@ -1,4 +1,4 @@
-// Orders of the variables under which few gates are open at once: a narrow *frontier* keeps the diagrams narrow.
+// A netlist as the sweep sees it.
 //
 // A cycle becomes *lemmas* and *arcs*: an arc is a proof of its head, with at most one premise on the cycle, its tail.
 // Every node takes a bit of the state from the first thing that touches it until the last. A large gate is *eager*:
@@ -40,7 +40,7 @@ struct Layout {
   bool has_cycles = false;
 };
 
-struct FrontierOrder {
+struct SweepOrder {
   Vec<uint32_t> variables;
   Vec<float> widths;  // after each
 
@@ -50,9 +50,9 @@ struct FrontierOrder {
 };
 
 // Depth first, with each gate's private events as soon as nothing else is missing.
-FrontierOrder plain_order(const Layout& layout, Budget& budget);
+SweepOrder plain_order(const Layout& layout, Budget& budget);
 
 // Each next variable is the one that adds least to the frontier. A seed other than 0 varies the start and the ties.
-FrontierOrder narrow_order(const Layout& layout, const FrontierOrder& plain, uint64_t seed, Budget& budget);
+SweepOrder narrow_order(const Layout& layout, const SweepOrder& plain, uint64_t seed, Budget& budget);
 
 }  // namespace proofunion

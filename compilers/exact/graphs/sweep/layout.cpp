@@ -1,4 +1,4 @@
-#include "exact/graphs/bdd/frontier.hpp"
+#include "exact/graphs/sweep/layout.hpp"
 
 #include "support/sort.hpp"
 

@@ -1,7 +1,7 @@
-// Finds an order by going through the netlist, and counting the bits that its frontier would take.
+// Orders for the sweep, found by playing it through with counters in place of states.
 #include <cmath>
 
-#include "exact/graphs/bdd/frontier.hpp"
+#include "exact/graphs/sweep/layout.hpp"
 #include "support/sort.hpp"
 
 namespace proofunion {
@@ -65,7 +65,7 @@ class Rehearsal {
     return none;
   }
 
-  FrontierOrder order;
+  SweepOrder order;
   Vec<uint32_t> awaited;  // private events that have become the last inputs of their gates
 
  private:
@@ -180,15 +180,15 @@ class Rehearsal {
 
 }  // namespace
 
-double FrontierOrder::states(float width) { return std::exp2(std::min(900.0, 1.0 * bits_per_width * width)); }
+double SweepOrder::states(float width) { return std::exp2(std::min(900.0, 1.0 * bits_per_width * width)); }
 
-double FrontierOrder::cost(size_t from) const {
+double SweepOrder::cost(size_t from) const {
   double sum = 0;
   for (float width : std::span(widths).subspan(from)) sum += states(width);
   return sum;
 }
 
-FrontierOrder plain_order(const Layout& layout, Budget& budget) {
+SweepOrder plain_order(const Layout& layout, Budget& budget) {
   const Netlist& netlist = layout.netlist;
   Vec<uint32_t> height(layout.size());
   for (uint32_t gate = 0; gate < netlist.size(); ++gate, budget.spend(10))
@@ -217,7 +217,7 @@ FrontierOrder plain_order(const Layout& layout, Budget& budget) {
   return std::move(rehearsal.order);
 }
 
-FrontierOrder narrow_order(const Layout& layout, const FrontierOrder& plain, uint64_t seed, Budget& budget) {
+SweepOrder narrow_order(const Layout& layout, const SweepOrder& plain, uint64_t seed, Budget& budget) {
   Rehearsal rehearsal(layout, budget);
   uint32_t next = seed ? rehearsal.descend(scramble(seed) % layout.size(), SIZE_MAX) : none;
   for (size_t place = 0; !rehearsal.is_over(); next = rehearsal.choose(seed)) {
