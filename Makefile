@@ -11,7 +11,7 @@ SANITIZERS := address,undefined
 # With the folders, so that removing a file rebuilds too.
 KERNEL_SOURCES := pyproject.toml CMakeLists.txt $(shell find compilers)
 
-.PHONY: demo test test-torch fuzz lint sanitize sanitize-threads wheel bench clean
+.PHONY: demo test test-torch fuzz lint docs sanitize sanitize-threads wheel bench clean
 
 demo: $(VENV)/built
 	$(VENV)/bin/proofunion demo
@@ -36,6 +36,9 @@ lint: $(VENV)/has-linters
 	$(VENV)/bin/lint-imports --no-cache
 	$(VENV)/bin/python scripts/layers.py
 	$(VENV)/bin/clang-format --dry-run --Werror $(filter %pp,$(KERNEL_SOURCES))
+
+docs: $(VENV)/has-docs
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build --strict
 
 # Python itself is not instrumented: the sanitizer must be loaded first, and libstdc++ with it, or it cannot follow
 # C++ exceptions. Python never frees some memory, hence no leak check. Capturing stderr would swallow the report.
@@ -112,6 +115,10 @@ $(VENV)/has-torch: $(VENV)/has-tests
 
 $(VENV)/has-linters: $(VENV)/has-tests
 	$(VENV)/bin/pip install --quiet ruff mypy 'import-linter>=2.18' 'clang-format==23.*'
+	@touch $@
+
+$(VENV)/has-docs: $(VENV)/built
+	$(VENV)/bin/pip install --quiet 'proofunion[docs]'
 	@touch $@
 
 $(VENV)/has-peers: $(VENV)/built

@@ -79,7 +79,7 @@ def _groups(task: kernel.Formula | GraphTask) -> list[list[int]]:
 class Circuit:
     """Compiled proofs, made by `compile`. It is immutable, picklable, and safe to share between threads.
 
-    Example:
+    Examples:
         >>> circuit = pu.compile([{"a", "b"}, {"b", "c"}])
         >>> circuit.events
         ('a', 'b', 'c')
@@ -124,7 +124,7 @@ class Circuit:
         Raises:
             InputError: A probability is missing or out of range, a group passes 1, or the evidence is impossible.
 
-        Example:
+        Examples:
             >>> pu.compile([{"a", "b"}, {"b", "c"}]).probability([[0.5, 0.5, 0.5], [1, 1, 0]])
             array([0.375, 1.   ])
         """
@@ -146,7 +146,7 @@ class Circuit:
         Raises:
             InputError: As for `probability`, or `cotangent` is missing or does not fit.
 
-        Example:
+        Examples:
             >>> pu.compile([{"a", "b"}, {"b", "c"}]).gradient({"a": 0.5, "b": 0.5, "c": 0.5})
             {'a': 0.25, 'b': 0.75, 'c': 0.25}
         """
@@ -169,7 +169,7 @@ class Circuit:
         Raises:
             InputError: As for `gradient`.
 
-        Example:
+        Examples:
             >>> pu.compile([{"a", "b"}]).value_and_gradient([0.5, 0.25])
             (0.125, array([0.25, 0.5 ]))
         """

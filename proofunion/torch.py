@@ -40,7 +40,9 @@ class ProofLayer(torch.nn.Module):
     Raises:
         InputError: If `circuit` is none. A call raises it as `Circuit.probability` does.
 
-    Example:
+    Examples:
+        >>> import torch
+        >>> from proofunion.torch import ProofLayer
         >>> layer = ProofLayer(pu.compile([[pu.Not("a")]], exclusive=[["a", "b"]]), log=True)
         >>> layer(torch.tensor([30.0, 0.0]).softmax(-1))
         tensor(-30.)
@@ -64,7 +66,23 @@ class ProofLayer(torch.nn.Module):
         self._query_axis = () if circuit.queries is None else (len(circuit.queries),)
 
     def forward(self, p: torch.Tensor) -> torch.Tensor:
-        """The values for `p`, a tensor of floats whose last axis has the events."""
+        """Evaluate the circuit. Call the layer itself, as with any module.
+
+        Args:
+            p: A tensor of floats whose last axis has the events.
+
+        Returns:
+            The values, or their logarithms.
+
+        Raises:
+            InputError: The type or shape is wrong, a number is no probability, or a group sums to more than 1.
+
+        Examples:
+            >>> import torch
+            >>> from proofunion.torch import ProofLayer
+            >>> ProofLayer(pu.compile([["a"], ["b"]]))(torch.tensor([0.5, 0.5])).item()
+            0.75
+        """
         if not isinstance(p, torch.Tensor) or p.dtype not in (*_HALVES, torch.float32, torch.float64):
             kind = p.dtype if isinstance(p, torch.Tensor) else type(p).__name__
             raise InputError(f"the probabilities must be a tensor of float16, bfloat16, float32 or float64, not {kind}")

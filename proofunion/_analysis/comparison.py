@@ -90,8 +90,27 @@ def compare(
     """Set the exact union beside its shortcuts, and see how far the folds move when the proofs are reordered.
 
     The shortcuts are "gk-fold", "gk-pairs", "cumulation", "noisy-or", "max", "bounded-sum", and for two proofs "gk".
-    The arguments are those of `union_probability`, or a `Problem` alone. Raises `LimitExceeded` if the limits allow no
-    exact value, or if a graph has too many proofs to list. `seed` picks the shuffles.
+
+    Args:
+        proofs: Iterables of events; or a `Problem`, which then stands alone.
+        p: Each event's probability.
+        exclusive: Groups of events of which at most one occurs.
+        given: Evidence: proofs of which at least one holds.
+        time_limit: Seconds for the whole call; 60 by default.
+        memory_limit: Bytes of working memory; 4 GiB by default.
+        seed: Picks the shuffles, if there are too many orders to try all.
+
+    Returns:
+        The exact value and each shortcut's.
+
+    Raises:
+        InputError: The message names the event, proof or option that is wrong.
+        LimitExceeded: The limits allow no exact value, or a graph has too many proofs to list.
+
+    Examples:
+        >>> found = pu.compare([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5})
+        >>> found.exact, found.estimates["noisy-or"]
+        (0.375, 0.4375)
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     problem = as_problem(proofs, p, exclusive, given)

@@ -23,11 +23,27 @@ def compile(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> Circuit:
-    """A circuit for P(proofs | given) that is valid for every probability vector, 0 and 1 included.
+    """Solve the proofs once, for every probability vector, 0 and 1 included.
 
-    The arguments are those of `union_probability`; or a `Problem` alone; or problems by name with the same evidence,
-    such as `read` returns, which become the circuit's `queries`. A circuit is always exact, so past a limit, 60 s and
-    4 GiB by default, this raises `LimitExceeded`, whose `result` is None.
+    Args:
+        proofs: Iterables of events; or a `Problem`; or problems by name with the same evidence, such as `read` returns.
+            Their names become the circuit's `queries`.
+        exclusive: Groups of events of which at most one occurs.
+        given: Evidence: proofs of which at least one holds.
+        time_limit: Seconds for the whole call; 60 by default.
+        memory_limit: Bytes of working memory; 4 GiB by default.
+
+    Returns:
+        A circuit for P(proofs | given).
+
+    Raises:
+        InputError: The message names the event, proof or option that is wrong.
+        LimitExceeded: A limit was reached. A circuit is always exact, so there is no `result`.
+
+    Examples:
+        >>> circuit = pu.compile([["a", "b"], ["b", "c"]])
+        >>> circuit.probability([[0.5, 0.5, 0.5], [1, 0.5, 0]]).tolist()
+        [0.375, 0.5]
     """
     options = checked_options(time_limit=time_limit, memory_limit=memory_limit)
     limits = Limits(options)

@@ -53,7 +53,7 @@ def distribution(
         InputError: A name is unknown, a number is not whole, or the evidence is impossible.
         LimitExceeded: No exact answer is in reach.
 
-    Example:
+    Examples:
         >>> graph = pu.ProofGraph({"first": [["order", "a"]], "second": [["order", "b"]]})
         >>> pu.distribution(graph, {"order": 0.5, "a": 0.5, "b": 0.5}, ["first", "second"]).tolist()
         [0.625, 0.25, 0.125]

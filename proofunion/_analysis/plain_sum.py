@@ -29,10 +29,25 @@ _ADVICE = "union_probability goes further"
 def inclusion_exclusion(
     proofs: Proofs, p: Probabilities, *, exclusive: Groups = (), given: Proofs | None = None
 ) -> Fraction | float:
-    """P(proofs | given) by the inclusion–exclusion sum: exactly on Fractions, and to a relative 1e-12 on floats.
+    """The inclusion–exclusion sum in plain Python, as a reference for the fast methods.
 
-    Takes 25 proofs, those of the evidence included, not counting duplicate, subsumed and impossible ones. Raises
-    `LimitExceeded` at once if there are more, and after 60 seconds if they overlap too densely for plain Python.
+    Args:
+        proofs: Up to 25, those of the evidence included. Duplicate, subsumed and impossible ones do not count.
+        p: Each event's probability.
+        exclusive: Groups of events of which at most one occurs.
+        given: Evidence: proofs of which at least one holds.
+
+    Returns:
+        P(proofs | given): a Fraction if the probabilities are rational, otherwise a float good to a relative 1e-12.
+
+    Raises:
+        InputError: The message names the event, proof or option that is wrong.
+        LimitExceeded: At once if there are too many proofs, and after 60 s if they overlap too densely.
+
+    Examples:
+        >>> from fractions import Fraction
+        >>> pu.inclusion_exclusion([["a", "b"], ["b", "c"]], dict.fromkeys("abc", Fraction(1, 2)))
+        Fraction(3, 8)
     """
     problem = Problem(proofs, p, exclusive=exclusive, given=given)
     source: Any = p

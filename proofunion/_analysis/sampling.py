@@ -57,7 +57,7 @@ def sample(
         InputError: An argument is wrong, or the evidence is impossible.
         LimitExceeded: The worlds are too many, or what makes the evidence rare is too hard to compile.
 
-    Example:
+    Examples:
         >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]}, given=[["wet", pu.Not("hose")]])
         >>> pu.sample(graph, {"rain": 1e-9, "hose": 0.5}, 3, ["rain"])["rain"].tolist()
         [True, True, True]

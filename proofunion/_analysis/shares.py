@@ -32,12 +32,27 @@ def shapley(
     time_limit: float | None = None,
     memory_limit: float | None = None,
 ) -> dict[Event, float]:
-    """Each event's share of the value, the largest first. It takes proofs with their probabilities, or a `Problem`.
+    """Each event's share of the value.
 
     These are the Shapley values of the game in which a set of events is worth the union's probability when all others
-    are off. They sum to the value, less that of the world in which nothing occurs. With every probability 1, they are
-    the usual Shapley values of database facts. Groups and evidence are refused. Past a limit, 60 s and 4 GiB by
-    default, this raises `LimitExceeded`.
+    are off. With every probability 1, they are the usual Shapley values of database facts.
+
+    Args:
+        proofs: Iterables of events; or a `Problem`, which then stands alone.
+        p: Each event's probability.
+        time_limit: Seconds for the whole call; 60 by default.
+        memory_limit: Bytes of working memory; 4 GiB by default.
+
+    Returns:
+        The shares, the largest first. They sum to the value, less that of the world in which nothing occurs.
+
+    Raises:
+        InputError: The input is wrong, or has groups or evidence.
+        LimitExceeded: A limit was reached.
+
+    Examples:
+        >>> round(pu.shapley([["a", "b"], ["a", "c"]], dict.fromkeys("abc", 1))["a"], 4)
+        0.6667
     """
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
     problem = as_problem(proofs, p, (), None)

@@ -19,7 +19,15 @@ Probabilities: TypeAlias = "Mapping[Any, Any] | Sequence[Any] | NDArray[Any]"
 
 @dataclass(frozen=True, slots=True)
 class Not:
-    """Inside a proof: `event` does not occur."""
+    """Inside a proof: an event does not occur, or a lemma does not hold.
+
+    Attributes:
+        event: The event or lemma.
+
+    Examples:
+        >>> pu.union_probability([["rain", pu.Not("roof")]], {"rain": 0.5, "roof": 0.75}).value
+        0.125
+    """
 
     event: Event
 
@@ -29,7 +37,20 @@ class Not:
 
 @dataclass(frozen=True, slots=True)
 class AtLeast:
-    """In place of a lemma's proofs: it holds when at least `count` of these do."""
+    """A vote. It stands in place of a lemma's proofs, and holds when enough of its own do.
+
+    Attributes:
+        count: How many must hold.
+        proofs: The voters. One that is listed twice counts twice.
+
+    Raises:
+        InputError: `count` is not a whole number, 0 or more.
+
+    Examples:
+        >>> graph = pu.ProofGraph({"trip": pu.AtLeast(2, [["a"], ["b"], ["c"]])})
+        >>> graph.solve({"a": 0.5, "b": 0.5, "c": 0.5})["trip"].value
+        0.5
+    """
 
     count: int
     proofs: Proofs

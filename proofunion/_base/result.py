@@ -12,7 +12,14 @@ Record = tuple[str, str | tuple[Any, ...], int, float]
 
 
 class Step(NamedTuple):
-    """One line of a plan. `work` counts elementary operations, so it repeats from run to run; `seconds` does not."""
+    """One line of a plan.
+
+    Attributes:
+        name: The solver or the pass that ran.
+        detail: What it did. The wording may change between releases.
+        work: Its elementary operations, which repeat from run to run.
+        seconds: Its time.
+    """
 
     name: str
     detail: str
@@ -50,7 +57,7 @@ class Steps(Sequence[Step]):
 class Result:
     """The probability of a union of proofs. Results are equal if they say the same, whatever their steps.
 
-    Example:
+    Examples:
         >>> result = pu.union_probability([["a"], ["b"]], {"a": 0.5, "b": 0.5})
         >>> result.exact, f"{result:.2f}", result.lower <= 0.75 <= result.upper
         (True, '0.75', True)

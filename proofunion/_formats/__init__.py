@@ -56,7 +56,7 @@ def read(
         InputError: The message names the file, the place and the cause.
         LimitExceeded: A program could not be grounded, or GK's proofs unfolded, within the limits.
 
-    Example:
+    Examples:
         >>> import io
         >>> pu.read(io.StringIO("p dnf 2 2\\n1 0\\n2 0\\n"))["query"].solve().value
         0.75

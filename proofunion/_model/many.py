@@ -43,12 +43,18 @@ def solve_many(
 ) -> Any:
     """The result of `problem.solve(...)` for each problem: a list in order or, for a mapping, a dict.
 
-    The options that are not listed here are those of `union_probability`, and apply to each problem, limits included.
+    `union_probability` says more about the options. They apply to each problem, limits included.
     Problems of one graph share their work, and so their limits.
 
     Args:
         problems: An iterable or a mapping of them.
         executor: Any `concurrent.futures` executor, or a Dask client.
+        method: Which solvers to use.
+        time_limit: Seconds after which to return the best so far.
+        memory_limit: Bytes of working memory.
+        epsilon: A relative error to accept.
+        delta: The chance that a sampled interval misses.
+        seed: For sampling.
         threads: For all problems together; by default one for each core. With an executor, for each of its tasks; by
             default one.
         threshold: A problem may stop once its `interval` lies on one side of this. One `delta` then covers them all.
@@ -62,7 +68,7 @@ def solve_many(
         ProofUnionError: If any problem fails, once all the others are solved. It names the first failure. Its `results`
             has None for each failure, and its `errors` has each by position or key.
 
-    Example:
+    Examples:
         >>> problems = {"either": pu.Problem([[0], [1]], [0.5, 0.5]), "both": pu.Problem([[0, 1]], [0.5, 0.5])}
         >>> {name: result.value for name, result in pu.solve_many(problems, top=1).items()}
         {'either': 0.75, 'both': 0.25}

@@ -90,7 +90,7 @@ class Problem(Fields):
     Raises:
         InputError: The message names the event or the proof that is wrong.
 
-    Example:
+    Examples:
         >>> problem = pu.Problem([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5})
         >>> problem.solve().value, problem.negated().solve().value
         (0.375, 0.625)
@@ -133,11 +133,42 @@ class Problem(Fields):
         threads: int | None = None,
         threshold: float | None = None,
     ) -> Result:
-        """The probability that at least one proof holds. The options are those of `union_probability`."""
+        """The probability that at least one proof holds. `union_probability` says more about each option.
+
+        Args:
+            method: Which solvers to use.
+            time_limit: Seconds after which to return the best so far.
+            memory_limit: Bytes of working memory.
+            epsilon: A relative error to accept.
+            delta: The chance that a sampled interval misses.
+            seed: For sampling.
+            threads: The most that a long call may use.
+            threshold: Stop once the value is known to lie above or below this.
+
+        Returns:
+            The probability, with whether it is exact and with bounds that are certain.
+
+        Raises:
+            InputError: An option is wrong, or the evidence is impossible.
+            LimitExceeded: What was asked for is out of reach. Its `result` has the bounds reached.
+
+        Examples:
+            >>> pu.Problem([["a"], ["b"]], {"a": 0.5, "b": 0.5}).solve(time_limit=10).value
+            0.75
+        """
         return self._solve(checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold))
 
     def negated(self) -> Problem:
-        """The problem that no proof holds, under the same evidence. Its value keeps twelve digits, however small."""
+        """The opposite question, whose value keeps twelve digits however small it is.
+
+        Returns:
+            The problem that no proof holds, under the same evidence.
+
+        Examples:
+            >>> spares = pu.Problem([["a"], ["b"]], {"a": 1 - 2**-30, "b": 1 - 2**-30})
+            >>> f"{spares.negated().solve():.3e}"
+            '8.674e-19'
+        """
         other = self._copy()
         other._literal, other._caveats = self._literal ^ 1, self._caveats.negated()
         return other
@@ -414,7 +445,7 @@ def union_probability(
     Returns:
         The probability, with whether it is exact and with bounds that are certain.
 
-    Example:
+    Examples:
         >>> pu.union_probability([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5}).value
         0.375
     """

@@ -34,7 +34,7 @@ class ProofGraph(NamedGraph):
     Raises:
         InputError: The message names the lemma or the event that is wrong.
 
-    Example:
+    Examples:
         >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]], "slippery": [["wet", "cold"]]})
         >>> graph.solve({"rain": 0.5, "hose": 0.5, "cold": 0.5})["slippery"].value
         0.375
@@ -55,11 +55,34 @@ class ProofGraph(NamedGraph):
         threshold: float | None = None,
         top: int | None = None,
     ) -> dict[Any, Result]:
-        """The probability of each query, from one shared computation. The default is every lemma.
+        """The probability of each query, from one shared computation.
 
-        A query is a lemma, an event or the `Not` of one. The options are those of `union_probability`, and the limits
-        cover the whole call. If some queries are out of reach, the `LimitExceeded` has the others in `results`.
-        With `top=10`, a query may stop as soon as ten others are surely likelier.
+        The limits cover the whole call. `union_probability` says more about each option.
+
+        Args:
+            p: The probability of each event that the queries or the evidence depend on.
+            queries: Lemmas, events or the `Not` of one. The default is every lemma.
+            method: Which solvers to use.
+            time_limit: Seconds after which to return the best so far.
+            memory_limit: Bytes of working memory.
+            epsilon: A relative error to accept.
+            delta: The chance that a sampled interval misses.
+            seed: For sampling.
+            threads: The most that a long call may use.
+            threshold: Stop once the value is known to lie above or below this.
+            top: A query may stop once so many others are surely likelier.
+
+        Returns:
+            Each query's result.
+
+        Raises:
+            InputError: A query, a probability or an option is wrong, or the evidence is impossible.
+            LimitExceeded: Some queries are out of reach. Its `results` has the others.
+
+        Examples:
+            >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
+            >>> graph.solve({"rain": 0.5, "hose": 0.5})["wet"].value
+            0.75
         """
         options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold, top)
         names, literals = self._queries(queries)
@@ -75,10 +98,13 @@ class ProofGraph(NamedGraph):
             lemma: A lemma, an event or the `Not` of one.
             p: The probability of each event of the graph.
 
+        Returns:
+            A problem that is still solved on the graph. It knows only the events that it depends on.
+
         Raises:
             InputError: The graph has no such query, or a probability is missing or wrong.
 
-        Example:
+        Examples:
             >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
             >>> graph.problem(pu.Not("wet"), {"rain": 0.5, "hose": 0.5}).solve().value
             0.25
@@ -93,10 +119,13 @@ class ProofGraph(NamedGraph):
             p: The probability of each event of the graph.
             queries: Lemmas, events or the `Not` of one. The default is every lemma.
 
+        Returns:
+            The problems by query.
+
         Raises:
             InputError: The graph has no such query, or a probability is missing or wrong.
 
-        Example:
+        Examples:
             >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
             >>> graph.problems({"rain": 0.5, "hose": 0.5})
             {'wet': <Problem: 'wet' in <ProofGraph: 1 lemmas over 2 events>>}
@@ -111,7 +140,25 @@ class ProofGraph(NamedGraph):
         time_limit: float | None = None,
         memory_limit: float | None = None,
     ) -> Circuit:
-        """One circuit with an output for each query, valid for every probability vector. The default is every lemma."""
+        """One circuit for many queries, valid for every probability vector.
+
+        Args:
+            queries: Lemmas, events or the `Not` of one. The default is every lemma.
+            time_limit: Seconds for the whole call; 60 by default.
+            memory_limit: Bytes of working memory; 4 GiB by default.
+
+        Returns:
+            A circuit with an output for each query.
+
+        Raises:
+            InputError: The graph has no such query.
+            LimitExceeded: A limit was reached. A circuit is always exact, so there is no `result`.
+
+        Examples:
+            >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
+            >>> graph.compile(["wet", pu.Not("wet")]).probability({"rain": 0.5, "hose": 0.5})
+            {'wet': 0.75, Not('wet'): 0.25}
+        """
         from .._circuit import circuit_of
 
         limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))

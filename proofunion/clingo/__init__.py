@@ -62,7 +62,7 @@ class Recorder:
             InputError: If a choice has no chance, a chance would be dropped, bounds may mean either a group or
                 evidence, or the program has something that a proof graph lacks, such as a disjunctive head.
 
-        Example:
+        Examples:
             >>> import clingo
             >>> from proofunion.clingo import Recorder
             >>> recorder = Recorder(control := clingo.Control())

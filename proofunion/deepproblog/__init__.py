@@ -20,7 +20,7 @@ def install() -> None:
 
     Programs, networks and training loops stay as they are, and so do their losses and gradients.
 
-    Example:
+    Examples:
         >>> from proofunion.deepproblog import install
         >>> install()
     """

@@ -20,7 +20,13 @@ Scale: TypeAlias = Literal["strength", "confidence"]
 
 
 class Belief(NamedTuple):
-    """The lower probability of a claim, the upper, and the point between them to decide by."""
+    """What `dempster_shafer` returns.
+
+    Attributes:
+        bel: The lower probability of the claim.
+        pl: The upper one.
+        betp: The point between them to decide by.
+    """
 
     bel: Values
     pl: Values
@@ -35,6 +41,23 @@ def mycin(
 
     Exact, as the probability that some support survives, when supporting items arrive as a Poisson stream and each
     objection refutes one of them. Strengths of one sign combine by noisy-or.
+
+    Args:
+        s1: A strength in [−1, 1], which opposes the claim if it is negative.
+        s2: Another.
+        *more: Any further ones.
+        scale: With "confidence", each number is (1 + strength) / 2.
+        on_conflict: "half" takes total conflict as no information, where "raise" refuses it.
+
+    Returns:
+        The net strength or confidence.
+
+    Raises:
+        InputError: A number is out of range, or the reports are in total conflict.
+
+    Examples:
+        >>> round(pu.pooling.mycin(0.8, -0.3), 2)
+        0.71
     """
     reports = _reports((s1, s2, *more), scale)
     with np.errstate(divide="ignore", invalid="ignore"):  # arrival rates add, and total conflict is ∞ − ∞
@@ -52,6 +75,21 @@ def problog(s1: ArrayLike, s2: ArrayLike, *, scale: Scale = "strength") -> Value
 
     Exact, as the probability that support is found and opposition is not, when the two searches are independent.
     Strengths of one sign combine by noisy-or. Not associative, and it jumps where the support reaches 0.
+
+    Args:
+        s1: A strength in [−1, 1], which opposes the claim if it is negative.
+        s2: Another.
+        scale: With "confidence", each number is (1 + strength) / 2.
+
+    Returns:
+        The net strength or confidence.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> round(pu.pooling.problog(0.8, -0.3), 2)
+        0.56
     """
     reports = _reports((s1, s2), scale)
     strengths = reports if scale == "strength" else 2 * reports - 1
@@ -66,6 +104,20 @@ def naive_difference(a: ArrayLike, b: ArrayLike) -> Values:
     """max(a − b, 0), for support of strength `a` and opposition of strength `b`, both in [0, 1].
 
     Exact in none of the paper's worlds: it is the least that support without opposition can be, over any dependence.
+
+    Args:
+        a: The support.
+        b: The opposition.
+
+    Returns:
+        The net support.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> round(pu.pooling.naive_difference(0.8, 0.3), 2)
+        0.5
     """
     support, opposition = broadcast(checked("a", a), checked("b", b))
     return unwrapped(np.maximum(support - opposition, 0))
@@ -77,6 +129,21 @@ def dempster_shafer(m1: ArrayLike, m2: ArrayLike, *, on_conflict: OnConflict = "
 
     Exact when the sources are decisive independently, conditioned on not both being so; `betp` lets a fair coin settle
     the case where neither is. Masses on the same side combine by `noisy_or`.
+
+    Args:
+        m1: The chance that one source settles the claim as true.
+        m2: The chance that the other settles it as false.
+        on_conflict: "half" takes total conflict as no information, where "raise" refuses it.
+
+    Returns:
+        The claim's lower and upper probability, and the point between them.
+
+    Raises:
+        InputError: A number is out of range, or the reports are in total conflict.
+
+    Examples:
+        >>> [round(value, 2) for value in pu.pooling.dempster_shafer(0.8, 0.3)]
+        [0.74, 0.92, 0.83]
     """
     support, opposition = broadcast(checked("m1", m1), checked("m2", m2))
     true, false, open_ = support * (1 - opposition), opposition * (1 - support), (1 - support) * (1 - opposition)

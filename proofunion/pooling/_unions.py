@@ -17,24 +17,88 @@ _ROUNDING = 1e-12  # the same factors, multiplied in another order, may put c a 
 
 @label_checked
 def maximum(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
-    """The largest of the events' probabilities. Exact for their union when one event contains the others."""
+    """The largest of the events' probabilities. Exact for their union when one event contains the others.
+
+    Args:
+        p1: One event's probability.
+        p2: Another event's.
+        *more: Any further ones.
+
+    Returns:
+        The probability that at least one occurs.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> pu.pooling.maximum(0.8, 0.3)
+        0.8
+    """
     return unwrapped(stacked((p1, p2, *more)).max(axis=0))
 
 
 @label_checked
 def noisy_or(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
-    """p1 + p2 − p1 p2, of the events' probabilities. Exact for their union when the events are independent."""
+    """p1 + p2 − p1 p2, of the events' probabilities. Exact for their union when the events are independent.
+
+    Args:
+        p1: One event's probability.
+        p2: Another event's.
+        *more: Any further ones.
+
+    Returns:
+        The probability that at least one occurs.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> round(pu.pooling.noisy_or(0.8, 0.3), 2)
+        0.86
+    """
     return unwrapped(reduce(_formulas.noisy_or, stacked((p1, p2, *more))))
 
 
 @label_checked
 def bounded_sum(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> Values:
-    """min(1, p1 + p2), of the events' probabilities. Exact for their union when they overlap as little as they can."""
+    """min(1, p1 + p2), of the events' probabilities. Exact for their union when they overlap as little as they can.
+
+    Args:
+        p1: One event's probability.
+        p2: Another event's.
+        *more: Any further ones.
+
+    Returns:
+        The probability that at least one occurs.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> pu.pooling.bounded_sum(0.8, 0.3)
+        1.0
+    """
     return unwrapped(np.minimum(1, stacked((p1, p2, *more)).sum(axis=0)))
 
 
 def frechet_bounds(p1: ArrayLike, p2: ArrayLike, *more: ArrayLike) -> tuple[Values, Values]:
-    """(`maximum`, `bounded_sum`) of the events' probabilities: the range of their union over any dependence."""
+    """(`maximum`, `bounded_sum`) of the events' probabilities: the range of their union over any dependence.
+
+    Args:
+        p1: One event's probability.
+        p2: Another event's.
+        *more: Any further ones.
+
+    Returns:
+        The least and the greatest probability that at least one occurs.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> pu.pooling.frechet_bounds(0.8, 0.3)
+        (0.8, 1.0)
+    """
     return maximum(p1, p2, *more), bounded_sum(p1, p2, *more)
 
 
@@ -44,6 +108,21 @@ def cumulation(c1: ArrayLike, c2: ArrayLike, a: ArrayLike) -> Values:
 
     Exact when the proofs are independent with probability `a`, and otherwise one implies the other. Proofs that share
     particular events need `gk`. Not associative.
+
+    Args:
+        c1: The probability that one proof holds.
+        c2: That of the other.
+        a: The degree of independence, from 0 to 1.
+
+    Returns:
+        The probability that at least one holds.
+
+    Raises:
+        InputError: A number is out of range, or the arrays do not fit together.
+
+    Examples:
+        >>> round(pu.pooling.cumulation(0.8, 0.3, a=0.5), 2)
+        0.83
     """
     return unwrapped(_formulas.cumulation(*broadcast(checked("c1", c1), checked("c2", c2), checked("a", a))))
 
@@ -54,6 +133,21 @@ def gk(c1: ArrayLike, c2: ArrayLike, s: ArrayLike) -> Values:
 
     `s` is the probability that all their shared events occur (1 if there are none), so neither availability can exceed
     it. Exact when distinct events are independent. Folding it over more proofs is wrong: use `union_probability`.
+
+    Args:
+        c1: The probability that one proof holds.
+        c2: That of the other.
+        s: That of their shared part.
+
+    Returns:
+        The probability that at least one holds.
+
+    Raises:
+        InputError: A number is out of range, or an availability exceeds `s`.
+
+    Examples:
+        >>> round(pu.pooling.gk(0.8, 0.3, s=0.9), 2)
+        0.83
     """
     first, second, shared = broadcast(checked("c1", c1), checked("c2", c2), checked("s", s))
     for name, availability in ("c1", first), ("c2", second):

@@ -31,11 +31,11 @@ def install(*, run_python: bool = False) -> None:
     Args:
         run_python: Whether programs may load Python modules from outside ProbLog's library.
 
-    Example:
+    Examples:
         >>> from problog import get_evaluatable
         >>> from proofunion.problog import install
-        >>> install()  # doctest: +SKIP
-        >>> get_evaluatable("proofunion").__name__  # doctest: +SKIP
+        >>> install()
+        >>> get_evaluatable("proofunion").__name__
         'Backend'
     """
     from ._tasks import tasks

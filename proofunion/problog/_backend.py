@@ -26,7 +26,7 @@ class Backend(LogicFormula, EvaluatableDSP):  # type: ignore[misc]
     `create_from`, `evaluate` and `get_evaluator` also take `time_limit`, `memory_limit`, `epsilon`, `delta` and `seed`,
     as `ProofGraph.solve` does. Without `time_limit` and `epsilon` a value is exact, or there is a `CompilationError`.
 
-    Example:
+    Examples:
         >>> from problog.program import PrologString
         >>> from proofunion.problog import Backend
         >>> Backend.create_from(PrologString("0.5::a. 0.5::b. c :- a; b. query(c).")).evaluate()
@@ -54,6 +54,11 @@ class Backend(LogicFormula, EvaluatableDSP):  # type: ignore[misc]
 
         Raises:
             GroundingError: Also for a program that ProbLog would misread, such as one with a constraint.
+
+        Examples:
+            >>> from problog.program import PrologString
+            >>> from proofunion.problog import Backend
+            >>> formula = Backend.create_from(PrologString("0.5::a. query(a)."), time_limit=10)
         """
         with careful_grounding(run_python):
             return super().create_from(obj, **options)
@@ -61,7 +66,26 @@ class Backend(LogicFormula, EvaluatableDSP):  # type: ignore[misc]
     def evaluate(
         self, index: int | None = None, semiring: Any = None, evidence: Any = None, weights: Any = None, **options: Any
     ) -> Any:
-        """The value of each query by its name, or that of the node `index`. The rest is as for `get_evaluator`."""
+        """Solve the queries. `get_evaluator` says more about the arguments, and raises the same errors.
+
+        Args:
+            index: The one node to solve, in place of the queries.
+            semiring: A ProbLog semiring.
+            evidence: True, False or None by term.
+            weights: New probabilities of facts.
+            **options: Those of `solve`.
+
+        Returns:
+            Each query's value by its name, or the value of `index`. One that is not exact is an `Estimate`.
+
+        Examples:
+            >>> from problog.logic import Term
+            >>> from problog.program import PrologString
+            >>> from proofunion.problog import Backend
+            >>> model = PrologString("0.5::a. 0.5::b. c :- a; b. query(c).")
+            >>> Backend.create_from(model).evaluate(weights={Term("a"): 0.0})
+            {c: 0.5}
+        """
         wanted = [key for _, key, _ in self.labeled()] if index is None else [index]
         return super().evaluate(index, semiring, evidence, weights, **options, wanted_nodes=wanted)
 
@@ -86,6 +110,16 @@ class Backend(LogicFormula, EvaluatableDSP):  # type: ignore[misc]
             InconsistentEvidenceError: The evidence is impossible.
             InvalidValue: Evidence, a weight or an option is wrong, or would have no effect.
             CompilationError: A limit was reached.
+
+        Returns:
+            An evaluator, which also has `set_weight` and `set_evidence`.
+
+        Examples:
+            >>> from problog.program import PrologString
+            >>> from proofunion.problog import Backend
+            >>> formula = Backend.create_from(PrologString("0.5::a. query(a)."))
+            >>> [formula.get_evaluator().evaluate(node) for _, node in formula.queries()]
+            [0.5]
         """
         _refuse_near_misses(options)
         keyed = {fact_key(self, name): weight for name, weight in (weights or {}).items()}

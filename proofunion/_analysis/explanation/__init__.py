@@ -78,7 +78,7 @@ def explain(
         InputError: The message names the event, proof or option that is wrong.
         LimitExceeded: The limits allow no exact measures.
 
-    Example:
+    Examples:
         >>> why = pu.explain([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.25})
         >>> why.events["b"].birnbaum, why.proofs[0].premises, why.refutation
         (0.625, ('a', 'b'), frozenset({'b'}))

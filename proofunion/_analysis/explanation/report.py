@@ -37,6 +37,7 @@ class Findings:
     value: float
     """The exact probability of the union."""
     log_value: float
+    """Its natural logarithm, which stays right where `value` underflows."""
     events: dict[Event, Importance]
     """Every event, by falling size of its Birnbaum importance."""
     proofs: tuple[LikelyProof, ...]
@@ -47,6 +48,7 @@ class Findings:
     The premise `Not(e)` fails when e occurs.
     """
     refutation_log_probability: float | None
+    """The natural logarithm of `refutation_probability`."""
     refutation_status: RefutationStatus
     """Why `refutation` may be None: "impossible" if the conclusion is certain, "unfinished" if the search stopped."""
     notes: tuple[str, ...]

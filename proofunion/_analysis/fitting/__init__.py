@@ -84,7 +84,7 @@ def fit(
         InputError: Also for an observation that is impossible under `p`. The message names its row.
         LimitExceeded: The limits did not allow even the likelihood of the start.
 
-    Example:
+    Examples:
         >>> graph = pu.ProofGraph({"wet": [["rain"], ["hose"]]})
         >>> seen = [{"wet": True}, {"wet": True}, {"wet": True}, {"wet": False}]
         >>> round(pu.fit(graph, {"rain": 0.1, "hose": 0.5}, seen, learn=["rain"]).parameters["rain"], 4)

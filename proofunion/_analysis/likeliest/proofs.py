@@ -109,7 +109,7 @@ def likeliest_proofs(
         LimitExceeded: The proofs are more than a million; or the evidence cannot be solved; or there is no
             `time_limit`, and no proof was found in 60 s.
 
-    Example:
+    Examples:
         >>> found = pu.likeliest_proofs([["a", "b"], ["c"], ["c", "a"]], {"a": 0.5, "b": 0.5, "c": 0.125})
         >>> [proof.premises for proof in found.proofs], found.certain
         ([('a', 'b'), ('c',)], True)

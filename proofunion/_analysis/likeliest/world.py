@@ -66,7 +66,7 @@ def likeliest_world(
         InputError: Also if the evidence is impossible.
         LimitExceeded: The evidence is too hard to solve within the limits.
 
-    Example:
+    Examples:
         >>> lawn = pu.ProofGraph({"wet": [["rain"], ["sprinkler"]]}, given=[["wet"]])
         >>> world = pu.likeliest_world(lawn, {"rain": 0.25, "sprinkler": 0.125})
         >>> world.events, round(world.probability, 5)

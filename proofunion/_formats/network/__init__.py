@@ -29,19 +29,35 @@ def connection_problem(
     cutoff: int | None = None,
     max_paths: int = MAX_PATHS,
 ) -> Problem:
-    """The problem of whether working edges lead from `source` to `target` in a NetworkX graph.
+    """Whether working edges lead from one node of a network to others. Edges and nodes fail independently.
 
-    `target` is a node, or a list or set of nodes that must all be reached, such as `graph.nodes`. The problem's
-    `negated()` is that they are cut apart.
+    An edge's event is the edge as `graph.edges` lists it: `(u, v)`, or `(u, v, key)` in a multigraph. A node's event is
+    the node.
 
-    Each edge works independently, with the probability in its attribute `probability`. Its event is the edge as
-    `graph.edges` lists it: `(u, v)`, or `(u, v, key)` in a multigraph. With `failure`, that attribute has its chance to
-    fail instead, and its event is that it does. With `probability=None`, edges never fail. A node with the attribute
-    `node_probability` can fail too, the source and the targets included, and its event is that it is up. Nodes with an
-    attribute that looks like a probability are refused, unless `node_probability` names one or is False.
+    Args:
+        graph: A NetworkX graph, directed or not.
+        source: A node.
+        target: A node, or a list or set of nodes that must all be reached, such as `graph.nodes`.
+        probability: The attribute with each edge's chance to work. None means that edges never fail.
+        failure: The attribute with each edge's chance to fail, instead. Its event is then that it fails.
+        node_probability: The attribute with a node's chance to be up, which also counts for the source and the targets.
+            False means that nodes never fail.
+        cutoff: Only paths of at most so many edges count.
+        max_paths: The most paths that `proofs` will list. Solving needs no list.
 
-    With `cutoff`, only paths of at most so many edges count. Solving needs no list of paths; `max_paths` limits the one
-    in `proofs`.
+    Returns:
+        The problem that they are connected. Its `negated()` is that they are cut apart.
+
+    Raises:
+        InputError: A node or a probability is missing or wrong, or nodes have an attribute that looks like a
+            probability and `node_probability` was not given.
+
+    Examples:
+        >>> import networkx as nx
+        >>> ring = nx.cycle_graph(4)
+        >>> nx.set_edge_attributes(ring, 0.5, "probability")
+        >>> pu.connection_problem(ring, 0, 2).solve().value
+        0.4375
     """
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"graph must be a NetworkX graph, not {type(graph).__name__}")

@@ -97,7 +97,7 @@ def fit_program(
         InputError: A file is wrong, or an example is impossible. The message has the line.
         LimitExceeded: Grounding, or the likelihood of the start, is out of reach.
 
-    Example:
+    Examples:
         >>> from io import StringIO
         >>> seen = StringIO("evidence(wet).\\n---\\nevidence(wet).\\n---\\nevidence(wet, false).")
         >>> (rain,) = pu.fit_program(StringIO("t(_)::rain. wet :- rain."), seen).parameters
