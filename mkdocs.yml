@@ -12,6 +12,7 @@ theme:
   font: false
   features: [navigation.sections, content.code.copy]
 
+extra_css: [site.css]
 hooks: [scripts/site_hooks.py]
 plugins:
   - search
@@ -28,24 +29,26 @@ plugins:
             members_order: source
             merge_init_into_class: true
             separate_signature: true
+            show_signature_annotations: true
+            show_labels: false
             show_bases: false
             show_root_full_path: false
             show_root_heading: true
             show_source: false
 
 markdown_extensions:
-  - admonition
+  - toc: {toc_depth: 3}
   - pymdownx.highlight
   - pymdownx.superfences
 
 nav:
-  - index.md
+  - Overview: index.md
   - install.md
   - tutorial.md
   - Guides:
-      - reasoners.md
+      - Reasoners: reasoners.md
       - problog.md
-      - databases.md
+      - Databases: databases.md
       - reliability.md
   - Tasks:
       - library.md

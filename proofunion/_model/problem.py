@@ -432,7 +432,8 @@ def union_probability(
         time_limit: Seconds after which to return the best estimate and bounds so far.
         memory_limit: Bytes of working memory; 4 GiB by default.
         epsilon: A relative error to accept; the call returns as soon as that is assured.
-        delta: The chance that a sampled `interval` misses, and with it `epsilon`. 0 allows no sampling.
+        delta: The chance that a sampled `interval` misses, and with it `epsilon`; 0.01 by default. 0 allows no
+            sampling.
         seed: For sampling.
         threads: The most that a long call may use; by default one for each core. Their number changes no value,
             unless memory gets short late in the call.

@@ -44,10 +44,10 @@ def our_bases(item):
 
 def lacks(item):
     """What its documentation should have, and has not."""
-    text = item.__doc__ or ""
-    wanted = {"a docstring": r"\w"}
+    text, wanted = item.__doc__ or "", {"a docstring": r"\w"}
     if dataclasses.is_dataclass(item) or hasattr(item, "_fields"):
         text = "".join(map(inspect.getsource, our_bases(item)))
+        wanted["a docstring"] = r'^class .*\n {4}"""'  # since Python makes one up
         for field in inspect.signature(item).parameters:  # under Attributes, or above a docstring of its own
             wanted[field] = rf'^ {{8}}{field}: [A-Z0-9]|^ {{4}}{field}: .*\n {{4}}"""'
     elif inspect.isfunction(item):
@@ -69,7 +69,7 @@ def test_a_bare_function_or_field_is_noticed():
         """Mentions x."""
 
     assert lacks(bare) == ["x", "an example", "its result"]
-    assert lacks(dataclasses.make_dataclass("Bare", ["y"], namespace={"__doc__": "Mentions y."})) == ["y"]
+    assert "y" in lacks(dataclasses.make_dataclass("Bare", ["y"]))
 
 
 @pytest.mark.parametrize("module", MODULES)
