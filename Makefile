@@ -58,25 +58,9 @@ wheel: $(TOOLS)/has-tools
 	PATH="$(abspath $(TOOLS))/bin:$$PATH" scripts/wheels $(WHEEL_PYTHONS)
 
 BENCH_OUT ?= build/bench
+STUDIES ?= fields workloads lists questions limits scaling learning engine
 bench: $(VENV)/has-peers
-	$(VENV)/bin/python -m benchmarks.fields --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.graphs --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.workloads --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.rare --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.solvers --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.threads --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.peers --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.peers --losses --solvers auto d4 ganak tididi --out $(BENCH_OUT)/losses $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.scaling --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.accuracy --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.overheads --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.tables --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.limits --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.gradients --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.learning --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.fitting --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.reasoners --out $(BENCH_OUT) $(BENCH_FLAGS)
-	$(VENV)/bin/python -m benchmarks.problog_tasks --out $(BENCH_OUT) $(BENCH_FLAGS)
+	for study in $(STUDIES); do $(VENV)/bin/python -m benchmarks.$$study --out $(BENCH_OUT) $(BENCH_FLAGS) || exit; done
 
 clean:
 	rm -rf $(VENV) $(SANITIZED) $(THREAD_SANITIZED) $(TOOLS) build dist

@@ -1,6 +1,7 @@
 """Speed and accuracy studies. Run one from the repository's root as `python -m benchmarks.NAME`; each has `--help`.
 
-Everything here is a study but four folders: `inputs`, `references`, `contenders` and `harness`.
+The studies are fields, workloads, lists, questions, limits, scaling, learning and engine. They run on `harness`, take
+their problems from `inputs`, call each side through `contenders`, and check values against `references`.
 """
 
 import os

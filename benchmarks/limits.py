@@ -1,147 +1,129 @@
 """What the library does with problems beyond exact reach, and how promptly it stops.
 
-    python -m benchmarks.limits
-    python -m benchmarks.limits --folder my-hard-files --only bounds sampling
+    python -m benchmarks.limits rare --folder my-grids
 
-bounds     upper / lower at time_limit=2
-sampling   the time to epsilon=0.01, delta=0.05, from Python lists, beside NumPy Karp–Luby with the same stopping rule
-deadlines  how long after time_limit each method returns, once the input is read
-interrupt  how long after a signal each method raises KeyboardInterrupt
-threads    solve_many on two threads beside a loop, on problems of about 50 ms
+hard       On lists, upper / lower at time_limit=2, and the time to epsilon=0.01, delta=0.05 from Python lists. The peer
+           is Karp–Luby in NumPy, with the same stopping rule.
+rare       The chance that two nodes are cut apart, to epsilon=0.05. The complete graph is checked against Gilbert's
+           recursion, and the others against a least cut and disjoint paths. --folder adds its *.edges files, with two
+           nodes a line, at q = 1e-3 and 1e-6; the terminals are the two best-connected nodes. Rare success and rare
+           evidence on a grid follow, which nothing checks.
+coverage   method="sample" on graphs that can be solved exactly, over many seeds. A run misses if its interval lacks the
+           exact value, or if it claims epsilon and is further off. Many more misses than delta allows are an error.
+deadlines  How long after its time_limit each method returns, and how long after a signal it raises KeyboardInterrupt.
 
-Beside the methods, deadlines and interrupt have a row for a graph, corner to corner on a 30 × 30 grid, and one for
-explain, on the hard problems and on two whose union is easy: a long chain, and a vote whose refutation is hard.
+All run in this process, on one thread unless OMP_NUM_THREADS says otherwise.
 """
 
 import argparse
-import math
 import signal
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import combinations
-from pathlib import Path
-from statistics import geometric_mean
+from itertools import islice
 from time import perf_counter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
+
+import networkx as nx
 
 import proofunion as pu
 from proofunion._base.options import METHODS
 
-from .contenders.lists import with_negations
-from .harness.output import Report, duration, parser, significant
-from .inputs import families, folders, graph_families
-from .inputs.families import Instance
+from .harness.output import Report, duration, is_chosen, significant, study
+from .harness.turns import clock
+from .inputs import families, graph_families, reliability
+from .inputs.reliability import Cut
+from .references import cuts
 from .references.sampling import karp_luby, sampled_range
 
-T = TypeVar("T")
-Call = Callable[[float], None]  # takes the time limit
-
-_DELTA = 0.05
-_REFERENCE_ERROR = 0.0015  # the expected value of a hard problem is itself an estimate
-_THREADED_SECONDS = 0.05
-_GRID = 30, 0.7  # its side, and the probability of each edge
+_RARE_EPSILON, _RARE_DELTA = 0.05, 0.01
+_COVERAGE_EPSILONS = 0.1, 0.01  # certain bounds often reach the first without any sample
+_COVERAGE_DELTA, _FALSE_ALARM = 0.2, 1e-6  # a large delta, so that misses can be counted
 
 
-class Hard(NamedTuple):
-    name: str
-    instance: Instance
-    problem: pu.Problem
-    low: float  # the true value lies in [low, high]
-    high: float
+def _hard_lists(args: argparse.Namespace) -> dict[str, families.Instance]:
+    if args.quick:
+        return {"random-300x100": families.random_overlap(300, 100, 4, args.seed)}
+    return {name: generate() for name, generate in families.hard_suite(args.seed).items() if is_chosen(name, args)}
 
 
-def _timed(job: Callable[[], T]) -> tuple[float, T]:
-    start = perf_counter()
-    outcome = job()
-    return perf_counter() - start, outcome
-
-
-def _check(report: Report, hard: Hard, what: str, low: float, high: float) -> None:
-    failure = f"{hard.name}: {what} says [{low!r}, {high!r}], but the value is in [{hard.low!r}, {hard.high!r}]"
-    report.check(low <= hard.high and hard.low <= high, failure)
-
-
-def _bounds(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
-    rows, limit = [], 0.1 if args.quick else 2
-    for hard in problems:
-        result = hard.problem.solve(time_limit=limit, seed=args.seed)
-        lower, upper = result.lower, result.upper
-        _check(report, hard, "bounds", lower, upper)
-        report.data.setdefault("bounds", []).append({"problem": hard.name, "lower": lower, "upper": upper})
-        ratio = upper / lower if lower else math.inf if upper else 1
-        rows.append([hard.name, f"{lower:.6g}", f"{upper:.6g}", f"{ratio:.5f}"])
-    report.table(f"Certain bounds at time_limit={limit}", ["problem", "lower", "upper", "upper / lower"], rows)
-
-
-def _sampling(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
-    rows, epsilon = [], 0.05 if args.quick else 0.01
-    for hard in problems:
-        proofs, p = with_negations(hard.instance[0]), hard.instance[1]
-        ours = partial(pu.union_probability, proofs, p, epsilon=epsilon, delta=_DELTA, seed=args.seed)
-        jobs: dict[str, Callable[[], Any]] = {
-            "auto": ours,
-            "sample": partial(ours, method="sample"),
-            "numpy": partial(karp_luby, hard.instance, epsilon, _DELTA, args.seed),
-        }
-        row: dict[str, Any] = {"problem": hard.name}
-        for name, job in jobs.items():
-            row[name], value = min((seconds, float(x)) for seconds, x in map(_timed, [job] * (1 if args.quick else 3)))
+def hard(report: Report, args: argparse.Namespace) -> None:
+    limit, epsilon, rounds = (0.1, 0.05, 1) if args.quick else (2, 0.01, 3)
+    rows = []
+    for name, instance in _hard_lists(args).items():
+        low, high = sampled_range(instance, args.seed + 1)
+        solve = partial(pu.union_probability, *instance, seed=args.seed)
+        bounds = solve(time_limit=limit)
+        report.check(bounds.lower <= high and low <= bounds.upper, f"{name}: the bounds miss [{low!r}, {high!r}]")
+        ours, result = clock(partial(solve, epsilon=epsilon, delta=0.05), rounds)
+        theirs, estimate = clock(partial(karp_luby, instance, epsilon, 0.05, args.seed), rounds)
+        for value in result.value, estimate:
             # Twice epsilon, since missing epsilon itself now and then is allowed.
-            _check(report, hard, name, value * (1 - 2 * epsilon), value * (1 + 2 * epsilon))
-        rows.append(row)
-    report.data["sampling"] = rows
-    cells = [
-        [row["problem"], *map(duration, [*row.values()][1:]), significant(row["numpy"] / row["auto"])] for row in rows
-    ]
-    mean = geometric_mean(row["numpy"] / row["auto"] for row in rows)
-    cells.append(["geometric mean", "", "", "", significant(mean)])
-    headers = ["problem", "auto", "sample", "NumPy Karp–Luby", "NumPy / auto"]
-    report.table(f"Time to epsilon={epsilon}, delta={_DELTA}", headers, cells)
+            is_near = low * (1 - 2 * epsilon) <= value <= high * (1 + 2 * epsilon)
+            report.check(is_near, f"{name}: {value!r} is far from [{low!r}, {high!r}]")
+        times = duration(ours), duration(theirs), significant(theirs / ours)
+        rows.append([name, f"{bounds.upper / bounds.lower:.5f}", *times])
+    headers = ["problem", f"upper / lower at time_limit={limit}", f"time to epsilon={epsilon}", "NumPy", "ratio"]
+    report.table("Hard lists", headers, rows)
 
 
-def _solve(report: Report, hard: Hard, limit: float, **options: Any) -> None:
-    result = hard.problem.solve(time_limit=limit, **options)
-    _check(report, hard, f"{options} at time_limit={limit}", result.lower, result.upper)
+def _cuts(args: argparse.Namespace) -> dict[str, Cut]:
+    found: dict[str, Cut] = {}
+    for path in (path for folder in args.folder for path in sorted(folder.glob("*.edges"))):
+        graph = nx.read_edgelist(path, data=False, create_using=nx.MultiGraph)
+        source, target = sorted(graph, key=graph.degree)[-2:]
+        found |= {f"{path.stem}, {source} and {target}, q={q:g}": Cut(graph, source, target, q) for q in (1e-3, 1e-6)}
+    return found | reliability.hard_cuts(args.seed, args.quick)
 
 
-def _explain(instance: Instance) -> Call:
-    proofs = with_negations(instance[0])
-
-    def call(limit: float) -> None:
-        with suppress(pu.LimitExceeded):  # the right answer to a hard problem
-            pu.explain(proofs, instance[1], time_limit=limit)
-
-    return call
-
-
-def _each_call(report: Report, problems: list[Hard], args: argparse.Namespace) -> Iterator[tuple[str, dict[str, Call]]]:
-    """A row's name, and its calls by problem. Inclusion–exclusion refuses the hard ones, so it gets one of its own."""
-    seed = args.seed
-    for method in METHODS:
-        chosen = [_hard("wide-30", families.wide(30, seed), None, seed)] if method == METHODS[1] else problems
-        yield method, {hard.name: partial(_solve, report, hard, method=method, seed=seed) for hard in chosen}
-    grid = Hard("grid-30", ([], {}), graph_families.grid(*_GRID), *graph_families.grid_range(*_GRID, seed))
-    yield "auto, on a graph", {grid.name: partial(_solve, report, grid, seed=seed)}
-    instances = {hard.name: hard.instance for hard in problems}
-    instances["chain"] = families.chain(1000 if args.quick else 100_000, seed)
-    instances["vote"] = families.weighted(combinations(range(10 if args.quick else 16), 4), seed)
-    yield "explain", {name: _explain(instance) for name, instance in instances.items()}
+def rare(report: Report, args: argparse.Namespace) -> None:
+    named, rows = _cuts(args), []
+    problems = {name: cut.problem() for name, cut in named.items()}
+    for name, problem in (problems | reliability.other_rarities(4 if args.quick else 30)).items():
+        if not is_chosen(name, args):
+            continue
+        solve = partial(problem.solve, epsilon=_RARE_EPSILON, delta=_RARE_DELTA, time_limit=args.limit, seed=args.seed)
+        seconds, result = clock(solve)
+        if name in named:
+            (low, high), (least, most) = cuts.certain_range(*named[name]), result.interval
+            holds = result.lower <= high * (1 + 1e-9) and low * (1 - 1e-9) <= result.upper
+            is_near = least <= high * (1 + 2 * _RARE_EPSILON) and low * (1 - 2 * _RARE_EPSILON) <= most
+            report.check(holds and is_near, f"{name}: {result!r} misses [{low!r}, {high!r}]")
+        ranges = (f"{a:.3e} to {b:.3e}" for a, b in (result.interval, (result.lower, result.upper)))
+        rows.append([name, duration(seconds), *ranges])
+    report.table("Rare values", ["problem", "time", f"{1 - _RARE_DELTA:.0%} interval", "certain bounds"], rows)
 
 
-def _deadlines(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
-    rows, limits = [], (0.05,) if args.quick else (0.01, 0.2, 2.0)
-    for method, calls in _each_call(report, problems, args):
-        worst = []
-        for limit in limits:
-            late = {name: _timed(partial(call, limit))[0] - limit for name, call in calls.items()}
-            report.data.setdefault("deadlines", []).append({"method": method, "limit": limit, "late": late})
-            worst.append(duration(max(late.values())))
-        rows.append([method, *worst])
-    rows.append(["promised", *(duration(0.1 * limit + 0.2) for limit in limits)])
-    report.table("Greatest time past time_limit", ["method", *(f"at {limit:g} s" for limit in limits)], rows)
+def _chance_of_misses(misses: int, runs: int) -> float:
+    """At most, by Chernoff's bound."""
+    share = misses / runs
+    if share <= _COVERAGE_DELTA:
+        return 1.0
+    return float((_COVERAGE_DELTA / share) ** misses * ((1 - _COVERAGE_DELTA) / (1 - share or 1)) ** (runs - misses))
+
+
+def _misses(result: pu.Result, exact: float, epsilon: float) -> bool:
+    low, high = result.interval
+    claims_epsilon = high - low <= epsilon * (high + low)
+    return not low <= exact <= high or (claims_epsilon and abs(result.value / exact - 1) > epsilon * (1 + 1e-9))
+
+
+def coverage(report: Report, args: argparse.Namespace) -> None:
+    rows, most = [], 3 if args.quick else 200
+    for name, problem in islice(reliability.within_exact_reach().items(), 2 if args.quick else None):
+        exact = problem.solve().value
+        sample = partial(problem.solve, method="sample", delta=_COVERAGE_DELTA, time_limit=args.limit)
+        for epsilon in _COVERAGE_EPSILONS[: 1 if args.quick else None]:
+            results, deadline = list[pu.Result](), perf_counter() + args.limit / len(_COVERAGE_EPSILONS)
+            while len(results) < most and (not results or perf_counter() < deadline):
+                results.append(sample(epsilon=epsilon, seed=args.seed * most + len(results)))
+            report.check(all(x.lower <= exact <= x.upper for x in results), f"{name}: certain bounds miss {exact!r}")
+            runs, misses = len(results), sum(_misses(result, exact, epsilon) for result in results)
+            report.check(_chance_of_misses(misses, runs) > _FALSE_ALARM, f"{name}: {misses} of {runs} runs miss")
+            rows.append([name, epsilon, runs, sum(x.interval != (x.lower, x.upper) for x in results), misses])
+    headers = ["problem", "epsilon", "runs", "narrowed by samples", "misses"]
+    report.table(f"Coverage at delta={_COVERAGE_DELTA}", headers, rows)
 
 
 def _latency(job: Callable[[], object], delay: float) -> float | None:
@@ -161,71 +143,25 @@ def _latency(job: Callable[[], object], delay: float) -> float | None:
     return None
 
 
-def _interrupt(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
-    rows, delays = [], (0.05,) if args.quick else (0.003, 0.03, 0.3, 1.5)
-    easy = pu.Problem(*families.random_overlap(16, 20, 4, args.seed))
-    expected = easy.solve().value
-    for method, calls in _each_call(report, problems, args):
-        jobs = [partial(call, 10) for call in calls.values()]
-        latencies = [late for job in jobs for delay in delays if (late := _latency(job, delay)) is not None]
-        report.check(easy.solve().value == expected, f"an answer has changed after interrupting {method}")
-        report.data.setdefault("interrupt", {})[method] = latencies
-        rows.append([method, len(latencies), duration(max(latencies)) if latencies else ""])
-    report.table("From a signal to KeyboardInterrupt", ["method", "interrupts", "greatest latency"], rows)
+def _stopped(call: Callable[..., object], limit: float) -> None:
+    with suppress(pu.LimitExceeded):  # the right answer of explain to a hard problem
+        call(time_limit=limit)
 
 
-def _problem_taking(seconds: float, seed: int) -> pu.Problem:
-    """The random problem whose solve comes nearest to that time on this machine."""
-    tried: list[tuple[float, pu.Problem]] = []
-    while not tried or tried[-1][0] < 2 * seconds:
-        size = 16 + len(tried)
-        problem = pu.Problem(*families.random_overlap(size, size, 4, seed))
-        tried.append((min(_timed(problem.solve)[0] for _ in range(2)), problem))
-    return min(tried, key=lambda trial: abs(trial[0] - seconds))[1]
-
-
-def _threads(report: Report, problems: list[Hard], args: argparse.Namespace) -> None:
-    seconds, count = (0.002, 4) if args.quick else (_THREADED_SECONDS, 40)
-    batch = [_problem_taking(seconds, args.seed)] * count
-    loops, pools = [], []
-    with ThreadPoolExecutor(2) as executor:
-        for _ in range(3):
-            loops.append(_timed(lambda: [problem.solve() for problem in batch]))
-            pools.append(_timed(lambda: pu.solve_many(batch, executor)))
-    report.check(all(results == loops[0][1] for _, results in pools), "threads and a loop give different results")
-    loop, pool = (min(seconds for seconds, _ in runs) for runs in (loops, pools))
-    report.data["threads"] = {"problems": len(batch), "loop": loop, "two_threads": pool}
-    report.say(
-        f"{len(batch)} problems of {duration(loop / len(batch))}: a loop takes {duration(loop)}, and solve_many on "
-        f"two threads {duration(pool)}, which is {loop / pool:.2f} times as fast."
-    )
-
-
-PARTS = {part.__name__[1:]: part for part in (_bounds, _sampling, _deadlines, _interrupt, _threads)}
-
-
-def _hard(name: str, instance: Instance, expected: float | None, seed: int) -> Hard:
-    problem = pu.Problem(with_negations(instance[0]), instance[1])
-    if expected is None:
-        return Hard(name, instance, problem, *sampled_range(instance, seed + 1))
-    return Hard(name, instance, problem, expected * (1 - _REFERENCE_ERROR), expected * (1 + _REFERENCE_ERROR))
-
-
-def main() -> int:
-    options = parser(__doc__)
-    options.add_argument("--folder", type=Path, metavar="DIR", help=folders.HELP)
-    options.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="default: all")
-    args = options.parse_args()
-    report = Report("limits", args)
-    generated = families.hard_suite(args.seed)
-    if args.quick:
-        generated = {"random-300x100": partial(families.random_overlap, 300, 100, 4, args.seed)}
-    suite, expected = folders.load(args.folder) if args.folder else (generated, {})
-    problems = [_hard(name, generate(), expected.get(name), args.seed) for name, generate in suite.items()]
-    for part in args.only:
-        PARTS[part](report, problems, args)
-    return report.finish()
+def deadlines(report: Report, args: argparse.Namespace) -> None:
+    lists = [pu.Problem(*instance) for instance in _hard_lists(args).values()]
+    calls: dict[str, list[Any]] = {method: [partial(x.solve, method=method) for x in lists] for method in METHODS}
+    # Inclusion–exclusion refuses the hard lists at once.
+    calls["inclusion-exclusion"] = [partial(pu.Problem(*families.wide(30)).solve, method="inclusion-exclusion")]
+    calls["auto, on a 30 × 30 grid"] = [graph_families.grid(30, 0.7).solve]
+    calls["explain"] = [partial(pu.explain, problem) for problem in lists]
+    limits, rows = (0.05,) if args.quick else (0.01, 0.2, 2.0), []
+    for name, own in calls.items():
+        late = [clock(partial(_stopped, call, limit))[0] - limit for call in own for limit in limits]
+        latencies = [_latency(partial(_stopped, call, args.limit), delay) or 0 for call in own for delay in limits]
+        rows.append([name, duration(max([0, *late])), duration(max([0, *latencies]))])
+    report.table("The longest delay", ["method", "past time_limit", "from a signal to KeyboardInterrupt"], rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(study("limits", __doc__, [hard, rare, coverage, deadlines]))

@@ -19,7 +19,7 @@ from ..harness.children import UNTIMED_SECONDS, Facts, Values, allow, memory
 
 OURS = "proofunion"
 CONNECTED = "connected"  # the one query of a network
-_MOST_ROUNDS, _ENOUGH_SECONDS = 20, 0.5
+MOST_ROUNDS, _ENOUGH_SECONDS = 20, 0.5
 _FEWEST_ROUNDS, _PATIENCE_SECONDS = 3, 1.5  # where preparing the input takes much longer than solving it
 _SCRAM_READING_SECONDS = 2.0  # it is killed so long after the limit, which is on its own clock
 
@@ -29,6 +29,7 @@ class Task(NamedTuple):
     text: str
     limit: float
     grounded: Path  # where `ground` leaves a program for the contenders that share it
+    rounds: int = MOST_ROUNDS
 
 
 class Round(NamedTuple):
@@ -41,7 +42,7 @@ def best_round(one_round: Callable[[Task], Round], task: Task) -> Facts:
     """Repeats a short run, each time from a fresh input. The peak memory is that of the first."""
     start, rounds = perf_counter(), [one_round(task)]
     peak = memory("VmHWM")
-    while len(rounds) < _MOST_ROUNDS and sum(done.seconds for done in rounds) < _ENOUGH_SECONDS:
+    while len(rounds) < task.rounds and sum(done.seconds for done in rounds) < _ENOUGH_SECONDS:
         if len(rounds) >= _FEWEST_ROUNDS and perf_counter() - start > _PATIENCE_SECONDS:
             break
         rounds.append(one_round(task))

@@ -1,6 +1,5 @@
 """How each side is called and timed on a workload. These functions run in child processes."""
 
-import copy
 import math
 import resource
 from collections import defaultdict
@@ -40,28 +39,6 @@ def ours_so_far(problems: Problems, limit: float) -> Facts:
         "values": {query: result.value for query, result in results.items() if result.exact},
         "widest": max(result.interval[1] - result.interval[0] for result in results.values()),
     }
-
-
-def compiled(problems: Problems, limit: float) -> Facts:
-    seconds, circuit = timed(partial(pu.compile, problems), limit)
-    p = {event: chance for problem in problems.values() for event, chance in problem.probabilities.items()}
-    row = [p.get(event, 0.0) for event in circuit.events]
-    return {"seconds": seconds, "values": dict(zip(problems, circuit.probability(row).tolist(), strict=True))}
-
-
-def explained(query: str, problem: pu.Problem, limit: float) -> Facts:
-    seconds, explanation = timed(partial(pu.explain, problem), limit)
-    return {"seconds": seconds, "values": {query: explanation.value}}
-
-
-def as_list(problems: Problems, limit: float) -> Facts:
-    def solve() -> Values:
-        fresh = {query: copy.copy(problem) for query, problem in problems.items()}  # a problem keeps its list
-        return _values(
-            {query: pu.Problem(x.proofs, x.probabilities, x.exclusive, x.given) for query, x in fresh.items()}
-        )
-
-    return _least(solve, limit)
 
 
 def _bayes_net(gum: Any, document: Document) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -18,22 +18,23 @@ CONTENDERS = {PROGRAMS: ON_PROGRAMS, FAULT_TREES: ON_TREES, EVENT_TREES: ON_TREE
 class Match:
     case: Case
     limit: float
+    rounds: int
     runs: dict[str, Run] = field(default_factory=dict)  # as measured, whatever their values
     faults: dict[str, str] = field(default_factory=dict)  # of the runs with a wrong value
     witness: str = ""  # what our values were checked against
 
-    def measure(self, contenders: Iterable[Contender], on_cores: Sequence[int] = ()) -> None:
+    def measure(self, contenders: Iterable[Contender]) -> None:
         """Contenders with one grounder share its ground program, and each is charged its time."""
         with tempfile.TemporaryDirectory() as scratch:
             groundings: dict[str, Facts] = {}
             for contender in contenders:
                 grounder = contender.grounder.__name__ if contender.grounder else ""
-                task = Task(str(self.case.path), self.case.text, self.limit, Path(scratch, grounder))
+                task = Task(str(self.case.path), self.case.text, self.limit, Path(scratch, grounder), self.rounds)
                 if contender.grounder and grounder not in groundings:
-                    groundings[grounder] = run_child(partial(ground, contender.grounder, task), on_cores)
+                    groundings[grounder] = run_child(partial(ground, contender.grounder, task))
                 facts = grounding = groundings.get(grounder, {"status": "solved"})
                 if grounding["status"] == "solved":
-                    facts = run_child(partial(best_round, contender.one_round, task), on_cores)
+                    facts = run_child(partial(best_round, contender.one_round, task))
                 if "reading" in grounding:
                     facts["reading"] = grounding["reading"]
                 self.runs[contender.label] = Run.within(self.limit, facts)

@@ -37,7 +37,6 @@ class Run:
     peak: int = 0  # bytes resident, with the interpreter and the input
     added: int = 0  # those of them that the solve added
     detail: str = ""
-    reused: bool = False  # from an earlier study
 
     @classmethod
     def within(cls, limit: float, facts: Facts) -> "Run":
@@ -56,7 +55,7 @@ class Run:
         return next(iter(self.values.values()), 0.0)
 
     def __str__(self) -> str:
-        return (duration(self.seconds) if self.solved else self.status) + "*" * self.reused
+        return duration(self.seconds) if self.solved else self.status
 
 
 def memory(kind: str, process: int | str = "self") -> int:

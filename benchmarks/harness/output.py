@@ -4,9 +4,11 @@ import argparse
 import json
 import os
 import platform
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +29,6 @@ _PACKAGES = (
     "problog",
     "aspmc",
     "pyagrum",
-    "clingo",
     "graphillion",
     "klaycircuits",
     "torch",
@@ -42,26 +43,6 @@ _STYLE: Any = {
     "legend.frameon": False,
     "lines.markersize": 4,
 }
-
-
-def parser(description: str | None) -> argparse.ArgumentParser:
-    options = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    options.add_argument("--seed", type=int, default=0, help="for the generated problems (default: 0)")
-    options.add_argument("--out", type=Path, default=Path("build/bench"), metavar="DIR", help="default: build/bench")
-    options.add_argument("--quick", action="store_true", help="small problems, to check values; ignore the times")
-    return options
-
-
-def add_narrowing(options: argparse.ArgumentParser, limit: float) -> None:
-    def seconds(text: str) -> float:
-        if not 0 < float(text) < float("inf"):
-            raise argparse.ArgumentTypeError(f"it is {text}; it must be a positive number")
-        return float(text)
-
-    add = options.add_argument
-    add("--match", nargs="+", default=[""], metavar="TEXT", help="only the inputs with some TEXT in their name")
-    add("--skip", nargs="+", default=[], metavar="TEXT", help="and not those with some TEXT in their name")
-    add("--limit", type=seconds, default=limit, metavar="SECONDS", help=f"for one solve (default: {limit:g})")
 
 
 def is_chosen(name: str, args: argparse.Namespace) -> bool:
@@ -100,10 +81,6 @@ def mebibytes(size: float) -> str:
     return f"{significant(size / 2**20)} MiB"
 
 
-def verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else 'MISSED'}"
-
-
 class Report:
     """Prints a study's tables as they come, and keeps them in NAME.md, beside NAME.json and NAME.png."""
 
@@ -113,7 +90,8 @@ class Report:
         self._text: list[str] = []
         self._failures: list[str] = []
         hardware = machine()
-        self.data: Row = {"version": 2, "study": name, "seed": args.seed, "quick": args.quick, "machine": hardware}
+        self.data: Row = {"study": name, "seed": args.seed, "quick": args.quick, "limit": args.limit}
+        self.data["machine"] = hardware
         self.say(f"{name}, seed {args.seed}: {hardware['processor']}, {hardware['cores']} cores")
 
     def say(self, text: str) -> None:
@@ -123,10 +101,17 @@ class Report:
     def table(self, title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """In Markdown, aligned so that it also reads well in a terminal."""
         cells = [[str(cell) for cell in row] for row in [headers, *rows]]
+        self.data.setdefault("tables", {})[title] = [*cells]
         widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * widths[0], *(":".rjust(width, "-") for width in widths[1:])])
         lines = (" | ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in cells)
         self.say(f"{title}\n\n" + "\n".join(f"| {line} |" for line in lines))
+
+    def has(self, *peers: str) -> bool:
+        """Whether these modules or commands are all installed. If not, it says that their part is skipped."""
+        if missing := [peer for peer in peers if not find_spec(peer) and not shutil.which(peer)]:
+            self.say(f"Skipped, since it is not installed: {', '.join(missing)}.")
+        return not missing
 
     def check(self, holds: bool, failure: str) -> None:
         """For values, never for times. A failure does not stop the study, but sets its exit status."""
@@ -148,13 +133,6 @@ class Report:
         self._path.with_suffix(".json").write_text(json.dumps(self.data | {"failures": self._failures}, indent=1))
         self._path.with_suffix(".md").write_text("\n\n".join(self._text) + "\n", encoding="utf-8")
 
-    def run(self, parts: Iterable[Callable[["Report", argparse.Namespace], None]], args: argparse.Namespace) -> int:
-        """Saves after each part, and then finishes."""
-        for part in parts:
-            part(self, args)
-            self.save()
-        return self.finish()
-
     def finish(self) -> int:
         """Returns the exit status."""
         for failure in self._failures:
@@ -162,3 +140,29 @@ class Report:
         self.save()
         print(f"Written to {self._path}.*")
         return 1 if self._failures else 0
+
+
+def study(name: str, description: str | None, parts: Sequence[Callable[[Report, argparse.Namespace], None]]) -> int:
+    """Runs the parts that the command line names, or all of them, and returns the exit status."""
+    named = {part.__name__.replace("_", "-"): part for part in parts}
+    options = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = options.add_argument
+    add("parts", nargs="*", metavar="PART", help=f"of {', '.join(named)} (default: all)")
+    add("--folder", type=Path, nargs="+", default=[], metavar="PATH", help="inputs in place of the generated ones")
+    add("--match", nargs="+", default=[""], metavar="TEXT", help="only the inputs with some TEXT in their name")
+    add("--skip", nargs="+", default=[], metavar="TEXT", help="and not those with some TEXT in their name")
+    add("--limit", type=float, default=10.0, metavar="SECONDS", help="for one solve (default: 10)")
+    add("--ours", action="store_true", help="run no peer in fields engines, workloads, lists counters and lists losses")
+    add("--seed", type=int, default=0, help="for the generated inputs (default: 0)")
+    add("--out", type=Path, default=Path("build/bench"), metavar="DIR", help="default: build/bench")
+    add("--quick", action="store_true", help="small inputs, to check values; ignore the times")
+    args = options.parse_args()
+    if unknown := set(args.parts) - named.keys():
+        options.error(f"there is no part {min(unknown)}; there are {', '.join(named)}")
+    if not 0 < args.limit < float("inf"):
+        options.error(f"--limit is {args.limit}; it must be a positive number")
+    report = Report("-".join([name, *args.parts]), args)
+    for part in args.parts or named:
+        named[part](report, args)
+        report.save()
+    return report.finish()

@@ -1,13 +1,26 @@
-"""Times a short call of ours beside a plain one, in turns within this process."""
+"""Times calls within this process: one alone, or ours beside a plain one in turns."""
 
 import gc
 import math
 import timeit
 from collections.abc import Callable
+from typing import TypeVar
 
 from .output import Report, duration
 
+T = TypeVar("T")
+
 _TURN_SECONDS, _RACE_SECONDS = 0.003, 3.0  # short turns, so that both sides meet the quiet moments of a shared machine
+
+
+def clock(job: Callable[[], T], rounds: int = 1) -> tuple[float, T]:
+    """The least seconds that `job` takes, and what it last returned."""
+    times = []
+    for _ in range(rounds):
+        start = timeit.default_timer()
+        outcome = job()
+        times.append(timeit.default_timer() - start)
+    return min(times), outcome
 
 
 def race_calls(ours: Callable[[], object], plain: Callable[[], object], quick: bool) -> tuple[float, float]:
@@ -20,6 +33,5 @@ def race_calls(ours: Callable[[], object], plain: Callable[[], object], quick: b
 
 
 def ratio_table(report: Report, title: str, plain_name: str, times: dict[str, tuple[float, float]]) -> None:
-    report.data[title] = {name: {"ours": ours, "plain": plain} for name, (ours, plain) in times.items()}
     rows = [[name, duration(ours), duration(plain), f"{ours / plain:.3g}"] for name, (ours, plain) in times.items()]
-    report.table(title, ["problem", "ours", plain_name, "ours / plain"], rows)
+    report.table(title, ["problem", "ours", plain_name, "ratio"], rows)

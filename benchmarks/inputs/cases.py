@@ -1,6 +1,5 @@
 """Folders of programs, trees and networks. The generated families are written to one, and read like any other."""
 
-import hashlib
 import json
 import re
 from collections.abc import Iterator
@@ -26,10 +25,6 @@ class Case(NamedTuple):
     path: Path
     text: str  # for a network, JSON with its edges and one set of terminals
     reference: Values | None
-
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(self.text.encode()).hexdigest()[:16]
 
 
 def write_generated(folder: Path, seed: int, quick: bool) -> None:

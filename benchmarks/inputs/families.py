@@ -183,14 +183,8 @@ def losing_suite(seed: int = 0, *, size: int = 400) -> Suite:
 
 
 def small_suite(seed: int = 0) -> Suite:
-    """One of each kind, so small that every solver finishes at once."""
-    return {
-        "fault-tree-40": lambda: fault_tree(40, seed),
-        "chain-20": lambda: chain(20, seed),
-        "join-4x3": lambda: join(4, 3, seed),
-        "grid-3x3": lambda: grid_paths(3, 3, seed),
-        "random-14x16": lambda: random_overlap(14, 16, 4, seed),
-    }
+    """So small that every solver finishes at once."""
+    return {"fault-tree-40": lambda: fault_tree(40, seed), "random-14x16": lambda: random_overlap(14, 16, 4, seed)}
 
 
 def hard_suite(seed: int = 0) -> Suite:

@@ -9,24 +9,16 @@ from proofunion._base.events import event_and_sign
 
 from .families import Instance, Suite
 
-HELP = "use the *.dnf, *.dnf.gz and *.dnf.xz files of DIR, and the values in its expected.json if there is one"
 
-
-def load(folder: Path) -> tuple[Suite, dict[str, float]]:
-    """The problems by name, and the values that expected.json gives for those names."""
-    paths = sorted(path for ending in ("", ".gz", ".xz") for path in folder.glob(f"*.dnf{ending}"))
+def load(folders: list[Path]) -> tuple[Suite, dict[str, float]]:
+    """The problems by name, and the values that each folder's expected.json gives for those names."""
+    paths = [path for folder in folders for path in sorted(folder.glob("*.dnf*"))]
     if not paths:
-        raise SystemExit(f"there are no DNF files in {folder}")
-    named: dict[str, Path] = {}
-    for path in paths:
-        if (first := named.setdefault(path.name.rpartition(".dnf")[0], path)) != path:
-            raise SystemExit(f"{first} and {path} would have the same name; remove or rename one")
-    expected = folder / "expected.json"
-    try:
-        values = json.loads(expected.read_text()) if expected.exists() else {}
-    except ValueError as error:
-        raise SystemExit(f"{expected}: {error}") from None
-    return {name: partial(_read, path) for name, path in named.items()}, values
+        raise SystemExit(f"there are no DNF files in {', '.join(map(str, folders))}")
+    values: dict[str, float] = {}
+    for listed in (listed for folder in folders for listed in folder.glob("expected.json")):
+        values |= json.loads(listed.read_text())
+    return {path.name.rpartition(".dnf")[0]: partial(_read, path) for path in paths}, values
 
 
 def _read(path: Path) -> Instance:

@@ -55,7 +55,7 @@ def _network(graph: Graph, rng: random.Random) -> dict[str, Any]:
 def suite(seed: int, quick: bool) -> dict[str, dict[str, Any]]:
     full = {gabriel: (50, 100), rings: (60, 120), cubic: (40,), grid: (6, 8)}
     networks = {}
-    for family, sizes in ({gabriel: (12,), rings: (12,)} if quick else full).items():
+    for family, sizes in ({gabriel: (12,)} if quick else full).items():
         for size in sizes:
             rng = random.Random(f"{family.__name__} {size} {seed}")
             networks[f"{family.__name__}-{size}"] = _network(family(size, rng), rng)

@@ -6,7 +6,6 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
-from itertools import islice
 from pathlib import Path
 
 import networkx as nx
@@ -49,33 +48,25 @@ def of_list(instance: families.Instance) -> Problems:
 
 
 def of_paths(report: Report, paths: Iterable[Path], args: argparse.Namespace) -> Iterator[tuple[str, Problems]]:
-    """Reads each as it is needed. Each set of terminals of a network is an input, and so is each query of a lineage."""
+    """Reads each as it is needed. Each set of terminals of a network is an input."""
     for name, path in [item for given in paths for item in files(given).items() if is_chosen(item[0], args)]:
         if path.suffix == ".json" and '"terminals"' in (text := path.read_text()):
             network, graph = json.loads(text), nx.MultiGraph()
             graph.add_weighted_edges_from(network["edges"], weight="probability")
             for source, *targets in (query["terminals"] for query in network["queries"]):
                 yield f"{name}/{1 + len(targets)}", {"connected": pu.connection_problem(graph, source, targets)}
-        elif path.parent.name == workloads.LINEAGE:
-            yield from ((f"{name}, {query}", {query: problem}) for query, problem in read(report, name, path).items())
         elif problems := read(report, name, path):
             yield name, problems
 
 
-def add_options(options: argparse.ArgumentParser) -> None:
-    kinds = "DNF files, programs, trees, networks or JSON, in place of the generated inputs"
-    options.add_argument("--folder", type=Path, nargs="+", default=[], metavar="PATH", help=kinds)
-    options.add_argument("--generated", action="store_true", help="the generated inputs too, beside --folder")
-
-
 def chosen(report: Report, args: argparse.Namespace) -> Iterator[tuple[str, Problems]]:
-    """Those that `add_options` and --match ask for."""
-    yield from of_paths(report, args.folder, args)
-    if args.folder and not args.generated:
+    """Those of --folder, or else generated lists, workloads, programs, trees and networks."""
+    if args.folder:
+        yield from of_paths(report, args.folder, args)
         return
     lists = families.suite(args.seed) | families.losing_suite(args.seed)
     if args.quick:
-        lists = dict(islice(families.small_suite(args.seed).items(), 1))
+        lists = {"random-40x30": lambda: families.random_overlap(40, 30, 4, args.seed)}
     for name, generate in lists.items():
         if is_chosen(name := f"lists/{name}", args):
             yield name, of_list(generate())

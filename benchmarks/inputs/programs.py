@@ -152,19 +152,20 @@ def smokers(people: int, rng: random.Random) -> Program:
     return Program(lines + [f"query(smokes(p{person}))." for person in range(people)])
 
 
-# Each family's generator, its size in a quick run, and its sizes otherwise.
-FAMILIES: dict[str, tuple[Callable[[int, random.Random], Program], int, tuple[int, ...]]] = {
-    "bayes": (bayes, 6, (12, 30)),
-    "brackets": (brackets, 6, (16, 40)),
-    "closure": (closure, 4, (6, 10)),
-    "diagnosis": (diagnosis, 6, (20, 40)),
-    "digit-sum": (digit_sum, 2, (3, 12)),
-    "grid": (grid, 2, (4, 6)),
-    "grid-directed": (partial(grid, directed=True), 3, (6, 9)),
-    "hmm": (hmm, 3, (10, 50, 300)),
-    "points-to": (points_to, 4, (12, 16)),
-    "smokers": (smokers, 4, (8, 12, 20)),
+# Each family's generator and sizes.
+FAMILIES: dict[str, tuple[Callable[[int, random.Random], Program], tuple[int, ...]]] = {
+    "bayes": (bayes, (12, 30)),
+    "brackets": (brackets, (16, 40)),
+    "closure": (closure, (6, 10)),
+    "diagnosis": (diagnosis, (20, 40)),
+    "digit-sum": (digit_sum, (3, 12)),
+    "grid": (grid, (4, 6)),
+    "grid-directed": (partial(grid, directed=True), (6, 9)),
+    "hmm": (hmm, (10, 50, 300)),
+    "points-to": (points_to, (12, 16)),
+    "smokers": (smokers, (8, 12, 20)),
 }
+_QUICK_SIZES: dict[str, tuple[int, ...]] = {"hmm": (3,), "smokers": (4,)}
 
 
 def program(family: str, size: int, seed: int) -> Program:
@@ -172,5 +173,5 @@ def program(family: str, size: int, seed: int) -> Program:
 
 
 def suite(seed: int, quick: bool) -> dict[str, Program]:
-    sizes = {family: (small,) if quick else full for family, (_, small, full) in FAMILIES.items()}
+    sizes = _QUICK_SIZES if quick else {family: full for family, (_, full) in FAMILIES.items()}
     return {f"{family}-{size}": program(family, size, seed) for family in sizes for size in sizes[family]}

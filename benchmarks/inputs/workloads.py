@@ -12,7 +12,7 @@ import networkx as nx
 Document = dict[str, Any]
 Parents = list[list[int]]  # of each variable, all before it
 
-BAYES, RECURSIVE, LINEAGE, PROGRAMS = KINDS = ("bayes", "recursive", "lineage", "programs")
+BAYES, RECURSIVE, LINEAGE = "bayes", "recursive", "lineage"
 DELAY = 0.1  # the chance that a near-tree's walk ends at a vertex
 _CERTAIN_ROWS, _MOST_OBSERVED = 0.15, 20
 
@@ -181,15 +181,15 @@ def _with_hubs(hubs: int) -> Callable[[int, random.Random], Document]:
 # Each family's generator, its sizes in a quick run, and its sizes otherwise.
 _FAMILIES: dict[str, tuple[Callable[[int, random.Random], Document], tuple[int, ...], tuple[int, ...]]] = {
     "bayes/banded-{}": (_of_shape(banded), (), (40, 200)),
-    "bayes/determined-{}-75": (_determined(0.75), (), (24,)),
-    "bayes/determined-{}-90": (_determined(0.9), (), (40,)),
+    "models/determined-{}-75": (_determined(0.75), (), (24,)),
+    "models/determined-{}-90": (_determined(0.9), (4,), (40,)),
     "bayes/diagnosis-{}": (_of_shape(diagnosis), (), (80,)),
     "bayes/pedigree-{}": (_of_shape(pedigree), (12,), (300,)),
     "bayes/slices-{}": (_of_shape(slices), (), (300,)),
     "recursive/near-tree-{}-1": (_with_hubs(1), (4,), (30, 90)),
     "recursive/near-tree-{}-2": (_with_hubs(2), (), (30,)),
     "recursive/near-tree-{}-3": (_with_hubs(3), (), (10, 90)),
-    "recursive/smokers-{}": (smokers, (6,), (20, 40)),
+    "recursive/smokers-{}": (smokers, (), (20, 40)),
     "recursive/sparse-{}": (sparse_network, (20,), (300, 1500)),
     "lineage/films-{}": (lineage, (4,), (30, 300)),
 }

@@ -1,27 +1,18 @@
-"""The error of the reasoners' shortcuts against the exact union, as the proofs and their overlap grow.
-
-    python -m benchmarks.accuracy
-
-An error is (shortcut - exact) / exact, in the mean of five problems whose union is near 0.4. The folds see only the
-overlap of consecutive proofs, so chains are given in chain order, their best case; the JSON has their range over
-shuffles too.
-"""
+"""The error of the reasoners' shortcuts against the exact union, as the proofs and their overlap grow."""
 
 import argparse
 import math
-import sys
 from collections.abc import Callable
-from dataclasses import asdict
 from statistics import fmean
 from typing import NamedTuple
 
 import proofunion as pu
 
-from .harness.output import COLOURS, MARKERS, Report, parser
-from .inputs import families
-from .inputs.families import Instance
-from .references import recurrences
-from .references.sampling import sampled_range
+from ..harness.output import COLOURS, MARKERS, Report
+from ..inputs import families
+from ..inputs.families import Instance
+from ..references import recurrences
+from ..references.sampling import sampled_range
 
 SHORTCUTS = ("gk-fold", "gk-pairs", "cumulation", "noisy-or", "max")
 Errors = dict[int, dict[str, float]]  # by the swept parameter and the shortcut
@@ -75,8 +66,6 @@ def _compare(report: Report, sweep: Sweep, value: int, seed: int) -> dict[str, f
     availabilities = [math.prod(p[event] for event in proof) for proof in proofs]
     for name, plain in ("max", max(availabilities)), ("noisy-or", 1 - math.prod(1 - x for x in availabilities)):
         report.check(math.isclose(estimates[name], plain), f"{place}: {name} is {estimates[name]!r}, not {plain!r}")
-    row = {"sweep": sweep.title, "value": value, "seed": seed}
-    report.data.setdefault("problems", []).append(row | asdict(comparison))
     return {name: estimates[name] / exact - 1 for name in SHORTCUTS}
 
 
@@ -95,17 +84,8 @@ def _sweep(report: Report, sweep: Sweep, args: argparse.Namespace) -> Errors:
     return means
 
 
-def _three_proofs(report: Report) -> None:
-    p = 0.85
-    comparison = pu.compare([set("abc"), set("cde"), set("efg")], dict.fromkeys("abcdefg", p))
-    by_hand = 3 * p**3 - 2 * p**5 - p**6 + p**7
-    report.check(math.isclose(comparison.exact, by_hand), f"three proofs give {comparison.exact!r}, not {by_hand!r}")
-    row = [f"{value:.4f}" for value in (comparison.exact, *(comparison.estimates[name] for name in SHORTCUTS))]
-    report.table(f"The paper's example: a chain of three proofs, each event at {p}", ["exact", *SHORTCUTS], [row])
-
-
 def _draw(report: Report, studied: list[Errors]) -> None:
-    with report.figure(10, 7) as figure:
+    with report.figure(10, 7, "-errors") as figure:
         panels = figure.subplots(2, 2, sharey=True)
         for axes, sweep, errors in zip(panels.flat, SWEEPS, studied, strict=True):
             axes.axhline(0, color="black", linewidth=0.8)
@@ -120,13 +100,5 @@ def _draw(report: Report, studied: list[Errors]) -> None:
         figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=len(SHORTCUTS))
 
 
-def main() -> int:
-    args = parser(__doc__).parse_args()
-    report = Report("accuracy", args)
-    _three_proofs(report)
+def shortcuts(report: Report, args: argparse.Namespace) -> None:
     _draw(report, [_sweep(report, sweep, args) for sweep in SWEEPS])
-    return report.finish()
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -1,26 +1,25 @@
-"""Time and memory of each of our methods against the number of proofs, and their growth up to a million proofs.
-
-    python -m benchmarks.scaling
-    python -m benchmarks.scaling --only growth
-
-Runs are in child processes on one core. A method drops out of a family at its first time-out or refusal. Memory is
-what the solve adds to the resident size of a process that already holds the input.
-"""
+"""Time and memory against the size of the input."""
 
 import argparse
 import math
-import sys
+import random
+import tempfile
 from collections.abc import Callable
-from dataclasses import asdict
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
-from .contenders.lists import OURS, SAMPLING_EPSILON, measure
-from .harness.children import Run
-from .harness.output import COLOURS, MARKERS, Report, duration, mebibytes, parser
-from .inputs import families
-from .inputs.families import Instance
-from .references import recurrences
-from .references.sampling import sampled_range
+import proofunion as pu
+
+from ..contenders.graphs import built_and_solved
+from ..contenders.lists import OURS, SAMPLING_EPSILON, measure
+from ..harness.children import Run, run_child
+from ..harness.output import COLOURS, MARKERS, Report, duration, is_chosen, mebibytes
+from ..harness.turns import clock
+from ..inputs import families, graph_families, programs
+from ..inputs.families import Instance
+from ..references import recurrences
+from ..references.sampling import sampled_range
 
 Curves = dict[int, dict[str, Run]]  # by the number of proofs and the method
 
@@ -65,7 +64,7 @@ def _check(report: Report, place: str, runs: dict[str, Run], family: Family, ins
 def _curves(report: Report, name: str, family: Family, args: argparse.Namespace) -> Curves:
     curves: Curves = {}
     methods = list(OURS)
-    for size in family.sizes[1:3] if args.quick else family.sizes:
+    for size in family.sizes[1:2] if args.quick else family.sizes:
         instance = family.generate(size, args.seed)
         runs = curves[size] = {method: measure(method, instance, _LIMIT, warm=True) for method in methods}
         _check(report, f"{name}, {size} proofs", runs, family, instance, args.seed)
@@ -76,15 +75,12 @@ def _curves(report: Report, name: str, family: Family, args: argparse.Namespace)
 
     rows = ([f"{size:,}", *(cell(runs.get(method)) for method in OURS)] for size, runs in curves.items())
     report.table(f"{name} (sample: epsilon {SAMPLING_EPSILON}; the others are exact)", ["proofs", *OURS], rows)
-    report.data.setdefault("curves", {})[name] = [
-        {"proofs": size, "method": method, **asdict(run)} for size in curves for method, run in curves[size].items()
-    ]
     return curves
 
 
 def _draw(report: Report, studied: dict[str, Curves]) -> None:
     with report.figure(11, 6.5) as figure:
-        panels = figure.subplots(2, len(studied), sharex="col", sharey="row")
+        panels = figure.subplots(2, len(studied), sharex="col", sharey="row", squeeze=False)
         for (name, curves), (time, memory) in zip(studied.items(), panels.T, strict=True):
             for method, colour, marker in zip(OURS, COLOURS, MARKERS, strict=False):
                 solved = {size: runs[method] for size, runs in curves.items() if method in runs and runs[method].solved}
@@ -103,37 +99,57 @@ def _draw(report: Report, studied: dict[str, Curves]) -> None:
         figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=len(OURS))
 
 
-def _growth(report: Report, args: argparse.Namespace) -> None:
-    sizes = (300, 3_000) if args.quick else (100_000, 1_000_000)
+def curves(report: Report, args: argparse.Namespace) -> None:
+    chosen = list(FAMILIES.items())[: 1 if args.quick else None]
+    _draw(report, {name: _curves(report, name, family, args) for name, family in chosen})
+
+
+def _list_run(report: Report, name: str, size: int, seed: int) -> Run:
+    instance = GROWING[name].generate(size, seed)
+    run = measure("auto", instance, _GROWTH_LIMIT, repeat=False)
+    _check(report, f"{name}, {size} proofs", {"auto": run}, GROWING[name], instance, seed)
+    return run
+
+
+def _graph_run(family: Callable[[int, int], graph_families.Model], size: int, seed: int) -> Run:
+    return Run.within(_GROWTH_LIMIT, run_child(partial(built_and_solved, family, size, seed)))
+
+
+def growth(report: Report, args: argparse.Namespace) -> None:
+    jobs: dict[str, Callable[[int, int], Run]] = {f"list: {name}": partial(_list_run, report, name) for name in GROWING}
+    jobs |= {f"graph: {family.__name__}": partial(_graph_run, family) for family in graph_families.GROWING}
+    sizes, rows = (300,) if args.quick else (100_000, 1_000_000), []
+    for name in (name for name in jobs if is_chosen(name, args)):
+        runs = [jobs[name](size, args.seed) for size in sizes]
+        small, large = runs[0], runs[-1]
+        report.check(small.solved and large.solved, f"{name}: no answer {small.detail or large.detail}")
+        memory = mebibytes(large.added), f"{large.added / (small.added or math.nan):.1f}"
+        rows.append([name, large, f"{large.seconds / small.seconds:.1f}", *memory])
+    report.table(f"From {sizes[0]:,} to {sizes[-1]:,}", ["family", "time", "growth", "memory", "growth"], rows)
+
+
+def tree_of_facts(count: int, rng: random.Random) -> programs.Program:
+    """Whether the root of a random tree reaches one of its leaves."""
+    parents = [rng.randrange(max(0, node - 1000), node) for node in range(1, count + 1)]
+    missed = [1.0] * (count + 1)
+    leaves = set(range(count + 1)).difference(parents)
+    for node, parent in reversed(list(enumerate(parents, 1))):
+        missed[parent] *= 1 - 0.6 * (1 if node in leaves else 1 - missed[node])
+    lines = [f"0.6::{'tip' if node in leaves else 'arc'}(n{parent},n{node})." for node, parent in enumerate(parents, 1)]
+    rules = ["ends(X) :- tip(X,_).", "ends(X) :- arc(X,Y), ends(Y).", "query(ends(n0))."]
+    return programs.Program(lines + rules, {"ends(n0)": 1 - missed[0]})
+
+
+def facts(report: Report, args: argparse.Namespace) -> None:
+    if not report.has("clingo"):
+        return
     rows = []
-    for name, family in GROWING.items():
-        runs = []
-        for size in sizes:
-            instance = family.generate(size, args.seed)
-            run = measure("auto", instance, _GROWTH_LIMIT, repeat=not args.quick)
-            _check(report, f"{name}, {size} proofs", {"auto": run}, family, instance, args.seed)
-            report.check(run.solved, f"{name}, {size} proofs: no answer ({run.status})")
-            report.data.setdefault("growth", []).append({"family": name, "proofs": size, **asdict(run)})
-            runs.append(run)
-        small, large = runs
-        times = [small, large, f"{large.seconds / small.seconds:.1f}"]
-        memory = [mebibytes(small.added), mebibytes(large.added), f"{large.added / (small.added or math.nan):.1f}"]
-        rows.append([name, *times, *memory, mebibytes(large.peak)])
-    headers = [header for what in ("time", "memory") for header in (*(f"{what}, {n:,}" for n in sizes), "growth")]
-    report.table("Ten times the proofs, with method auto", ["family", *headers, "peak of the process"], rows)
-
-
-def main() -> int:
-    options = parser(__doc__)
-    options.add_argument("--only", choices=("curves", "growth"), help="default: both")
-    args = options.parse_args()
-    report = Report("scaling" if args.only is None else f"scaling-{args.only}", args)
-    if args.only != "growth":
-        _draw(report, {name: _curves(report, name, family, args) for name, family in FAMILIES.items()})
-    if args.only != "curves":
-        _growth(report, args)
-    return report.finish()
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100,) if args.quick else (10**4, 10**5, 10**6):
+            program = tree_of_facts(count, random.Random(args.seed))
+            (path := Path(folder, "tree.lp")).write_text(program.text)
+            seconds, problems = clock(partial(pu.read, path, time_limit=300))
+            for query, value in (program.values or {}).items():
+                report.check(math.isclose(problems[query].solve().value, value), f"{count} facts: a wrong value")
+            rows.append([f"{count:,}", duration(seconds)])
+    report.table("Reading through clingo", ["facts", "time"], rows)

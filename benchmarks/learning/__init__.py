@@ -1,0 +1,1 @@
+"""Circuits and learning. `__main__` has the method."""

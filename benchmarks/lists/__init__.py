@@ -1,0 +1,1 @@
+"""Flat lists of proofs, beside general counters and the reasoners' shortcuts. `__main__` has the method."""

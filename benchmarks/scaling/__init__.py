@@ -1,0 +1,1 @@
+"""Small calls, reading and growth. `__main__` has the method."""
