@@ -23,10 +23,10 @@ class SmallWork(NamedTuple):
     bdd: int  # more is wasted where it fails
 
 
-# Small calls: benchmarks.overheads
+# Small calls: benchmarks.scaling
 SMALL_WORK = SmallWork(150_000, 60_000, 60_000)
 
-# The race: benchmarks.peers
+# The race: benchmarks.lists
 LEAST_SLICE = 50_000  # shorter turns are fairer, and spend more of the time in Python
 SLICE_GROWTH = 0.5  # a turn, as a share of the solver's work so far; more restarts less and overshoots more
 SURE_SLICE = 2_000_000  # the first turn of a solver that knows its cost; less is too short to share among threads
@@ -65,7 +65,7 @@ LIST_SOLVERS = {
     "near-certain": (Share(3, 1, 1, 1), SetUp(per_literal=1000)),
 }
 
-# Threads: benchmarks.threads
+# Threads: benchmarks.engine
 THREADS_AFTER = 1e6  # work of a turn that gets a thread; to start and end one takes a tenth of that
 MOST_THREADS = 256
 RESTART_WITHIN = 0.2  # of the time limit, if memory gets short; more keeps more results alike, and loses more time
@@ -97,7 +97,7 @@ LISTS_DELAY = 3e6  # more spares easy graphs the counting, and delays those that
 LISTING_PER_PREMISE = 100  # about what writing and simplifying a list takes
 LONGEST_LIST = 2e7  # premises; more holds more memory
 
-# Merging equal lemmas: benchmarks.solvers
+# Merging equal lemmas: benchmarks.engine
 MERGING_DELAY = 2e7  # about what loading the SAT solver takes; more spares more graphs the attempt
 MERGING_DELAY_PER_PROOF = 4000  # if that is more: enough for a long, easy graph
 FIRST_MERGING = 4e6  # its first turn, which shows whether there is anything to merge
@@ -116,7 +116,7 @@ SINGLES_HURRY = 5  # times their progress is their share; less wastes more on qu
 LAST_SINGLE_SHARE = 1.2  # the same for a few queries, whose progress shows only when they are done
 TASK_OVERHEAD = 100_000  # what a single query or a restriction costs in Python
 
-# Exact solvers against the approximation: benchmarks.limits, benchmarks.accuracy.
+# Exact solvers against the approximation: benchmarks.limits.
 # The solvers may have had a LEAD, and a SHARE of the approximation's work. More finds exact answers sooner, and
 # delays estimates.
 UPDATING_PER_QUERY = 40_000  # work between two looks at what is known; a look takes about half as long
@@ -138,7 +138,7 @@ RARE_OVERDUE = 2e9  # the same, where proposals must first be found
 OVERDUE_PER_LITERAL = 1000  # the same, where each sample is long
 OVERDUE_SHARE = 4  # more slows a small epsilon, and helps where samples will never do
 
-# Bounds against samples: benchmarks.accuracy
+# Bounds against samples: benchmarks.limits
 SAMPLING_SHARE = 8.0  # for each unit of the bounds; samples nearly always reach epsilon first
 SAMPLING_LEAD = 1e9  # before the bounds are refined again
 LEAST_ESTIMATE_SLICE = 200_000  # shorter stops closer to epsilon, and spends more of the time in Python
@@ -148,13 +148,13 @@ CHECKPOINT_GROWTH = 1.1  # closer looks at the samples stop sooner, and spend mo
 LIKELIEST_STAKE = 0.22  # gets the most of delta; higher suits scores of small variance, lower a small epsilon
 DEFERRED_BOUNDS_LITERALS = 1e6  # with epsilon, a larger core's first bounds are crude; better ones outlast the samples
 
-# Bounds on a graph: benchmarks.graphs
+# Bounds on a graph: benchmarks.limits
 BOUNDING_SHARES = {"restricting": 0.5, "pruning": 1, "proposing": 1.5}  # pruning suits fault trees, the others networks
 FIRST_RESTRICTION_WORK = 3e6  # for one try; more delays the first bounds where even the narrowest try is hard
 RESTRICTION_GROWTH = 4  # after a try that ran out; less repeats more work
 RESTRICTION_WIDENING = 1.3  # after one that did not; more skips bounds that were within reach
 
-# Rare values on a graph: benchmarks.rare
+# Rare values on a graph: benchmarks.limits
 RARE_AFTER = [
     (2e7, 1e-3),
     (1e9, 0.02),
@@ -166,7 +166,7 @@ MOST_PROPOSAL_WORK = 5e8  # a larger circuit is too slow to draw from
 PROPOSAL_WIDENING = 1.25  # more skips proposals that were within reach
 BETTER_PROPOSAL = 2  # the factor on the gap for which the samples start again; less splits delta more often
 
-# Rare evidence on a graph: benchmarks.rare
+# Rare evidence on a graph: benchmarks.limits
 COMMON_EVIDENCE = 64, 1024  # kept of so many worlds; dropping the others then costs less than a walk down a circuit
 BEARABLE_EVIDENCE = 8, 16_384  # the same, once a condition has been sought; with fewer the search goes on
 FIRST_CONDITION_WORK = 1e8  # for one try; more delays the samples where only a part of the evidence compiles
@@ -181,7 +181,7 @@ CONDITIONED_SHARE = 4  # against the bounds and the other samples; more slows th
 CONDITIONING_PATIENCE = 2e9  # work without a world, after which its share is the inverse of that
 DELTA_OF_CONDITIONED = 0.3  # the share of delta that is kept for it; more slows evidence that is not rare
 
-# A smaller circuit after the race: benchmarks.gradients. More work here makes each evaluation cheaper.
+# A smaller circuit after the race: benchmarks.learning. More work here makes each evaluation cheaper.
 LEAST_SHRINKING = 1_000_000  # granted to any circuit
 SHRINKING_PER_GATE = 10_000  # at most; about the cost of evaluating the circuit in hand for 5,000 rows
 SHRINKING_PER_WORK = 2  # of the race; more delays `compile` where nothing smaller exists
