@@ -437,9 +437,6 @@ def sampler_given(
 ) -> Sampler:
     """It counts the queries in such worlds."""
 
-def with_last_lemma(graph: Graph, premises: list[int], failing: list[list[int]], /) -> Graph:
-    """A copy without evidence, whose last lemma says that the premises hold, and that none of these proofs does."""
-
 def to_be_recorded(formula: Formula, /) -> Formula:
     """Solvers make circuits of it, which hold for its probabilities but not for all."""
 
@@ -449,14 +446,14 @@ def given_last_lemma(graph: Graph, /) -> Graph:
 def chance_of_evidence(evaluator: Evaluator, /) -> Evaluator:
     """Of a graph's circuit: one whose only output is its witness, the probability of its evidence."""
 
-def with_conjunction(graph: Graph, literals: list[int], /) -> Graph:
-    """A copy without evidence, whose new last lemma says that all of these hold."""
+def with_conjunction(graph: Graph, literals: list[int], failing: list[list[int]] = ...) -> Graph:
+    """A copy without evidence, whose new last lemma says that all these literals hold, and none of these proofs."""
 
 def reweighed(formula: Formula, chances: list[tuple[int, float]], /) -> Formula:
     """With new probabilities for some events."""
 
-def recording(formula: Formula, /) -> Formula:
-    """To be compiled for any probabilities under which the same groups sum to 1."""
+def loosened(formula: Formula, /) -> Formula:
+    """With probabilities at which simplifying assumes nothing but that the same groups sum to 1."""
 
 def conditionals(graph: Graph, formula: Formula, goal: int, work: int, budget: Budget, /) -> bytes:
     """log(P(goal | x) / P(goal)) by literal x, as doubles. A member's negation stands for "no member".

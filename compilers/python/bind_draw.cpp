@@ -50,18 +50,6 @@ Running<Sampler>* sampler_given(const ReadGraph& graph, const Formula& formula, 
   return new Running<Sampler>{budget, std::move(sampler)};
 }
 
-ReadGraph with_last_lemma(ReadGraph graph, Literals premises, const std::vector<Literals>& failing) {
-  for (const Literals& proof : failing) {
-    premises.push_back(literal_of(graph.nodes(), true));
-    graph.proofs.add(proof);
-    graph.end_lemma(1);
-  }
-  graph.proofs.add(premises);
-  graph.end_lemma(1);
-  graph.has_evidence = false;
-  return graph;
-}
-
 }  // namespace
 
 void bind_draw(nb::module_& module) {
@@ -76,11 +64,6 @@ void bind_draw(nb::module_& module) {
   });
   module.def("sampler_given", sampler_given, nb::rv_policy::take_ownership, nb::keep_alive<0, 1>(),
              nb::keep_alive<0, 2>(), nb::keep_alive<0, 4>(), nb::keep_alive<0, 6>());
-  module.def("with_last_lemma", with_last_lemma);
-  module.def("to_be_recorded", [](Formula formula) {
-    formula.records = true;
-    return formula;
-  });
   module.def("given_last_lemma", [](ReadGraph graph) {
     graph.has_evidence = true;
     return graph;

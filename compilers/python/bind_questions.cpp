@@ -50,7 +50,7 @@ Formula priced(Formula formula) {
 }
 
 // A conjunction among the literals is spelt out, since only the top one is taken apart into tables.
-ReadGraph with_conjunction(ReadGraph graph, const Literals& literals) {
+ReadGraph with_conjunction(ReadGraph graph, const Literals& literals, const std::vector<Literals>& failing) {
   auto is_conjunction = [&](Literal literal) {
     const uint32_t lemma = event_of(literal) - graph.event_count;
     return event_of(literal) >= graph.event_count && !is_negated(literal) && graph.needed[lemma] == 1 &&
@@ -62,6 +62,11 @@ ReadGraph with_conjunction(ReadGraph graph, const Literals& literals) {
     for (uint32_t step = 0; step < graph.lemmas() && parts.size() == 1 && is_conjunction(parts[0]); ++step)
       parts = graph.premises(event_of(parts[0]));
     premises.append(parts);
+  }
+  for (const Literals& proof : failing) {
+    premises.push_back(literal_of(graph.nodes(), true));
+    graph.proofs.add(proof);
+    graph.end_lemma(1);
   }
   graph.proofs.add(premises);
   graph.end_lemma(1);
@@ -135,13 +140,13 @@ struct Searcher {
 }  // namespace
 
 void bind_questions(nb::module_& module) {
-  module.def("recording", [](const Formula& formula) {
-    Formula loose = loosened(formula);
-    loose.records = true;
-    return loose;
+  module.def("to_be_recorded", [](Formula formula) {
+    formula.records = true;
+    return formula;
   });
+  module.def("loosened", loosened);
   module.def("priced", priced);
-  module.def("with_conjunction", with_conjunction);
+  module.def("with_conjunction", with_conjunction, "graph"_a, "literals"_a, "failing"_a = nb::tuple());
   module.def("conditionals", conditionals);
   module.def("literal_costs", [](const Formula& formula) { return as_list(literal_costs(formula)); });
   module.def("reweighed", [](Formula formula, const std::vector<std::pair<uint32_t, double>>& chances) {

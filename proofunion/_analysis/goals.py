@@ -10,7 +10,7 @@ from .._base.events import Event
 from .._base.limits import Limits
 from .._base.native import kernel
 from .._engine.compiling import compiled
-from .._engine.task import GraphTask
+from .._engine.task import GraphTask, last_lemma
 from .._model.graph import NamedGraph
 
 
@@ -45,7 +45,3 @@ def conjunction_task(graph: kernel.Graph, formula: kernel.Formula, *, as_evidenc
         needed, proofs = graph.definition(goal >> 1)
         graph = kernel.given_last_lemma(graph) if needed == len(proofs) == 1 and len(proofs[0]) > 1 else graph
     return GraphTask(graph, formula, [goal])
-
-
-def last_lemma(graph: kernel.Graph) -> int:
-    return 2 * (kernel.event_count(graph) + graph.lemma_count - 1)

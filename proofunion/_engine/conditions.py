@@ -16,7 +16,7 @@ from .._base.native import kernel
 from . import tuning
 from .contest import solved_within
 from .jobs import Call
-from .task import GraphTask
+from .task import GraphTask, last_lemma
 
 _LEVELS = 3
 
@@ -65,7 +65,7 @@ class _Observations:
 
     def __init__(self, task: GraphTask, call: Call) -> None:
         self._call, self._formula = call._replace(method="ddnnf"), kernel.to_be_recorded(task.formula)
-        self._graph = kernel.with_last_lemma(task.graph, [], [])
+        self._graph = kernel.with_conjunction(task.graph, [])
         self._refutations: dict[int, list[list[int]]] = {}
         self._size = {literal: self._nodes_below(literal) for literal in _conjuncts(task.graph)}
         self.literals = sorted(self._size, key=self._size.__getitem__)
@@ -94,10 +94,10 @@ class _Observations:
 
     def compiled(self, literals: list[int], refutations: list[list[int]], work: float) -> kernel.Evaluator | None:
         """A conjunction compiles better as evidence, which is pushed down, and anything else as a query."""
-        graph = kernel.with_last_lemma(self._graph, literals, refutations)
+        graph = kernel.with_conjunction(self._graph, literals, refutations)
         is_conjunction = len(literals) + len(refutations) > 1
         task = GraphTask(
-            kernel.given_last_lemma(graph) if is_conjunction else graph, self._formula, [_last_lemma(graph)]
+            kernel.given_last_lemma(graph) if is_conjunction else graph, self._formula, [last_lemma(graph)]
         )
         if (form := solved_within(task, self._call, work)) is None:
             return None
@@ -115,11 +115,7 @@ def _conjuncts(graph: kernel.Graph) -> list[int]:
         needed, proofs = graph.definition(literal >> 1)
         return proofs[0] if needed == len(proofs) == 1 else [literal]
 
-    literals = [_last_lemma(graph)]
+    literals = [last_lemma(graph)]
     for _ in range(_LEVELS):
         literals = list(dict.fromkeys(premise for literal in literals for premise in premises(literal)))
     return literals
-
-
-def _last_lemma(graph: kernel.Graph) -> int:
-    return 2 * (kernel.event_count(graph) + graph.lemma_count - 1)

@@ -30,3 +30,7 @@ Task: TypeAlias = kernel.Formula | GraphTask
 
 def query_count(task: Task) -> int:
     return len(task.queries) if isinstance(task, GraphTask) else 1
+
+
+def last_lemma(graph: kernel.Graph) -> int:
+    return 2 * (kernel.event_count(graph) + graph.lemma_count - 1)

@@ -17,10 +17,10 @@ from graphs import grid
 from manual import ROOT
 
 import proofunion as pu
-from proofunion._analysis.goals import last_lemma
 from proofunion._analysis.likeliest import ranking
 from proofunion._base.native import kernel
 from proofunion._cli import main
+from proofunion._engine.task import last_lemma
 
 
 def test_the_likeliest_paths_of_a_network_beyond_exact_reach_are_its_shortest():

@@ -16,10 +16,9 @@ from ..._base.native import kernel
 from ..._base.options import checked_options
 from ..._base.variables import Variables
 from ..._engine.compiling import won
-from ..._engine.task import GraphTask
+from ..._engine.task import GraphTask, last_lemma
 from ..._model.problem import Problem, as_problem
 from ..caveats import caveats
-from ..goals import last_lemma
 from ..likeliest.proofs import LikelyProof, Subject
 from ..likeliest.ranking import Ranking
 from .by_gradient import ByGradient, Target

@@ -10,8 +10,7 @@ from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._circuit import Floats
 from ..._engine.compiling import Won, shared_budget
-from ..._engine.task import GraphTask
-from ..goals import last_lemma
+from ..._engine.task import GraphTask, last_lemma
 from .importance import Effects, Members
 
 _ROUNDING = 4e-15  # so that what has no effect shows none

@@ -45,9 +45,8 @@ def evaluation_of_list(formula: kernel.Formula, limits: Limits) -> Evaluation:
 
 
 def evaluation_of_graph(task: GraphTask, limits: Limits) -> Evaluation:
-    return ByCircuit(
-        task._replace(formula=kernel.recording(task.formula)), np.array(task.formula.probabilities()), limits
-    )
+    recorded = task._replace(formula=kernel.to_be_recorded(kernel.loosened(task.formula)))
+    return ByCircuit(recorded, np.array(task.formula.probabilities()), limits)
 
 
 class ByCircuit:

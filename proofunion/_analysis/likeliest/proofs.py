@@ -12,10 +12,10 @@ from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._base.options import checked_options
 from ..._base.variables import Variables
+from ..._engine.task import last_lemma
 from ..._model.problem import Problem, as_problem
 from ..arguments import checked_count
 from ..caveats import warn_of_caveats
-from ..goals import last_lemma
 from .evidence import Evidence
 from .ranking import MOST_PROOFS, Ranking
 

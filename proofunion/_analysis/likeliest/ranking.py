@@ -19,8 +19,7 @@ from ..._base.native import kernel
 from ..._engine.compiling import shared_budget
 from ..._engine.jobs import Call
 from ..._engine.loop import run
-from ..._engine.task import GraphTask
-from ..goals import last_lemma
+from ..._engine.task import GraphTask, last_lemma
 from .evidence import Evidence
 from .searches import Proof, Searches, Wish
 from .world import completed, outcomes_needed
