@@ -353,3 +353,52 @@ def test_any_table_is_read_or_refused_whatever_its_blank_rows(header, rows, even
             return None
 
     assert outcome(header + rows) == outcome(f'\n{header}{rows}\n""\n' if '"' not in rows else header + rows)
+
+
+@pytest.mark.parametrize("events", ['event,MTBF\na,"10,000"\n', "event;MTBF\na;10.000\n", "event\trate\na\t1,250\n"])
+def test_a_mark_for_thousands_is_not_taken_for_a_decimal_one(events):
+    with pytest.raises(pu.InputError, match=r"line 2: \S+ may have a mark for thousands; write \d{4,5}, or else"):
+        read("a\n", events, mission_time=100)
+
+
+@pytest.mark.parametrize("row", ["event,mttf\na,876.125", "event;mttf\na;876,1250", "event;mttf\na;876.1250"])
+def test_a_time_with_plain_decimals_is_read(row):
+    assert values(read("a\n", row, mission_time=876.125)) == {"query": pytest.approx(1 - 1 / math.e)}
+
+
+@pytest.mark.parametrize(
+    ("title", "role"),
+    [
+        ("All values in %", "probability"),
+        ("Unavailability (percent)", "probability"),
+        ("Failure rates per year", "rate"),
+        ("Pumps,rates [1/yr]", "rate"),
+        ("Rates in FIT", "rate"),
+        ("Failures per 10^6 h", "rate"),
+        ("MTTF in years", "mttf"),
+    ],
+)
+def test_a_unit_in_a_title_is_not_lost(title, role):
+    events, time = f"{title}\nevent,{role}\na,0.5\n", None if role == "probability" else 1
+    with pytest.raises(pu.InputError, match=rf"line 1: the title .* may state a unit; .*columns=\{{'{role}'"):
+        read("a\n", events, time)
+    assert 0 < values(read("a\n", events, time, **{role: role}))["query"] < 1
+
+
+@pytest.mark.parametrize(
+    "events",
+    ["In %\nevent,p (%)\na,50", "In %\nevent,p\na,50%", "Top 90% of 1e-5 per year\nevent,p\na,0.5"],
+)
+def test_a_title_that_changes_no_number_is_skipped(events):
+    assert values(read("a\n", events)) == {"query": 0.5}
+
+
+@pytest.mark.parametrize("symbol", ["Tm", "TI", "Tr", "q"])
+def test_the_symbols_of_a_reliability_model_rival_a_rate(symbol):
+    with pytest.raises(pu.InputError, match=f"column '{symbol}' may change"):
+        read("a\n", f"event,rate,{symbol}\na,1e-5,720\n", mission_time=100)
+
+
+def test_a_decimal_comma_under_unknown_headings_is_no_separator():
+    with pytest.raises(pu.InputError, match="lacks the columns event and probability; to name them"):
+        read("a\n", "ID;Mean\na;0,1\n")

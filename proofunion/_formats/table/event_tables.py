@@ -92,7 +92,8 @@ def _without_header(grid: Grid) -> Table:
     for separator in sorted(grid.separators(), key=lambda own: (own == " ", own == ",")):  # it may be a decimal comma
         above = 0
         for line, cells in grid.head(separator):
-            if cells[1:] and not any(cells[2:]) and is_number(cells[1]) and not (separator == " " and "," in cells[0]):
+            is_cut_in_number = re.search({" ": ",", ",": r"[;\t|] *\d+\Z"}.get(separator, "\0"), cells[0])
+            if cells[1:] and not any(cells[2:]) and is_number(cells[1]) and not is_cut_in_number:
                 return Table(grid, separator, above, ["event", "probability"])
             if any(cells[1:]) or _OTHER_NUMBERS.search(cells[0]):
                 break

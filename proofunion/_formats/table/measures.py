@@ -16,11 +16,20 @@ from .headings import MEASURES, Columns, heading, is_percent, naming
 
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
 _MULTIPLE = re.compile(r"[%‰‱]|\b(?:pp[mb]|fits?|1?e[-−]\d+)\b|illion|[x×*/] ?10|10 ?\^", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.])\d{3}")
+# What a title may say of the numbers below it.
+_IN_PERCENT = re.compile(r"(?:\bin\b|[(\[]) ?(?:%|per ?cent)|\bpercentages\b", re.IGNORECASE)
+_NOT_IN_HOURS = re.compile(
+    r"(?:\b(?:per|in) |[/(\[] ?)(?:y|yr|year|month|week|day|min|minute|second|million|fit)s?\b|\bper 1|\bannual",
+    re.IGNORECASE,
+)
 # Parts of the headings that may be rivals.
 _PROBABILITIES = re.compile(r"prob(?!l?e)|unavail|unreliab")
 _GROUPS = re.compile(r"group|^g[roup]{2,4}$|exclu|mutex")
 _SCALES = re.compile(r"^units?$|scale|multipl|negat")
-_REPAIRS = re.compile(r"repair|mttr|mdt|time|interval|mission|duration|exposure|test|demand|unit|^(?:mu|μ|t|tau)$")
+_REPAIRS = re.compile(
+    r"repair|mttr|mdt|time|interval|mission|duration|exposure|test|demand|unit|^(?:mu|μ|t[fimr]?|tau|τ|q|gamma|γ)$"
+)
 
 
 def is_number(cell: object) -> bool:
@@ -47,6 +56,8 @@ class Measure:
                 cause = f"column {self._table.quoted(index)} is not a plain {role}; convert it, and head it {role!r}"
                 raise self._table.error(None, cause)
             self._check_decimal_commas(index)
+            if role not in columns.named:
+                self._check_title(role, index)
 
     def of_all(self, events: list[str]) -> dict[str, float] | None:
         """The quick way, for probabilities that are all valid, and spelled alike wherever an event recurs."""
@@ -77,6 +88,9 @@ class Measure:
         if self._time is None:
             mend = f"pass {option('mission_time')}, in the unit of time of column {self._table.quoted(self._at[role])}"
             raise ValueError(f"the {role} of event {quote(event)} needs a mission time; {mend}")
+        if (mark := _THOUSANDS.fullmatch(cell)) and (mark[1] == "," or self._table.separator in (";", "\t")):
+            whole, rest = cell.split(mark[1])
+            raise ValueError(f"{cell} may have a mark for thousands; write {whole}{rest}, or else {cell}0")
         number, time = parse_number(cell), float(self._time)
         if number < 0 or (role == "mttf" and number == 0):
             raise ValueError(f"event {quote(event)} has the {role} {number:g}; it must be positive")
@@ -92,6 +106,18 @@ class Measure:
 
     def _with_unit(self, cell: str) -> str:
         return cell if not cell or cell.endswith(self._unit) else cell + self._unit
+
+    def _check_title(self, role: str, index: int) -> None:
+        """Only a heading gives a unit, so one that a title states would be lost."""
+        if role == "probability" and (self._unit or any("%" in str(cell) for cell in self._cells[role][:9])):
+            return
+        for line, cells in self._table.title():
+            if stated := (_IN_PERCENT if role == "probability" else _NOT_IN_HOURS).search(" ".join(cells)):
+                named = naming(role, self._table.name_of(index))
+                mend = f"pass {named}, and give the mission time in the unit of that column"
+                if role == "probability":
+                    mend = f"if the probabilities are percentages, add (%) to their heading; if not, pass {named}"
+                raise self._table.grid.error(line, f"the title {quote(stated.string)} may state a unit; {mend}")
 
     def _check_decimal_commas(self, index: int) -> None:
         """Between commas, 0,85 is two cells; where an unfilled column follows, the row is not even too long."""
