@@ -362,3 +362,10 @@ def test_the_lineage_example(capsys):
     truth = {"Riga": 1 - 0.44 * 0.64, "Turku": 0.54, "Tartu": 0.5 * (1 - 0.1 * 0.2 * 0.1)}
     assert {city: result.value for city, result in results.items()} == pytest.approx(truth)
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()[1:]] == list(truth)
+
+
+def test_concatenated_frames_are_read_unless_they_share_a_proofs_label():
+    first, second = (part.reset_index(drop=True) for _, part in pd.DataFrame(LONG).groupby("proof"))
+    assert pu.read(pd.concat([first, second]))["query"].proofs == PROOFS
+    with pytest.raises(pu.InputError, match="column '#1' may change the value"):
+        pu.read(pd.concat([first, second.assign(proof=1)]))

@@ -113,14 +113,15 @@ class LongForm:
         return plain, is_shown and not any("/" in name for name in slashed)
 
     def _is_harmless(self, queries: list[str], proofs: list[str], index: int) -> bool:
-        """An index of the rows or, as `explode` leaves it, of the proofs. An "id" may be the event's."""
+        """An index of the rows, or one that `explode` or `concat` has left. An "id" may be the event's."""
         cell, cells = self.table.header[index], self.table.cells(index)
         if heading(cell) != "id" and self.columns.counts_rows(index, queries):
             return True
         if cell or not "".join(map(str, cells)).isdigit():
             return kind_of(cell) == "result" and is_cut_set(cell)
         keys = list(zip(queries or proofs, proofs, strict=True))
-        return len(set(cells)) == len(set(keys)) == len(set(zip(cells, keys, strict=True)))
+        is_exploded = len(set(cells)) == len(set(keys)) == len(set(zip(cells, keys, strict=True)))
+        return is_exploded or _keeps_proofs_whole(cells, keys)
 
     def _check_joined(self, queries: list[str], proofs: list[str]) -> None:
         """Exports that were joined may each number their proofs from 1."""
@@ -129,6 +130,17 @@ class LongForm:
             if parts.setdefault(key, part := bisect(repeats, row)) != part and key[1] != NO_PROOF:
                 mend = "if it is one proof, remove that header, and otherwise give each proof its own label"
                 raise self.table.error(row, f"proof {quote(key[1])} is also above the repeated header; {mend}")
+
+
+def _keeps_proofs_whole(index: list[str], proofs: list[tuple[str, str]]) -> bool:
+    """Whether the index counts the rows of several parts, each from 0, and no proof lies in two of them."""
+    starts: dict[tuple[str, str], int] = {}
+    start = 0
+    for row, (cell, proof) in enumerate(zip(index, proofs, strict=True)):
+        start = row if cell == "0" else start
+        if cell != str(row - start) or starts.setdefault(proof, start) != start:
+            return False
+    return True
 
 
 def _problems(queries: list[str], proofs: list[str], literals: Sequence[Event], events: Events) -> dict[str, Problem]:
