@@ -608,3 +608,27 @@ def test_the_limit_on_causes_holds_for_the_whole_model(monkeypatch):
 def test_a_name_space_and_blank_lines_above_the_declaration_change_nothing():
     text = top(use("a")).replace("<opsa-mef>", '\n\n<?xml version="1.0"?><opsa-mef xmlns="urn:example">')
     assert values(pu.read(io.BytesIO(text.encode()))) == {"top": 0.5}
+
+
+def two_paths(success, failure):
+    first, second = (x if isinstance(x, str) else tag("collect-expression", x) for x in (success, failure))
+    return tree(fork(first + OK, second + END), parts=ENDS)
+
+
+@pytest.mark.parametrize(
+    ("success", "failure", "cause"),
+    [(1, 0.1, "sum to 1.1"), (0.9, 0.3, "sum to 1.2"), (1, COLLECT, "leave no chance for its paths with formulas")],
+)
+def test_numbers_may_not_make_sequences_sum_past_1(success, failure, cause):
+    with pytest.raises(pu.InputError, match=f"line 1: .*{cause}"):
+        read(two_paths(success, failure), "end")
+
+
+def test_rounded_numbers_on_paths_are_taken_as_written():
+    assert values(read(two_paths(0.6667, 0.3334))) == pytest.approx({"ok": 0.6667, "end": 0.3334})
+
+
+@pytest.mark.parametrize("unit", ["hours-1", "hours", "years"])
+def test_an_hourly_rate_or_a_time_is_no_probability(unit):
+    with pytest.raises(pu.InputError, match=f"needs a probability, not a value in {unit};"):
+        read(one_event(use("x", "parameter"), define("parameter", "x", 0.5, unit=unit)))

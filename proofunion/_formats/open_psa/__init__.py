@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from itertools import chain
 
 from ..._base.errors import InputError
 from ..._base.events import Event
@@ -20,6 +22,7 @@ from .includes import Includer
 from .model import Model
 
 _ROUNDING = 1e-9
+_ROUNDED_FIGURES = 1e-3  # as in three paths of 0.3334
 
 
 def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
@@ -67,7 +70,31 @@ def _queries(
         else:
             private = [gate.name for gate in model.all["gate"] if gate.name.endswith(f".{query}")]
             raise no_such_query(name, query, private or defaults())
+    _check_sums(sequences, {sequences[query][0].start.name for query in queries if query in sequences})
     return queries
+
+
+def _check_sums(sequences: dict[str, list[Path]], starts: set[str]) -> None:
+    """An initiating event leads to one sequence, so the numbers that its paths collect cannot sum past 1."""
+    paths_from = defaultdict(list)
+    for path in chain.from_iterable(sequences.values()):
+        paths_from[path.start.name].append(path)
+    for start, paths in paths_from.items():
+        numbered = [path for path in paths if path.factors and not (path.formulas or path.bare)]
+        if start not in starts or not numbered:
+            continue
+        total = sum(math.prod(factor for _, factor in path.factors) for path in numbered)
+        collector, _ = numbered[0].factors[-1]
+        if total >= 1 and any(path.formulas for path in paths):
+            raise collector.fault(
+                f"the numbers that {quote(start)} collects leave no chance for its paths with formulas; "
+                "give this path a <collect-formula>, such as their <not>"
+            )
+        if total > 1 + _ROUNDED_FIGURES:
+            raise collector.fault(
+                f"the sequences of {quote(start)} sum to {total:.10g}; let the numbers on the paths of each fork sum "
+                "to 1, and put how often the initiating event occurs in its <frequency>"
+            )
 
 
 def _proofs(sequence: str, paths: list[Path], gates: Gates) -> list[list[Event]]:

@@ -85,7 +85,11 @@ class Expressions:
         self._situation: Situation | None = None
 
     def probability(self, expression: Element, scope: str, owner: object) -> float:
-        if not 0 <= (value := self._number(expression, scope, 0)) <= 1:
+        quantity = self._value(expression, scope, 0)
+        if quantity.unit in (*TIMES, "hours-1"):  # in years-1, it is how often an initiating event occurs
+            mend = 'put a rate in a distribution such as <exponential>, or give a probability unit="float"'
+            raise expression.fault(f"{owner} needs a probability, not a value in {quantity.unit}; {mend}")
+        if not 0 <= (value := plain(quantity, expression)) <= 1:
             raise expression.fault(f"{owner} has probability {value:.16g}; it must lie in [0, 1]")
         return value + 0.0  # never -0.0
 
