@@ -8,7 +8,7 @@ clingo grounds `1 {a; b} 1 :- body.` as a free choice and a constraint, joined b
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -63,15 +63,22 @@ def groups_and_rules(
             groups.setdefault(members, list(members))
             replaced.add(number)
         elif limit.at_most_one and (limit.body or total <= 1 + _ROUNDING):
-            raise InputError(
-                f"at most one of {_shown(names)} may hold, which may mean a group or evidence; {_WAYS_OUT}"
-            )
+            raise _group_or_evidence(names)
         elif limit.body and any(rule.body for rule in program.rules_for[limit.body]):
             raise InputError(
                 f"the bounds of the choice {_shown(names)} would be evidence against its body; "
                 "if that is meant, write them as a constraint of their own"
             )
+    settled = named.union(*groups)
+    for atoms in program.exclusive_in_pairs():
+        names = [symbols[atom] for atom in atoms]
+        if not atoms <= settled and _total(names, chances) <= 1 + _ROUNDING:
+            raise _group_or_evidence(names)
     return list(groups.values()), [rule for number, rule in enumerate(rules) if number not in replaced]
+
+
+def _group_or_evidence(names: list[clingo.Symbol]) -> InputError:
+    return InputError(f"at most one of {_shown(names)} may hold, which may mean a group or evidence; {_WAYS_OUT}")
 
 
 def _total(names: Iterable[clingo.Symbol], chances: Mapping[clingo.Symbol, float]) -> float:
@@ -90,6 +97,7 @@ class _Program:
         self.rules_for: dict[int, list[Rule]] = defaultdict(list)
         self._chosen_under: dict[int, set[int]] = defaultdict(set)  # by a helper in the body of a choice
         self._named = named
+        self._constraints = [rule.body for rule in rules if not (rule.head or rule.is_choice or rule.weights)]
         for rule in rules:
             for atom in rule.head:
                 self.rules_for[atom].append(rule)
@@ -97,6 +105,17 @@ class _Program:
                 if helper > 0 and helper not in named:
                     self._chosen_under[helper].update(rule.head)
         self._chosen = {atom for rule in rules if rule.is_choice for atom in rule.head}
+
+    def exclusive_in_pairs(self) -> list[frozenset[int]]:
+        """Choice atoms of which `:- c(X), c(Y), X < Y.` allows one. A lone pair is evidence, unless one must hold."""
+        rivals: dict[int, set[int]] = defaultdict(set)
+        for body in self._constraints:
+            if len(body) == 2 and self._chosen.issuperset(body):
+                for atom in body:
+                    rivals[atom].update(body)
+        needed = {frozenset(-literal for literal in body) for body in self._constraints}
+        alike = Counter(map(frozenset, rivals.values()))
+        return [atoms for atoms, count in alike.items() if count == len(atoms) > 1 and (count > 2 or atoms in needed)]
 
     def limit_of(self, constraint: Rule) -> _Limit | None:
         if constraint.head or constraint.is_choice:

@@ -275,3 +275,22 @@ def test_a_graph_opens_in_another_process():
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).solve().value)"
     problem = pickle.dumps(graph.problem(atom("-c"), p))
     assert subprocess.check_output([sys.executable, "-P", "-c", script], input=problem).split() == [b"0.25"]
+
+
+@pytest.mark.parametrize(
+    ("text", "chances"),
+    [
+        ("{c(1..3)}. :- c(X), c(Y), X < Y.", {"c(1)": 0.3, "c(2)": 0.2, "c(3)": 0.5}),
+        ("{c(1..3)}. :- c(X), c(Y), X != Y.", {"c(1)": 0.3, "c(2)": 0.2, "c(3)": 0.1}),
+        ("{c(1..2)}. :- c(1), c(2). :- not c(1), not c(2).", {"c(1)": 0.3, "c(2)": 0.7}),
+    ],
+)
+def test_at_most_one_by_pairs_may_mean_a_group_or_evidence(text, chances):
+    with pytest.raises(pu.InputError, match="may mean a group or evidence"):
+        values(text, chances)
+    odds = [p / (1 - p) for p in chances.values()]
+    as_evidence = odds[0] / (sum(odds) + ("not" not in text))
+    assert values(f"{text} q :- c(1).", chances, exclusive=[list(chances)])["q"] == pytest.approx(0.3)
+    assert values(f"{text} q :- c(1).", chances, exclusive=[[name] for name in chances])["q"] == pytest.approx(
+        as_evidence
+    )
