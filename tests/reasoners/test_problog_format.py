@@ -405,3 +405,9 @@ def test_one_key_draws_from_lists_of_one_length():
 def test_reading_leaves_problog_as_it_was():
     read_here("1e-18::a. query(a).")
     assert float(problog.logic.Constant(1e-18)) == 0
+
+
+@pytest.mark.parametrize("heads", ["a; b", "0.5::b; a"])
+def test_each_of_several_heads_needs_a_probability(heads):
+    with pytest.raises(pu.InputError, match=r"^model\.pl, line 2: a is one of several heads"):
+        read_here(f"c.\n{heads} :- c.\nquery(a).")

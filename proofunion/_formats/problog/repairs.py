@@ -20,7 +20,7 @@ from problog.engine_stack import StackBasedEngine, Transformations
 from problog.engine_unify import UnifyError, instantiate, substitute_all, unify_value
 from problog.errors import GroundingError, ProbLogError
 from problog.formula import LogicFormula
-from problog.logic import Constant, Term, compute_function, is_variable
+from problog.logic import AnnotatedDisjunction, Constant, Term, compute_function, is_variable
 
 from ..prolog import CONSTRAINT, cplint_fault, evidence_fault, overfull_fault, place_in_order, rounded
 from .clauses import cplint_head, has_effect, respell, subterms
@@ -125,6 +125,10 @@ def _draw_once(original: Original, key: Any, elements: Any, result: Any, **optio
 def _check_clause(original: Original, database: Any, clause: Any, *arguments: Any, **options: Any) -> Any:
     if (head := cplint_head(clause)) is not None:
         raise GroundingError(cplint_fault(head.args[0]), database.lineno(head.location))
+    for head in clause.heads if isinstance(clause, AnnotatedDisjunction) else ():
+        if head.probability is None:
+            cause = f"{head} is one of several heads, so it needs a probability, as in 0.5::{head}"
+            raise GroundingError(cause, database.lineno(head.location))
     respell(clause, database)
     return original(database, clause, *arguments, **options)
 
