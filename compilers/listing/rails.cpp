@@ -7,7 +7,6 @@ class Rails {
  public:
   Rails(const Graph& graph, const Formula& formula, Literal goal, Graph& out, Budget& budget)
       : graph_(graph),
-        formula_(formula),
         out_(out),
         budget_(budget),
         surely_(filled(2 * size_t{graph.nodes()}, none, budget)) {
@@ -69,7 +68,6 @@ class Rails {
   }
 
   const Graph& graph_;
-  const Formula& formula_;
   Graph& out_;
   Budget& budget_;
   Vec<Literal> surely_;  // by old literal that is read: the new one that says that it has a proof
