@@ -33,6 +33,7 @@ class Caveats(NamedTuple):
     title: str | None = None  # for a query that has no name
     if_impossible: str | None = None  # what to say of evidence that turns out to be
     most_proofs: int = MOST_PROOFS  # that are listed
+    route: tuple[Any, ...] | None = None  # the fields of a `Route`, if the proofs are its simple paths
     lists_all_evidence: bool = True  # otherwise only the observations on which the query depends
     knows_other_events: bool = True  # the probabilities of those in its graph on which it does not depend
     initiating_frequency: float | None = None
@@ -307,8 +308,11 @@ class Problem(Fields):
 
     def _listed(self, *, of_evidence: bool, limits: Limits) -> Rows | None:
         from .listing import evidence_that_matters, named_proofs
+        from .paths import Route, simple_paths
 
         known = self._rows = self._rows or {}
+        if not known and self._caveats.route and not of_evidence and not self._literal & 1:
+            known[False] = tuple(simple_paths(Route(*self._caveats.route), limits))
         if of_evidence not in known:
             task, events = self._part()
             if not of_evidence:

@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._base.errors import LimitExceeded
-from .._base.events import Event
 from .._base.native import kernel
+from .paths import Route
 from .problem import Caveats, Problem, Setting
 from .proof_graph import ProofGraph
 
 _MOST_LAYERED = 20_000_000  # nodes and edges, times the cutoff
-
-
-class Route(NamedTuple):
-    """What is asked, with the nodes as numbers. Stored problems hold these fields, in this order."""
-
-    nodes: int
-    edges: list[Any]
-    ends: list[int]  # the tail and the head of each edge
-    both_ways: bool
-    fallible: dict[int, Event]
-    source: int
-    targets: list[int]
-    cutoff: int | None
-    max_paths: int
-    edge_works_if: bool | None = True  # its event occurs; None if it has none
 
 
 def connection(route: Route, p: dict[Any, Any]) -> Problem:
@@ -45,4 +30,5 @@ def connection(route: Route, p: dict[Any, Any]) -> Problem:
     )
     graph, last = ProofGraph._over(native, events), len(events) + native.lemma_count - 1
     title = f"a connection in a network of {route.nodes:,} nodes and {len(route.edges):,} edges"
-    return Problem._of(Setting(graph, graph._weights(p)), 2 * last, Caveats(title=title, most_proofs=route.max_paths))
+    caveats = Caveats(title=title, most_proofs=route.max_paths, route=tuple(route) if route.has_paths else None)
+    return Problem._of(Setting(graph, graph._weights(p)), 2 * last, caveats)

@@ -7,8 +7,9 @@ from typing import Any
 
 from .._base.events import Event, Probabilities
 from .graph import NamedGraph
+from .paths import Route
 from .problem import Caveats, Fields, Problem, Setting, with_caveats
-from .reachability import Route, connection
+from .reachability import connection
 
 
 def _loader(restore: Callable[..., Problem]) -> type:

@@ -36,7 +36,7 @@ TINY = pu.union_probability([range(2000)], [0.5] * 2000)
         (INEXACT, "<8.3f", "~0.125   "),
         (INEXACT, "08.3f", "~0000.125"),
         (INEXACT, ">7", " ~0.125"),
-        (replace(INEXACT, value=math.nan), "8.3f", " unknown"),
+        (replace(INEXACT, value=math.nan, lower=0.0, upper=0.5, interval=(0.0, 0.5)), "8.3f", "[0, 0.5]"),
         (TINY, "11.2e", "  8.71e-603"),
         (TINY, ".3g", "8.71e-603"),
         (TINY, ".3f", "0.000"),

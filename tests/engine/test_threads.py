@@ -160,7 +160,7 @@ def test_a_call_leaves_no_memory_for_the_collector_to_free(options):
         assert not [
             it
             for it in gc.get_objects()
-            if type(it).__module__.startswith("proofunion._engine.") and not isinstance(it, tuple)
+            if str(type(it).__module__).startswith("proofunion._engine.") and not isinstance(it, tuple)
         ]
     finally:
         gc.enable()

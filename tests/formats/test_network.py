@@ -59,7 +59,7 @@ def test_a_long_detour_needs_no_recursion():
 def test_the_limit_on_paths():
     graph = weighted(nx.complete_graph(5))
     assert len(pu.connection_problem(graph, 0, 1, max_paths=16).proofs) == 16
-    with pytest.raises(pu.LimitExceeded, match="more than 15 proofs"):
+    with pytest.raises(pu.LimitExceeded, match="more than 15 paths"):
         pu.connection_problem(graph, 0, 1, max_paths=15).proofs  # noqa: B018
     assert pu.connection_problem(graph, 0, 1, max_paths=15).solve().exact
 

@@ -9,12 +9,11 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator
 from itertools import islice
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from ..._base.errors import LimitExceeded
-from ..._base.events import Event, Not
-from ..._base.limits import Limits
-from ..._model.reachability import Route
+from .._base.errors import LimitExceeded
+from .._base.events import Event, Not
+from .._base.limits import Limits
 
 Edge: TypeAlias = tuple[Hashable, ...]
 Step: TypeAlias = tuple[int, Edge]  # to a node, by its number
@@ -23,7 +22,27 @@ MAX_PATHS = 100_000
 STEPS_PER_PATH = 300
 
 
-def short_paths(route: Route, limits: Limits) -> list[tuple[Event, ...]]:
+class Route(NamedTuple):
+    """What is asked, with the nodes as numbers. Stored problems hold these fields, in this order."""
+
+    nodes: int
+    edges: list[Any]
+    ends: list[int]  # the tail and the head of each edge
+    both_ways: bool
+    fallible: dict[int, Event]
+    source: int
+    targets: list[int]
+    cutoff: int | None
+    max_paths: int
+    edge_works_if: bool | None = True  # its event occurs; None if it has none
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether the proofs are just the simple paths, which a search lists better than the lemmas could."""
+        return len(self.targets) == 1 and not self.fallible and self.edge_works_if is not None
+
+
+def simple_paths(route: Route, limits: Limits) -> list[tuple[Event, ...]]:
     """Those to the only target. Raises `LimitExceeded` past `max_paths` of them, or the work that those take."""
     steps: list[list[Step]] = [[] for _ in range(route.nodes)]
     for edge, tail, head in zip(route.edges, route.ends[::2], route.ends[1::2], strict=True):

@@ -7,13 +7,13 @@ from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
-from ..._base.errors import InputError, LimitExceeded
-from ..._base.limits import Limits
-from ..._base.options import Options
-from ..._model.problem import Problem
-from ..._model.reachability import Route, connection
-from ..text import quote
-from .paths import MAX_PATHS, Edge, short_paths
+from .._base.errors import InputError, LimitExceeded
+from .._base.limits import Limits
+from .._base.options import Options
+from .._model.paths import MAX_PATHS, Edge, Route, simple_paths
+from .._model.problem import Problem
+from .._model.reachability import connection
+from .text import quote
 
 _NODES_WORK = "node_probability= needs an attribute of its own, with each node's chance to work"
 
@@ -100,9 +100,9 @@ def connection_problem(
         int(max_paths),
         None if attribute is None else failure is None,
     )
-    if cutoff is not None and len(route.targets) == 1 and not up and attribute is not None:
+    if route.has_paths and cutoff is not None:
         with suppress(LimitExceeded):  # short paths make a smaller problem than a lemma for each node and length
-            return Problem(short_paths(route, Limits(Options())), p)
+            return Problem(simple_paths(route, Limits(Options())), p)
     return connection(route, p | up if up else p)
 
 
