@@ -19,7 +19,9 @@ GRAPH_REWRITINGS = [
     "substituting evidence",
     "merging equal arcs",
     "dropping dead ends",
+    "factoring gates",
     "grouping twins",
+    "dropping dominated inputs",
 ]
 
 

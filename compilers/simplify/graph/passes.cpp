@@ -31,7 +31,9 @@ Netlist simplified(Netlist netlist, Context context) {
     if (netlist.inputs.items.size() == 0 && netlist.evidence.empty()) break;
     if (note_use("merging equal arcs", merge_equal_arcs(netlist, context))) sort();
     if (round == 0 && note_use("dropping dead ends", drop_dead_ends(netlist, budget))) tidy();
+    if (note_use("factoring gates", factor_out_common(netlist, budget))) tidy();
     if (note_use("grouping twins", group_twins(netlist, budget))) tidy();
+    if (note_use("dropping dominated inputs", drop_dominated_inputs(netlist, budget))) tidy();
     if (static_cast<double>(weight(netlist)) >= worthwhile * before) break;
   }
   if (std::ranges::count(netlist.evidence, never)) context.witness = 0;

@@ -26,7 +26,9 @@ Netlist sorted(Netlist netlist, Budget& budget);
 bool substitute_evidence(Netlist& netlist, Context context);
 bool merge_equal_arcs(Netlist& netlist, Context context);
 bool drop_dead_ends(Netlist& netlist, Budget& budget);
+bool factor_out_common(Netlist& netlist, Budget& budget);
 bool group_twins(Netlist& netlist, Budget& budget);
+bool drop_dominated_inputs(Netlist& netlist, Budget& budget);
 Netlist rewritten(const Netlist& netlist, Context context);
 
 // All of them, until they achieve little more. The result is sorted, and its gates read no constant.
