@@ -17,7 +17,7 @@ from graphs import grid
 from manual import ROOT
 
 import proofunion as pu
-from proofunion._analysis.likeliest import ranking
+from proofunion._analysis.likeliest import ranking, searches
 from proofunion._base.native import kernel
 from proofunion._cli import main
 from proofunion._engine.task import last_lemma
@@ -46,6 +46,15 @@ def test_the_likeliest_cut_of_a_grid_is_its_minimum_cut():
     found = pu.likeliest_proofs(graph.problem(pu.Not(corner), p), count=1)
     assert -found.proofs[0].log_availability == pytest.approx(nx.minimum_cut_value(network, (0, 0), corner))
     assert found.certain
+
+
+def test_many_proofs_are_read_off_a_diagram_that_holds_them(monkeypatch):
+    splits, split = [], searches._Partition._split
+    monkeypatch.setattr(searches._Partition, "_split", lambda *args: splits.append(0) or split(*args))
+    vote = pu.ProofGraph({"vote": pu.AtLeast(5, [[i] for i in range(18)])})
+    found = pu.likeliest_proofs(vote.problem("vote", [0.3 + i / 50 for i in range(18)]), count=None)
+    assert (len(found.proofs), found.certain) == (math.comb(18, 5), True)
+    assert len(splits) < len(found.proofs) / 10
 
 
 def markov_model(steps, rng):

@@ -25,11 +25,13 @@ Proof = tuple[int, ...]  # sorted
 _GROWTH = 4  # of a search's work after it has run out, and of how much it keeps and hands in after it has not
 _FIRST_WORK, _FIRST_WORK_PER_PROOF = 1_000_000, 300
 _WORK_PER_PREMISE, _WORK_PER_PROOF = 100, 3000  # of a proof that is handed in
+_WORK_PER_REGION = 30_000  # in Python, with the turn that it takes
 _FIRST_WIDTH, _MOST_WIDTH = 3, 1 << 20
 _STRIDE = 1.4  # the factor on the cost from one diagram to the next
 _BREADTH_PER_PROOF, _BREADTH_GROWTH = 4, 16
 _FILLING_SHARE = 64  # of the beam while it finds new proofs and has too few: having them comes before being certain
 _DIAGRAMS_SHARE = 1 / 2
+_HELD_SHARE = 64  # once a diagram holds all proofs, nothing is quicker than reading them off
 _SOLVERS_SHARE = 4  # they succeed wherever the value is in reach
 
 
@@ -185,6 +187,7 @@ class _WholeDiagram(_Diagrams):
             self._tries += 1
         if self._held is None:
             return ""
+        self.share = _HELD_SHARE
         self._owner.wish.counted(self._held.count)
         self._read(self._held)
         return "" if self._held else FINISHED
@@ -289,6 +292,7 @@ class _Partition(Worker):
         return FINISHED if self.is_too_narrow or not self._regions else ""
 
     def _search(self, region: _Region) -> None:
+        self.budget.spend(_WORK_PER_REGION)
         try:
             self._worlds = self._worlds or kernel.CheapestWorlds(*self._circuit, self.budget)
         except kernel.NoComplement:
