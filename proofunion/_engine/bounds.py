@@ -169,7 +169,9 @@ class _Restricting(Worker):
 
     def _is_solved(self, reduction: kernel.Reduction, call: Call) -> bool:
         """If not, the next try is allowed more work."""
-        if is_solved_within(Form("", reduction, call), call.budget, self._allowance):
+        form = Form("", reduction, call)
+        form.batch()  # its first turn is always allowed, or a large graph would be left without first bounds
+        if is_solved_within(form, call.budget, max(self._allowance, form.slice)):
             return True
         self._allowance *= tuning.RESTRICTION_GROWTH
         return False
