@@ -402,3 +402,12 @@ def test_the_symbols_of_a_reliability_model_rival_a_rate(symbol):
 def test_a_decimal_comma_under_unknown_headings_is_no_separator():
     with pytest.raises(pu.InputError, match="lacks the columns event and probability; to name them"):
         read("a\n", "ID;Mean\na;0,1\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "events"),
+    [(H + LONG + "Total,,.5\n", None), (H + "1,a,.5\n,b,.25\n", None), ("a\n", "event,p\na,.5\n,.5\n")],
+)
+def test_an_empty_cell_is_refused_with_the_way_out(text, events):
+    with pytest.raises(pu.InputError, match=r"is empty; fill it in on every row, and delete a row that is only a"):
+        read(text, events)

@@ -17,7 +17,7 @@ from .events import Events
 from .grids import Frame, Grid, Text, clean
 from .headings import MEASURES, Columns, Named, check_named, first_cells, kinds_of, naming, numbered_columns
 from .measures import Measure, check_rivals, is_number, no_measure
-from .names import split_negation, unescaped, unusual
+from .names import doubt_about, split_negation, unescaped, unusual
 from .sources import content_of
 
 Supply: TypeAlias = Sequence[Grid] | Mapping[Any, Any]  # of probabilities; only a workbook has several grids
@@ -124,7 +124,7 @@ def _read_table(columns: Columns, events: Events, reading: Reading) -> None:
     if special := unusual(names):
         for cell in special:
             if not cell or not split_negation(cell)[1]:
-                cause = "list the event itself here, not its negation" if cell else "the event is empty"
+                cause = "list the event itself here, not its negation" if cell else doubt_about("event", cell)
                 raise table.error(names.index(cell), cause)
         names = list(map(unescaped, names))
     events.state_probabilities(table, Measure(columns, reading.mission_time), names)

@@ -96,7 +96,7 @@ class LongForm:
                 raise ValueError(name_or_negation(rest, after))
             rest, occurs = (after, not occurs) if is_negation else (rest, occurs)
         if not rest:
-            raise ValueError("the event is empty")
+            raise ValueError(doubt_about("event", rest))
         negated = seems_to_negate(rest)
         if doubt := doubt_about("event", rest) or (negated is not None and name_or_negation(rest, negated)):
             self.labels.doubt(partial(self.cells.index, cell), doubt)

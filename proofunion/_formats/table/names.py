@@ -72,7 +72,7 @@ def doubt_about(role: str, cell: str) -> str | None:
     if not _DOUBTFUL_LABEL.match(cell):
         return None
     if not cell:
-        return f"the {role} is empty"
+        return f"the {role} is empty; fill it in on every row, and delete a row that is only a total or a note"
     cause, mend = "may be a missing value", "fill it in"
     if re.match(_ROUNDED, cell):
         cause, mend = "is a number that may have lost its last digits", "export the column as text or as integers"
