@@ -21,11 +21,11 @@ from .._base.events import Groups, Probabilities, Proofs
 from .._base.limits import Limits
 from .._base.notebook import html_page, html_table
 from .._base.options import checked_options
+from .._engine.listing import unpacked
 from .._model.problem import Problem, as_problem
 from ..pooling._formulas import cumulation, gk, noisy_or
 from .caveats import caveats
-from .conjunctions import NOTHING, Conjunction, Conjunctions
-from .rows import Rows
+from .conjunctions import Conjunction, Conjunctions
 
 FOLDS = ("gk-fold", "gk-pairs", "cumulation")
 _ALL_ORDERS_UP_TO = 7  # proofs, which have 5,040 orders
@@ -142,7 +142,7 @@ def _shortcuts(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
 def _take(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
     model = Conjunctions(problem.probabilities, problem.exclusive, float, limits.paced)
     probability = _given_evidence(problem, model, limits)
-    proofs = list(map(model.of_literals, Rows(*problem._formula.packed(False), limits)))
+    proofs = list(map(model.of_literals, limits.paced(unpacked(*problem._formula.packed(False)))))
     availabilities = list(map(probability, limits.paced(proofs)))
 
     def overlap(before: int, position: int) -> tuple[float, float]:
@@ -205,8 +205,8 @@ def _folds(
 
 def _given_evidence(problem: Problem, model: Conjunctions, limits: Limits) -> Callable[[Conjunction], float]:
     """The function P(conjunction | evidence)."""
-    formula = problem._formula
-    evidence = list(map(model.of_literals, Rows(*formula.packed(True), limits))) if formula.has_evidence else [NOTHING]
+    rows = unpacked(*problem._formula.packed(True)) if problem._formula.has_evidence else [[]]
+    evidence = list(map(model.of_literals, limits.paced(rows)))
     if len(evidence) == 1:
         return lambda conjunction: model.probability(conjunction, evidence[0])
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.checks import show
-from .._base.errors import LimitExceeded
+from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Not, Probabilities, decoded
 from .._base.limits import Limits, reached
 from .._base.native import kernel
@@ -29,7 +29,7 @@ _FAILED = "the distribution could not be computed"
 
 def distribution(
     graph: ProofGraph | Mapping[Any, Problem],
-    p: Probabilities | None,
+    p: Probabilities | None = None,
     names: Iterable[Event] | Mapping[Any, int] | None = None,
     *,
     time_limit: float | None = None,
@@ -59,6 +59,8 @@ def distribution(
         [0.625, 0.25, 0.125]
     """
     limits = Limits(options := checked_options(time_limit=time_limit, memory_limit=memory_limit))
+    if hasattr(names, "to_dict"):  # a Series of numbers can be either, since events may be numbers
+        raise InputError("names is a Series or a frame; pass a list for a count, or a dict for a sum, as by .to_dict()")
     try:
         model, formula = weighted_model(graph, p, limits)
         warn_of_caveats(graph, "distribution")

@@ -26,7 +26,7 @@ class Gates:
         self._kinds, self._labels, self.outputs, self.evidence = (
             memoryview(numbers).cast("I").tolist() for numbers in (kinds, labels, outputs, evidence)
         )
-        self.inputs = unpacked(inputs, starts)
+        self.inputs = list(unpacked(inputs, starts))
 
     def event(self, node: int) -> int | None:
         """Its number, unless the node is a gate."""

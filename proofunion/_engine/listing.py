@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from .._base.native import kernel
@@ -19,9 +19,9 @@ class TooMany(Exception):
     """The message completes "it takes"."""
 
 
-def unpacked(literals: bytes, starts: bytes) -> list[list[int]]:
+def unpacked(literals: bytes, starts: bytes) -> Iterator[list[int]]:
     numbers = memoryview(literals).cast("I")
-    return [numbers[begin:end].tolist() for begin, end in pairwise(memoryview(starts).cast("I"))]
+    return (numbers[begin:end].tolist() for begin, end in pairwise(memoryview(starts).cast("I")))
 
 
 def listed(
@@ -53,4 +53,4 @@ def listed(
         raise TooMany(f"more than {most:,} proofs to write out")
     if proofs.literal_count() > (premises := MOST_PREMISES * max(1, most // MOST_PROOFS)):
         raise TooMany(f"more than {premises:,} premises to write out")
-    return unpacked(*proofs.all())
+    return list(unpacked(*proofs.all()))

@@ -129,7 +129,7 @@ def elimination_order(scopes: list[list[int]], count: int) -> list[int]:
 
 def count(packed: tuple[bytes, bytes, int], weights: tuple[bytes, bytes, bytes], order: list[int]) -> list[Parts]:
     """The result of a core that is a list."""
-    proofs, evidence_from, weighing = unpacked(*packed[:2]), packed[2], Weighing(*weights)
+    proofs, evidence_from, weighing = list(unpacked(*packed[:2])), packed[2], Weighing(*weights)
     tree = EliminationTree([[weighing.variable_of[x >> 1] for x in proof] for proof in proofs], order)
     manager = manager_for(tree, weighing.sdd_variables)
     occurs = weighing.occurrences(manager)

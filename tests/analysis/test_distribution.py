@@ -22,7 +22,7 @@ def test_rare_counts_keep_their_digits_under_evidence_that_underflows():
 
 def test_problems_are_counted_by_default():
     problems = {name: pu.Problem(proofs, P) for name, proofs in GRAPH.lemmas.items()}
-    assert pu.distribution(problems, None).tolist() == pu.distribution(GRAPH, P).tolist() == [0.625, 0.25, 0.125]
+    assert pu.distribution(problems).tolist() == pu.distribution(GRAPH, P).tolist() == [0.625, 0.25, 0.125]
 
 
 @pytest.mark.parametrize(
@@ -31,12 +31,21 @@ def test_problems_are_counted_by_default():
         ("first", "must be a list"),
         (["frist"], "is it 'first'"),
         ({"first": -1}, "the number for 'first' is -1"),
+        ({"first": 2.0}, "given as an int"),
         ({"first": 0.5}, "must be a whole number"),
     ],
 )
 def test_refusals(names, message):
     with pytest.raises(pu.InputError, match=message):
         pu.distribution(GRAPH, P, names)
+
+
+def test_the_amounts_of_a_series_are_not_taken_for_events():
+    amounts = pytest.importorskip("pandas").Series({0: 2, 1: 2})
+    graph, p = pu.ProofGraph({"all": [[0, 1, 2]]}), [0.5, 0.5, 0.25]
+    with pytest.raises(pu.InputError, match=r"\.to_dict\(\)"):
+        pu.distribution(graph, p, amounts)
+    assert pu.distribution(graph, p, amounts.to_dict()).tolist() == [0.25, 0, 0.5, 0, 0.25]
 
 
 def test_impossible_evidence_is_refused():

@@ -162,7 +162,7 @@ class _Diagrams(Worker):
 
     def _read(self, held: kernel.MinimalProofs) -> None:
         owner = self._owner
-        proofs = unpacked(*held.cheapest(self._count, owner.wish.ceiling()))
+        proofs = list(unpacked(*held.cheapest(self._count, owner.wish.ceiling())))
         is_all = len(proofs) < self._count
         reached = min(self._most_cost, owner.wish.ceiling() if is_all else owner.cost(proofs[-1]))
         owner.hand_in(map(tuple, proofs[self._listed :]), reached, self.budget)
