@@ -202,15 +202,18 @@ def test_lists_may_hold_negations():
 
 
 @pytest.mark.parametrize(
-    ("value", "message"), [("16777216::float", "lost its last digits"), ("now()::timestamp::timestamp_ns", "cast it")]
+    ("value", "kind", "message"),
+    [("16777216", "FLOAT", "lost its last digits"), ("now()::timestamp", "TIMESTAMP_NS", "cast it")],
 )
-def test_a_cursor_does_not_hide_what_its_values_have_lost(value, message):
+def test_a_cursor_does_not_hide_what_its_values_have_lost(value, kind, message):
     class Cursor:
+        description = (("proof", kind), ("event", "VARCHAR"))  # DuckDB 1.1 names the types less precisely
+
         def __init__(self, result):
-            self.description, self.fetchall = result.description, result.fetchall
+            self.fetchall = result.fetchall
 
     with pytest.raises(pu.InputError, match=message):
-        pu.read(Cursor(duckdb.connect().execute(f"SELECT {value} AS proof, 'a' AS event")), probabilities=P)
+        pu.read(Cursor(duckdb.connect().execute(f"SELECT {value}::{kind}, 'a'")), probabilities=P)
 
 
 @pytest.mark.parametrize("make", [KINDS[kind] for kind in ("pandas", "polars", "parquet")])

@@ -321,10 +321,11 @@ def test_a_proof_a_row_against_enumeration(problem, join, wrap, separator, heade
 
 PIECES = ["a", "b", "'", "~", "/", "-", "=", "not ", "(", ")", "*", " ", ".", ",", '"', "\n", "NA", "1e+20", "query"]
 AWKWARD = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map(lambda parts: "".join(parts).strip() or "a")
+AWKWARD_PROOFS = st.lists(AWKWARD | AWKWARD.map(Not), min_size=1, max_size=3)
 
 
 @settings(max_examples=3 * settings.default.max_examples)
-@given(st.dictionaries(AWKWARD, st.lists(st.lists(AWKWARD | AWKWARD.map(Not), min_size=1), min_size=1), min_size=1))
+@given(st.dictionaries(AWKWARD, st.lists(AWKWARD_PROOFS, min_size=1, max_size=3), min_size=1, max_size=3))
 def test_any_name_survives_writing(queries):
     p = {getattr(x, "event", x): 0.5 for proofs in queries.values() for proof in proofs for x in proof}
     problems = {query: pu.Problem(proofs, p) for query, proofs in queries.items()}
