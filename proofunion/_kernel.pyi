@@ -498,6 +498,9 @@ class ProofSearch:
     def minimal(self, premises: list[int], implying: bool, /) -> list[int]:
         """A proof among premises that prove the goal; the first go first. With `implying`, a member fails the rest."""
 
+    def sufficient(self, premises: list[int], /) -> list[int]:
+        """Those of these distinct premises that prove the goal alone."""
+
     def beam(self, width: int, count: int, most_cost: float, work: int, /) -> tuple[list[list[int]], float, bool]:
         """Cheap proofs; a cost below which no minimal one was missed; and whether the work ran out."""
 

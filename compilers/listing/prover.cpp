@@ -69,6 +69,21 @@ Vec<Literal> Prover::minimal(Row premises, bool implying, Budget& budget) {
   return proof;
 }
 
+Vec<Literal> Prover::sufficient(Row premises, Budget& budget) {
+  Vec<Literal> read_premises(premises), found;
+  read_premises.erase_if([&](Literal premise) { return node_of_[event_of(premise)] == none; });
+  open_ = gates_;
+  for (size_t first = 0; first < read_premises.size(); first += lanes) {
+    const Row trying = Row(read_premises).subspan(first, std::min(lanes, read_premises.size() - first));
+    for (size_t lane = 0; lane < trying.size(); ++lane) held(trying[lane]) = Lanes{1} << lane;
+    const Lanes proved = proving(budget);
+    for (Literal premise : trying)
+      if (std::exchange(held(premise), 0) & proved) found.push_back(premise);
+  }
+  for (Literal gate : open_) holds_[gate] = 0;
+  return found;
+}
+
 // Fewer premises prove fewer gates, so no others need be looked at again.
 void Prover::find_open_gates(Budget& budget) {
   open_ = gates_;

@@ -17,6 +17,9 @@ class Prover {
   // a group brings the failure of the others.
   Vec<Literal> minimal(Row premises, bool implying, Budget& budget);
 
+  // Those of these distinct literals over events that prove the goal alone.
+  Vec<Literal> sufficient(Row premises, Budget& budget);
+
   const Netlist netlist;
 
  private:

@@ -209,6 +209,15 @@ void bind_questions(nb::module_& module) {
              });
              return proof;
            })
+      .def("sufficient",
+           [](Search& search, const Literals& premises) {
+             Literals alone;
+             run_kernel(search.budget, [&] {
+               const Vec<Literal> found = search.state->prover.sufficient(premises, search.budget);
+               alone.assign(found.begin(), found.end());
+             });
+             return alone;
+           })
       .def("beam", [](Search& search, uint32_t width, uint32_t count, double most_cost, uint64_t work) {
         return found_within(work, search.budget,
                             [&] { return search.state->beam.search(width, count, most_cost, search.budget); });

@@ -87,10 +87,16 @@ class _Observations:
 
     def refutations(self, literal: int) -> list[list[int]]:
         if literal not in self._refutations:
-            search = kernel.ProofSearch(self._graph, self._formula, literal ^ 1, self._call.budget)
-            wanted = tuning.REFUTATIONS
-            self._refutations[literal] = search.beam(wanted, wanted, math.inf, tuning.REFUTING_WORK)[0]
+            refuting, found = self._likeliest_proofs(literal ^ 1, tuning.REFUTATIONS)
+            # That search cannot cut a cycle. But a premise that all proofs need is in the likeliest one too.
+            for proof in [] if literal & 1 else self._likeliest_proofs(literal, 1)[1]:
+                found += [[cut] for cut in refuting.sufficient([premise ^ 1 for premise in proof])]
+            self._refutations[literal] = found
         return self._refutations[literal]
+
+    def _likeliest_proofs(self, literal: int, count: int) -> tuple[kernel.ProofSearch, list[list[int]]]:
+        search = kernel.ProofSearch(self._graph, self._formula, literal, self._call.budget)
+        return search, search.beam(count, count, math.inf, tuning.REFUTING_WORK)[0]
 
     def compiled(self, literals: list[int], refutations: list[list[int]], work: float) -> kernel.Evaluator | None:
         """A conjunction compiles better as evidence, which is pushed down, and anything else as a query."""

@@ -92,3 +92,15 @@ def test_a_hard_cycle_is_ranked_under_labels_that_no_plain_world_has():
     assert result.interval[0] < 0.1 < result.interval[1] < 0.13
     assert any(step.name == "condition" and step.detail != "worlds: 0" for step in result.steps)
     assert pu.sample(graph, p, COUNT, ["source"])["source"].mean() == pytest.approx(0.1, abs=0.025)
+
+
+def test_a_true_label_on_a_hard_cycle_rules_out_the_common_cause_of_the_false_ones():
+    """The false alarms suggest that the source is down, at odds of 1e12 to 1. The true one needs the source."""
+    rng, size = random.Random(0), 300
+    lemmas = {("at", i): [[("at", j), (j, i)] for j in rng.sample(range(size), 5)] for i in range(size)}
+    lemmas |= {("at", 0): [["source"]]} | {("alarm", i): [["source", ("y", i)]] for i in range(12)}
+    graph = pu.ProofGraph(lemmas, given=[[*(pu.Not(("alarm", i)) for i in range(12)), ("at", 7)]])
+    worlds = pu.sample(graph, dict.fromkeys(graph.events, 0.9), 100, ["source", ("y", 0), ("at", 7)], time_limit=20)
+    assert worlds["source"].all()
+    assert worlds["at", 7].all()
+    assert not worlds["y", 0].any()
