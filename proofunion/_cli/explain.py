@@ -125,7 +125,8 @@ def _explain(query: str, problem: Problem, args: argparse.Namespace) -> _Outcome
     try:
         explanation = explain_problem(problem, limits)
     except LimitExceeded as error:
-        return _Outcome(query, None, error=f"{error}; `proofunion solve --time-limit` can still estimate the value")
+        advice = "`proofunion solve --time-limit` can still estimate the value, and `proofunion likeliest` rank proofs"
+        return _Outcome(query, None, error=f"{error}; {advice}")
     exact = NOT_EXACT not in explanation.notes
     # As with `solve`, who sets a time limit takes what there is by then.
     if explanation.refutation_status == "unfinished" and args.time_limit is None:

@@ -193,8 +193,10 @@ def test_no_proofs_need_no_failure():
 
 def test_measures_out_of_reach_raise():
     problem = hard_problem()
-    with pytest.raises(pu.LimitExceeded, match=r"time limit of 0\.1 s"):
+    with pytest.raises(pu.LimitExceeded, match=r"measures could not be computed: the time limit of 0\.1 s"):
         pu.explain(problem.proofs, problem.probabilities, time_limit=0.1)
+    with pytest.raises(pu.LimitExceeded, match=r"evidence could not be solved: the time limit of 0\.1 s"):
+        pu.explain(problem.proofs[:1], problem.probabilities, given=problem.proofs, time_limit=0.1)
 
 
 @settings(max_examples=2 * settings.default.max_examples)

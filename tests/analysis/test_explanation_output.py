@@ -69,7 +69,7 @@ def test_a_query_out_of_reach_costs_the_others_nothing(run):
     hard, easy = json.loads(out)
     assert (status, hard["value"], hard["exact"], easy["error"]) == (3, None, False, None)
     assert hard.keys() == easy.keys()
-    assert "hard: the time limit of 0.2 s" in err
+    assert "hard: the measures could not be computed: the time limit of 0.2 s" in err
 
 
 def test_a_missing_refutation_is_said_plainly(run, monkeypatch):

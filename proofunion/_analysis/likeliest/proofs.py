@@ -67,6 +67,8 @@ class Subject:
             self.evidence = Evidence(task, self.variables, None if given is None else last_lemma(task.graph), limits)
         except kernel.ImpossibleEvidence:
             raise problem._impossible_evidence() from None
+        except LimitExceeded as limit:
+            raise limit._prefixed("the evidence could not be solved") from None
 
     def ranking(self, goal: int, count: int | None, limits: Limits, most_cost: float = math.inf) -> Ranking:
         return Ranking(self.graph, goal, self.evidence, count, most_cost, limits)
@@ -124,10 +126,7 @@ def ranked_proofs(problem: Problem, count: int | None, cutoff: float, limits: Li
     count = None if count is None else min(checked_count("count", count), MOST_PROOFS + 1)
     if isinstance(cutoff, bool) or not isinstance(cutoff, Real) or not 0 <= cutoff <= 1:
         raise InputError(f"cutoff is {cutoff!r}; it must be a probability")
-    try:
-        subject = Subject(problem, limits)
-    except LimitExceeded as limit:
-        raise limit._prefixed("the evidence could not be solved") from None
+    subject = Subject(problem, limits)
     ranking = subject.ranking(
         subject.query, count, limits, 1e-12 - math.log(cutoff) * (1 + 1e-12) if cutoff else math.inf
     )
