@@ -28,41 +28,79 @@ class Polynomials {
         numbers_(Decomposition{compiled.circuit, compiled.roots, {}}, formula, budget),
         budget_(budget),
         values_(circuit_.end()),
-        last_reader_(circuit_.end()) {
+        uses_(circuit_.end()) {
     for (uint32_t event = 0; event < amounts.size(); ++event) {
       if (!amounts[event]) continue;
       const Ref occurs = Circuit::literal(literal_of(event));
       values_[occurs].reset(new Polynomial{1, amounts[event], {1.0}});
       values_[occurs + 1].reset(new Polynomial{1, 0, {1.0}});
+      uses_[occurs].has_marker = uses_[occurs + 1].has_marker = true;
     }
   }
 
   Polynomial value(Ref root) {
-    last_reader_[root] = none;
+    uses_[root].readers = 1;
     for (Ref ref = root + 1; ref-- > circuit_.first_gate; budget_.spend(5))
-      for (Ref input : inputs(ref)) last_reader_[input] = std::max(last_reader_[input], ref);
+      for (Ref input : inputs(ref)) {
+        ++uses_[input].readers;
+        uses_[input].by_product = gate_at(ref).op == Op::both;
+      }
     for (Ref ref = circuit_.first_gate; ref <= root; ++ref, budget_.spend(20)) {
-      if (std::ranges::any_of(inputs(ref), [&](Ref input) { return bool(values_[input]); }))
-        values_[ref] = std::make_unique<Polynomial>(of_gate(circuit_.gates[ref - circuit_.first_gate]));
-      for (Ref input : inputs(ref))
-        if (last_reader_[input] == ref) values_[input].reset();
+      for (Ref input : inputs(ref)) uses_[ref].has_marker |= uses_[input].has_marker;
+      if (!uses_[ref].has_marker || is_part_of_product(ref)) continue;
+      if (gate_at(ref).op == Op::both) {
+        multiply_out(ref);
+      } else {
+        values_[ref] = std::make_unique<Polynomial>(of_gate(gate_at(ref)));
+        for (Ref input : inputs(ref)) release(input);
+      }
     }
     return sum_of_products({{root, 1}});
   }
 
  private:
   using Product = std::pair<Ref, Ref>;
+  struct Uses {
+    uint32_t readers = 0;  // that are still to come
+    bool by_product = false, has_marker = false;
+  };
+
+  const Gate& gate_at(Ref ref) const { return circuit_.gates[ref - circuit_.first_gate]; }
 
   // Only constants, if nothing reads the gate.
   std::array<Ref, 4> inputs(Ref ref) const {
-    const Gate& gate = circuit_.gates[ref - circuit_.first_gate];
-    return last_reader_[ref] && gate.reads_gates() ? std::array{gate.a, gate.b, gate.c, gate.d} : std::array<Ref, 4>{};
+    const Gate& gate = gate_at(ref);
+    return uses_[ref].readers && gate.reads_gates() ? std::array{gate.a, gate.b, gate.c, gate.d} : std::array<Ref, 4>{};
+  }
+
+  void release(Ref ref) {
+    if (--uses_[ref].readers == 0) values_[ref].reset();
+  }
+
+  bool is_part_of_product(Ref ref) const {
+    const Uses uses = uses_[ref];
+    return uses.has_marker && !values_[ref] && uses.readers == 1 && uses.by_product && gate_at(ref).op == Op::both;
+  }
+
+  // One factor after another. Each has few terms, while two halves of the product would both have many.
+  void multiply_out(Ref product) {
+    values_[product] = std::make_unique<Polynomial>(one_);
+    for (Vec<Ref> factors{gate_at(product).a, gate_at(product).b}; !factors.empty(); budget_.spend(20)) {
+      const Ref factor = factors.back();
+      factors.pop_back();
+      if (is_part_of_product(factor)) {
+        factors.push_back(gate_at(factor).a);
+        factors.push_back(gate_at(factor).b);
+      } else {
+        *values_[product] = sum_of_products({{product, factor}});
+        release(factor);
+      }
+    }
   }
 
   bool is_zero(Ref ref) const { return values_[ref] ? values_[ref]->is_zero() : numbers_.value_of(ref).is_zero(); }
 
   Polynomial of_gate(const Gate& gate) {
-    if (gate.op == Op::both) return sum_of_products({{gate.a, gate.b}});
     if (gate.op == Op::blend) return sum_of_products({{gate.a, gate.b}, {gate.c, gate.d}});
     if (gate.op == Op::either && (is_zero(gate.a) || is_zero(gate.b)))
       return sum_of_products({{gate.a, 1}, {gate.b, 1}});
@@ -128,7 +166,7 @@ class Polynomials {
   Budget& budget_;
   const Polynomial one_{1, 0, {1.0}};
   Vec<std::unique_ptr<Polynomial>> values_;  // by ref, for the others
-  Vec<Ref> last_reader_;                     // by ref; 0 if it has none
+  Vec<Uses> uses_;                           // by ref
 };
 
 }  // namespace
