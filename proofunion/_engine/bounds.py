@@ -143,7 +143,8 @@ class _Restricting(Worker):
         self._reduction, self._core, self._call, self._side, self._from_above = reduction, core, call, side, from_above
         self._allowance = tuning.FIRST_RESTRICTION_WORK
         self.bound = Number(from_above)
-        self.slice = tuning.TASK_OVERHEAD if side[0] else 0  # the first bounds are those of the first output
+        if side[0]:  # the first bounds, which plan for no work, are those of the first output
+            self.slice = tuning.TASK_OVERHEAD + tuning.RESTRICTING_PER_WIRE * reduction.shape(core)[2]
 
     def turn(self) -> str:
         before, budget = self.budget.work, self.budget.branch()  # which gives back the memory of this try

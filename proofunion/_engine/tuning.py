@@ -150,6 +150,7 @@ DEFERRED_BOUNDS_LITERALS = 1e6  # with epsilon, a larger core's first bounds are
 
 # Bounds on a graph: benchmarks.limits
 BOUNDING_SHARES = {"restricting": 0.5, "pruning": 1, "proposing": 1.5}  # pruning suits fault trees, the others networks
+RESTRICTING_PER_WIRE = 200  # the least that a try takes; too little puts thousands of them into one batch
 FIRST_RESTRICTION_WORK = 3e6  # for one try; more delays the first bounds where even the narrowest try is hard
 RESTRICTION_GROWTH = 4  # after a try that ran out; less repeats more work
 RESTRICTION_WIDENING = 1.3  # after one that did not; more skips bounds that were within reach

@@ -1,10 +1,16 @@
 """The rule by which a portfolio shares work, on workers that do nothing else."""
 
+import random
+
 import pytest
 
+import proofunion as pu
 from proofunion._base.native import kernel
-from proofunion._engine.jobs import SOLVED, STOPPED, Portfolio, Worker
+from proofunion._base.options import Options
+from proofunion._engine.bounds import GraphBounds
+from proofunion._engine.jobs import SOLVED, STOPPED, Call, Portfolio, Worker
 from proofunion._engine.loop import is_solved_within, run
+from proofunion._engine.task import GraphTask
 
 TURN = 2_000_000  # long enough to get a thread
 
@@ -57,3 +63,16 @@ def test_the_first_in_the_batch_wins_and_later_turns_do_not_count(budget, thread
 def test_a_job_is_stopped_before_it_overruns_its_allowance(budget):
     assert not is_solved_within(worker := Spender(budget, needs=5 * TURN), budget, 4.5 * TURN)
     assert (worker.outcome, budget.work) == (STOPPED, 4 * TURN)
+
+
+def test_the_first_bounds_of_many_queries_do_not_fill_one_batch():
+    """Nothing else gets a turn during a batch, so a long one left the samples without time."""
+    rng, size = random.Random(0), 1000
+    graph = pu.ProofGraph({i: [[j, (j, i)] for j in rng.sample(range(size), 5)] + [[(i,)]] for i in range(size)})
+    task = GraphTask(
+        graph._native, graph._weighted(dict.fromkeys(graph.events, 0.2)), [*map(graph._literal, range(size))]
+    )
+    call = Call("auto", Options(), kernel.Budget(60, 1 << 30, None))
+    bounds = GraphBounds(task.reduce(call.budget), 0, call)
+    run(bounds, call.budget, until=lambda: bounds.work > 1e8)
+    assert 1e8 < bounds.work < 3e8
