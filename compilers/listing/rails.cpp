@@ -6,10 +6,7 @@ namespace {
 class Rails {
  public:
   Rails(const Graph& graph, const Formula& formula, Literal goal, Graph& out, Budget& budget)
-      : graph_(graph),
-        out_(out),
-        budget_(budget),
-        surely_(filled(2 * size_t{graph.nodes()}, none, budget)) {
+      : graph_(graph), out_(out), budget_(budget), surely_(filled(2 * size_t{graph.nodes()}, none, budget)) {
     out.event_count = 2 * graph.event_count;
     find_read_literals(goal);
     for (uint32_t group = 0; group < formula.groups.size(); ++group) let_members_fail(formula.groups[group]);
