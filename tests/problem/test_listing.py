@@ -10,20 +10,21 @@ from oracle import is_exact
 
 import proofunion as pu
 from proofunion._engine import tuning
+from proofunion._engine.forcing import forced
 
 
 @pytest.mark.parametrize("trial", [0, tuning.FIXPOINT_TRIAL], ids=["unrolled", "fixpoint"])
 @given(graph_cases(events=5))
-def test_the_list_has_just_the_minimal_proofs(monkeypatch, trial, case):
-    monkeypatch.setattr(tuning, "FIXPOINT_TRIAL", trial)
-    for query in case.queries[-3:]:
-        problem = case.graph().problem(query, case.p)
-        assert len(set(map(frozenset, problem.proofs))) == len(problem.proofs)
-        assert set(map(frozenset, problem.proofs)) == minimal_proofs(case, [[query]])
-    if case.given is None:
-        assert problem.given is None
-    else:
-        assert set(map(frozenset, problem.given)) == minimal_proofs(case, case.given)
+def test_the_list_has_just_the_minimal_proofs(trial, case):
+    with forced(FIXPOINT_TRIAL=trial):
+        for query in case.queries[-3:]:
+            problem = case.graph().problem(query, case.p)
+            assert len(set(map(frozenset, problem.proofs))) == len(problem.proofs)
+            assert set(map(frozenset, problem.proofs)) == minimal_proofs(case, [[query]])
+        if case.given is None:
+            assert problem.given is None
+        else:
+            assert set(map(frozenset, problem.given)) == minimal_proofs(case, case.given)
 
 
 @given(graph_cases())
