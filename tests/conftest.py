@@ -1,3 +1,4 @@
+import gc
 import signal
 from types import SimpleNamespace
 
@@ -21,3 +22,11 @@ def sdd_without_a_child(monkeypatch):
         return SimpleNamespace(wait=lambda seconds: True, reply=lambda: function(*arguments), close=lambda: None)
 
     monkeypatch.setattr("proofunion._engine.sdd.Child", here)
+
+
+@pytest.fixture(autouse=True)
+def _no_timing_of_the_collector():
+    """Hypothesis leaves a callback on the garbage collector, which would swallow a Ctrl-C that arrives during it."""
+    earlier, gc.callbacks[:] = gc.callbacks[:], []
+    yield
+    gc.callbacks[:0] = earlier
