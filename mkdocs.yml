@@ -10,7 +10,7 @@ validation:
 theme:
   name: material
   font: false
-  features: [navigation.sections, content.code.copy]
+  features: [navigation.sections, content.code.copy, toc.integrate]  # one sidebar leaves room for the examples' lines
 
 extra_css: [site.css]
 hooks: [scripts/site_hooks.py]
