@@ -14,7 +14,7 @@ from .._base.native import kernel
 from .._base.options import Method
 from . import tuning
 from .contest import simplified, solved_within
-from .forms import Form
+from .forms import Form, Tables
 from .jobs import Call
 from .loop import allow_threads, is_solved_within
 from .search import limit_behind
@@ -32,6 +32,7 @@ class Won(NamedTuple):
     reduction: kernel.Reduction  # with no open core
     budget: kernel.Budget  # which holds it, and has counted all the work
     solvers: set[str]  # that won a race
+    tabulated: GraphTask | None  # if tables won, the graph that they were made of: the task's own, or that merged
 
 
 def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math.inf) -> Won:
@@ -48,7 +49,8 @@ def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math
             if not (form and form.reduction):
                 raise TooMuchWork
             budget.abandon_if_crowded_within(0)
-            return Won(form.reduction, budget, set(form.winners.values()))
+            tabulated = form.task if isinstance(form, Tables) else None
+            return Won(form.reduction, budget, set(form.winners.values()), tabulated)
         options = options._replace(threads=1)
 
 
@@ -61,7 +63,7 @@ def shared_budget(limits: Limits) -> kernel.Budget:
 
 def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
     try:
-        reduction, budget, winners = won(task, limits)
+        reduction, budget, winners, _ = won(task, limits)
         evaluator = kernel.Evaluator(reduction, budget)
     except LimitExceeded as limit:
         raise limit._prefixed(_CONTEXT) from None

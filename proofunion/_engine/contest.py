@@ -10,7 +10,7 @@ from .._base.native import kernel
 from .._base.options import Method
 from .._base.result import Record
 from . import tuning
-from .forms import Form, Lists, tables
+from .forms import Form, Lists, Tables
 from .jobs import OVERTAKEN, SOLVED, Call, Job, Portfolio
 from .loop import is_solved_within
 from .merging import Merging
@@ -73,7 +73,7 @@ class Contest(Portfolio):
         self.forms = [self.main]
         if isinstance(task, GraphTask) and _has_forms(task, method):
             if reduction is None and has_tables(task, method):
-                self.forms.insert(0, tables(task, call))
+                self.forms.insert(0, Tables(task, call))
             if tuning.LEFT_OUT != "list" and not (reduction and all(map(reduction.is_list, reduction.open_cores()))):
                 self.forms.append(Lists(task, call))
             if tuning.LEFT_OUT != "merge":
@@ -104,8 +104,8 @@ class Contest(Portfolio):
         wires, unmerged = _wires(reduction), _wires(self.main.reduction) if self.main.reduction else math.inf
         if wires > tuning.MERGED_WIRES * unmerged:
             return
-        self._merged = [tables(task, self._call)] if has_tables(task, self._call.method) else []
-        self._merged.append(Form("", lambda _: reduction, self._call))
+        tables = [Tables(task, self._call)] if has_tables(task, self._call.method) else []
+        self._merged = [*tables, Form("", lambda _: reduction, self._call)]
         for form in self.forms if wires <= tuning.LEADING_MERGED_WIRES * unmerged else self._merged:
             form.share = tuning.LESSER_FORM_SHARE
         for form in self._merged:

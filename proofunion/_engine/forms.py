@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Generic, TypeVar
 
 from .._base.native import kernel
@@ -127,11 +128,13 @@ class Form(Portfolio):
         return records
 
 
-def tables(task: GraphTask, call: Call) -> Form:
+class Tables(Form):
     """As the tables of a Bayesian network, a graph needs no simplifying."""
-    graph, formula, queries = task
-    lead = tuning.TABLES_LEAD_PER_PROOF * graph.proof_count
-    return Form("tabulate", lambda budget: kernel.Reduction.of_tables(formula, graph, queries, budget), call, lead)
+
+    def __init__(self, task: GraphTask, call: Call) -> None:
+        self.task = graph, formula, queries = task
+        lead = tuning.TABLES_LEAD_PER_PROOF * graph.proof_count
+        super().__init__("tabulate", partial(kernel.Reduction.of_tables, formula, graph, queries), call, lead)
 
 
 class Lists(Form):

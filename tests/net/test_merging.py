@@ -1,6 +1,5 @@
 """Graphs without their constant and equal lemmas."""
 
-import itertools
 import re
 
 import numpy as np
@@ -9,28 +8,11 @@ import pytest
 from proofunion._engine import signals
 from proofunion._engine.forcing import forced, winners
 
-from .cases import opposite, premise
+from .cases import premise
 from .casting import cast
-from .families import GRAPHS, cycles
+from .families import GRAPHS, determined
 from .results import judge, solved
 from .worlds import close
-
-
-def determined(make):
-    """A network in which most rows are 0 or 1. Some of its parents lie on cycles."""
-    if make.flip(0.3):
-        cycles(make)
-    domains = [[x, opposite(x)] for x in make.some(make.case.lemmas, 2, 2)]
-    for v in range(make.size(4, 9)):
-        values = make.names(f"v{v}_", make.rng.choice([2, 2, 2, 3]))
-        for state in itertools.product(*make.some(domains[-3:], 2, 2)):
-            if v > 1 and make.flip(0.85):
-                make.add(make.rng.choice(values), *state)
-                continue
-            make.group(row := [make.event() for _ in values], make.flip(0.9))
-            for value, event in zip(values, row, strict=True):
-                make.add(value, *state, event)
-        domains.append(values)
 
 
 def share_kept(result):

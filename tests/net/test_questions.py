@@ -12,7 +12,7 @@ from proofunion._engine.forcing import forced
 
 from .cases import bare, is_negated, opposite, spelled
 from .casting import cast
-from .families import tables
+from .families import determined, tables
 from .results import PATIENCE
 from .worlds import Oracle, Worlds, bits, close, is_plausible
 
@@ -28,8 +28,8 @@ def explained(check):
     return with_explanation
 
 
-@pytest.mark.parametrize("by_tables", [False, True])
-def test_importance(by_tables, monkeypatch):
+@pytest.mark.parametrize("form", ["any", "tables", "merged tables"])
+def test_importance(form, monkeypatch):
     used, effects = [], ByTables.effects
     monkeypatch.setattr(ByTables, "effects", lambda *arguments: used.append(True) or effects(*arguments))
 
@@ -57,9 +57,12 @@ def test_importance(by_tables, monkeypatch):
         yield from ["by tables"] * bool(used)
         used.clear()
 
-    if by_tables:
+    if form == "tables":
         with forced("junction-tree"):
             cast(check, 100, [tables], least={"measured": 25, "by tables": 25})
+    elif form == "merged tables":
+        with forced("merge", TABLES_LEAD_PER_PROOF=0):
+            cast(check, 400, [determined], least={"measured": 25, "by tables": 10})
     else:
         cast(check, 150, least={"measured": 25})
 

@@ -130,9 +130,11 @@ def _sensitivity(
         and kernel.may_have_tables(task.graph, task.formula)
     ):
         solved = won(task, limits, "auto")
-        if solved.reduction.core_count == 1 and solved.reduction.kind(0) == "tables":
+        if solved.tabulated and solved.reduction.core_count == 1:
+            # Merging takes events of 0 and 1 for granted, but the measures ask what the opposite would do.
+            network = solved.tabulated if {0, 1}.isdisjoint(variables.p) else task
             with suppress(kernel.Declined):
-                return ByTables(task, solved, limits), solved.budget.work
+                return ByTables(network, solved, limits), solved.budget.work
 
     def target(task: GraphTask, as_list: kernel.Formula | None) -> Target:
         evaluation = evaluation_of_list(as_list, limits) if as_list else evaluation_of_graph(task, limits)

@@ -51,7 +51,7 @@ def evaluation_of_graph(task: GraphTask, limits: Limits) -> Evaluation:
 
 class ByCircuit:
     def __init__(self, task: Task, p: Floats, limits: Limits, work: float = math.inf) -> None:
-        reduction, budget, _ = won(task, limits, work=work)
+        reduction, budget, *_ = won(task, limits, work=work)
         groups = (task.formula if isinstance(task, GraphTask) else task).groups()
         self._circuit = Circuit(kernel.Evaluator(reduction, budget), tuple(range(len(p))), groups)
         self.work = budget.work

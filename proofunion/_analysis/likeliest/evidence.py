@@ -57,7 +57,7 @@ class Evidence:
 
     def _log_chance_under(self, formula: kernel.Formula) -> float:
         assert self.literal is not None
-        reduction, budget, _ = won(GraphTask(self._graph, formula, [self.literal]), self._limits, "auto")
+        reduction, budget, *_ = won(GraphTask(self._graph, formula, [self.literal]), self._limits, "auto")
         self.work += budget.work + _WORK_PER_SOLVE
         return reduction.values()[0][1]
 

@@ -98,7 +98,7 @@ def outcomes_needed(task: GraphTask, limits: Limits) -> list[int] | None:
     # Tables take a sole query apart themselves, but not evidence that is also the query.
     goal = conjunction_task(graph, priced, as_evidence=not kernel.may_have_tables(graph, priced))
     try:
-        reduction, budget, _ = won(goal, limits)
+        reduction, budget, *_ = won(goal, limits)
         worlds = kernel.CheapestWorlds(reduction, priced, goal.graph.has_evidence, False, budget)
         return worlds.cheapest([], [], None)
     except kernel.ImpossibleEvidence:
