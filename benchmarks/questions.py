@@ -5,6 +5,9 @@
 costs      `explain` and `compile` against `solve`, on the middle query of each input that is solved within a second.
 cut-sets   The 100 likeliest cut sets of the Open-PSA files of --folder, beside SCRAM by its own clock. SCRAM has no
            count and does not rank, so it gets the order of the longest set that we return. The sets are not compared.
+worlds     The likeliest world of a Bayesian network, and its most probable explanation, beside toulbar2 by its own
+           clock. It gets the network's tables in the UAI format; for the world, each row is divided by its largest
+           entry. The inputs are JSON files whose lemmas are VARIABLE=STATE, and whose one query is the evidence.
 decisions  How much sooner a threshold or the best ten are known than every value. The problems are the candidate
            answers to one question on a knowledge graph, and each proof is a rule with three facts.
 shapley    Shapley values, with compiling, of the queries that compile within a second.
@@ -14,6 +17,7 @@ All run in this process, on one thread unless OMP_NUM_THREADS says otherwise.
 """
 
 import argparse
+import json
 import math
 import random
 import re
@@ -21,6 +25,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -30,9 +35,10 @@ import proofunion as pu
 from proofunion._base.events import event_and_sign
 from proofunion._formats.text import read_text
 
+from .contenders.bayes import bayesian_tables, by_toulbar2
 from .harness.output import Report, duration, is_chosen, significant, study
 from .harness.turns import clock
-from .inputs import problems, smokers, trees
+from .inputs import problems, smokers, trees, workloads
 
 _GRACE = 0.005  # seconds added to the solve, below which a ratio would measure only Python
 _CUT_SETS = 100
@@ -93,6 +99,50 @@ def cut_sets(report: Report, args: argparse.Namespace) -> None:
     report.table(f"The {_CUT_SETS} likeliest cut sets", ["tree", "proofunion", "certain", "order", "SCRAM"], rows)
 
 
+def _networks(args: argparse.Namespace) -> dict[str, workloads.Document]:
+    if not args.folder:
+        rng = random.Random(args.seed)
+        network = workloads.bayesian_network(workloads.pedigree(20 if args.quick else 400, rng), rng)
+        return {"pedigree": network | {"queries": {"evidence": network["given"]}}}
+    paths = {name: path for folder in args.folder for name, path in problems.files(folder).items()}
+    return {name: json.loads(read_text(path)) for name, path in paths.items() if is_chosen(name, args)}
+
+
+def worlds(report: Report, args: argparse.Namespace) -> None:
+    if not report.has("toulbar2"):
+        return
+    rows = []
+    for name, network in _networks(args).items():
+        ((observed,),) = network["queries"].values()
+        lemmas, groups, p = network["lemmas"], network["exclusive"], network["events"]
+        states, tables = bayesian_tables(network)
+        valued = {variable: [[f"{variable}={state}"] for state in states[variable]] for variable in states}
+        explained = pu.ProofGraph(lemmas | valued | {"all": [[*observed, *valued]]}, groups).problem("all", p)
+        ours = {
+            "world": partial(_log_of_world, pu.ProofGraph(lemmas, groups, [observed]), p, args.limit),
+            "explanation": partial(_log_of_explanation, explained, args.limit),
+        }
+        rows.append([name])
+        for question, ask in ours.items():
+            seconds, found = clock(ask)
+            peer = by_toulbar2(states, tables, observed, args.limit, whole_world=question == "world")
+            agree = found is None or peer is None or math.isclose(found, peer.log_probability, abs_tol=2e-3)
+            report.check(agree, f"{name}: the likeliest {question} has the logarithm {found}, and toulbar2's {peer}")
+            rows[-1] += ["limit" if found is None else duration(seconds), duration(peer.seconds) if peer else "limit"]
+    report.table("Beside toulbar2", ["network", "world", "toulbar2", "explanation", "toulbar2"], rows)
+
+
+def _log_of_world(graph: pu.ProofGraph, p: dict[str, float], limit: float) -> float | None:
+    with suppress(pu.LimitExceeded):
+        return pu.likeliest_world(graph, p, time_limit=limit).log_probability
+    return None
+
+
+def _log_of_explanation(problem: pu.Problem, limit: float) -> float | None:
+    found = pu.likeliest_proofs(problem, count=1, time_limit=limit)
+    return found.proofs[0].log_availability if found.certain else None
+
+
 def _candidates(count: int, seed: int) -> list[pu.Problem]:
     rng = random.Random(seed)
     p: dict[Any, float] = {("rule", rule): rng.uniform(0.01, 0.15) for rule in range(60)}
@@ -150,4 +200,4 @@ def sample(report: Report, args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(study("questions", __doc__, [costs, cut_sets, decisions, shapley, sample]))
+    sys.exit(study("questions", __doc__, [costs, cut_sets, worlds, decisions, shapley, sample]))

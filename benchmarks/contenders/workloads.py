@@ -1,8 +1,6 @@
 """How each side is called and timed on a workload. These functions run in child processes."""
 
-import math
 import resource
-from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 import proofunion as pu
 
 from ..harness.children import UNTIMED_SECONDS, Facts, Values, least, memory, timed
+from .bayes import bayesian_tables
 from .fields import Task, aspmc, best_round
 
 Document = dict[str, Any]
@@ -42,27 +41,14 @@ def ours_so_far(problems: Problems, limit: float) -> Facts:
 
 
 def _bayes_net(gum: Any, document: Document) -> Any:
-    """A lemma is VARIABLE=STATE. Each proof has a state of every parent, and an event unless its row is certain."""
-    import numpy as np
-
-    lemmas, network = document["lemmas"], gum.BayesNet()
-    states, entries = defaultdict(list), defaultdict(list)
-    for lemma, proofs in lemmas.items():
-        variable, _, state = lemma.rpartition("=")
-        states[variable].append(state)
-        for proof in proofs:
-            place = dict(premise.rsplit("=", 1) for premise in [*proof, lemma] if premise in lemmas)
-            entries[variable].append((place, math.prod(document["events"].get(premise, 1) for premise in proof)))
+    network, (states, tables) = gum.BayesNet(), bayesian_tables(document)
     for variable, labels in states.items():
         network.add(gum.LabelizedVariable(variable, "", labels))
-    for variable, its_entries in entries.items():
-        for parent in list(its_entries[0][0])[:-1]:
+    for variable, (scope, table) in tables.items():
+        for parent in scope[:-1]:
             network.addArc(parent, variable)
         axes = network.cpt(variable).names[::-1]  # the first varies fastest
-        table = np.zeros([len(states[axis]) for axis in axes])
-        for place, chance in its_entries:
-            table[tuple(states[axis].index(place[axis]) for axis in axes)] = chance
-        network.cpt(variable).fillWith(table.ravel().tolist())
+        network.cpt(variable).fillWith(table.transpose([scope.index(axis) for axis in axes]).ravel().tolist())
     return network
 
 
