@@ -1,4 +1,4 @@
-"""Counts and limits, as `fit` and `sample` take them."""
+"""Checks a count, as `fit` and `sample` take one."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import operator
 from typing import Any
 
 from .._base.errors import InputError
-from .._base.limits import Limits
 
 
 def checked_count(name: str, value: Any) -> int:
@@ -14,8 +13,3 @@ def checked_count(name: str, value: Any) -> int:
         advice = ", given as an int" if isinstance(value, float) and value.is_integer() else ""
         raise InputError(f"{name} is {value!r}; it must be a whole number, 0 or more{advice}")
     return operator.index(value)
-
-
-def within(limits: Limits, most_bytes: int) -> Limits:
-    """For an attempt that has an alternative. A limit on its time would not take the same path twice."""
-    return Limits(limits.options._replace(seconds=limits.seconds_left, bytes=min(limits.options.bytes, most_bytes)))

@@ -31,6 +31,7 @@ FOLDS = ("gk-fold", "gk-pairs", "cumulation")
 _ALL_ORDERS_UP_TO = 7  # proofs, which have 5,040 orders
 _MIN_SHUFFLES, _MAX_SHUFFLES = 3, 1000
 _SHUFFLED_LITERALS = 1_000_000  # in all shuffles together
+_NOT_TAKEN = "the shortcuts could not be taken"
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +121,8 @@ def compare(
     result = solve(time_limit=None if time_limit is None else limits.seconds_left, memory_limit=memory_limit, seed=seed)
     if not result.exact:
         raise LimitExceeded("no exact value to compare with was reached within the limits", result)
-    taken = _shortcuts(flat, limits, seed)
+    with limits.stage(_NOT_TAKEN):
+        taken = _shortcuts(flat, limits, seed)
     return Comparison(taken.estimates, taken.reordered, taken.orders, taken.all_orders, result.value, notes)
 
 
@@ -129,17 +131,12 @@ def take_shortcuts(
 ) -> Shortcuts:
     """Apply every shortcut. The limits end the shuffles; if they allow not even the given order, this raises."""
     limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
-    return _shortcuts(problem._flat(limits), limits, seed)
+    flat = problem._flat(limits)
+    with limits.stage(_NOT_TAKEN):
+        return _shortcuts(flat, limits, seed)
 
 
 def _shortcuts(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
-    try:
-        return _take(problem, limits, seed)
-    except LimitExceeded as limit:
-        raise limit._prefixed("the shortcuts could not be taken") from None
-
-
-def _take(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
     model = Conjunctions(problem.probabilities, problem.exclusive, float, limits.paced)
     probability = _given_evidence(problem, model, limits)
     proofs = list(map(model.of_literals, limits.paced(unpacked(*problem._formula.packed(False)))))

@@ -13,7 +13,7 @@ from .._base import checks
 from .._base.checks import show
 from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Not, Probabilities, decoded
-from .._base.limits import Limits, reached
+from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import checked_options
 from .._model.graph import NamedGraph
@@ -23,8 +23,6 @@ from .arguments import checked_count
 from .caveats import warn_of_caveats
 from .goals import compiled_goal
 from .model import part_of, weighted_model
-
-_FAILED = "the distribution could not be computed"
 
 
 def distribution(
@@ -61,7 +59,7 @@ def distribution(
     limits = Limits(options := checked_options(time_limit=time_limit, memory_limit=memory_limit))
     if hasattr(names, "to_dict"):  # a Series of numbers can be either, since events may be numbers
         raise InputError("names is a Series or a frame; pass a list for a count, or a dict for a sum, as by .to_dict()")
-    try:
+    with limits.stage("the distribution could not be computed"):
         model, formula = weighted_model(graph, p, limits)
         warn_of_caveats(graph, "distribution")
         amounts: Counter[int] = Counter()
@@ -72,13 +70,10 @@ def distribution(
             raise LimitExceeded(
                 f"sums up to {amounts.total():,} exceed the memory limit; use a larger unit", None, "memory"
             )
-        return _of_sum(model.graph, formula, +amounts, limits)
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, options, _FAILED) from None
-    except LimitExceeded as limit:
-        raise limit._prefixed(_FAILED) from None
-    except kernel.ImpossibleEvidence:
-        raise model.graph._impossible_evidence() from None
+        try:
+            return _of_sum(model.graph, formula, +amounts, limits)
+        except kernel.ImpossibleEvidence:
+            raise model.graph._impossible_evidence() from None
 
 
 def _of_sum(graph: NamedGraph, formula: kernel.Formula, amounts: Counter[int], limits: Limits) -> NDArray[np.float64]:
@@ -92,6 +87,6 @@ def _of_sum(graph: NamedGraph, formula: kernel.Formula, amounts: Counter[int], l
     marked = ProofGraph(lemmas | conditions | {(goal := object()): [list(conditions)]}, exclusive)
     evaluator, part, events = compiled_goal(marked, goal, limits)
     weights = part.weighted(p | dict.fromkeys(markers, 0.5), events, checks)
-    chances, budget = np.zeros(amounts.total() + 1), kernel.Budget(limits.seconds_left, limits.options.bytes, None)
-    kernel.fill_distribution(evaluator, weights, [markers.get(event, 0) for event in events], chances, budget)
+    chances = np.zeros(amounts.total() + 1)
+    kernel.fill_distribution(evaluator, weights, [markers.get(event, 0) for event in events], chances, limits.budget())
     return chances

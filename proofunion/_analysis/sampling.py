@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import LimitExceeded
 from .._base.events import Event, Probabilities
-from .._base.limits import Limits, reached
+from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import checked_options
 from .._engine.conditions import condition_for
@@ -64,7 +64,7 @@ def sample(
     """
     options = checked_options(time_limit=time_limit, memory_limit=memory_limit, seed=seed)
     limits, count = Limits(options), checked_count("count", count)
-    try:
+    with limits.stage("the worlds could not be drawn"):
         model, formula = weighted_model(graph, p, limits)
         warn_of_caveats(graph, "sample")
         literals = _literals(model, names)
@@ -74,14 +74,11 @@ def sample(
             )
         flags = np.empty((len(literals), count), bool)
         task = GraphTask(model.graph._native, formula, list(literals.values()))
-        call = Call("ddnnf", options, kernel.Budget(limits.seconds_left, options.bytes, None))
-        kernel.draw_worlds(*task, flags, options.seed, call.budget, _condition(task, call))
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, options, "the worlds could not be drawn") from None
-    except LimitExceeded as limit:
-        raise limit._prefixed("the worlds could not be drawn") from None
-    except kernel.ImpossibleEvidence:
-        raise model.graph._impossible_evidence() from None
+        call = Call("ddnnf", options, limits.budget())
+        try:
+            kernel.draw_worlds(*task, flags, options.seed, call.budget, _condition(task, call))
+        except kernel.ImpossibleEvidence:
+            raise model.graph._impossible_evidence() from None
     return dict(zip(literals, flags, strict=True))
 
 

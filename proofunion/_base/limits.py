@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from time import perf_counter
 from typing import TypeVar
@@ -40,6 +41,20 @@ class Limits:
     @property
     def seconds_spent(self) -> float:
         return perf_counter() - self._start
+
+    def budget(self) -> kernel.Budget:
+        """What is left, for a kernel."""
+        return kernel.Budget(self.seconds_left, self.options.bytes, None)
+
+    @contextmanager
+    def stage(self, failure: str) -> Iterator[None]:
+        """Any limit that stops this block becomes a `LimitExceeded`, whose message starts with `failure`."""
+        try:
+            yield
+        except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
+            raise reached(limit, self.options, failure) from None
+        except LimitExceeded as limit:
+            raise limit._prefixed(failure) from None
 
     def paced(self, items: Iterable[T]) -> Iterator[T]:
         """The items of a long loop of short steps, with a check now and then."""

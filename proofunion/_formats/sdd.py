@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any
 
 from .._base.child import run_isolated
-from .._base.errors import InputError, LimitExceeded
+from .._base.errors import InputError
 from .._base.limits import Limits
 from .._base.options import checked_options
 from .._engine.gates import Gates
@@ -45,10 +45,8 @@ def write_sdd(
     encoding = Encoding(problem, limits)
     query = encoding.unions() if problem._is_list else encoding.netlist
     with atomic_path(path) as sdd, atomic_path(vtree_path) as vtree, tempfile.TemporaryDirectory() as folder:
-        try:
+        with limits.stage("the SDD could not be compiled"):
             run_isolated(_compile, (query, encoding.groups, encoding.true, folder), limits)
-        except LimitExceeded as limit:
-            raise limit._prefixed("the SDD could not be compiled") from None
         for name, draft, comments in (
             ("sdd", sdd, chain(encoding.legend(), encoding.weight_lines())),
             ("vtree", vtree, ()),

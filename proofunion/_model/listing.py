@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.errors import LimitExceeded
 from .._base.events import decoded
-from .._base.limits import Limits, reached
+from .._base.limits import Limits
 from .._base.native import kernel
 from .._engine.listing import TooMany, listed
 from .._engine.task import GraphTask
@@ -16,17 +16,16 @@ from .graph import Rows
 def named_proofs(task: GraphTask, events: list[Any], subject: str, most: int, limits: Limits) -> Rows:
     """The minimal proofs of all the task's queries together."""
     try:
-        rows = _minimal_proofs(task, most, limits)
+        with limits.stage(f"the proofs of {subject} could not be listed"):
+            rows = _minimal_proofs(task, most, limits)
     except TooMany as many:
         raise LimitExceeded(f"{subject} takes {many}, which is the limit") from None
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, limits.options, f"the proofs of {subject} could not be listed") from None
     return tuple(decoded(row, events) for row in limits.paced(rows))
 
 
 def _minimal_proofs(task: GraphTask, most: int, limits: Limits) -> list[list[int]]:
     """If they are too many, those with a premise of probability 0 are left out."""
-    graph, budget = task.graph, kernel.Budget(limits.seconds_left, limits.options.bytes, None)
+    graph, budget = task.graph, limits.budget()
     try:
         return listed(graph, graph.unweighted, task.queries, most, budget)
     except TooMany:

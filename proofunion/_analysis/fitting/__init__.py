@@ -96,13 +96,9 @@ def fit(
     model, formula = weighted_model(graph, p, limits)
     warn_of_caveats(graph, "fit")
     parameters = Parameters(model, np.array(formula.probabilities()), learn)
-    try:
-        likelihood = Likelihood(
-            model.graph, read_observations(observations, model, limits), parameters, limits, threads
-        )
-        ascent = Ascent(likelihood, parameters)
-    except LimitExceeded as limit:
-        raise limit._prefixed("the likelihood of the observations is out of reach") from None
+    with limits.stage("the likelihood of the observations is out of reach"):
+        seen = read_observations(observations, model, limits)
+        ascent = Ascent(Likelihood(model.graph, seen, parameters, limits, threads), parameters)
 
     iterations, converged = 0, False
     try:

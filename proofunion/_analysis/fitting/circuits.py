@@ -22,7 +22,6 @@ from ..._base.native import kernel
 from ..._circuit import Floats, paced_rows
 from ..._model.graph import NamedGraph
 from ..._model.proof_graph import ProofGraph
-from ..arguments import within
 from ..goals import CompiledGoal, compiled_goal
 from ..model import part_of
 from .observations import FAILS, HOLDS, UNSEEN, Cells
@@ -94,7 +93,7 @@ class Circuits:
         if (most := most - _GATES_PER_NAME * len(self._premises)) > 0:
             with suppress(LimitExceeded):
                 room = _BYTES_PER_GATE * (most + self._graph._native.proof_count)
-                if (shared := self._switched(within(self._limits, room))).evaluator.gate_count <= most:
+                if (shared := self._switched(_with_less_memory(self._limits, room))).evaluator.gate_count <= most:
                     return [shared]
         return batches + self._one_by_one(row for row in rows if row not in tried)
 
@@ -143,3 +142,8 @@ class Circuits:
             events = np.array([self._numbers.get(event, -1) for event in key], np.intp)
             self._columns[key] = Columns(events, self._parameters.of_event)
         return Batch(goal.evaluator, self._columns[key], first, switches)
+
+
+def _with_less_memory(limits: Limits, most_bytes: int) -> Limits:
+    """For an attempt that has an alternative. A limit on its time would not take the same path twice."""
+    return Limits(limits.options._replace(seconds=limits.seconds_left, bytes=min(limits.options.bytes, most_bytes)))
