@@ -21,8 +21,8 @@ from .._model.problem import Problem
 from .._model.proof_graph import ProofGraph
 from .arguments import checked_count
 from .caveats import warn_of_caveats
-from .goals import compiled_goal
-from .model import part_of, weighted_model
+from .goals import compiled_goal, settled_part
+from .model import weighted_model
 
 
 def distribution(
@@ -78,13 +78,13 @@ def distribution(
 
 def _of_sum(graph: NamedGraph, formula: kernel.Formula, amounts: Counter[int], limits: Limits) -> NDArray[np.float64]:
     p = dict(zip(graph._events, formula.probabilities(), strict=True))
-    lemmas, exclusive, given, _ = part_of(graph, amounts, limits).settled(p)
-    markers, conditions = {}, {} if given is None else {object(): given}
+    lemmas, exclusive, evidence = settled_part(graph, amounts, p, limits)
+    markers, conditions = {}, {}
     for literal, amount in limits.paced(amounts.items()):
         marker, (holds, fails) = object(), decoded([literal, literal ^ 1], graph._names)
         markers[marker] = amount
         conditions[object()] = [[holds, marker], [fails, Not(marker)]]
-    marked = ProofGraph(lemmas | conditions | {(goal := object()): [list(conditions)]}, exclusive)
+    marked = ProofGraph(lemmas | conditions | {(goal := object()): [[*evidence, *conditions]]}, exclusive)
     evaluator, part, events = compiled_goal(marked, goal, limits)
     weights = part.weighted(p | dict.fromkeys(markers, 0.5), events, checks)
     chances = np.zeros(amounts.total() + 1)

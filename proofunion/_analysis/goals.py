@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._base.errors import InputError
 from .._base.events import Event
@@ -18,6 +19,23 @@ class CompiledGoal(NamedTuple):
     evaluator: kernel.Evaluator
     graph: kernel.Graph  # just what the goal depends on
     events: list[Event]  # of both
+
+
+def settled_part(
+    graph: NamedGraph, literals: Iterable[int], p: Mapping[Event, float], limits: Limits
+) -> tuple[dict[Any, Any], list[tuple[Event, ...]], list[object]]:
+    """What the literals and the evidence depend on, to add goals to: lemmas, groups, and the evidence as premises.
+
+    The events to which `p` gives 0 or 1 become lemmas, since a circuit would keep them.
+    """
+    part, _ = graph._part(list(literals))
+    lemmas: dict[Any, Any] = {lemma: part._definition(node) for lemma, node in limits.paced(part._lemma_nodes.items())}
+    grouped = {member for group in part.exclusive for member in group}
+    lemmas |= {event: [] for event in part._events if p[event] == 0}
+    lemmas |= {event: [[]] for event in part._events if p[event] == 1 and event not in grouped}
+    groups = [tuple(member for member in group if p[member]) for group in part.exclusive]
+    evidence = {object(): part.given} if part._native.has_evidence else {}
+    return lemmas | evidence, groups, list(evidence)
 
 
 def compiled_goal(graph: NamedGraph, goal: Event, limits: Limits, *, shrink: bool = False) -> CompiledGoal:

@@ -54,36 +54,6 @@ class AskedGraph(NamedTuple):
         return f"{show(name)} is neither a lemma nor an event" + (f"; is it {show(guesses[0])}?" if guesses else "")
 
 
-class Part(NamedTuple):
-    """What some queries and the evidence depend on, as the arguments of a graph."""
-
-    lemmas: Lemmas
-    exclusive: list[tuple[Event, ...]]
-    given: Any
-    events: list[Event]
-
-    def settled(self, p: Mapping[Event, float]) -> Part:
-        """With lemmas in place of the events to which `p` gives 0 or 1, which a circuit would otherwise keep."""
-        grouped = {member for group in self.exclusive for member in group}
-        facts: Lemmas = {event: [] for event in self.events if p.get(event) == 0}
-        facts |= {event: [[]] for event in self.events if p.get(event) == 1 and event not in grouped}
-        groups = [tuple(member for member in group if member not in facts) for group in self.exclusive]
-        return Part(self.lemmas | facts, groups, self.given, [event for event in self.events if event not in facts])
-
-
-def part_of(graph: NamedGraph, literals: Iterable[int], limits: Limits) -> Part:
-    names, events = graph._names, len(graph._events)
-    nodes = set(graph._native.cone(list(literals)))
-    groups = [group for group in graph._native.unweighted.groups() if not nodes.isdisjoint(group)]
-    kept = sorted(nodes.union(*groups))
-    return Part(
-        {names[node]: graph._definition(node) for node in limits.paced(kept) if events <= node < len(names)},
-        [tuple(names[member] for member in group) for group in groups],
-        graph.given,
-        [names[node] for node in kept if node < events],
-    )
-
-
 def are_problems(value: object) -> bool:
     return isinstance(value, Mapping) and any(isinstance(problem, Problem) for problem in value.values())
 
@@ -130,9 +100,9 @@ def joined(problems: Mapping[Any, Problem], limits: Limits, *, trim: bool = Fals
     models = {next(iter(source)): _model_of(source, trim=True) for source in limits.paced(sources)}
     _check_evidence(models, limits)
     keys = {name: object() for name in problems}
-    parts = {name: _renamed(model, keys, limits) for name, model in limits.paced(models.items())}
-    lemmas = {lemma: proofs for part in parts.values() for lemma, proofs in part.lemmas.items()}
-    whole = ProofGraph(lemmas, _common_groups(parts, limits), next(iter(parts.values())).given)
+    parts = [_renamed(model, keys, limits) for model in limits.paced(models.values())]
+    lemmas = {lemma: proofs for own, _ in parts for lemma, proofs in own.items()}
+    whole = ProofGraph(lemmas, _common_groups(models, limits), given=parts[0][1])
     return AskedGraph(whole, {name: whole._literal(key) for name, key in keys.items()})
 
 
@@ -156,8 +126,8 @@ def _model_of(problems: Mapping[Any, Problem], *, trim: bool) -> AskedGraph:
     return AskedGraph(graph, dict(zip(problems, literals, strict=True)))
 
 
-def _renamed(model: AskedGraph, keys: Mapping[Any, object], limits: Limits) -> Part:
-    """Each query becomes the lemma in `keys`. Other lemmas get new names too, since graphs may differ on them."""
+def _renamed(model: AskedGraph, keys: Mapping[Any, object], limits: Limits) -> tuple[Lemmas, Any]:
+    """The lemmas and the evidence. A query gets its name in `keys`, and the rest new ones, since graphs may differ."""
     graph = model.graph
     names = graph._events + [object() for _ in range(graph._native.lemma_count)]
 
@@ -168,7 +138,7 @@ def _renamed(model: AskedGraph, keys: Mapping[Any, object], limits: Limits) -> P
     lemmas: Lemmas = {names[node]: definition(node) for node in limits.paced(range(len(graph._events), len(names)))}
     given = lemmas.pop(names[-1]) if graph._native.has_evidence else None
     lemmas |= {keys[name]: [decoded([literal], names)] for name, literal in model.queries.items()}
-    return Part(lemmas, list(graph.exclusive), given, graph._events)
+    return lemmas, given
 
 
 def _check_evidence(models: Mapping[Any, AskedGraph], limits: Limits) -> None:
@@ -178,26 +148,26 @@ def _check_evidence(models: Mapping[Any, AskedGraph], limits: Limits) -> None:
     def evidence(graph: NamedGraph) -> object:
         if not graph._native.has_evidence:
             return None
-        lemmas = part_of(graph, (), limits).lemmas
+        lemmas = graph._part([])[0].lemmas
         return unordered(graph.given), {lemma: unordered(proofs) for lemma, proofs in lemmas.items()}
 
     first, *others = models
     common = evidence(models[first].graph)
-    for name in others:
+    for name in limits.paced(others):
         if evidence(models[name].graph) != common:
             raise InputError(
                 f"{show(first)} and {show(name)} have different evidence; take together only problems that share theirs"
             )
 
 
-def _common_groups(parts: Mapping[Any, Part], limits: Limits) -> list[tuple[Event, ...]]:
+def _common_groups(models: Mapping[Any, AskedGraph], limits: Limits) -> list[tuple[Event, ...]]:
     groups: dict[frozenset[Event], tuple[Event, ...]] = {}
     stated: dict[Event, tuple[object, Any]] = {}
-    for name, part in parts.items():
-        own = [groups.setdefault(frozenset(group), group) for group in part.exclusive if len(group) > 1]
+    for name, (graph, _) in models.items():
+        own = [groups.setdefault(frozenset(group), group) for group in graph.exclusive if len(group) > 1]
         group_of = {member: group for group in own for member in group}
-        for event in limits.paced(part.events):
+        for event in limits.paced(graph._events):
             if (first := stated.setdefault(event, (group_of.get(event), name)))[0] is not group_of.get(event):
                 raise InputError(f"{show(first[1])} and {show(name)} differ on the group of event {show(event)}")
-    alone = {group[0] for part in parts.values() for group in part.exclusive if len(group) == 1}
+    alone = {group[0] for graph, _ in models.values() for group in graph.exclusive if len(group) == 1}
     return [*groups.values(), *((event,) for event in stated if event in alone)]  # a lone member is still an event

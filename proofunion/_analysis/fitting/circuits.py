@@ -22,8 +22,7 @@ from ..._base.native import kernel
 from ..._circuit import Floats, paced_rows
 from ..._model.graph import NamedGraph
 from ..._model.proof_graph import ProofGraph
-from ..goals import CompiledGoal, compiled_goal
-from ..model import part_of
+from ..goals import CompiledGoal, compiled_goal, settled_part
 from .observations import FAILS, HOLDS, UNSEEN, Cells
 from .parameters import Parameters
 
@@ -76,7 +75,7 @@ class Circuits:
     def __init__(self, graph: NamedGraph, literals: list[int], cells: Cells, parameters: Parameters, limits: Limits):
         self._graph, self._cells, self._parameters, self._limits = graph, cells, parameters, limits
         start = dict(zip(graph._events, parameters.first.tolist(), strict=True))
-        self._part = part_of(graph, literals, limits).settled(start)
+        self._lemmas, self._groups, self._evidence = settled_part(graph, literals, start, limits)
         self._premises = [decoded([literal ^ 1, literal], graph._names) for literal in literals]  # by column and cell
         self._numbers = {event: number for number, event in enumerate(graph._events)}
         self._columns: dict[tuple[Any, ...], Columns] = {}  # observations often have the same
@@ -104,9 +103,8 @@ class Circuits:
         )
         batches, held = [], 0
         for goal, row in goals.items():
-            batches.append(
-                self._batch(alone := compiled_goal(graph, goal, self._limits), row, np.empty((1, 0), np.uint8))
-            )
+            alone = compiled_goal(graph, goal, self._limits)
+            batches.append(self._batch(alone, row, np.empty((1, 0), np.uint8)))
             held += _KEPT_BYTES * alone.evaluator.gate_count + 4 * len(alone.events)
             if held > self._limits.options.bytes:
                 raise reached(kernel.OutOfMemory(), self._limits.options)
@@ -132,10 +130,8 @@ class Circuits:
 
     def _with(self, goals: dict[object, list[Any]], helpers: dict[object, Any]) -> ProofGraph:
         """Each goal needs its premises and the evidence."""
-        lemmas, exclusive, given, _ = self._part
-        evidence = {} if given is None else {object(): given}
-        wanted = {goal: [[*premises, *evidence]] for goal, premises in goals.items()}
-        return ProofGraph(lemmas | helpers | evidence | wanted, exclusive)
+        wanted = {goal: [[*premises, *self._evidence]] for goal, premises in goals.items()}
+        return ProofGraph(self._lemmas | helpers | wanted, self._groups)
 
     def _batch(self, goal: CompiledGoal, first: int, switches: Cells) -> Batch:
         if (key := tuple(goal.events)) not in self._columns:
