@@ -11,7 +11,8 @@ from ._base.errors import InputError, LimitExceeded, ProofUnionError
 from ._base.events import AtLeast, Not
 from ._base.result import Result
 from ._base.version import __version__ as __version__
-from ._model.problem import Problem, union_probability
+from ._model.problem import Problem
+from ._model.union import union_probability
 
 _moved.register()
 

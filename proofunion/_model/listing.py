@@ -10,6 +10,7 @@ from .._base.limits import Limits
 from .._base.native import kernel
 from .._engine.listing import TooMany, listed
 from .._engine.task import GraphTask
+from .caveats import Caveats
 from .graph import Rows
 
 
@@ -35,13 +36,17 @@ def _minimal_proofs(task: GraphTask, most: int, limits: Limits) -> list[list[int
     return listed(graph, graph.unweighted, task.queries, most, budget, impossible=impossible)
 
 
-def evidence_that_matters(task: GraphTask) -> list[int]:
-    """Of evidence that is one proof, the premises that are not independent of the query.
+def evidence_to_list(task: GraphTask, caveats: Caveats) -> list[int]:
+    """Literals that hold together; none if there is no evidence.
 
-    The others would multiply out, and change nothing.
+    A program's evidence is one proof. Its premises that are independent of the query would multiply out, and change
+    nothing, so they are left out.
     """
     graph, evidence = task.graph, kernel.evidence_of(task.graph)
-    assert evidence is not None
+    if evidence is None:
+        return []
+    if caveats.lists_all_evidence:
+        return [evidence]
     events = kernel.event_count(graph)
     leaders = list(range(evidence >> 1))
 

@@ -1,13 +1,11 @@
-"""A validated problem, and the one-call way to solve one."""
+"""A validated problem: one query, with its probabilities, groups and evidence."""
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, final
 
-from .._base import checks
 from .._base.checks import show
 from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Groups, Probabilities, Proofs, decoded
@@ -15,36 +13,14 @@ from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import DEFAULT_DELTA, Methods, Options, checked_options
 from .._base.result import Result
-from .._engine.listing import MOST_PROOFS
 from .._engine.planner import solve, solve_queries
 from .._engine.task import GraphTask
+from .caveats import NO_CAVEATS, Caveats, solve_with_caveats
 from .graph import NamedGraph, Rows, Weights
+from .union import weighted_formula
 
 _PICKLE_VERSION = 2  # adds graphs, the negation and caveats
 _SECONDS_TO_REFUTE = 10
-_BEFORE_NEGATING = "before negating: "
-
-
-class Caveats(NamedTuple):
-    """What the maker of a problem knows beyond its proofs."""
-
-    notes: tuple[str, ...] = ()  # for each result
-    bounding: tuple[Problem, ...] = ()  # if the proofs are in doubt: one surely no likelier, one surely no less likely
-    title: str | None = None  # for a query that has no name
-    if_impossible: str | None = None  # what to say of evidence that turns out to be
-    most_proofs: int = MOST_PROOFS  # that are listed
-    route: tuple[Any, ...] | None = None  # the fields of a `Route`, if the proofs are its simple paths
-    lists_all_evidence: bool = True  # otherwise only the observations on which the query depends
-    knows_other_events: bool = True  # the probabilities of those in its graph on which it does not depend
-    initiating_frequency: float | None = None
-
-    def negated(self) -> Caveats:
-        was_negated = all(note.startswith(_BEFORE_NEGATING) for note in self.notes)
-        notes = (note.removeprefix(_BEFORE_NEGATING) if was_negated else _BEFORE_NEGATING + note for note in self.notes)
-        return self._replace(notes=tuple(notes), bounding=tuple(bound.negated() for bound in reversed(self.bounding)))
-
-
-_NO_CAVEATS = Caveats()
 
 
 class Setting(NamedTuple):
@@ -55,17 +31,6 @@ class Setting(NamedTuple):
     given: int | None = None  # a literal as the evidence, in a graph that has none
 
 
-def _weighted_formula(
-    proofs: Proofs, p: Probabilities, exclusive: Groups, given: Proofs | None, events: list[Any]
-) -> kernel.Formula:
-    formula = kernel.Formula(proofs, exclusive, given, events, checks, p)
-    if formula.largest_group_sum > 1:
-        checks.check_group_sums(formula.groups(), events, formula.probabilities())
-    if given is not None and not formula.evidence_is_possible():
-        checks.reject_evidence(formula.evidence(), "so it has probability 0")
-    return formula
-
-
 class Fields:
     """What a problem holds. They stand apart so that a stored object of another class can turn into one.
 
@@ -73,7 +38,19 @@ class Fields:
     it has no `_setting`, and its `_formula` holds the proofs as well as the probabilities.
     """
 
-    __slots__ = ("__weakref__", "_caveats", "_events", "_formula", "_literal", "_rows", "_setting")
+    __slots__ = (
+        "__weakref__",
+        "_caveats",
+        "_events",
+        "_formula",
+        "_listed_given",
+        "_listed_proofs",
+        "_literal",
+        "_setting",
+    )
+
+    _listed_proofs: Rows | None  # None until they are asked for
+    _listed_given: Rows | None
 
 
 @final
@@ -101,22 +78,24 @@ class Problem(Fields):
 
     def __init__(self, proofs: Proofs, p: Probabilities, exclusive: Groups = (), given: Proofs | None = None) -> None:
         self._events: list[Any] = []
-        self._formula = _weighted_formula(proofs, p, exclusive, given, self._events)
+        self._formula = weighted_formula(proofs, p, exclusive, given, self._events)
         self._literal = 2 * len(self._events)
         self._setting: Setting | None = None
-        self._caveats = _NO_CAVEATS
-        self._rows: dict[bool, Rows] | None = None  # once listed: its proofs, and under True the evidence
+        self._caveats = NO_CAVEATS
+        self._listed_proofs = self._listed_given = None
 
     @classmethod
-    def _of(cls, setting: Setting, literal: int, caveats: Caveats = _NO_CAVEATS) -> Problem:
+    def _of(cls, setting: Setting, literal: int, caveats: Caveats = NO_CAVEATS) -> Problem:
         problem = object.__new__(cls)
         problem._events, problem._formula = setting.graph._events, setting.weights.formula
-        problem._literal, problem._setting, problem._caveats, problem._rows = literal, setting, caveats, None
+        problem._literal, problem._setting, problem._caveats = literal, setting, caveats
+        problem._listed_proofs = problem._listed_given = None
         return problem
 
     def _become(self, other: Problem) -> Problem:
         self._events, self._formula, self._literal = other._events, other._formula, other._literal
-        self._setting, self._caveats, self._rows = other._setting, other._caveats, None
+        self._setting, self._caveats = other._setting, other._caveats
+        self._listed_proofs = self._listed_given = None
         return self
 
     def _copy(self) -> Problem:
@@ -256,7 +235,7 @@ class Problem(Fields):
 
     def _solve(self, options: Options) -> Result:
         if self._caveats.notes:
-            return self._solve_with_caveats(options)
+            return solve_with_caveats(with_caveats(self, notes=(), bounding=())._solve, self._caveats, options)
         if self._is_list:
             return solve(self._formula, options)
         if self._setting:
@@ -275,58 +254,31 @@ class Problem(Fields):
         """Of problems with the same `_setting`."""
         return solve_queries(self._task(literals)[0], options, self._impossible_evidence)
 
-    def _solve_with_caveats(self, options: Options) -> Result:
-        notes, bounding = self._caveats.notes, self._caveats.bounding
-        if bounding:  # its interval will be the doubt, which no early stop can narrow
-            options = options._replace(seconds=options.seconds / (3 if options.timed else 1), threshold=None, top=None)
-
-        def qualified(result: Result) -> Result:
-            result = dataclasses.replace(result, notes=tuple(dict.fromkeys(result.notes + notes)))
-            if not bounding:
-                return result
-            lower = min(_bounds(bounding[0], options)[0], result.value)
-            upper = max(_bounds(bounding[1], options)[1], result.value)
-            return dataclasses.replace(result, exact=False, lower=lower, upper=upper, interval=(lower, upper))
-
-        try:
-            result = with_caveats(self, notes=(), bounding=())._solve(options)
-        except LimitExceeded as error:
-            reached = error.result and qualified(error.result)
-            raise LimitExceeded(error.reason, reached, error.cause, error.advice) from None
-        return qualified(result)
-
     def _proofs(self, limits: Limits) -> Rows:
         if self._is_list:
             return tuple(decoded(proof, self._events) for proof in self._formula.proofs())
-        return self._listed(of_evidence=False, limits=limits) or ()
+        if self._listed_proofs is None:
+            from .listing import named_proofs
+            from .paths import Route, simple_paths
+
+            if self._caveats.route and not self._literal & 1:
+                self._listed_proofs = tuple(simple_paths(Route(*self._caveats.route), limits))
+            else:
+                task, events = self._part(as_evidence=False)
+                self._listed_proofs = named_proofs(task, events, self._subject(), self._caveats.most_proofs, limits)
+        return self._listed_proofs
 
     def _given(self, limits: Limits) -> Rows | None:
-        if self._setting:
-            return self._listed(of_evidence=True, limits=limits)
-        evidence = self._formula.evidence()
-        return None if evidence is None else tuple(decoded(proof, self._events) for proof in evidence)
+        if not self._setting:
+            evidence = self._formula.evidence()
+            return None if evidence is None else tuple(decoded(proof, self._events) for proof in evidence)
+        from .listing import evidence_to_list, named_proofs
 
-    def _listed(self, *, of_evidence: bool, limits: Limits) -> Rows | None:
-        from .listing import evidence_that_matters, named_proofs
-        from .paths import Route, simple_paths
-
-        known = self._rows = self._rows or {}
-        if not known and self._caveats.route and not of_evidence and not self._literal & 1:
-            known[False] = tuple(simple_paths(Route(*self._caveats.route), limits))
-        if of_evidence not in known:
-            task, events = self._part()
-            if not of_evidence:
-                subject, literals = self._subject(), task.queries
-            elif (evidence := kernel.evidence_of(task.graph)) is None:
-                return None
-            else:
-                subject = "the evidence"
-                literals = [evidence] if self._caveats.lists_all_evidence else evidence_that_matters(task)
-            if not literals:
-                return None
-            task = self._part(as_evidence=False)[0]._replace(queries=literals)
-            known[of_evidence] = named_proofs(task, events, subject, self._caveats.most_proofs, limits)
-        return known[of_evidence]
+        if self._listed_given is None and (literals := evidence_to_list(self._part()[0], self._caveats)):
+            task, events = self._part(as_evidence=False)
+            task = task._replace(queries=literals)
+            self._listed_given = named_proofs(task, events, "the evidence", self._caveats.most_proofs, limits)
+        return self._listed_given
 
     def _flat(self, limits: Limits) -> Problem:
         """The same problem as a list of proofs, without its caveats."""
@@ -348,7 +300,7 @@ class Problem(Fields):
         return f"<Problem: {self._subject()}{place}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        stated = zip(Caveats._fields, self._caveats, _NO_CAVEATS, strict=True)
+        stated = zip(Caveats._fields, self._caveats, NO_CAVEATS, strict=True)
         caveats = {name: value for name, value, default in stated if value != default}
         if self._setting:
             graph, weights, given = self._setting
@@ -387,14 +339,6 @@ def with_evidence(problem: Problem, lemma: Event, if_impossible: str) -> Problem
     return Problem._of(setting, problem._literal, problem._caveats._replace(if_impossible=if_impossible))
 
 
-def _bounds(problem: Problem, options: Options) -> tuple[float, float]:
-    try:
-        result: Result | None = problem._solve(options)
-    except LimitExceeded as error:
-        result = error.result
-    return (0.0, 1.0) if result is None else (result.lower, result.upper)
-
-
 def as_problem(proofs: Proofs | Problem, p: Probabilities | None, exclusive: Groups, given: Proofs | None) -> Problem:
     """For the functions that take either a problem or what makes one."""
     if not isinstance(proofs, Problem):
@@ -406,53 +350,3 @@ def as_problem(proofs: Proofs | Problem, p: Probabilities | None, exclusive: Gro
         if is_passed:
             raise InputError(f"a Problem has its own probabilities, groups and evidence, so leave out `{name}`")
     return proofs
-
-
-def union_probability(
-    proofs: Proofs,
-    p: Probabilities,
-    *,
-    exclusive: Groups = (),
-    given: Proofs | None = None,
-    method: Methods = "auto",
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-    epsilon: float | None = None,
-    delta: float = DEFAULT_DELTA,
-    seed: int = 0,
-    threads: int | None = None,
-    threshold: float | None = None,
-) -> Result:
-    """The probability that at least one proof holds. A proof holds when all its events occur.
-
-    Without `time_limit`, `epsilon` or `threshold` the result is exact, or `LimitExceeded` is raised after 60 s.
-
-    Args:
-        proofs: Iterables of hashable events. `Not(event)` asks that the event does not occur.
-        p: Each event's probability: a mapping, or a sequence or array if events are indices.
-        exclusive: Groups of events of which at most one occurs. All other events are independent.
-        given: Evidence, itself a list of proofs of which at least one holds. The result is P(proofs | given).
-        method: "auto", "inclusion-exclusion" (up to 30 proofs), "ddnnf", "sdd", "sample", or several to try in order.
-        time_limit: Seconds after which to return the best estimate and bounds so far.
-        memory_limit: Bytes of working memory; 4 GiB by default.
-        epsilon: A relative error to accept; the call returns as soon as that is assured.
-        delta: The chance that a sampled `interval` misses, and with it `epsilon`; 0.01 by default. 0 allows no
-            sampling.
-        seed: For sampling.
-        threads: The most that a long call may use; by default one for each core. Their number changes no value,
-            unless memory gets short late in the call.
-        threshold: The call may return as soon as `interval` lies wholly above or below this probability.
-
-    Raises:
-        InputError: The message names the event, proof or option that is wrong.
-        LimitExceeded: What was asked for is out of reach. Its `result` has the bounds reached.
-
-    Returns:
-        The probability, with whether it is exact and with bounds that are certain.
-
-    Examples:
-        >>> pu.union_probability([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5}).value
-        0.375
-    """
-    options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold)
-    return solve(_weighted_formula(proofs, p, exclusive, given, []), options)

@@ -12,8 +12,9 @@ from .._base.options import DEFAULT_DELTA, Methods, checked_options
 from .._base.result import Result
 from .._engine.planner import solve_queries
 from .._engine.task import GraphTask
+from .caveats import Caveats
 from .graph import NamedGraph
-from .problem import Caveats, Problem, Setting
+from .problem import Problem, Setting
 
 if TYPE_CHECKING:
     from .._circuit import Circuit

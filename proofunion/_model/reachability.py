@@ -6,8 +6,9 @@ from typing import Any
 
 from .._base.errors import LimitExceeded
 from .._base.native import kernel
+from .caveats import Caveats
 from .paths import Route
-from .problem import Caveats, Problem, Setting
+from .problem import Problem, Setting
 from .proof_graph import ProofGraph
 
 _MOST_LAYERED = 20_000_000  # nodes and edges, times the cutoff

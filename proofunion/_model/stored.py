@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .._base.events import Event, Probabilities
+from .caveats import Caveats
 from .graph import NamedGraph
 from .paths import Route
-from .problem import Caveats, Fields, Problem, Setting, with_caveats
+from .problem import Fields, Problem, Setting, with_caveats
 from .reachability import connection
 
 
