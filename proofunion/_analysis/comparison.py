@@ -139,7 +139,7 @@ def take_shortcuts(
 def _shortcuts(problem: Problem, limits: Limits, seed: int) -> Shortcuts:
     model = Conjunctions(problem.probabilities, problem.exclusive, float, limits.paced)
     probability = _given_evidence(problem, model, limits)
-    proofs = list(map(model.of_literals, limits.paced(unpacked(*problem._formula.packed(False)))))
+    proofs = list(map(frozenset, limits.paced(unpacked(*problem._formula.packed(False)))))
     availabilities = list(map(probability, limits.paced(proofs)))
 
     def overlap(before: int, position: int) -> tuple[float, float]:
@@ -203,7 +203,7 @@ def _folds(
 def _given_evidence(problem: Problem, model: Conjunctions, limits: Limits) -> Callable[[Conjunction], float]:
     """The function P(conjunction | evidence)."""
     rows = unpacked(*problem._formula.packed(True)) if problem._formula.has_evidence else [[]]
-    evidence = list(map(model.of_literals, limits.paced(rows)))
+    evidence = list(map(frozenset, limits.paced(rows)))
     if len(evidence) == 1:
         return lambda conjunction: model.probability(conjunction, evidence[0])
 

@@ -6,14 +6,13 @@ them lose at most eight digits: floats are summed as 40-digit decimals, which do
 
 from __future__ import annotations
 
-import itertools
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Rational
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Groups, Probabilities, Proofs
@@ -59,25 +58,6 @@ def inclusion_exclusion(
         return Fraction(_conditional(problem, Conjunctions(exact, problem.exclusive, Fraction)))
     with localcontext(Context(prec=40, Emin=MIN_EMIN, Emax=MAX_EMAX)):
         return float(_conditional(problem, Conjunctions(exact, problem.exclusive, _as_decimal)))
-
-
-class Term(NamedTuple):
-    """One term of the sum: the probability that all of some proofs hold."""
-
-    positions: tuple[int, ...]
-    literals: list[Event]
-    sign: int
-    probability: float
-
-
-def terms(problem: Problem) -> Iterator[Term]:
-    """The 2^m - 1 terms of a problem's m proofs, single proofs first. They leave evidence out."""
-    model = Conjunctions(problem.probabilities, problem.exclusive, float)
-    proofs = [model.encode(proof) for proof in problem.proofs]
-    for size in range(1, len(proofs) + 1):
-        for positions in itertools.combinations(range(len(proofs)), size):
-            together = NOTHING.union(*(proofs[position] for position in positions))
-            yield Term(positions, model.decode(together), 1 if size % 2 else -1, model.probability(together))
 
 
 def _as_fraction(value: Any) -> Fraction:

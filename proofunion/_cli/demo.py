@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import time
 from collections.abc import Iterable
+from itertools import combinations
 
 from .._analysis.comparison import take_shortcuts
-from .._analysis.plain_sum import terms
 from .._base.display import format_probability
 from .._base.result import Result
 from .._model.problem import Problem
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
 def _counterexample() -> None:
     p = dict.fromkeys("".join(PROOFS.values()), EVENT_PROBABILITY)
     problem = Problem(map(list, PROOFS.values()), p)
-    names = list(PROOFS)
+
     say("Three proofs that share premises", style="bold")
     say(f"Each event occurs with probability {EVENT_PROBABILITY}. A proof holds if all its events do.")
     say()
@@ -48,16 +48,12 @@ def _counterexample() -> None:
     say()
     say("Inclusion–exclusion counts a shared event once in each term:")
     say()
-    listed = list(terms(problem))
-    rows = [
-        [
-            " and ".join(names[i] for i in term.positions),
-            _braces(term.literals),
-            f"{term.sign * term.probability:+.10f}",
-        ]
-        for term in listed
-    ]
-    total = sum(term.sign * term.probability for term in listed)
+    rows, total = [], 0.0
+    for size in range(1, len(PROOFS) + 1):
+        for names in combinations(PROOFS, size):
+            needed = sorted({event for name in names for event in PROOFS[name]})
+            total += (term := (-1) ** (size + 1) * EVENT_PROBABILITY ** len(needed))
+            rows.append([" and ".join(names), _braces(needed), f"{term:+.10f}"])
     print_table(["term", "events", "probability"], [*rows, ["A or B or C", "", f"{total:.10f}"]], text_columns=(0, 1))
     say()
     result, shortcuts = problem.solve(), take_shortcuts(problem)

@@ -1,5 +1,4 @@
 import decimal
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -27,13 +26,6 @@ def test_fractions_and_floats_match_brute_force(case):
     assert (type(exact), exact) == (Fraction, truth)
     assert type(rounded) is float
     assert is_exact(rounded, truth)
-
-
-@given(cases(evidence=False, max_proofs=6))
-def test_listed_terms_add_up_to_the_union(case):
-    terms = list(plain_sum.terms(pu.Problem(case.proofs, case.p, exclusive=case.exclusive)))
-    assert len(terms) == 2 ** len(case.proofs) - 1
-    assert math.fsum(t.sign * t.probability for t in terms) == pytest.approx(float(brute_force(*case)), rel=1e-12)
 
 
 def test_fractions_that_no_float_holds():
