@@ -16,6 +16,7 @@ from deepproblog.query import Query
 from deepproblog.solver import Solver
 from problog.logic import Constant, Term
 
+from .._formats.problog.clauses import built_in_called, nodes_called
 from ._query import CompiledQuery
 
 _QUERIES_KEPT = 1024
@@ -61,18 +62,11 @@ def _tensors(terms: Iterable[Any]) -> Iterator[Any]:
 
 def _is_blind(program: Any, goal: Any) -> bool:
     """Whether nothing that the goal can call names a tensor, looks into one, or runs Python."""
-    pending, seen = [program.find(goal)], set()
-    while pending:
-        if (index := pending.pop()) is None or index < 0:
+    if (start := program.find(goal)) is None or start < 0:
+        return False
+    for node in nodes_called(start, program):
+        if hasattr(node, "function") or any(_tensors([*getattr(node, "args", ()), getattr(node, "probability", None)])):
             return False
-        if index in seen:
-            continue
-        seen.add(index)
-        node = program.get_node(index)
-        fields = node._asdict() if node else {}
-        if "function" in fields or any(_tensors([*fields.get("args", ()), fields.get("probability")])):
+        if (name := built_in_called(node)) and name.strip("'") not in _BLIND_BUILTINS:
             return False
-        pending += [*fields.get("children", ()), *(fields[name] for name in ("child", "defnode") if name in fields)]
-        if fields.get("defnode", 0) < 0 and node.functor.strip("'") in _BLIND_BUILTINS:
-            pending.pop()
     return True

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,8 +10,7 @@ from typing import Any
 from problog.clausedb import ClauseDB
 from problog.errors import GroundingError, InvalidValue
 
-from .._base.spelling import option
-from .._formats.problog.loading import is_in_library
+from .._formats.problog.loading import is_in_library, untrusted_fault
 from .._formats.problog.patches import Patches
 from .._formats.problog.repairs import repairs
 
@@ -35,19 +33,5 @@ def careful_grounding(run_python: object, *, in_all_threads: bool = False) -> It
 @_loading.around(ClauseDB, "load_external_module")
 def _load_python(original: Callable[..., Any], database: Any, path: str) -> Any:
     if {None, threading.get_ident()}.isdisjoint(_trusted) and not is_in_library(path):
-        raise GroundingError(
-            f"The program loads the Python module {os.path.basename(path)!r}, which can do anything; "
-            f"if you trust it, pass {option('run_python', True)}"
-        )
+        raise GroundingError(f"The program {untrusted_fault(path)}")
     return original(database, path)
-
-
-@_loading.around(ClauseDB, "resolve_filename")
-def _spell_as_before(original: Callable[..., Any], database: Any, filename: Any) -> Any:
-    """ProbLog skips a file that it has loaded only if it is spelled the same, and a fact loaded twice is two events."""
-    path = original(database, filename)
-    for known in database.source_files:
-        with contextlib.suppress(OSError, TypeError):  # either may be no file
-            if os.path.samefile(known, path):
-                return known
-    return path

@@ -114,11 +114,11 @@ def _ground(database: Any, count: int, options: dict[str, Any]) -> Any:
     engine, formula = task.init_engine(**options), _BoundedFormula()
     del engine.previous_result  # so that `previous` fails here, as `sample` and `value` do
     heads = Term("query", None), Term("evidence", None), Term("evidence", None, None)
-    if any(_acts(database, head) for head in heads):
+    if any(_may_have_effect(database, head) for head in heads):
         raise Unserved
     try:
         queries, *evidence = ([answer[0] for answer in engine.query(database, head)] for head in heads)
-        if any(_acts(database, goal) for goal in chain(queries, *evidence)):
+        if any(_may_have_effect(database, goal) for goal in chain(queries, *evidence)):
             raise Unserved
         # ProbLog says nothing of the instances that fail in a sample.
         if not all(goal.is_ground() for goal in chain(*evidence, queries if options.get("as_evidence") else ())):
@@ -130,6 +130,6 @@ def _ground(database: Any, count: int, options: dict[str, Any]) -> Any:
         raise Unserved from error
 
 
-def _acts(database: Any, goal: Any) -> bool:
+def _may_have_effect(database: Any, goal: Any) -> bool:
     node = database.find(abs(goal))
     return node is not None and (node < 0 or has_effect(node, database))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from problog.errors import ProbLogError
 from problog.logic import And, AnnotatedDisjunction, Clause, Constant, Not, Or, Term, Var
 
 _NAME = re.compile(r"[a-z]\w*|'[a-z]\w*'")
@@ -23,6 +25,13 @@ def subterms(terms: Iterable[Any]) -> Iterator[Any]:
     while pending:
         yield (term := pending.pop())
         pending += term[::-1] if isinstance(term, list) else getattr(term, "args", ())[::-1]
+
+
+def number_of(term: Any, otherwise: float = math.nan) -> float:
+    try:
+        return float(term) if isinstance(term, Term) else otherwise
+    except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
+        return otherwise
 
 
 def _heads(clause: Any) -> list[Any]:
@@ -70,17 +79,24 @@ def respell(clause: Any, database: Any) -> None:
                 term.functor = spellings.setdefault(name.strip("'"), name)
 
 
-def has_effect(directive: int, database: Any) -> bool:
-    seen, pending = set(), [directive]
+def nodes_called(start: int, database: Any) -> Iterator[Any]:
+    """The compiled clauses and goals that proving this one may come to."""
+    seen, pending = set(), [start]
     while pending:
-        if (index := pending.pop()) < 0 or index in seen:  # a built-in has a negative one
-            continue
-        seen.add(index)
-        node = database.get_node(index)
-        if (kind := type(node).__name__) == "extern":
-            return True
-        if kind == "call" and node.defnode < 0 and _EFFECTS.fullmatch(str(node.functor)):
-            return True
-        pending += getattr(node, "children", ())
-        pending += [getattr(node, link) for link in ("child", "defnode") if hasattr(node, link)]
-    return False
+        if (index := pending.pop()) >= 0 and index not in seen:  # a built-in has a negative one
+            seen.add(index)
+            yield (node := database.get_node(index))
+            pending += getattr(node, "children", ())
+            pending += [getattr(node, link) for link in ("child", "defnode") if hasattr(node, link)]
+
+
+def built_in_called(node: Any) -> str | None:
+    """Its name, if the node is such a call."""
+    return str(node.functor) if getattr(node, "defnode", 0) < 0 else None
+
+
+def has_effect(start: int, database: Any) -> bool:
+    return any(
+        type(node).__name__ == "extern" or _EFFECTS.fullmatch(built_in_called(node) or "")
+        for node in nodes_called(start, database)
+    )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
 from ..._model.proof_graph import ProofGraph
+from ..prolog import IMPOSSIBLE
 
 Key: TypeAlias = int | None  # ProbLog's: 0 is true, None is false, and a negative key is a negation
 
@@ -93,10 +94,9 @@ def translated(
 
 def graph_of(program: GroundProgram, name: str) -> tuple[ProofGraph, dict[str, float], dict[str, Event]]:
     """The graph in the program's own words, the probabilities of its events, and what each query asks of it."""
-    impossible = f"{name}: the evidence is impossible; it contradicts the program or itself"
     observed = dict.fromkeys(key for key in program.evidence if key != 0)
     if any(key is None or -key in observed for key in observed):
-        raise InputError(impossible)
+        raise InputError(f"{name}: {IMPOSSIBLE}")
 
     names: dict[int, Event] = {key: event for key, (event, _) in program.events.items()}
     kept = list(program.queries.values())
@@ -114,7 +114,6 @@ def graph_of(program: GroundProgram, name: str) -> tuple[ProofGraph, dict[str, f
         graph = translated(program.goals, program.groups, list(observed), added, names, kept)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    graph._if_impossible = impossible
     return graph, dict(program.events.values()), queries
 
 

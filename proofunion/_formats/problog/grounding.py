@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from problog.engine import DefaultEngine
-from problog.errors import ProbLogError
 from problog.logic import Not, Term
 from problog.program import PrologString
 
@@ -15,7 +13,7 @@ from ..._base.errors import InputError
 from ..prolog import Source, as_probability, event_names, name_of, no_proof_warning, nothing_asked_fault
 from ..queries import no_such_query
 from ..text import quote
-from .clauses import respell
+from .clauses import number_of, respell
 from .ground_program import GroundProgram, Key, groups_of, nodes_below
 from .loading import EXHAUSTION, Loader
 from .pruning import ground_goals
@@ -56,7 +54,7 @@ def ground(
         atoms, goals = nodes_below(formula, [*queries.values(), *evidence], named=True)
         names = event_names({key: formula.origin_of(atom) for key, atom in atoms.items()})
         chances = {key: (names[key], _probability(atom.probability, name, names[key])) for key, atom in atoms.items()}
-    return GroundProgram(chances, groups_of(atoms), goals, evidence, queries, warnings, [*loader.files.values()])
+    return GroundProgram(chances, groups_of(atoms), goals, evidence, queries, warnings, loader.files)
 
 
 def _goal(text: str, database: Any, name: str, stated: Collection[str]) -> Any:
@@ -86,11 +84,7 @@ def _named(answers: dict[str, Key], goal: Any, spelling: str | None) -> dict[str
 
 
 def _probability(term: Any, name: str, event: str) -> float:
-    try:
-        value = float(term) if isinstance(term, Term) else math.nan
-    except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
-        value = math.nan
-    if (probability := as_probability(value)) is None:
+    if (probability := as_probability(number_of(term))) is None:
         advice = (
             "`proofunion fit` learns it" if getattr(term, "functor", "") == "t" else "it must be a number in [0, 1]"
         )

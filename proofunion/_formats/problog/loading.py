@@ -1,7 +1,6 @@
 """Parses a program's files and those that it consults, and stands between the program and Python.
 
-ProbLog skips a file that it has loaded only if the path is spelled the same, and a fact loaded twice is two events.
-It also reads files in the locale's encoding, in which a name may differ from that in the main file.
+ProbLog itself reads files in the locale's encoding, in which a name may differ from that in the main file.
 """
 
 from __future__ import annotations
@@ -27,17 +26,16 @@ EXHAUSTION = (MemoryError, RecursionError, SystemError)
 
 class Loader:
     def __init__(self, sources: Sequence[Source], encoding: str | None = None, *, run_python: bool = False) -> None:
-        self.files: dict[tuple[int, int], str] = {}  # the first spelling of each path, by device and inode
+        self.files: list[str] = []  # that the program has loaded
         self.has_loaded_python = False  # also from ProbLog's library
         self._sources, self._encoding, self._run_python = sources, encoding, run_python
-        self._names = {self._one_spelling(name): name for name, _ in sources}
+        self._names = {name if os.path.isabs(name) else os.path.join(os.getcwd(), name): name for name, _ in sources}
         self._refusal: InputError | None = None
 
     @contextlib.contextmanager
     def program(self) -> Iterator[Any]:
         """The parsed program. Within the block ProbLog is repaired, and its errors become `InputError`s."""
         patches = Patches()
-        patches.around(clausedb.ClauseDB, "resolve_filename")(self._resolve)
         patches.around(clausedb.ClauseDB, "load_external_module")(self._load_python)
         patches.around(clausedb, "PrologFile")(self._consult)
         with repairs.applied(), patches.applied(), self._explained(name_of(self._sources), self._sources[0].name):
@@ -62,11 +60,8 @@ class Loader:
             program.add_clause(clause)
         return program
 
-    def _resolve(self, original: Callable[..., Any], database: Any, filename: Any) -> Any:
-        path = original(database, filename)
-        return self._one_spelling(path) if isinstance(path, str) and os.path.exists(path) else path
-
     def _consult(self, original: Callable[..., Any], path: str, **options: Any) -> Any:
+        self.files.append(path)
         text = read_text(path, encoding=None if is_in_library(path) else self._encoding)
         program = PrologString(text, source_root=os.path.dirname(path), source_files=[path], **options)
         with self._explained(path, path):
@@ -75,21 +70,11 @@ class Loader:
 
     def _load_python(self, original: Callable[..., Any], database: Any, path: str) -> Any:
         if not self._run_python and not is_in_library(path):
-            self._refusal = InputError(
-                f"{name_of(self._sources)} loads the Python module {quote(os.path.basename(path))}, which can do "
-                f"anything; if you trust it, pass {option('run_python', True)}"
-            )
+            self._refusal = InputError(f"{name_of(self._sources)} {untrusted_fault(path)}")
             raise self._refusal
+        self.files.append(path)
         self.has_loaded_python = True
         return original(database, path)
-
-    def _one_spelling(self, name: str) -> str:
-        path = os.path.join(os.getcwd(), name) if not os.path.isabs(name) else name
-        try:
-            status = os.stat(path)
-        except OSError:  # such as standard input
-            return path
-        return self.files.setdefault((status.st_dev, status.st_ino), path)
 
     @contextlib.contextmanager
     def _explained(self, whole: str, first: str) -> Iterator[None]:
@@ -113,3 +98,8 @@ def is_in_library(path: str) -> bool:
     """By where the file really lies: `library('../x')` and `library('/x')` lead out of it."""
     folder: str = os.path.realpath(library_paths[0])
     return os.path.commonpath([folder, os.path.realpath(path)]) == folder
+
+
+def untrusted_fault(path: str) -> str:
+    mend = f"if you trust it, pass {option('run_python', True)}"
+    return f"loads the Python module {quote(os.path.basename(path))}, which can do anything; {mend}"

@@ -8,6 +8,8 @@ What cannot be given its right value is a `GroundingError`.
 
 from __future__ import annotations
 
+import contextlib
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from types import SimpleNamespace
@@ -18,12 +20,12 @@ from problog.clausedb import ClauseDB
 from problog.engine import ClauseDBEngine
 from problog.engine_stack import StackBasedEngine, Transformations
 from problog.engine_unify import UnifyError, instantiate, substitute_all, unify_value
-from problog.errors import GroundingError, ProbLogError
+from problog.errors import GroundingError
 from problog.formula import LogicFormula
 from problog.logic import AnnotatedDisjunction, Constant, Term, compute_function, is_variable
 
 from ..prolog import CONSTRAINT, cplint_fault, evidence_fault, overfull_fault, place_in_order, rounded
-from .clauses import cplint_head, has_effect, respell, subterms
+from .clauses import cplint_head, has_effect, number_of, respell, subterms
 from .patches import Patches
 
 Original: TypeAlias = Callable[..., Any]
@@ -180,14 +182,21 @@ def _check_sum(original: Original, engine: Any, *, node: Any, context: Any, **op
     if len(rivals) > 1 and (instance := (id(rivals), *context)) not in checked:
         checked.add(instance)
         heads = (instantiate(head, context) for head, _ in rivals)
-        if fault := overfull_fault(heads, [_number(instantiate(weight, context)) for _, weight in rivals]):
+        # What is still to be learnt or decided counts as 0.
+        if fault := overfull_fault(heads, [number_of(instantiate(weight, context), 0.0) for _, weight in rivals]):
             raise GroundingError(fault, options["database"].lineno(node.location))
     return original(engine, node=node, context=context, **options)
 
 
-def _number(weight: Any) -> float:
-    """What is still to be learnt or decided counts as 0."""
-    try:
-        return float(weight) if isinstance(weight, Term) and weight.is_ground() else 0.0
-    except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
-        return 0.0
+# Files
+
+
+@repairs.around(ClauseDB, "resolve_filename")
+def _spell_as_before(original: Original, database: Any, filename: Any) -> Any:
+    """ProbLog skips a file that it has loaded only if it is spelled the same, and a fact loaded twice is two events."""
+    path = original(database, filename)
+    for known in database.source_files:
+        with contextlib.suppress(OSError, TypeError):  # either may be no file
+            if os.path.samefile(known, path):
+                return known
+    return path

@@ -10,12 +10,13 @@ from problog.engine import DefaultEngine
 from problog.logic import Term, term2list
 
 from ...._base.errors import InputError
-from ...prolog import Source, name_of
+from ...prolog import Source, as_probability, name_of
+from ..clauses import number_of
 from ..ground_program import groups_of, nodes_below
 from ..loading import Loader
 from .examples import ExampleReader
 from .model import Choice, Clause, GroundModel, replaced
-from .tunable import probability_of, tunable_clauses
+from .tunable import tunable_clauses
 
 _MARK = "weight_to_learn"  # of a clause, a head and the values of its variables
 
@@ -50,7 +51,7 @@ def _marked(clause: Clause, number: int) -> str:
 
 
 def _probability(atom: Any, name: str) -> float:
-    if (probability := probability_of(atom.probability)) is None:
+    if (probability := as_probability(number_of(atom.probability))) is None:
         raise InputError(
             f"{name}: a clause has probability {atom.probability}; it must be a number in [0, 1], "
             "or t(...) in the model's own file"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -14,6 +13,7 @@ from problog.program import PrologString
 
 from ...prolog import Source, as_probability, overfull_fault
 from ...text import error_at
+from ..clauses import number_of
 from .model import Clause, Head, replaced
 
 _BRACE = re.compile("[{}]")
@@ -88,13 +88,6 @@ def _head(weight: str, template: str) -> Head:
     is_learnt = term.functor == "t"
     if is_learnt and not term.args[0].is_ground():
         return Head(template, None, None)
-    if (value := probability_of(term.args[0] if is_learnt else term)) is None:
+    if (value := as_probability(number_of(term.args[0] if is_learnt else term))) is None:
         raise ValueError(f"{weight} must {'start from _ or' if is_learnt else 'be'} a number in [0, 1]")
     return Head(template, value, None if is_learnt else weight)
-
-
-def probability_of(term: Any) -> float | None:
-    try:
-        return as_probability(float(term) if isinstance(term, Term) else math.nan)
-    except (ProbLogError, ArithmeticError, AttributeError, TypeError, ValueError):
-        return None
