@@ -6,23 +6,23 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_in_command = ContextVar("in_command", default=False)
+in_command = ContextVar("in_command", default=False)
 _FLAGS = {"columns": "column", "queries": "query"}  # each may be repeated, and takes one
 
 
 @contextmanager
 def options_as_flags() -> Iterator[None]:
     """Within this block, and in this thread, `option` spells flags."""
-    token = _in_command.set(True)
+    token = in_command.set(True)
     try:
         yield
     finally:
-        _in_command.reset(token)
+        in_command.reset(token)
 
 
 def option(keyword: str, value: object = None) -> str:
     """What to pass: `mission_time=24` or `--mission-time 24`. With no value, `mission_time=` or `--mission-time`."""
-    if not _in_command.get():
+    if not in_command.get():
         return f"{keyword}={'' if value is None else repr(value)}"
     import shlex
 

@@ -9,6 +9,7 @@ from contextlib import suppress
 from stat import S_ISREG
 
 from .._base.errors import InputError, LimitExceeded
+from .._formats import read_problems
 from .._formats.atomic import write_text
 from .._formats.dnf import write_dnf
 from .._formats.json_writer import write_json
@@ -16,7 +17,7 @@ from .._formats.recognition import suffix_of
 from .._formats.table.writer import write_table
 from .._formats.text import display_name, quote
 from .._model.problem import Problem
-from .inputs import add_input_arguments, read_input
+from .inputs import add_input_arguments, reading_of
 from .options import Commands, add_command
 from .terminal import Exit, print_file, warn
 
@@ -54,10 +55,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{target.upper()} is exported to a plain file only")
     if args.vtree and (target != "sdd" or args.vtree == "-"):
         raise InputError("--vtree names the second file of an SDD")
-    inputs: list[str] = []
-    problems = read_input(args, inputs)
+    problems = read_problems(args.files, reading := reading_of(args))
     for output in filter(None, (args.output, args.vtree)):
-        _check_is_no_input(output, inputs)
+        _check_is_no_input(output, [*args.files, *reading.supplies, *reading.included])
     _check_caveats(problems, args.drop_caveats)
     if any(problem.initiating_frequency is not None for problem in problems.values()):
         warn("no frequency is written; each query is a sequence given its initiating event")

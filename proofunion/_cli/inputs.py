@@ -12,18 +12,18 @@ from .._model.problem import Problem
 from .terminal import warn
 
 
-class _Values:
-    """An option's type, which sees each of its values. Of a repeated option, argparse keeps only the last."""
+class _Once:
+    """The type of an option that has one value. Of several, argparse would keep the last in silence."""
 
-    def __init__(self, convert: Callable[[str], Any] = str, *, may_differ: bool = False) -> None:
-        self.seen: list[Any] = []
-        self._convert, self._may_differ = convert, may_differ
+    def __init__(self, convert: Callable[[str], Any] = str) -> None:
+        self._convert, self._first = convert, None
         self.__name__ = convert.__name__  # for argparse's messages
 
     def __call__(self, text: str) -> Any:
-        self.seen.append(value := self._convert(text))
-        if not self._may_differ and len(set(self.seen)) > 1:
-            raise argparse.ArgumentTypeError(f"it is given twice, as {self.seen[0]} and as {value}; keep one")
+        value = self._convert(text)
+        if self._first not in (None, value):
+            raise argparse.ArgumentTypeError(f"it is given twice, as {self._first} and as {value}; keep one")
+        self._first = value
         return value
 
 
@@ -35,12 +35,11 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help="weighted DNF, JSON, a table (CSV, TSV, .xlsx, Parquet), Open-PSA XML, GK output or a ProbLog program; "
         "plain, .gz or .xz; - is standard input; several files make one program",
     )
-    group, supplies = parser.add_argument_group("input"), _Values(may_differ=True)
-    parser.set_defaults(supplies=supplies.seen)
-    group.add_argument("--format", choices=FORMATS, type=_Values(str.lower), help="default: by content, then by suffix")
+    group = parser.add_argument_group("input")
+    group.add_argument("--format", choices=FORMATS, type=_Once(str.lower), help="default: by content, then by suffix")
     group.add_argument(
         "--probabilities",
-        type=supplies,
+        action="append",
         metavar="FILE",
         help="a table of events' probabilities or rates, or a further Open-PSA file; may be repeated",
     )
@@ -53,9 +52,9 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the column of either table that gives the {', '.join(ROLES[:-1])} or {ROLES[-1]}; "
         "ROLE= says that none does; may be repeated",
     )
-    group.add_argument("--encoding", type=_Values(), metavar="NAME", help="such as cp1252 or utf-16 (default UTF-8)")
+    group.add_argument("--encoding", type=_Once(), metavar="NAME", help="such as cp1252 or utf-16 (default UTF-8)")
     group.add_argument(
-        "--mission-time", type=_Values(float), metavar="TIME", help="for failure rates, in their unit of time"
+        "--mission-time", type=_Once(float), metavar="TIME", help="for failure rates, in their unit of time"
     )
     group.add_argument(
         "--query", action="append", metavar="NAME", help="only this query, gate or goal; may be repeated"
@@ -63,11 +62,15 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--run-python", action="store_true", help="let a ProbLog program load Python modules of its own")
 
 
-def read_input(args: argparse.Namespace, files: list[str] | None = None) -> dict[str, Problem]:
-    """The queries that were asked for, by name. `files` gains the name of each file that was read."""
-    reading = Reading(
+def read_input(args: argparse.Namespace) -> dict[str, Problem]:
+    """The queries that were asked for, by name."""
+    return read_problems(args.files, reading_of(args))
+
+
+def reading_of(args: argparse.Namespace) -> Reading:
+    return Reading(
         format=args.format,
-        probabilities=args.supplies,
+        probabilities=args.probabilities,
         columns=column_names({role: [name for own, name in args.column if own == role] for role, _ in args.column}),
         encoding=args.encoding,
         mission_time=args.mission_time,
@@ -76,10 +79,6 @@ def read_input(args: argparse.Namespace, files: list[str] | None = None) -> dict
         run_python=args.run_python,
         warn=warn,
     )
-    problems = read_problems(args.files, reading)
-    if files is not None:
-        files += [*args.files, *args.supplies, *reading.included]
-    return problems
 
 
 def _column(text: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing, nullcontext
+from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from typing import Any, TypeAlias
 
@@ -14,7 +14,7 @@ from .._base.errors import ChildFailed, InputError, LimitExceeded, ProofUnionErr
 from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import Options
-from .._base.spelling import option, options_as_flags
+from .._base.spelling import in_command, option
 from .prolog import Source, name_of
 from .reading import Reading
 
@@ -53,7 +53,7 @@ class Grounder:
         with ExitStack() as children:
 
             def started(job: Job) -> Child:
-                arguments = job, self._untrusted, option("format").startswith("--")
+                arguments = job, self._untrusted, in_command.get()
                 return children.enter_context(closing(Child(_answer, arguments, self._limits.options)))
 
             first, second = started(job), None
@@ -70,15 +70,15 @@ class Grounder:
             return first.reply()
 
 
-def _answer(job: Job, untrusted: list[str], in_command: bool) -> Any:
+def _answer(job: Job, untrusted: list[str], is_for_command: bool) -> Any:
     """The `untrusted` folders may be on Python's path, and hold a `csv.py` for ProbLog's library to import."""
     specs = filter(None, map(find_spec, ["clingo", "problog"]))
     needed = {os.path.realpath(os.path.join(spec.origin or "", "..", "..")) for spec in specs}
     hidden = set(map(os.path.realpath, untrusted)) - needed
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) not in hidden]
-    with options_as_flags() if in_command else nullcontext():
-        try:
-            return job()
-        except (MemoryError, RecursionError, SystemError):  # Python can lose a MemoryError while it unwinds
-            pass  # leaving the handler frees what was built
+    in_command.set(is_for_command)  # so that messages spell options as the parent's do
+    try:
+        return job()
+    except (MemoryError, RecursionError, SystemError):  # Python can lose a MemoryError while it unwinds
+        pass  # leaving the handler frees what was built
     raise MemoryError
