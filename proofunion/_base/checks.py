@@ -1,4 +1,7 @@
-"""What the native reader does not take as it comes: other containers, other numbers, and all that is wrong."""
+"""What the native reader does not take as it comes: other containers, other numbers, and all that is wrong.
+
+The reader is handed this module, and calls its functions by name.
+"""
 
 from __future__ import annotations
 

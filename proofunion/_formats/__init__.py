@@ -139,8 +139,8 @@ def _read_program(files: Sequence[Any], contents: Sequence[Any], format: str, re
         mend = f"to run it, pass {option('format', 'problog')}"
         raise InputError(f"{name} may be a ProbLog program, which can run code; {mend}")
     _refuse_table_options(name, format, reading)
-    route = None if format == "problog" and not reading.format else format
-    return read_program(sources_of(contents, reading.encoding), route, reading)
+    grounder = None if format == "problog" and not reading.format else format  # a suffix .pl leaves it open
+    return read_program(sources_of(contents, reading.encoding), grounder, reading)
 
 
 def _refuse_table_options(name: str, format: str, reading: Reading) -> None:

@@ -12,7 +12,7 @@ from .._base.errors import InputError
 from .._base.events import AtLeast, Event, Not, Proofs
 from .._model.problem import Problem, with_caveats, with_evidence
 from .._model.proof_graph import ProofGraph
-from .json_text import Route, fault_at, load_json
+from .json_text import JsonPath, fault_at, load_json
 from .numerals import parse_probability
 from .queries import check_group_sum, groups_for
 from .text import quote
@@ -25,11 +25,11 @@ _Rows: TypeAlias = list[list[Event]]
 
 
 class _Fault(Exception):
-    """What is wrong, and the route to it in the document."""
+    """What is wrong, and the path to it in the document."""
 
-    def __init__(self, route: Route, cause: object) -> None:
+    def __init__(self, path: JsonPath, cause: object) -> None:
         super().__init__(cause)
-        self.route = route
+        self.path = path
 
 
 def read_json(text: str, name: str) -> dict[str, Problem]:
@@ -37,7 +37,7 @@ def read_json(text: str, name: str) -> dict[str, Problem]:
     try:
         return _problems(load_json(text, name), name)
     except _Fault as fault:
-        raise fault_at(name, fault.route, fault) from None
+        raise fault_at(name, fault.path, fault) from None
 
 
 def _problems(document: Any, name: str) -> dict[str, Problem]:
@@ -135,32 +135,32 @@ def _lemmas(stated: Any, p: dict[str, float]) -> dict[str, Proofs | AtLeast]:
     names = {*p, *stated}
     lemmas: dict[str, Proofs | AtLeast] = {}
     for lemma, value in stated.items():
-        route = ("lemmas", lemma)
+        path = ("lemmas", lemma)
         if lemma in p:
             advice = "give the fact an event of its own, and the lemma a proof that is just that event"
-            raise _Fault(route, f'{quote(lemma)} is a lemma, but also has a probability in "events"; {advice}')
+            raise _Fault(path, f'{quote(lemma)} is a lemma, but also has a probability in "events"; {advice}')
         if not isinstance(value, dict):
-            lemmas[lemma] = _proofs(value, route, names)
+            lemmas[lemma] = _proofs(value, path, names)
             continue
-        _check_keys(value, route, required=("proofs",), optional=("at_least", "comment"))
+        _check_keys(value, path, required=("proofs",), optional=("at_least", "comment"))
         count = _shown(value.get("at_least", 1))
         if not (whole := _WHOLE.fullmatch(count)):
-            raise _Fault((*route, "at_least"), f'"at_least" is {count}; it must be a whole number, 0 or more')
-        proofs = _proofs(value["proofs"], (*route, "proofs"), names)
+            raise _Fault((*path, "at_least"), f'"at_least" is {count}; it must be a whole number, 0 or more')
+        proofs = _proofs(value["proofs"], (*path, "proofs"), names)
         lemmas[lemma] = AtLeast(int(min(float(whole[1]), len(proofs) + 1)), proofs)
     return lemmas
 
 
-def _query(value: Any, route: Route, names: Container[str], given: _Rows | None) -> tuple[_Rows, _Rows | None]:
+def _query(value: Any, path: JsonPath, names: Container[str], given: _Rows | None) -> tuple[_Rows, _Rows | None]:
     """The proofs and the evidence."""
     if not isinstance(value, dict):
-        return _proofs(value, route, names), given
-    _check_keys(value, route, required=("proofs",), optional=("given", "comment"))
+        return _proofs(value, path, names), given
+    _check_keys(value, path, required=("proofs",), optional=("given", "comment"))
     if value.get("given") is not None:
         if given is not None:
-            raise _Fault((*route, "given"), 'there is a "given" for all queries too; keep one of the two')
-        given = _proofs(value["given"], (*route, "given"), names)
-    return _proofs(value["proofs"], (*route, "proofs"), names), given
+            raise _Fault((*path, "given"), 'there is a "given" for all queries too; keep one of the two')
+        given = _proofs(value["given"], (*path, "given"), names)
+    return _proofs(value["proofs"], (*path, "proofs"), names), given
 
 
 def _probability(event: str, value: Any) -> float:
@@ -175,66 +175,66 @@ def _probability(event: str, value: Any) -> float:
 def _groups(groups: Any, p: dict[str, float], lemmas: Container[str]) -> dict[str, list[str]]:
     group_of: dict[str, list[str]] = {}
     for index, group in enumerate(_expect([] if groups is None else groups, list, ("exclusive",), "a list of groups")):
-        route = ("exclusive", index)
-        for place, event in enumerate(_expect(group, list, route, "a group, which is a list of event names")):
+        path = ("exclusive", index)
+        for place, event in enumerate(_expect(group, list, path, "a group, which is a list of event names")):
             if isinstance(event, str) and event in lemmas:
-                raise _Fault((*route, place), f"{quote(event)} is a lemma, and a group lists events")
-            if _event(event, (*route, place), p) in group_of:
+                raise _Fault((*path, place), f"{quote(event)} is a lemma, and a group lists events")
+            if _event(event, (*path, place), p) in group_of:
                 where = "twice in one group" if group_of[event] is group else "in two groups"
-                raise _Fault((*route, place), f"event {quote(event)} is {where}")
+                raise _Fault((*path, place), f"event {quote(event)} is {where}")
             group_of[event] = group
         try:
             check_group_sum(group, p)
         except ValueError as error:
-            raise _Fault(route, f"group {quote(group)}: {error}") from None
+            raise _Fault(path, f"group {quote(group)}: {error}") from None
     return group_of
 
 
-def _proofs(value: Any, route: Route, names: Container[str]) -> _Rows:
+def _proofs(value: Any, path: JsonPath, names: Container[str]) -> _Rows:
     proofs = []
-    for index, proof in enumerate(_expect(value, list, route, "a list of proofs")):
+    for index, proof in enumerate(_expect(value, list, path, "a list of proofs")):
         try:
             plain = type(proof) is list and all(map(names.__contains__, proof))
         except TypeError:
             plain = False
         if not plain:
-            _expect(proof, list, (*route, index), 'a proof, which is a list of events such as ["a", "b"]')
-            proof = [_literal(literal, (*route, index, place), names) for place, literal in enumerate(proof)]
+            _expect(proof, list, (*path, index), 'a proof, which is a list of events such as ["a", "b"]')
+            proof = [_literal(literal, (*path, index, place), names) for place, literal in enumerate(proof)]
         proofs.append(proof)
     return proofs
 
 
-def _literal(value: Any, route: Route, names: Container[str]) -> Event:
+def _literal(value: Any, path: JsonPath, names: Container[str]) -> Event:
     if not isinstance(value, dict):
-        return _event(value, route, names)
-    _check_keys(value, route, required=("not",), optional=())
-    return Not(_event(value["not"], route, names))
+        return _event(value, path, names)
+    _check_keys(value, path, required=("not",), optional=())
+    return Not(_event(value["not"], path, names))
 
 
-def _event(value: Any, route: Route, names: Container[str]) -> str:
-    event: str = _expect(value, str, route, "an event's name, in quotes")
+def _event(value: Any, path: JsonPath, names: Container[str]) -> str:
+    event: str = _expect(value, str, path, "an event's name, in quotes")
     if event not in names:
         bare = event.lstrip("~\\+-!/")
         hint = f'; to negate, write {{"not": {_shown(bare)}}}' if bare in names else ""
-        raise _Fault(route, f'event {quote(event)} has no probability in "events"{hint}')
+        raise _Fault(path, f'event {quote(event)} has no probability in "events"{hint}')
     return event
 
 
-def _check_keys(members: dict[str, Any], route: Route, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+def _check_keys(members: dict[str, Any], path: JsonPath, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
     for key in members:
         if key not in required + optional:  # a misspelt "exclusive" or "given" would change the answer
-            raise _Fault((*route, key), f"unknown key {quote(key)}; the keys here are {', '.join(required + optional)}")
+            raise _Fault((*path, key), f"unknown key {quote(key)}; the keys here are {', '.join(required + optional)}")
     for key in required:
         if key not in members:
             raise _Fault(
-                route,
+                path,
                 f'"{key}" is missing' + (f'; add "version": {1 + ("lemmas" in members)}' if key == "version" else ""),
             )
 
 
-def _expect(value: Any, kind: type, route: Route, wanted: str) -> Any:
+def _expect(value: Any, kind: type, path: JsonPath, wanted: str) -> Any:
     if not isinstance(value, kind):
-        raise _Fault(route, f"expected {wanted}, not {_shown(value)}")
+        raise _Fault(path, f"expected {wanted}, not {_shown(value)}")
     return value
 
 

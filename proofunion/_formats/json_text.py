@@ -10,7 +10,7 @@ from .._base.errors import InputError
 from .numerals import parse_number
 from .text import error_at, quote
 
-Route: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
+JsonPath: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to a value
 
 MAX_DEPTH = 200
 
@@ -56,18 +56,18 @@ def load_json(text: str, name: str) -> Any:
     return document
 
 
-def fault_at(name: str, route: Route, cause: object) -> InputError:
+def fault_at(name: str, path: JsonPath, cause: object) -> InputError:
     """An error that gives the path of a value, as in queries.wet[2]."""
-    steps = (f".{key}" if isinstance(key, str) and key.isidentifier() else f"[{quote(key)}]" for key in route)
-    return InputError(f"{name}, {''.join(steps).removeprefix('.')[:400]}: {cause}" if route else f"{name}: {cause}")
+    steps = (f".{key}" if isinstance(key, str) and key.isidentifier() else f"[{quote(key)}]" for key in path)
+    return InputError(f"{name}, {''.join(steps).removeprefix('.')[:400]}: {cause}" if path else f"{name}: {cause}")
 
 
-def _refuse_faults(value: Any, route: Route, name: str) -> None:
+def _refuse_faults(value: Any, path: JsonPath, name: str) -> None:
     if isinstance(value, ValueError):
-        raise fault_at(name, route, value)
+        raise fault_at(name, path, value)
     for key, part in value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ():
         if isinstance(part, dict | list | ValueError):
-            _refuse_faults(part, (*route, key), name)
+            _refuse_faults(part, (*path, key), name)
 
 
 def _is_too_deep(text: str) -> bool:

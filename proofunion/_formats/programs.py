@@ -36,9 +36,9 @@ def sources_of(files: Sequence[File | Loaded], encoding: str | None) -> list[Sou
     return list(sources.values())
 
 
-def read_program(sources: Sequence[Source], route: str | None, reading: Reading) -> dict[str, Problem]:
-    """The `route` is "clingo", "problog", or None for the quickest that takes the program."""
-    ground, name = ground_program(sources, route, reading), name_of(sources)
+def read_program(sources: Sequence[Source], format: str | None, reading: Reading) -> dict[str, Problem]:
+    """The `format` is "clingo", "problog", or None for the quickest grounder that takes the program."""
+    ground, name = ground_program(sources, format, reading), name_of(sources)
     for warning in ground.warnings:
         reading.warn(f"{name}: {warning}")
     if isinstance(ground, GroundGraph):
@@ -56,20 +56,21 @@ def read_program(sources: Sequence[Source], route: str | None, reading: Reading)
     return {query: with_caveats(problems[lemma], lists_all_evidence=False) for query, lemma in queries.items()}
 
 
-def ground_program(sources: Sequence[Source], route: str | None, reading: Reading) -> GroundGraph | GroundProgram:
-    name, usable = name_of(sources), [each for each in ([route] if route else ["clingo", "problog"]) if find_spec(each)]
+def ground_program(sources: Sequence[Source], format: str | None, reading: Reading) -> GroundGraph | GroundProgram:
+    name = name_of(sources)
+    usable = [each for each in ([format] if format else ["clingo", "problog"]) if find_spec(each)]
     if not usable:
-        extras = route or "clingo,problog"
+        extras = format or "clingo,problog"
         raise InputError(f"{name} is a logic program, which needs an extra: pip install 'proofunion[{extras}]'")
     grounder, refusal = Grounder(sources, reading), None
     by_problog = partial(_by_problog, sources, reading.queries, reading.encoding, reading.run_python)
     if "clingo" in usable:
         rival = by_problog if "problog" in usable and _only_problog_may_end(sources) else None
         try:
-            return _quickly(sources, reading.queries, grounder, rival)
+            return _by_clingo_here_or_in_child(sources, reading.queries, grounder, rival)
         except Refusal as error:
             refusal = error
-        if route or isinstance(refusal, Impossible) or (isinstance(refusal, ClingoSyntax) and len(usable) == 1):
+        if format or isinstance(refusal, Impossible) or (isinstance(refusal, ClingoSyntax) and len(usable) == 1):
             raise refusal.located(sources)
         if "problog" not in usable:
             advice = "a program that is more than Datalog needs ProbLog: pip install 'proofunion[problog]'"
@@ -84,7 +85,9 @@ def ground_program(sources: Sequence[Source], route: str | None, reading: Readin
     return ground
 
 
-def _quickly(sources: Sequence[Source], asked: Sequence[str], grounder: Grounder, rival: Job | None) -> GroundGraph:
+def _by_clingo_here_or_in_child(
+    sources: Sequence[Source], asked: Sequence[str], grounder: Grounder, rival: Job | None
+) -> GroundGraph:
     """A small program is grounded here, since to start a process would take far longer."""
     if sum(len(source.text) for source in sources) < _SHORT and (program := Program(sources)).is_small():
         return _by_clingo(program, asked)

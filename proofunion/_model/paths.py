@@ -16,7 +16,7 @@ from .._base.events import Event, Not
 from .._base.limits import Limits
 
 Edge: TypeAlias = tuple[Hashable, ...]
-Step: TypeAlias = tuple[int, Edge]  # to a node, by its number
+Hop: TypeAlias = tuple[int, Edge]  # to a node, by its number
 
 MAX_PATHS = 100_000
 STEPS_PER_PATH = 300
@@ -44,7 +44,7 @@ class Route(NamedTuple):
 
 def simple_paths(route: Route, limits: Limits) -> list[tuple[Event, ...]]:
     """Those to the only target. Raises `LimitExceeded` past `max_paths` of them, or the work that those take."""
-    steps: list[list[Step]] = [[] for _ in range(route.nodes)]
+    steps: list[list[Hop]] = [[] for _ in range(route.nodes)]
     for edge, tail, head in zip(route.edges, route.ends[::2], route.ends[1::2], strict=True):
         steps[tail].append((head, edge))
         if route.both_ways:
@@ -61,7 +61,7 @@ def simple_paths(route: Route, limits: Limits) -> list[tuple[Event, ...]]:
     return [*paths] if route.edge_works_if else [tuple(map(Not, path)) for path in limits.paced(paths)]
 
 
-def _distances(steps: list[list[Step]], target: int) -> dict[int, int]:
+def _distances(steps: list[list[Hop]], target: int) -> dict[int, int]:
     """The fewest edges to the target, from each node that reaches it."""
     before: list[list[int]] = [[] for _ in steps]
     for tail, leaving in enumerate(steps):
@@ -77,7 +77,7 @@ def _distances(steps: list[list[Step]], target: int) -> dict[int, int]:
 
 
 class _Search:
-    def __init__(self, steps: list[list[Step]], target: int, cutoff: int, budget: int) -> None:
+    def __init__(self, steps: list[list[Hop]], target: int, cutoff: int, budget: int) -> None:
         self.distance = distance = _distances(steps, target)
         # Nearest first: short paths are cheap, so a graph with too many is refused sooner.
         self.steps = [sorted((s for s in row if s[0] in distance), key=lambda s: distance[s[0]]) for row in steps]
@@ -89,7 +89,7 @@ class _Search:
             return
         path: list[Edge] = []
         # For each node of the path: itself, the least distance up to it, and the steps still to try from it.
-        stack: list[tuple[int, float, Iterator[Step]]] = [(-1, math.inf, iter([(source, ())]))]
+        stack: list[tuple[int, float, Iterator[Hop]]] = [(-1, math.inf, iter([(source, ())]))]
         while stack:
             tail, nearest, untried = stack[-1]
             for node, edge in untried:
@@ -107,7 +107,7 @@ class _Search:
                 self.visited.discard(tail)
                 del path[-1:]
 
-    def _useful_steps(self, node: int, nearest: float, edges_left: int) -> list[Step]:
+    def _useful_steps(self, node: int, nearest: float, edges_left: int) -> list[Hop]:
         self._spend(len(self.steps[node]))
         steps = [s for s in self.steps[node] if s[0] not in self.visited and self.distance[s[0]] <= edges_left]
         if len(steps) == 1:  # the search came here because there is a way on
