@@ -26,19 +26,12 @@ def vtree_beside(path: Path) -> str:
     return f"{os.path.splitext(path)[0]}.vtree"
 
 
-def write_sdd(
-    problem: Problem,
-    path: Path,
-    vtree_path: Path | None = None,
-    *,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-) -> None:
+def write_sdd(problem: Problem, path: Path, vtree_path: Path | None = None, *, time_limit: float | None = None) -> None:
     """Write an SDD whose weighted model count is the problem's probability, and its vtree, by default beside it.
 
-    Past a limit, 60 s and 4 GiB by default, this raises `LimitExceeded` and writes nothing.
+    Past 4 GiB or the time limit, 60 s by default, this raises `LimitExceeded` and writes nothing.
     """
-    limits = Limits(checked_options(time_limit=time_limit, memory_limit=memory_limit))
+    limits = Limits(checked_options(time_limit=time_limit))
     vtree_path = vtree_path or vtree_beside(path)
     if os.path.realpath(path) == os.path.realpath(vtree_path) or (os.path.exists(path) and not os.path.isfile(path)):
         raise InputError(f"cannot write {os.fspath(path)}: an SDD needs a plain file, and its .vtree another")

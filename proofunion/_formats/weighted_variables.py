@@ -17,7 +17,6 @@ from .._base.errors import InputError, LimitExceeded
 from .._base.events import Event, Not
 from .._base.limits import Limits
 from .._base.native import kernel
-from .._base.result import Result
 from .._base.variables import chance_of_none, sorted_if_possible
 from .._engine.planner import solve_queries
 from .._model.problem import Problem
@@ -48,11 +47,12 @@ class Encoding:
                     self.weights[variable] = (chance, 1.0)
                 self.groups.append(group)
         self.true = len(self.weights) + 1
-        evidence = _solved_evidence(problem, limits)
-        self._has_evidence = evidence is not None
-        self.weights[self.true] = (1.0 if evidence is None else _reciprocal(evidence), 1.0)
         task, events = problem._part()
-        outputs = task.queries + [x for x in [kernel.evidence_of(task.graph)] if x is not None]
+        given = kernel.evidence_of(task.graph)
+        self._has_evidence = given is not None
+        self.weights[self.true] = (1.0 if given is None else 1 / _chance_of_evidence(problem, given, limits), 1.0)
+
+        outputs = task.queries if given is None else [*task.queries, given]
         gates = kernel.graph_gates(task.graph, outputs, kernel.Budget(math.inf, 1 << 60, None))
         self.netlist = Netlist(gates, [self._number[event] for event in events])
 
@@ -81,22 +81,16 @@ class Encoding:
             yield f"c p weight {-variable} {if_false!r} 0"
 
 
-def _solved_evidence(problem: Problem, limits: Limits) -> Result | None:
-    if (given := kernel.evidence_of(problem._part()[0].graph)) is None:
-        return None
+def _chance_of_evidence(problem: Problem, given: int, limits: Limits) -> float:
     task, _ = problem._part(as_evidence=False)
     (outcome,) = solve_queries(task._replace(queries=[given]), limits.options._replace(timed=False))
     if isinstance(outcome, LimitExceeded):
         raise LimitExceeded(f"the weights need the probability of the evidence, and there is {outcome}")
     if outcome.log_value == -math.inf:
         raise problem._impossible_evidence()
-    return outcome
-
-
-def _reciprocal(evidence: Result) -> float:
-    if evidence.value < sys.float_info.min:
+    if outcome.value < sys.float_info.min:
         raise InputError(
-            f"the evidence has a probability of about 1e{evidence.log_value / math.log(10):.0f}, "
+            f"the evidence has a probability of about 1e{outcome.log_value / math.log(10):.0f}, "
             "too small for the weights of an export"
         )
-    return 1 / evidence.value
+    return outcome.value

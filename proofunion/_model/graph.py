@@ -14,7 +14,6 @@ from .._base.checks import show
 from .._base.errors import InputError
 from .._base.events import AtLeast, Event, Groups, Not, Probabilities, Proofs, decoded, event_and_sign
 from .._base.native import kernel
-from .._engine.task import GraphTask
 
 Rows = tuple[tuple[Event, ...], ...]
 
@@ -135,8 +134,14 @@ class NamedGraph:
         return 2 * node + (not holds)
 
     def _weighted(self, p: Probabilities) -> kernel.Formula:
-        named = vars(self).get("_lemmas", ())  # `p` cannot hold the names that are yet to be made up
-        return _weighted(self._native, self._events, named, p)
+        if hasattr(p, "keys"):
+            named = vars(self).get("_lemmas", ())  # `p` cannot hold the names that are yet to be made up
+            for lemma in filter(p.__contains__, named):
+                checks.reject_lemma_as_event(lemma, "has a probability")
+        formula = self._native.weighted(p, self._events, checks)
+        if formula.largest_group_sum > 1:
+            checks.check_group_sums(formula.groups(), self._events, formula.probabilities())
+        return formula
 
     def _weights(self, p: Probabilities) -> Weights:
         formula = self._weighted(p)
@@ -165,21 +170,14 @@ class NamedGraph:
     def _part(self, literals: list[int], given: int | None = None) -> tuple[NamedGraph, list[int]]:
         """What these and the evidence depend on, as a graph of its own; and their literals in it."""
         native, nodes, literals = kernel.subgraph(self._native, literals, True, given)
+        if given is None and len(nodes) == len(self._events) + self._native.lemma_count:
+            return self, literals
         events, first_lemma = kernel.event_count(native), len(self._events)
         part = NamedGraph._over(native, [self._events[node] for node in nodes[:events]])
         lemmas = nodes[events : len(nodes) - self._native.has_evidence]
         part._lemmas = [self._lemmas[node - first_lemma] for node in lemmas]
         part._if_impossible = self._if_impossible
         return part, literals
-
-    def _task(self, p: Probabilities, literals: list[int]) -> GraphTask:
-        """On a graph of their own, so that the cost follows what they depend on."""
-        part, nodes, literals = kernel.subgraph(self._native, literals, True)
-        if len(nodes) == len(self._events) + self._native.lemma_count:
-            return GraphTask(part, self._weighted(p), literals)
-        names, events = self._names, kernel.event_count(part)
-        lemmas = map(names.__getitem__, nodes[events : len(nodes) - part.has_evidence])
-        return GraphTask(part, _weighted(part, [names[node] for node in nodes[:events]], lemmas, p), literals)
 
     def _impossible_evidence(self) -> InputError:
         return InputError(self._if_impossible) if self._if_impossible else checks.impossible_evidence()
@@ -194,16 +192,6 @@ class NamedGraph:
         if state[0] > _PICKLE_VERSION:
             raise InputError(f"this ProofGraph was pickled in format {state[0]}, by a later proofunion")
         self._read(*state[1])
-
-
-def _weighted(graph: kernel.Graph, events: list[Any], lemmas: Iterable[Any], p: Any) -> kernel.Formula:
-    if hasattr(p, "keys"):
-        for lemma in filter(p.__contains__, lemmas):
-            checks.reject_lemma_as_event(lemma, "has a probability")
-    formula = graph.weighted(p, events, checks)
-    if formula.largest_group_sum > 1:
-        checks.check_group_sums(formula.groups(), events, formula.probabilities())
-    return formula
 
 
 def _negative_cycle(premises: Sequence[Event]) -> str:

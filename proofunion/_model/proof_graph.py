@@ -87,7 +87,9 @@ class ProofGraph(NamedGraph):
         """
         options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads, threshold, top)
         names, literals = self._queries(queries)
-        task = GraphTask(self._native, self._weighted(p), literals) if queries is None else self._task(p, literals)
+        # On a graph of their own, the cost follows what the queries depend on.
+        part, literals = (self, literals) if queries is None else self._part(literals)
+        task = GraphTask(part._native, part._weighted(p), literals)
         outcomes = solve_queries(task, options, self._impossible_evidence)
         results: dict[Any, Result] = gathered(dict(zip(names, outcomes, strict=True)), "query")
         return results
