@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._base.display import DIGITS, format_bounds
 from .._base.errors import InputError, LimitExceeded, ProofUnionError
-from .._base.options import DEFAULT_DELTA, checked_options
+from .._base.options import DEFAULT_DELTA, Options, checked_options
 from .._base.result import Result, Steps, format_value
 from .._model.many import solve_ranked, solve_together, together, with_delta_shared
 from .._model.problem import Problem
 from .progress import show_progress
 from .terminal import Exit, print_table, say, warn
 
+_NUMBER_COLUMNS = ("probability", "initiating frequency", "frequency", "certain bounds")
 _NO_RESULT = Result(math.nan, math.nan, False, 0.0, 1.0, (0.0, 1.0), "none", Steps())
 
 
@@ -45,29 +46,31 @@ class Answer(NamedTuple):
 
 def answer_all(problems: Mapping[str, Problem], options: Mapping[str, Any]) -> list[Answer]:
     """Solve every query; one that fails does not cost the others their answers."""
-    outcomes: dict[str, Result | Exception] = {}
     queries, listed, checked = list(problems), list(problems.values()), checked_options(**options)
-    jobs = [queries] if checked.top else [[queries[it] for it in positions] for positions in together(listed)]
-    solve, checked = (solve_ranked, checked) if checked.top else (solve_together, with_delta_shared(listed, checked))
+    solve: Callable[[list[Problem], Options], Sequence[Result | Exception]]
+    if checked.top:
+        solve, jobs = solve_ranked, [queries]
+    else:
+        solve, checked = solve_together, with_delta_shared(listed, checked)
+        jobs = [[queries[position] for position in positions] for positions in together(listed)]
+    answers = {}
     with show_progress(len(jobs)) as progress:
         for job in filter(None, jobs):
             progress.begin(job[0] if len(job) == 1 else f"the least known of {len(job):,} queries")
             try:
-                outcomes.update(zip(job, solve([problems[query] for query in job], checked), strict=True))
+                outcomes = solve([problems[query] for query in job], checked)
             except ProofUnionError as error:
-                outcomes |= dict.fromkeys(job, error)
-            for query in job:
-                if isinstance(outcome := outcomes[query], InputError) or not isinstance(
-                    outcome, Result | ProofUnionError
-                ):
-                    raise outcome  # impossible evidence is wrong for every query
-    return [_answer(query, outcomes[query], problem.initiating_frequency) for query, problem in problems.items()]
+                outcomes = [error] * len(job)
+            for query, outcome in zip(job, outcomes, strict=True):
+                answers[query] = _answer(query, outcome, problems[query].initiating_frequency)
+    return [answers[query] for query in queries]
 
 
 def _answer(query: str, outcome: Result | Exception, frequency: float | None) -> Answer:
     if isinstance(outcome, Result):
         return Answer(query, outcome, None, frequency)
-    assert isinstance(outcome, ProofUnionError)
+    if isinstance(outcome, InputError) or not isinstance(outcome, ProofUnionError):
+        raise outcome  # impossible evidence is wrong for every query
     return Answer(query, getattr(outcome, "result", None) or _NO_RESULT, outcome, frequency)
 
 
@@ -110,11 +113,11 @@ def print_answers(
         columns["frequency"] = [_frequency(answer, "frequency", answer.result.exact) for answer in answers]
     for question, column in (decided or {}).items():
         columns[question.replace("_", " ")] = [{True: "yes", False: "no", None: "unsure"}[it] for it in column]
-    words = (0, *range(len(columns) - len(decided or ()), len(columns) + 2))
     columns["accuracy"] = ["exact" if result.exact else "NOT EXACT" for result in results]
     columns["method"] = [result.method for result in results]
     if not all(result.exact for result in results):
         columns["certain bounds"] = ["" if x.exact else format_bounds(x.lower, x.upper) for x in results]
+    words = [index for index, heading in enumerate(columns) if heading not in _NUMBER_COLUMNS]
     print_table(list(columns), zip(*columns.values(), strict=True), text_columns=words)
     for query, result, *_ in answers:
         if not result.exact and tuple(result.interval) != (result.lower, result.upper):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -40,7 +40,8 @@ def read_forecasts(
     for line, cells in table.title():
         if len(cells) > max(used) and all(cells[index] for index in used) and is_number(cells[used[0]]):
             raise grid.error(line, f"data above the header on line {table.line}; move the header up")
-    first, second, outcomes = _reports(table, used[0]), _reports(table, used[1]), _outcomes(table, used[2])
+    first, second = (_values(table, column, _report) for column in used[:2])
+    outcomes = _values(table, used[2], _outcome)
     if not outcomes:
         raise InputError(f"{grid.name} has no rows below its header")
     if not columns and (further := _further_reports(table, used)):
@@ -109,11 +110,12 @@ def _three_columns(grid: Text) -> Table:
     return table
 
 
-def _reports(table: Table, column: int) -> list[float]:
+def _values(table: Table, column: int, parse: Callable[[Table, int, str], float]) -> list[float]:
+    """Each distinct cell is parsed once."""
     cells, values = table.cells(column), {}
     for cell in dict.fromkeys(cells):
         try:
-            values[cell] = _report(table, column, cell)
+            values[cell] = parse(table, column, cell)
         except ValueError as error:
             raise table.error(cells.index(cell), f"column {table.quoted(column)} {error}") from None
     return list(map(values.__getitem__, cells))
@@ -129,13 +131,10 @@ def _report(table: Table, column: int, cell: str) -> float:
     return value
 
 
-def _outcomes(table: Table, column: int) -> list[float]:
-    cells, values = table.cells(column), dict[str, float]()
-    for cell in dict.fromkeys(cells):
-        values[cell] = _WORDS.get(cell.casefold(), -1)
-        with suppress(ValueError):
-            values[cell] = parse_number(cell)
-        if values[cell] not in (0, 1):
-            cause = f"column {table.quoted(column)} holds {quote(cell)}; an outcome must be 0 or 1, or no or yes"
-            raise table.error(cells.index(cell), cause)
-    return list(map(values.__getitem__, cells))
+def _outcome(table: Table, column: int, cell: str) -> float:
+    value: float = _WORDS.get(cell.casefold(), -1)
+    with suppress(ValueError):
+        value = parse_number(cell)
+    if value not in (0, 1):
+        raise ValueError(f"holds {quote(cell)}; an outcome must be 0 or 1, or no or yes")
+    return value

@@ -226,10 +226,8 @@ def _check_keys(members: dict[str, Any], path: JsonPath, required: tuple[str, ..
             raise _Fault((*path, key), f"unknown key {quote(key)}; the keys here are {', '.join(required + optional)}")
     for key in required:
         if key not in members:
-            raise _Fault(
-                path,
-                f'"{key}" is missing' + (f'; add "version": {1 + ("lemmas" in members)}' if key == "version" else ""),
-            )
+            hint = f'; add "version": {2 if "lemmas" in members else 1}' if key == "version" else ""
+            raise _Fault(path, f'"{key}" is missing{hint}')
 
 
 def _expect(value: Any, kind: type, path: JsonPath, wanted: str) -> Any:

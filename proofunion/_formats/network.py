@@ -15,6 +15,9 @@ from .._model.problem import Problem
 from .._model.reachability import connection
 from .text import quote
 
+_EDGES_WORK = (
+    "probability= names the attribute that holds each edge's probability, and failure= the one with its chance to fail"
+)
 _NODES_WORK = "node_probability= needs an attribute of its own, with each node's chance to work"
 
 
@@ -67,11 +70,8 @@ def connection_problem(
         raise InputError("the list of targets is empty")
     for role, node in ("source", source), *(("target", node) for node in targets):
         if node not in graph:
-            hint = (
-                "; several targets go in a list"
-                if role == "target" and isinstance(node, tuple) and node and all(map(graph.has_node, node))
-                else ""
-            )
+            are_nodes = isinstance(node, tuple) and node and all(map(graph.has_node, node))
+            hint = "; several targets go in a list" if role == "target" and are_nodes else ""
             raise InputError(f"the {role} {quote(node)} is not a node of the graph{hint}")
     for option, count in (("cutoff", 0 if cutoff is None else cutoff), ("max_paths", max_paths)):
         if not isinstance(count, Integral) or count < 0:
@@ -112,12 +112,8 @@ def _edge_values(graph: Any, edges: list[Edge], attribute: Hashable, option: str
     values = [data.get(attribute, default) for *_, data in graph.edges(data=True)]
     for edge, value in zip(edges, values, strict=True):
         if value is missing:
-            raise InputError(
-                f"edge {quote(edge)} has no attribute {quote(attribute)}; probability= names the attribute that holds "
-                "each edge's probability, and failure= the one with its chance to fail"
-                if option == "probability"
-                else f"edge {quote(edge)} has no attribute {quote(attribute)}, which failure= names"
-            )
+            advice = ", which failure= names" if option == "failure" else f"; {_EDGES_WORK}"
+            raise InputError(f"edge {quote(edge)} has no attribute {quote(attribute)}{advice}")
     return values
 
 

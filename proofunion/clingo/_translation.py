@@ -82,10 +82,8 @@ class Translation:
                 lemmas[name] = proofs + [[*self._premises(body), event] for body in self._choices[atom]]
             else:
                 events[atom], p[name] = name, self._chances[name]
-        for atom in events:
-            if (
-                atom not in self._mentioned and self._name(atom) not in lemmas
-            ):  # a graph has only the events that it mentions
+        for atom in events:  # a graph has only the events that it mentions
+            if atom not in self._mentioned and self._name(atom) not in lemmas:
                 lemmas[self._name(next(self._spare))] = [[self._name(atom)]]
         if stray := next((atom for group in self._groups for atom in group if atom not in events), None):
             raise InputError(f"exclusive has {self._name(stray)}, which is no choice in the ground program")
