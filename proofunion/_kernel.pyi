@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 INCLUSION_EXCLUSION_BOUND: int
-EVENT_ORDERS: int  # that `MinimalProofs` has for its diagram
 
 class OutOfTime(Exception): ...
 class OutOfMemory(MemoryError): ...
@@ -199,7 +198,6 @@ class MinimalProofs:
         crowd: float,
         patience: int,
         trial: int = 0,
-        order: int = 0,
     ) -> None: ...
     @property
     def count(self) -> float: ...

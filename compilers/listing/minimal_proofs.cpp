@@ -6,6 +6,7 @@
 #include <numeric>
 #include <queue>
 
+#include "listing/event_order.hpp"
 #include "listing/prover.hpp"
 #include "listing/unrolling.hpp"
 #include "simplify/graph/passes.hpp"
@@ -39,7 +40,7 @@ class Builder {
         if (netlist_.nodes[node].member != none) put(formula_.group_of(netlist_.nodes[node].member), node);
     });
     Vec<uint8_t> placed(netlist_.size());
-    for (const uint32_t node : event_order(netlist_, turn_, listing_.order, budget_)) {
+    for (const uint32_t node : event_order(netlist_, turn_, budget_)) {
       if (placed[node]) continue;
       const uint32_t member = netlist_.nodes[node].member;
       const Row variable = member == none ? Row(&node, 1) : members[formula_.group_of(member)];

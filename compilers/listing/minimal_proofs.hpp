@@ -4,7 +4,6 @@
 
 #include <optional>
 
-#include "listing/event_order.hpp"
 #include "listing/products.hpp"
 #include "simplify/graph/graph.hpp"
 #include "simplify/graph/netlist.hpp"
@@ -17,7 +16,6 @@ struct Listing {
   double crowd;               // once some lemma has more proofs than this, or from the start if it is negative,
   uint64_t patience;          // this much more work is allowed
   uint64_t trial;             // the work for each wire that a fixpoint gets, before a cycle is unrolled instead
-  EventOrder order;
 };
 
 // What these literals depend on, sorted, and neither simplified nor given the evidence. They are its outputs.

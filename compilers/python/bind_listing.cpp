@@ -47,21 +47,19 @@ nb::tuple selected(Proofs& proofs, Select select) {
 
 void bind_listing(nb::module_& module) {
   nb::exception<TooManyProofs>(module, "TooManyProofs");
-  module.attr("EVENT_ORDERS") = static_cast<uint32_t>(EventOrder::written) + 1;
   nb::class_<Proofs>(module, "MinimalProofs")
       .def(
           "__init__",
           [](Proofs* self, const ReadGraph& graph, const Formula& formula, const std::vector<Literal>& literals,
              Budget& budget, std::vector<double> costs, double most_cost, double crowd, uint64_t patience,
-             uint64_t trial, uint32_t order) {
+             uint64_t trial) {
             run_kernel(budget, [&] {
-              const Listing listing{std::move(costs), most_cost, crowd,
-                                    patience,         trial,     static_cast<EventOrder>(order)};
+              const Listing listing{std::move(costs), most_cost, crowd, patience, trial};
               new (self) Proofs{budget, std::make_unique<MinimalProofs>(graph, formula, literals, listing, budget)};
             });
           },
           "graph"_a, "formula"_a, "literals"_a, "budget"_a, "costs"_a, "most_cost"_a, "crowd"_a, "patience"_a,
-          "trial"_a = 0, "order"_a = 0, nb::keep_alive<1, 5>())
+          "trial"_a = 0, nb::keep_alive<1, 5>())
       .def_prop_ro("count", [](const Proofs& proofs) { return proofs.state->count(); })
       .def("literal_count", [](const Proofs& proofs) { return proofs.state->literal_count(proofs.budget); })
       .def("all",

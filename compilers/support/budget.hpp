@@ -45,7 +45,6 @@ class Budget {
   // Of a root: it is abandoned if, that soon, the peaks of the branches and the highest of those that have ended add up
   // to more than the limit. Until then it cannot matter in which order they ran. Its own earlier peak does not count.
   void abandon_if_crowded_within(double seconds);
-  bool is_crowded() const { return root_.abandons_until_ == 0; }
 
   void look_at_clock();
   void spend(uint64_t work) {

@@ -19,7 +19,7 @@ from .families import LISTS
 from .worlds import bits, close
 
 ENTRANTS = [None, "junction-tree", "list", *GRAPH_SOLVERS]
-WAYS = {"_Beam", "_HittingSets", "_WholeDiagram", "_CutDiagrams", "_Solvers"}
+WAYS = {"_Beam", "_HittingSets", "_Diagrams", "_Solvers"}
 
 
 def test_the_likeliest_world():

@@ -80,7 +80,8 @@ class Ranking:
         if not self._count:
             return
         try:
-            wish = Wish(self._task, min(self._count, _FIRST_COUNT), self._take, self._ceiling, self._foresee)
+            counted = self._foresee if self._count > MOST_PROOFS and self._most_cost == math.inf else None
+            wish = Wish(self._task, min(self._count, _FIRST_COUNT), self._take, self._ceiling, counted)
             self._searches = searches = Searches(wish, self._call)
             with closing(searches):
                 self._run(searches, min(patience, _BRIEF))
@@ -195,9 +196,9 @@ class Ranking:
         _check_count(len(self._best))
 
     def _foresee(self, count: float) -> None:
-        """Groups, evidence and a cutoff can leave far fewer."""
-        if self._most_cost == math.inf and self._evidence.literal is None and not self._evidence.variables.groups:
-            _check_count(min(count, self._count))
+        """Groups and evidence can leave far fewer."""
+        if self._evidence.literal is None and not self._evidence.variables.groups:
+            _check_count(count)
 
 
 def _check_count(count: float) -> None:

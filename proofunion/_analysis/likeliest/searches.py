@@ -31,7 +31,7 @@ _STRIDE = 1.4  # the factor on the cost from one diagram to the next
 _BREADTH_PER_PROOF, _BREADTH_GROWTH = 4, 16
 _FILLING_SHARE = 64  # of the beam while it finds new proofs and has too few: having them comes before being certain
 _DIAGRAMS_SHARE = 1 / 2
-_HELD_SHARE = 64  # once a diagram holds all proofs, nothing is quicker than reading them off
+_HELD_SHARE = 64  # once a diagram holds all that are wanted, nothing is quicker than reading them off
 _SOLVERS_SHARE = 4  # they succeed wherever the value is in reach
 
 
@@ -40,7 +40,7 @@ class Wish(NamedTuple):
     wanted: int  # proofs, that each way starts with
     take: Callable[[Proof], None]
     ceiling: Callable[[], float]  # the cost beyond which proofs are of no use
-    counted: Callable[[float], None] = lambda _: None  # is told how many proofs there are in all
+    counted: Callable[[float], None] | None = None  # if all proofs are wanted, it is told how many there are
     is_observed: bool = False  # the goal is a conjunction with evidence in it
 
 
@@ -57,7 +57,7 @@ class Searches(Portfolio):
         self.is_refuting = bool(goal & 1)  # refutations are long, so the solvers mostly win
         beam = _Beam(self)
         self._prover = beam.search = kernel.ProofSearch(graph, formula, goal, beam.budget)
-        super().__init__([beam, _HittingSets(self), _WholeDiagram(self), _CutDiagrams(self), _Solvers(self)])
+        super().__init__([beam, _HittingSets(self), _Diagrams(self), _Solvers(self)])
 
     def cost(self, premises: Iterable[int]) -> float:
         """Too low where several members of a group fail."""
@@ -132,82 +132,60 @@ class _HittingSets(Worker):
 
 
 class _Diagrams(Worker):
-    """Holds the minimal proofs up to some cost in a zero-suppressed diagram, and reads the cheapest off it."""
+    """Holds the minimal proofs up to some cost in a zero-suppressed diagram, and reads the cheapest off it.
+
+    As fault tree tools do, it raises that cost step by step.
+    """
 
     _held: kernel.MinimalProofs | None = None
-    _most_cost = math.inf
     share = _DIAGRAMS_SHARE
 
     def __init__(self, owner: Searches) -> None:
         super().__init__(owner.call.budget)
         self._owner, self._count, self.slice = owner, owner.wish.wanted, owner.first_work
+        self._most_cost, self._listed = 0.0, 0
 
-    def _build(self, most_cost: float, order: int) -> None:
-        graph, _, goal = self._owner.wish.task
-        self._most_cost, self._listed = most_cost, 0
+    def turn(self) -> str:
+        if self._held is None:
+            self._build()
+        return self._read(self._held) if self._held else ""
+
+    def _next_cost(self) -> float:
+        owner = self._owner
+        self.budget.spend(_WORK_PER_PREMISE * len(owner.costs))
+        positive = [cost for cost in owner.costs if 0 < cost < math.inf]
+        step = _STRIDE * max(owner.reached, min(positive, default=0))
+        is_last = owner.wish.counted or step >= sum(positive)
+        return min(math.inf if is_last else step, owner.wish.ceiling())
+
+    def _build(self) -> None:
+        owner, (graph, _, goal) = self._owner, self._owner.wish.task
+        self._most_cost, self._listed = self._next_cost(), 0
         try:
             self._held = kernel.MinimalProofs(
-                graph,
-                graph.unweighted,
-                goal,
-                self.budget,
-                self._owner.costs,
-                most_cost,
-                -1,
-                int(self.slice),
-                order=order,
+                graph, graph.unweighted, goal, self.budget, owner.costs, self._most_cost, -1, int(self.slice)
             )
         except kernel.TooManyProofs:
             self.slice *= 2
+            return
+        if owner.wish.counted:
+            self.share = _HELD_SHARE
+            owner.wish.counted(self._held.count)
 
-    def _read(self, held: kernel.MinimalProofs) -> None:
-        owner = self._owner
-        proofs = list(unpacked(*held.cheapest(self._count, owner.wish.ceiling())))
-        is_all = len(proofs) < self._count
-        reached = min(self._most_cost, owner.wish.ceiling() if is_all else owner.cost(proofs[-1]))
+    def _read(self, held: kernel.MinimalProofs) -> str:
+        owner, ceiling = self._owner, self._owner.wish.ceiling()
+        proofs = list(unpacked(*held.cheapest(self._count, ceiling)))
+        reached = min(self._most_cost, ceiling if len(proofs) < self._count else owner.cost(proofs[-1]))
         owner.hand_in(map(tuple, proofs[self._listed :]), reached, self.budget)
         self._listed = len(proofs)
-        if is_all or reached == self._most_cost:
+        if reached == self._most_cost:
             self._held = None
-        else:
+        elif len(proofs) == self._count:
             self._count *= _GROWTH
+        return FINISHED if reached == ceiling and len(proofs) < self._count else ""
 
     def close(self) -> None:
         self._held = None
-
-
-class _WholeDiagram(_Diagrams):
-    """For long proofs with much structure: votes, grammars, Markov models. It tries the orders of events in turn."""
-
-    _tries = 0
-
-    def turn(self) -> str:
-        if self._held is None:
-            self._build(math.inf, self._tries % kernel.EVENT_ORDERS)
-            self._tries += 1
-        if self._held is None:
-            return ""
-        self.share = _HELD_SHARE
-        self._owner.wish.counted(self._held.count)
-        self._read(self._held)
-        return "" if self._held else FINISHED
-
-
-class _CutDiagrams(_Diagrams):
-    """For short proofs. As fault tree tools do, it cuts them off at a cost, which it raises step by step."""
-
-    def turn(self) -> str:
-        owner = self._owner
-        if self._held is None:
-            positive = [cost for cost in owner.costs if 0 < cost < math.inf]
-            most_cost = min(_STRIDE * max(owner.reached, min(positive, default=0)), owner.wish.ceiling())
-            if not owner.reached < most_cost < sum(positive):
-                return FINISHED
-            self.budget.spend(_WORK_PER_PREMISE * len(owner.costs))
-            self._build(most_cost, 0)
-        if self._held:
-            self._read(self._held)
-        return ""
 
 
 class _Solvers(Portfolio):
