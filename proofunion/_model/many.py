@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, wait
-from contextlib import nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import chain
 from typing import Any
 
@@ -143,12 +144,28 @@ def _shared(problem: Problem) -> Setting | None:
     return problem._setting if type(problem) is Problem and not problem._caveats.notes else None
 
 
+@contextmanager
+def without_collections() -> Iterator[None]:
+    """For making many objects and no cycles. Searching them for cycles, again and again, would take half the time."""
+    if not gc.isenabled():  # by the host, or by another thread, which alone enables it again
+        yield
+        return
+    try:
+        gc.disable()
+        yield
+    finally:
+        gc.enable()
+
+
 def _in_this_process(problems: list[Problem], options: Options, cores: int) -> list[Outcome]:
     """Small lists come first and on this thread: handing one over would cost more than solving it."""
     if options.methods != ("auto",):
         return _on_own_threads(problems, options, cores)
-    is_plain = (type(problem) is Problem and problem._is_list and not problem._caveats.notes for problem in problems)
-    small = solve_small(problem._formula if plain else None for problem, plain in zip(problems, is_plain, strict=True))
+    with without_collections():
+        small = solve_small(
+            problem._formula if type(problem) is Problem and problem._is_list and not problem._caveats.notes else None
+            for problem in problems
+        )
     rest = [problem for problem, result in zip(problems, small, strict=True) if result is None]
     outcomes = iter(_on_own_threads(rest, options, cores))
     return [next(outcomes) if result is None else result for result in small]

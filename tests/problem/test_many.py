@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import os
 import signal
@@ -60,3 +61,13 @@ def test_a_dask_cluster_gets_small_problems_in_batches():
         assert pu.solve_many(problems, client.get_executor()) == [problem.solve() for problem in problems]
         assert cluster.scheduler.n_tasks < 100
         assert pu.solve_many([pu.Problem(*chain(40))], client, method="sdd")[0].exact
+
+
+@pytest.mark.parametrize("is_enabled", [False, True])
+def test_the_garbage_collector_is_left_as_it_was(is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        assert pu.solve_many([pu.Problem([[0]], [0.5])])[0].value == 0.5
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()

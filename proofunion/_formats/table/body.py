@@ -25,6 +25,7 @@ class Table:
         if len(self.header) > MAX_COLUMNS:
             raise grid.error(line, f"more than {MAX_COLUMNS:,} columns, which is the limit")
         self._cells: dict[int, list[Any]] = {}
+        self._types: dict[int, set[type]] = {}
 
     def title(self) -> list[Row]:
         return list(takewhile(lambda row: row[0] < self.line, self.grid.head(self.separator)))
@@ -34,10 +35,16 @@ class Table:
         cells, kept = self._with_blanks(index), self._kept[0]
         return cells if kept is None else [cells[row] for row in kept]
 
+    def types(self, index: int) -> set[type]:
+        """Those of a column's cells."""
+        if index not in self._types:
+            self._types[index] = {str} if isinstance(self.grid, Text) else set(map(type, self.cells(index)))
+        return self._types[index]
+
     def column(self, index: int, *, lists: bool = False) -> list[Any]:
         """A column of labels or names."""
         cells = self.cells(index)
-        if not isinstance(self.grid, Text) and not set(map(type, cells)) <= {str}:
+        if self.types(index) != {str}:
             for row, cell in enumerate(cells):
                 if isinstance(cell, tuple) and not lists:
                     raise self.error(row, f"column {self.quoted(index)} holds lists, as only that of the events may")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property, partial
+from functools import partial
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
@@ -14,6 +14,8 @@ from .body import Table
 from .headings import Columns, naming
 from .measures import Measure
 from .names import doubt_about, may_mean_no_group, name_or_negation, seems_to_negate, split_negation, unescaped
+
+Queries = dict[str, list[list[Event]]]  # the proofs of each
 
 
 class Events:
@@ -38,15 +40,13 @@ class Events:
         valid = ([event for event in group if event not in self.faults] for group in self._groups.values())
         return list(filter(None, valid))
 
-    def problem(self, proofs: list[list[Event]], queries: int) -> Problem:
-        """One of so many queries, once all the events have been stated."""
-        if not self._groups:
-            return Problem(proofs, self.p)
-        return Problem(proofs, self.p, groups_for(proofs, self._group_of, queries))
-
-    @cached_property
-    def _group_of(self) -> dict[str, list[str]]:
-        return {event: group for group in self.groups() for event in group}
+    def problems(self, queries: Queries) -> dict[str, Problem]:
+        """Once all the events have been stated."""
+        group_of = {event: group for group in self.groups() for event in group}
+        return {
+            query: Problem(proofs, self.p, groups_for(proofs, group_of, len(queries)) if group_of else ())
+            for query, proofs in queries.items()
+        }
 
     def state_probabilities(self, table: Table, measure: Measure, events: list[str]) -> None:
         """`events` has the event of each row."""

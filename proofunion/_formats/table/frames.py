@@ -176,12 +176,8 @@ def _cells(values: Sequence[Any], whole_up_to: int = _DOUBLE) -> list[Any]:
     if kinds <= {str}:
         return cleaned(values)
     if kinds in ({int}, {float}):  # most columns spell few numbers
-        distinct = set(values)
-        spelled = dict(
-            zip(
-                distinct, map(str if int in kinds else partial(cell_of, whole_up_to=whole_up_to), distinct), strict=True
-            )
-        )
+        spell: Callable[[Any], str] = str if int in kinds else partial(cell_of, whole_up_to=whole_up_to)
+        spelled = {value: spell(value) for value in set(values)}
         return list(map(spelled.__getitem__, values))
     if any(issubclass(kind, Mapping | bytes | bytearray | memoryview) for kind in kinds):
         raise ValueError("it holds bytes or records")

@@ -24,6 +24,7 @@ _MOST_PADDING = 2_000_000
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _MAY_PAD = '" \t\v\f\r\x1c\x1d\x1e\x1f'  # a line feed stands in a cell only between quotation marks
 _FAULTY: list[str] = []  # in place of a row that the csv module refuses
+# The csv module allows no padding after a quotation mark.
 _PADDED_QUOTES = re.compile(rf'("[^"]*+")(?: ++(?=[{SEPARATORS}\n]|\Z))?')
 
 
@@ -112,7 +113,7 @@ class Grid:
 class Text(Grid):
     def __init__(self, text: str, name: str) -> None:
         super().__init__(name)
-        self.text = _PADDED_QUOTES.sub(r"\1", text) if '" ' in text else text  # the csv module allows no such padding
+        self.text = _PADDED_QUOTES.sub(r"\1", text) if '"' in text and '" ' in text else text
         self._head = self.text[: head.end()] if (head := _HEAD_LINES.match(self.text)) else ""
 
     def separators(self) -> Sequence[str]:

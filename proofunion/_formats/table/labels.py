@@ -38,7 +38,7 @@ class Labels:
     def _checked(self, role: str, index: int) -> list[str]:
         cells = self._table.column(index)
         text = "".join(cells)
-        for label in [""] * ("" in cells) if text.isdigit() else doubtful_labels(cells):
+        for label in [""] * (not all(cells)) if text.isdigit() else doubtful_labels(cells):
             self.doubt(partial(cells.index, label), doubt_about(role, label))
         return list(map(self.name, cells)) if role == "query" and "'" in text else cells
 

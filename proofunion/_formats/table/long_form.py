@@ -6,16 +6,14 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property, partial
-from itertools import count, filterfalse, islice, repeat
-from typing import Any
+from itertools import filterfalse, islice, repeat
 
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
 from ..._base.spelling import option
-from ..._model.problem import Problem
 from ..reading import Reading
 from ..text import ONLY_QUERY, quote
-from .events import Events
+from .events import Events, Queries
 from .headings import MEASURES, Columns, heading, is_cut_set, kind_of
 from .labels import Labels, check_others, check_sequence
 from .measures import Measure, no_measure
@@ -31,7 +29,7 @@ class LongForm:
         self.has_measure = any(columns.at[role] for role in MEASURES)
         self.are_cut_sets = is_cut_set(self.table.header[columns.at["proof"][0]])
 
-    def read(self) -> dict[str, Problem]:
+    def read(self) -> Queries:
         columns, table, events, cells = self.columns, self.table, self.events, self.cells
         table.check_width()
         if not self.has_measure and not events.source:
@@ -51,7 +49,7 @@ class LongForm:
         events.state_groups(columns, names)
         events.require(names)
         self._check_products(events.p.keys() - listed if listed else events.p, queries, proofs, names)
-        return _problems(queries, proofs, literals, events) if proofs else {}
+        return _gathered(queries, proofs, literals)
 
     def _check_products(
         self, unlisted: Collection[str], queries: list[str], proofs: list[str], names: list[str]
@@ -143,24 +141,13 @@ def _keeps_proofs_whole(index: list[str], proofs: list[tuple[str, str]]) -> bool
     return True
 
 
-def _problems(queries: list[str], proofs: list[str], literals: Sequence[Event], events: Events) -> dict[str, Problem]:
-    """Each query becomes a problem at its last row. Keeping the lists of all would take twice the time."""
-    last_rows = dict(zip(queries, count(), strict=False)) if queries else {ONLY_QUERY: -1}
-    is_last = bytearray(len(proofs))
-    for row in last_rows.values():
-        is_last[row] = True
-    problems: dict[str, Any] = last_rows  # in the order of their first rows
-    pending: dict[str, dict[str, list[Event]]] = defaultdict(dict)
-    for query, label, literal, ends in zip(queries or repeat(ONLY_QUERY), proofs, literals, is_last, strict=False):
-        labelled = pending[query]
-        if label in labelled:
-            labelled[label].append(literal)
-        else:
-            labelled[label] = [literal]
-        if ends:
-            pending.pop(query).pop(NO_PROOF, None)
-            if labelled:
-                problems[query] = events.problem([*labelled.values()], len(problems))
-            else:
-                del problems[query]
-    return problems
+def _gathered(queries: list[str], labels: list[str], literals: Sequence[Event]) -> Queries:
+    """In the order of their first rows."""
+    found: dict[str, dict[str, list[Event]]] = defaultdict(dict)
+    last_query = last_label = None
+    for query, label, literal in zip(queries or repeat(ONLY_QUERY), labels, literals, strict=False):
+        if label != last_label or query != last_query:  # most rows go on with the proof above
+            proofs, last_query, last_label = found[query], query, label
+            proof = [] if label == NO_PROOF else proofs.setdefault(label, [])
+        proof.append(literal)
+    return {query: [*proofs.values()] for query, proofs in found.items() if proofs}

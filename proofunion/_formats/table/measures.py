@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection
 from typing import Any
 
 from ..._base.errors import InputError
 from ..._base.spelling import option
 from ..numerals import parse_number, parse_probability
 from ..text import quote
-from .grids import Text, Unsettled
+from .grids import Unsettled
 from .headings import MEASURES, Columns, heading, is_percent, naming
 
-_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+,-]*")
 _MULTIPLE = re.compile(r"[%‰‱]|\b(?:pp[mb]|fits?|1?e[-−]\d+)\b|illion|[x×*/] ?10|10 ?\^", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.])\d{3}")
 # What a title may say of the numbers below it.
@@ -60,17 +59,15 @@ class Measure:
                 self._check_title(role, index)
 
     def of_all(self, events: list[str]) -> dict[str, float] | None:
-        """The quick way, for probabilities that are all valid, and spelled alike wherever an event recurs."""
-        cells = self._cells.get("probability", [])
-        if self.has_rates or not (isinstance(self._table.grid, Text) or set(map(type, cells)) == {str}):
-            return None
-        spelled: dict[str, str] = {}
-        if list(map(spelled.setdefault, events, cells)) != cells:
+        """The quick way, for probabilities that are all valid, and the same wherever an event recurs."""
+        if self.has_rates or self._table.types(self._at["probability"]) != {str}:
             return None
         try:
-            return dict(zip(spelled, self._parsed(spelled.values()), strict=True))
+            values = self._parsed(self._cells["probability"])
         except ValueError:
             return None
+        p: dict[str, float] = {}
+        return p if list(map(p.setdefault, events, values)) == values else None
 
     def of_row(self, row: int, event: str) -> float:
         """Raises `ValueError`."""
@@ -96,9 +93,9 @@ class Measure:
             raise ValueError(f"event {quote(event)} has the {role} {number:g}; it must be positive")
         return -math.expm1(-(time / number if role == "mttf" else time * number)) + 0.0
 
-    def _parsed(self, cells: Collection[str]) -> list[float]:
-        if not self._unit and _PLAIN_NUMBERS.fullmatch(text := "\n".join(cells).replace(",", ".")):
-            values = list(map(float, text.split("\n")))
+    def _parsed(self, cells: list[str]) -> list[float]:
+        if not self._unit and _PLAIN_NUMBERS.fullmatch(text := "".join(cells)):
+            values = list(map(float, [cell.replace(",", ".") for cell in cells] if "," in text else cells))
             if min(values) > 0 and max(values) <= 1:  # a zero may be a number that is too small
                 return values
         parsed = {cell: parse_probability(self._with_unit(cell), "") for cell in set(cells)}

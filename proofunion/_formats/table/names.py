@@ -22,7 +22,7 @@ _ROUNDED = (
     r"|(?:9\d{15}|\d{17,}+)\.0)\Z"
 )
 _DOUBTFUL_LABEL = re.compile(rf"\Z|{_MISSING}|{_ROUNDED}")
-_UNUSUAL_STARTS = SIGNS + "nN!−-#<.?0123456789"
+_UNUSUAL_STARTS = frozenset(SIGNS + "nN!−-#<.?0123456789")
 _UNUSUAL = re.compile(rf"\Z|['~¬/\\]|{_LIKE_NEGATION}|{_MISSING}|{_ROUNDED}")
 # Spreadsheets mark text with an apostrophe. It is ours only where needed, so that the name 'a b' keeps its own.
 _BEFORE_SIGN = re.compile(rf"'*+{_SIGN}")
@@ -47,7 +47,8 @@ def unescaped(cell: str, *, signs_only: bool = False) -> str:
 
 def unusual(cells: Iterable[str]) -> list[str]:
     """Each once. Any other cell is simply a name."""
-    return list(filter(_UNUSUAL.match, dict.fromkeys([cell for cell in cells if cell[:1] in _UNUSUAL_STARTS])))
+    candidates = [cell for cell in cells if not cell or cell[0] in _UNUSUAL_STARTS]
+    return list(filter(_UNUSUAL.match, dict.fromkeys(candidates)))
 
 
 def split_negation(cell: str) -> tuple[str, bool]:

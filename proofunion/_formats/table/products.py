@@ -77,7 +77,8 @@ def _splits(cell: str) -> list[tuple[str, list[str]]]:
 
 
 def has_joins(names: Collection[str], joins: Collection[str] = _JOINS) -> bool:
-    return any(map("\n".join(names).__contains__, joins))
+    text = "".join(names)
+    return any(join in text for join in joins if len(join) == 1)  # each longer one holds one of these
 
 
 def like_products(names: Collection[str], *, one_row_each: bool, cut_sets: bool = False) -> list[str]:

@@ -13,6 +13,7 @@ from ..._base.errors import InputError
 from ..._base.events import Event
 from ..text import ONLY_QUERY, Warn, quote
 from .body import Table
+from .events import Queries
 from .grids import SEPARATORS, Text, Unsettled
 from .headings import Columns, kind_of, naming
 from .labels import Labels, check_others
@@ -20,8 +21,6 @@ from .products import OPERATORS, Splitter
 
 _OTHER_JOINS = re.compile(rf"[{''.join(OPERATORS)}&+(\[{{]| AND | and | \.")
 _WHOLE_LINES = "\0"  # as a separator: no text holds it
-
-Queries = dict[str, list[list[Event]]]
 
 
 def read_proof_rows(columns: Columns, splitter: Splitter, warn: Warn) -> Queries:
@@ -155,7 +154,7 @@ def _check_unlabelled(columns: Columns, queries: list[str], proofs: list[list[Ev
     """A single column of single events may lack its labels. A column that has no heading may be them."""
     table, (first, *others) = columns.table, columns.at["event"]
     title = table.header[first]
-    is_of_proofs = others or kind_of(title) == "proof" or tuple in map(type, table.cells(first))
+    is_of_proofs = others or kind_of(title) == "proof" or tuple in table.types(first)
     if not is_of_proofs and all(len(proof) == 1 for proof in proofs) and len(set(queries)) < len(proofs):
         mend = f"if one does, pass {naming('proof', 'HEADING')}; {_each_row()}"
         raise table.error(None, f"no column labels the proofs; {mend}")

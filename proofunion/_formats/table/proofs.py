@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 from itertools import filterfalse, takewhile
 
 from ..._base.errors import InputError
 from ..._base.spelling import option
+from ..._model.many import without_collections
 from ..._model.problem import Problem
 from ..reading import ROLES, Reading
 from ..text import quote
@@ -48,19 +47,7 @@ def read_table(text: str, name: str, reading: Reading) -> dict[str, Problem]:
     return read_grids([Text(text, name)], reading)
 
 
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """A table makes a list for each proof, and no cycles. Searching those for cycles would take a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_collections()
+@without_collections()
 def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     """Only a workbook has several."""
     supplies = [supply_in(source, reading) for source in reading.supplies]
@@ -76,11 +63,10 @@ def read_grids(grids: Sequence[Grid], reading: Reading) -> dict[str, Problem]:
     check_named(reading.columns, [columns, *tables], [grid, *read])
     _find_events(columns, events)
     _check_nothing_is_left_out(columns, [sheet for sheet in sheets if sheet is not grid], reading.columns, splitter)
-    if _is_long(columns, splitter):
-        problems = LongForm(columns, events, reading).read()
-    else:
-        queries = read_proof_rows(columns, splitter, reading.warn)
-        problems = {query: events.problem(proofs, len(queries)) for query, proofs in queries.items()}
+    is_long = _is_long(columns, splitter)
+    problems = events.problems(
+        LongForm(columns, events, reading).read() if is_long else read_proof_rows(columns, splitter, reading.warn)
+    )
     if not problems:
         raise InputError(f"{grid.name} has a header but no proofs")
     if unread := [own.name for own in grids if own is not grid and all(own.name != other.name for other in read)]:
@@ -151,8 +137,7 @@ def _is_long(columns: Columns, splitter: Splitter) -> bool:
         columns.one("event")  # only numbered headings can be several
     if not at["proof"] or len(at["event"]) > 1:
         return False
-    cells = table.cells(at["event"][0])
-    has_lists = isinstance(table.grid, Frame) and tuple in map(type, cells)
+    cells, has_lists = table.cells(at["event"][0]), tuple in table.types(at["event"][0])
     if not splitter.events.source:
         if has_lists:
             raise table.error(None, f"where a row lists a proof's events, pass their table ({option('probabilities')})")
