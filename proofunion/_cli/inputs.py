@@ -77,6 +77,7 @@ def reading_of(args: argparse.Namespace) -> Reading:
         queries=tuple(args.query or ()),
         time_limit=getattr(args, "time_limit", None),
         run_python=args.run_python,
+        evidence_suffices=getattr(args, "world", False),
         warn=warn,
     )
 

@@ -9,9 +9,11 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from .._base.errors import InputError
+from .._base.spelling import option
 from .._model.problem import Problem, with_caveats
 from .clingo.lemmas import GroundGraph
 from .clingo.program import Program
@@ -51,6 +53,12 @@ def read_program(sources: Sequence[Source], format: str | None, reading: Reading
 
         reading.included.extend(ground.files)
         graph, p, queries = graph_of(ground, name)  # type: ignore[assignment]
+    if not queries and reading.evidence_suffices:
+        queries = {event: event for event in islice(p, 1)}  # any problem will do to carry the evidence
+    if not queries:
+        raise InputError(
+            f"{name}: the program asks nothing; add a line such as query(goal), or pass {option('queries')}"
+        )
     graph._if_impossible = f"{name}: {IMPOSSIBLE}"
     problems = graph.problems(p, queries.values())
     return {query: with_caveats(problems[lemma], lists_all_evidence=False) for query, lemma in queries.items()}

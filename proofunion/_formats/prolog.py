@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from .._base.spelling import option
 from .text import quote
 
 K = TypeVar("K")
@@ -32,10 +31,6 @@ class Source(NamedTuple):
 
 def name_of(sources: Sequence[Source]) -> str:
     return " with ".join(source.name for source in sources)
-
-
-def nothing_asked_fault() -> str:
-    return f"the program asks nothing; add a line such as query(goal), or pass {option('queries')}"
 
 
 def no_proof_warning(goal: str) -> str:

@@ -27,6 +27,7 @@ class Reading:
     queries: tuple[str, ...] = ()  # if any, the only ones wanted; a reader may use that to save work
     time_limit: float | None = None  # for a reader that runs a program
     run_python: bool = False  # whether a ProbLog program may load Python modules of its own
+    evidence_suffices: bool = False  # a program then needs no query
     warn: Warn = ignore
     included: list[str] = field(default_factory=list)  # a reader adds the path of each file that an input names
 

@@ -203,6 +203,17 @@ def test_the_command(tmp_path, capsys):
     assert main(["likeliest", str(path), "--world", "--count", "3"]) == 2
 
 
+@pytest.mark.parametrize("grounder", ["clingo", "problog"])
+def test_a_program_needs_no_query_for_its_world(grounder, tmp_path, capsys):
+    pytest.importorskip(grounder)
+    (path := tmp_path / "lawn.pl").write_text("0.3::rain. 0.1::hose. wet :- rain. wet :- hose. evidence(wet).")
+    assert main(["likeliest", str(path), "--format", grounder, "--world", "--json"]) == 0
+    world = json.loads(capsys.readouterr().out)
+    assert (world["events"], world["probability"]) == (["rain"], pytest.approx(0.27))
+    assert main(["likeliest", str(path), "--format", grounder]) == 2
+    assert "asks nothing" in capsys.readouterr().err
+
+
 def test_a_network_learns_from_the_likeliest_proofs():
     pytest.importorskip("torch")
     script = [sys.executable, ROOT / "examples/kinship.py", "--links", "4", "--steps", "90"]

@@ -12,7 +12,7 @@ import clingo
 from clingo.control import BackendType
 
 from ..._base.events import Not
-from ..prolog import evidence_fault, no_proof_warning, nothing_asked_fault, overfull_fault
+from ..prolog import evidence_fault, no_proof_warning, overfull_fault
 from .arithmetic import holds, integer_of, probability_of
 from .demand import Demand
 from .goals import Goals, GroundGoal, Instances, ground_atom
@@ -34,8 +34,6 @@ def ground(program: Program, asked: Sequence[str]) -> GroundGraph:
 def _ground(program: Program, asked: Sequence[str]) -> GroundGraph:
     stated = [statement for statement in program.statements if statement.value is None]
     queries = [program.query(goal) for goal in asked] or stated
-    if not queries:
-        raise Refusal(nothing_asked_fault())
     evidence = [statement for statement in program.statements if statement.value is not None]
     demand = Demand(program)
     goals = {statement: Goals(statement, program, demand) for statement in dict.fromkeys([*queries, *evidence])}

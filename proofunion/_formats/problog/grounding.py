@@ -10,7 +10,7 @@ from problog.logic import Not, Term
 from problog.program import PrologString
 
 from ..._base.errors import InputError
-from ..prolog import Source, as_probability, event_names, name_of, no_proof_warning, nothing_asked_fault
+from ..prolog import Source, as_probability, event_names, name_of, no_proof_warning
 from ..queries import no_such_query
 from ..text import quote
 from .clauses import number_of, respell
@@ -36,8 +36,6 @@ def ground(
         database = (engine := DefaultEngine()).prepare(program)
         stated = {str(query): query for (query,) in engine.query(database, Term("query", None))}
         wanted = {query: stated.get(query) or _goal(query, database, name, stated) for query in asked} or stated
-        if not wanted:
-            raise InputError(f"{name}: {nothing_asked_fault()}")
         observed = [row for count in (2, 1) for row in engine.query(database, Term("evidence", *[None] * count))]
         if not all(isinstance(goal, Term) for goal in [*wanted.values(), *(row[0] for row in observed)]):
             raise InputError(f"{name}: a query or the evidence is a variable, and not a goal")
