@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from .._base.checks import impossible_evidence
 from .._base.cores import default_threads
-from .._base.errors import LimitExceeded
-from .._base.limits import Limits, reached
+from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import Method
 from . import tuning
@@ -20,7 +19,6 @@ from .loop import allow_threads, is_solved_within
 from .search import limit_behind
 from .task import GraphTask, Task
 
-_CONTEXT = "the proofs could not be compiled"
 _DIAGRAMS = frozenset({"bdd", "diagram"})
 
 
@@ -63,12 +61,9 @@ def shared_budget(limits: Limits) -> kernel.Budget:
 
 def compiled(task: Task, events: int, limits: Limits, *, shrink: bool) -> kernel.Evaluator:
     try:
-        reduction, budget, winners, _ = won(task, limits)
-        evaluator = kernel.Evaluator(reduction, budget)
-    except LimitExceeded as limit:
-        raise limit._prefixed(_CONTEXT) from None
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, limits.options, _CONTEXT) from None
+        with limits.stage("the proofs could not be compiled"):
+            reduction, budget, winners, _ = won(task, limits)
+            evaluator = kernel.Evaluator(reduction, budget)
     except kernel.ImpossibleEvidence:
         raise impossible_evidence("whatever the probabilities") from None
     del reduction

@@ -12,8 +12,6 @@ from . import tuning
 MOST_PROOFS = 100_000
 MOST_PREMISES = 20_000_000  # in all proofs together, unless more proofs are asked for
 
-Packed = tuple[bytes, bytes]
-
 
 class TooMany(Exception):
     """The message completes "it takes"."""

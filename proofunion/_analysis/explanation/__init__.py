@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.errors import LimitExceeded
 from ..._base.events import Event, Groups, Probabilities, Proofs, decoded
-from ..._base.limits import Limits, reached
+from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._base.options import checked_options
 from ..._base.variables import Variables
@@ -30,7 +30,6 @@ from .tables import as_html
 
 __all__ = ["Explanation", "Importance", "LikelyProof", "explain", "explain_problem"]
 
-_NO_MEASURES = "the measures could not be computed"
 _LISTED_PROOFS = 10
 _NEARLY_CERTAIN = -1e-24  # as a logarithm; the circuit carries 31 digits
 _PATIENCE = 1e9  # the work for making a ranking certain;
@@ -91,13 +90,9 @@ def explain_problem(problem: Problem, limits: Limits) -> Explanation:
     notes = list(caveats(problem, limits))
     subject = Subject(problem, limits)
     task, names, variables = subject.task, subject.events, subject.variables
-    try:
+    with limits.stage("the measures could not be computed"):
         source, work = _sensitivity(problem, task, variables, limits, notes)
         events = measure(source, names, variables, limits)
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, limits.options, _NO_MEASURES) from None
-    except LimitExceeded as limit:
-        raise limit._prefixed(_NO_MEASURES) from None
     notes += _on_measures(source, events)
 
     patience = (_PATIENCE if subject.evidence.literal is None else _PATIENCE_UNDER_EVIDENCE) + _PATIENCE_PER_WORK * work

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..._base.errors import LimitExceeded
 from ..._base.events import Event, Probabilities
-from ..._base.limits import Limits, reached
+from ..._base.limits import Limits
 from ..._base.native import kernel
 from ..._base.options import checked_options
 from ..._base.variables import Variables
@@ -20,8 +19,6 @@ from ..._model.proof_graph import ProofGraph
 from ..caveats import warn_of_caveats
 from ..goals import conjunction_task
 from ..model import weighted_model
-
-_CONTEXT = "the likeliest world was not found"
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,13 +78,11 @@ def world_of(graph: ProofGraph | Mapping[Any, Problem], p: Probabilities | None,
     model, formula = weighted_model(graph, p, limits)
     native, names = model.graph._native, model.graph._events
     evidence, variables = kernel.evidence_of(native), Variables(formula.probabilities(), formula.groups())
-    try:
+    with limits.stage("the likeliest world was not found"):
         needed = [] if evidence is None else outcomes_needed(GraphTask(native, formula, [evidence]), limits)
         if needed is None:
             raise model.graph._impossible_evidence()
         world = list(completed(needed, variables, limits))
-    except LimitExceeded as limit:
-        raise limit._prefixed(_CONTEXT) from None
     return LikeliestWorld(frozenset(names[x >> 1] for x in world if not x & 1), variables.log_probability(set(world)))
 
 
@@ -103,8 +98,6 @@ def outcomes_needed(task: GraphTask, limits: Limits) -> list[int] | None:
         return worlds.cheapest([], [], None)
     except kernel.ImpossibleEvidence:
         return None
-    except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-        raise reached(limit, limits.options) from None
 
 
 def completed(outcomes: list[int], variables: Variables, limits: Limits) -> Iterator[int]:
