@@ -47,12 +47,12 @@ def union_probability(
             unless memory gets short late in the call.
         threshold: The call may return as soon as `interval` lies wholly above or below this probability.
 
+    Returns:
+        The probability, with whether it is exact and with bounds that are certain.
+
     Raises:
         InputError: The message names the event, proof or option that is wrong.
         LimitExceeded: What was asked for is out of reach. Its `result` has the bounds reached.
-
-    Returns:
-        The probability, with whether it is exact and with bounds that are certain.
 
     Examples:
         >>> pu.union_probability([["a", "b"], ["b", "c"]], {"a": 0.5, "b": 0.5, "c": 0.5}).value
