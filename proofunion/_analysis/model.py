@@ -10,6 +10,7 @@ from .._base.errors import InputError
 from .._base.events import AtLeast, Event, Probabilities, decoded, event_and_sign
 from .._base.limits import Limits
 from .._base.native import kernel
+from .._base.spelling import option
 from .._model.graph import NamedGraph
 from .._model.problem import Problem
 from .._model.proof_graph import ProofGraph
@@ -72,6 +73,8 @@ def weighted_model(
     if p is not None and not hasattr(p, "keys"):
         raise InputError(f"p is {show(p)}; for Problems it must be a mapping from events, or None for their own")
     model = joined(graph, limits)
+    if refusal := next(filter(None, (problem._caveats.if_joint for problem in graph.values())), None):
+        raise InputError(refusal)
     replacing: Any = {} if p is None else p
     return model, model.graph._weighted(_probabilities(graph, dict(replacing)))
 
@@ -156,7 +159,8 @@ def _check_evidence(models: Mapping[Any, AskedGraph], limits: Limits) -> None:
     for name in limits.paced(others):
         if evidence(models[name].graph) != common:
             raise InputError(
-                f"{show(first)} and {show(name)} have different evidence; take together only problems that share theirs"
+                f"{show(first)} and {show(name)} have different evidence; "
+                f"take together only problems that share theirs, as {option('queries')} can pick from a file"
             )
 
 

@@ -40,14 +40,17 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from .._analysis.counting import distribution
 
-    problems, amounts = read_input(args), dict(args.amount or ())
+    amounts = dict(args.amount or ())
     if len(amounts) < len(args.amount or ()):
         raise InputError("--amount names a query twice")
+    args.query = args.query or list(amounts)  # so that an amount may name any gate or goal
+    problems = read_input(args)
     for query in amounts.keys() - problems.keys():
         raise no_such_query("the input", query, problems)
     asked = {query: problems[query] for query in amounts or problems}
     chances = distribution(asked, None, amounts or None, time_limit=args.time_limit, memory_limit=args.memory_limit)
-    at_least = chances[::-1].cumsum()[::-1].clip(max=1)
+    at_least = chances[::-1].cumsum()[::-1]
+    at_least /= at_least[0]  # which rounding leaves a little off 1
     if args.json:
         print_json({"queries": list(asked), "exactly": chances.tolist(), "at_least": at_least.tolist()})
     else:

@@ -65,7 +65,11 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_decision_options(parser: argparse.ArgumentParser) -> None:
-    decisions = parser.add_argument_group("decisions", "a query stops once it is decided; one --delta covers them all")
+    decisions = parser.add_argument_group(
+        "decisions",
+        "a query stops once it is on one side of P, or out of the top; the others go on\n"
+        "to the exact value, or to --epsilon; one --delta covers them all",
+    )
     decisions.add_argument("--threshold", type=float, metavar="P", help="decide whether each query is likelier than P")
     decisions.add_argument("--top", type=_count, metavar="N", help="find the N likeliest queries; all share the limits")
 

@@ -26,6 +26,7 @@ class Caveats(NamedTuple):
     lists_all_evidence: bool = True  # otherwise only the observations on which the query depends
     knows_other_events: bool = True  # the probabilities of those in its graph on which it does not depend
     initiating_frequency: float | None = None
+    if_joint: str | None = None  # why its graph is right for each query alone, but not for worlds of them all
 
     def negated(self) -> Caveats:
         was_negated = all(note.startswith(_BEFORE_NEGATING) for note in self.notes)

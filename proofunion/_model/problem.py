@@ -343,7 +343,7 @@ def as_problem(proofs: Proofs | Problem, p: Probabilities | None, exclusive: Gro
     """For the functions that take either a problem or what makes one."""
     if not isinstance(proofs, Problem):
         if p is None:
-            raise InputError("p is missing; pass the events' probabilities with the proofs, or a Problem alone")
+            raise InputError("p is missing; pass the events' probabilities with the proofs, or one Problem alone")
         return Problem(proofs, p, exclusive, given)
     has_groups = not (isinstance(exclusive, tuple | list) and len(exclusive) == 0)
     for name, is_passed in (("p", p is not None), ("exclusive", has_groups), ("given", given is not None)):

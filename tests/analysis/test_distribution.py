@@ -4,6 +4,7 @@ import json
 import math
 
 import pytest
+from manual import ROOT
 from problems import hard_problem
 
 import proofunion as pu
@@ -67,3 +68,8 @@ def test_the_command(tmp_path, capsys):
     assert main(["count", str(path)]) == 0
     assert capsys.readouterr().out.split()[-6:] == ["1", "0.25", "0.375", "2", "0.125", "0.125"]
     assert main(["count", str(path), "--amount", "third=1"]) == 2
+
+
+def test_an_amount_may_name_an_inner_gate(capsys):
+    assert main(["count", str(ROOT / "examples/cooling.xml"), "--amount", "no-power=3", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["at_least"] == [1, *[pytest.approx(0.0005)] * 3]

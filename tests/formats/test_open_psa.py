@@ -624,6 +624,16 @@ def test_numbers_may_not_make_sequences_sum_past_1(success, failure, cause):
         read(two_paths(success, failure), "end")
 
 
+@pytest.mark.parametrize("question", [pu.distribution, pu.likeliest_world, lambda *model: pu.sample(*model, 1)])
+def test_sequences_of_numbers_are_not_taken_as_independent(question):
+    with pytest.raises(pu.InputError, match="'ok' collects numbers"):
+        question(read(two_paths(0.9, 0.1)), None)
+
+
+def test_one_sequence_of_numbers_has_worlds():
+    assert pu.likeliest_world(read(two_paths(0.9, 0.1), "ok")).probability == pytest.approx(0.9)
+
+
 def test_rounded_numbers_on_paths_are_taken_as_written():
     assert values(read(two_paths(0.6667, 0.3334))) == pytest.approx({"ok": 0.6667, "end": 0.3334})
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from itertools import chain
 
 from ..._base.errors import InputError
 from ..._base.events import Event
+from ..._base.spelling import option
 from ..._model.problem import Problem, with_caveats
 from ..._model.proof_graph import ProofGraph
 from ..queries import no_such_query
@@ -45,8 +47,9 @@ def read_open_psa(file: Loaded, reading: Reading) -> dict[str, Problem]:
     groups = [used for group in listed.groups() if (used := [event for event in group if event in gates.p])]
     problems = ProofGraph(gates.lemmas, groups).problems(gates.p, queries.values())
     frequencies = {query: paths[0].start.frequency for query, paths in sequences.items()}
+    if_joint = _why_not_joint(file.name, sequences, queries)
     return {
-        query: with_caveats(problems[lemma], initiating_frequency=frequencies.get(query))
+        query: with_caveats(problems[lemma], initiating_frequency=frequencies.get(query), if_joint=if_joint)
         for query, lemma in queries.items()
     }
 
@@ -72,6 +75,19 @@ def _queries(
             raise no_such_query(name, query, private or defaults())
     _check_sums(sequences, {sequences[query][0].start.name for query in queries if query in sequences})
     return queries
+
+
+def _why_not_joint(name: str, sequences: dict[str, list[Path]], queries: Iterable[str]) -> str | None:
+    """A sequence that collects numbers is one event, which does not exclude the other sequences as it should."""
+    asked = {query: sequences[query] for query in queries if query in sequences}
+    rivals = Counter(paths[0].start.name for paths in asked.values())
+    for query, paths in asked.items():
+        if rivals[paths[0].start.name] > 1 and any(path.factors for path in paths):
+            return (
+                f"{name}: sequence {quote(query)} collects numbers, which give its probability but no world that it "
+                f"shares with other sequences; pick one with {option('queries')}, or use <collect-formula>"
+            )
+    return None
 
 
 def _check_sums(sequences: dict[str, list[Path]], starts: set[str]) -> None:
