@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import gc
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, wait
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from itertools import chain
 from typing import Any
 
 from .._base.checks import show
+from .._base.collector import without_collections
 from .._base.cores import checked_threads, default_threads
 from .._base.errors import InputError, gathered
 from .._base.native import kernel
@@ -142,19 +142,6 @@ def _task(problems: list[Problem]) -> Task:
 
 def _shared(problem: Problem) -> Setting | None:
     return problem._setting if type(problem) is Problem and not problem._caveats.notes else None
-
-
-@contextmanager
-def without_collections() -> Iterator[None]:
-    """For making many objects and no cycles. Searching them for cycles, again and again, would take half the time."""
-    if not gc.isenabled():  # by the host, or by another thread, which alone enables it again
-        yield
-        return
-    try:
-        gc.disable()
-        yield
-    finally:
-        gc.enable()
 
 
 def _in_this_process(problems: list[Problem], options: Options, cores: int) -> list[Outcome]:

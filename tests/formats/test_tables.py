@@ -256,7 +256,6 @@ REFUSALS = {
     "columns={'proof': None}": [
         *(case(text, P) for text in ("id,event\n1,a\n1,b\n", "mcs,event\n1,a*b\n1,c\n", "answer,event\nx,a\nx,b\n")),
         case("#,Prob,Cut Set\n1,0.1,a\n,,b\n", P),
-        case("1,3,4\n2,4,1\n3,2\n4,1,2\n", dict.fromkeys("1234", 0.5)),
     ],
 }
 
@@ -412,3 +411,10 @@ def test_a_decimal_comma_under_unknown_headings_is_no_separator():
 def test_an_empty_cell_is_refused_with_the_way_out(text, events):
     with pytest.raises(pu.InputError, match=r"is empty; fill it in on every row, and delete a row that is only a"):
         read(text, events)
+
+
+def test_a_first_column_that_counts_is_read_under_the_advised_header():
+    rows, p = "1,7\n2,7\n3,7\n4,7\n", dict.fromkeys("12347", 0.5)
+    with pytest.raises(pu.InputError, match="add the header 'cut set'"):
+        pu.read(io.StringIO(rows), probabilities=p)
+    assert pu.read(io.StringIO("cut set\n" + rows), probabilities=p)["query"].solve().value == 15 / 32

@@ -160,7 +160,8 @@ def _check_unlabelled(columns: Columns, queries: list[str], proofs: list[list[Ev
         raise table.error(None, f"no column labels the proofs; {mend}")
     starts = [proof[0] for proof in proofs] if not table.line and all(proof[1:] for proof in proofs) else []
     if len(starts) > 3 and any(starts == list(map(str, range(start, start + len(starts)))) for start in (0, 1)):
-        raise table.error(0, f"the first column may number the rows; if it does, remove it; {_each_row()}")
+        mend = "if it does, remove it; if it holds events, add the header 'cut set'"
+        raise table.error(0, f"the first column may number the rows; {mend}")
 
 
 def _each_row() -> str:

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import filterfalse, takewhile
 
+from ..._base.collector import without_collections
 from ..._base.errors import InputError
 from ..._base.spelling import option
-from ..._model.many import without_collections
 from ..._model.problem import Problem
 from ..reading import ROLES, Reading
 from ..text import quote
