@@ -14,12 +14,11 @@ from .._model.problem import Problem, with_caveats, with_evidence
 from .._model.proof_graph import ProofGraph
 from .json_text import JsonPath, fault_at, load_json
 from .numerals import parse_probability
-from .queries import check_group_sum, groups_for
+from .queries import add_lemma, check_group_sum, groups_of_lists
 from .text import quote
 
 _VERSIONS = (1, "1", 2, "2")
 _WHOLE = re.compile(r'"?([0-9]++)(?:\.0)?"?')  # in quotes or not, like the other numbers
-_MOST_COPIED = 2_000_000  # events
 
 _Rows: TypeAlias = list[list[Event]]
 
@@ -52,36 +51,23 @@ def _problems(document: Any, name: str) -> dict[str, Problem]:
     p = {event: _probability(event, value) for event, value in events.items()}
     lemmas = _lemmas(document.get("lemmas"), p)
     names = {*p, *lemmas}
-    group_of = _groups(document.get("exclusive"), p, lemmas)
+    groups = _groups(document.get("exclusive"), p, lemmas)
     given = None if document.get("given") is None else _proofs(document["given"], ("given",), names)
     stated = _expect(document["queries"], dict, ("queries",), "an object from query names to proofs")
     if not stated:
         raise _Fault(("queries",), "there are no queries")
     queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
-    groups = None if lemmas else _groups_of_lists(queries, group_of, given)
-    if groups is None:
-        return _graph_problems(lemmas, p, groups_for((), group_of, 1), queries, given, name)
+    rows = {query: chain(proofs, evidence or ()) for query, (proofs, evidence) in queries.items()}
+    copies = None if lemmas else groups_of_lists(rows, groups, sum(1 + len(proof) for proof in given or ()))
+    if copies is None:
+        return _graph_problems(lemmas, p, groups, queries, given, name)
     problems = {}
     for query, (proofs, evidence) in queries.items():
         try:
-            problems[query] = Problem(proofs, p, exclusive=groups[query], given=evidence)
+            problems[query] = Problem(proofs, p, exclusive=copies[query], given=evidence)
         except InputError as error:
             raise _Fault(("queries", query), error) from None
     return problems
-
-
-def _groups_of_lists(
-    queries: dict[str, tuple[_Rows, _Rows | None]], group_of: dict[str, list[str]], common: _Rows | None
-) -> dict[str, Proofs] | None:
-    """Each list of proofs needs a copy of its groups and of the common evidence. None if that is too much."""
-    groups: dict[str, Proofs] = {}
-    evidence, copied = sum(1 + len(proof) for proof in common or ()), 0
-    for query, (proofs, given) in queries.items():
-        if copied > _MOST_COPIED:
-            return None
-        groups[query] = own = groups_for(chain(proofs, given or ()), group_of, len(queries))
-        copied += evidence + sum(map(len, own))
-    return groups
 
 
 def _graph_problems(
@@ -97,10 +83,7 @@ def _graph_problems(
     def lemma_for(proofs: _Rows, lemma: str) -> Event:
         if len(proofs) == 1 and len(proofs[0]) == 1 and proofs[0][0] in lemmas:
             return proofs[0][0]
-        while lemma in lemmas or lemma in p:
-            lemma += "?"
-        lemmas[lemma] = proofs
-        return lemma
+        return add_lemma(lemmas, lemma, proofs, p)
 
     def impossible(subject: str) -> str:
         return f'{subject} is impossible: none of the proofs in its "given" can hold'
@@ -172,7 +155,7 @@ def _probability(event: str, value: Any) -> float:
         raise _Fault(("events", event), error) from None
 
 
-def _groups(groups: Any, p: dict[str, float], lemmas: Container[str]) -> dict[str, list[str]]:
+def _groups(groups: Any, p: dict[str, float], lemmas: Container[str]) -> list[list[str]]:
     group_of: dict[str, list[str]] = {}
     for index, group in enumerate(_expect([] if groups is None else groups, list, ("exclusive",), "a list of groups")):
         path = ("exclusive", index)
@@ -187,7 +170,7 @@ def _groups(groups: Any, p: dict[str, float], lemmas: Container[str]) -> dict[st
             check_group_sum(group, p)
         except ValueError as error:
             raise _Fault(path, f"group {quote(group)}: {error}") from None
-    return group_of
+    return list(filter(None, groups or ()))
 
 
 def _proofs(value: Any, path: JsonPath, names: Container[str]) -> _Rows:

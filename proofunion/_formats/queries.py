@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
 from .._base.checks import overflows
 from .._base.errors import InputError
-from .._base.events import Event, event_and_sign
+from .._base.events import Event, Proofs, event_and_sign
 from .._model.problem import Problem
 from .text import quote
 
 _LISTED = 10
+_MOST_COPIED = 2_000_000  # events
 
 
 def no_such_query(name: str, query: str, known: Collection[str]) -> InputError:
@@ -28,14 +29,33 @@ def check_group_sum(group: Iterable[str], p: Mapping[str, float]) -> None:
         raise ValueError(f"its events exclude each other, but their probabilities sum to {total:.12g}, above 1")
 
 
-def groups_for(
-    proofs: Iterable[Iterable[Event]], group_of: Mapping[Any, Sequence[str]], queries: int
-) -> list[Sequence[str]]:
-    """All groups for a file's only query; else those that `proofs` touch, or reading would take quadratic time."""
-    events: Iterable[Event] = group_of
-    if group_of and queries > 1:
-        events = (event_and_sign(literal)[0] for literal in dict.fromkeys(chain.from_iterable(proofs)))
-    return list({group_of[event][0]: group_of[event] for event in events if event in group_of}.values())
+def groups_of_lists(
+    queries: Mapping[str, Iterable[Iterable[Event]]], groups: Sequence[Sequence[str]], common: int = 0
+) -> dict[str, Proofs] | None:
+    """Each query as a list needs a copy of the groups that its proofs touch, and of `common` further events.
+
+    None if that is too much. They must then be the lemmas of one graph, or reading would take quadratic time.
+    """
+    if len(queries) == 1 or not (groups or common):
+        return dict.fromkeys(queries, groups)
+    place_of: dict[Event, int] = {event: place for place, group in enumerate(groups) for event in group}
+    copies: dict[str, Proofs] = {}
+    copied = 0
+    for query, proofs in queries.items():
+        events = (event_and_sign(literal)[0] for literal in chain.from_iterable(proofs))
+        places = dict.fromkeys(place_of[event] for event in events if event in place_of)
+        copies[query] = own = [groups[place] for place in places]
+        if (copied := copied + common + sum(map(len, own))) > _MOST_COPIED:
+            return None
+    return copies
+
+
+def add_lemma(lemmas: dict[str, Any], name: str, proofs: Proofs, events: Container[str]) -> str:
+    """Under that name, or one like it that is free."""
+    while name in lemmas or name in events:
+        name += "?"
+    lemmas[name] = proofs
+    return name
 
 
 def shared_events(problems: Mapping[str, Problem]) -> tuple[dict[Event, float], list[tuple[Event, ...]]]:

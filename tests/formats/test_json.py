@@ -118,7 +118,7 @@ def test_the_count_of_a_vote(tmp_path, count, value):
 
 
 def test_evidence_for_many_queries_is_not_copied_to_each(tmp_path, monkeypatch):
-    monkeypatch.setattr("proofunion._formats.json_format._MOST_COPIED", 1)
+    monkeypatch.setattr("proofunion._formats.queries._MOST_COPIED", 1)
     queries = {"a": [["a"]], "both": [["a", "b"]]}
     document = {"version": 1, "events": {"a": 0.5, "b": 0.5}, "given": [["a"], ["b"]], "queries": queries}
     (tmp_path / "f").write_text(json.dumps(document))

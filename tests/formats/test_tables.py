@@ -418,3 +418,11 @@ def test_a_first_column_that_counts_is_read_under_the_advised_header():
     with pytest.raises(pu.InputError, match="add the header 'cut set'"):
         pu.read(io.StringIO(rows), probabilities=p)
     assert pu.read(io.StringIO("cut set\n" + rows), probabilities=p)["query"].solve().value == 15 / 32
+
+
+def test_queries_that_share_a_large_group_hold_it_once():
+    rows = "".join(f"e{i},1,e{i},{1 / 4096},class\n" for i in range(2048))  # each query is named as its event
+    problems = read("query,proof,event,probability,group\n" + rows)
+    assert {result.value for result in pu.solve_many(problems).values()} == {1 / 4096}
+    assert pu.distribution(problems, None)[:3] == pytest.approx([0.5, 0.5, 0], abs=1e-12)
+    assert problems["e0"]._setting is problems["e1"]._setting is not None

@@ -8,7 +8,8 @@ from functools import partial
 from ..._base.errors import InputError
 from ..._base.events import Event, Not
 from ..._model.problem import Problem
-from ..queries import check_group_sum, groups_for
+from ..._model.proof_graph import ProofGraph
+from ..queries import add_lemma, check_group_sum, groups_of_lists
 from ..text import quote
 from .body import Table
 from .headings import Columns, naming
@@ -42,11 +43,14 @@ class Events:
 
     def problems(self, queries: Queries) -> dict[str, Problem]:
         """Once all the events have been stated."""
-        group_of = {event: group for group in self.groups() for event in group}
-        return {
-            query: Problem(proofs, self.p, groups_for(proofs, group_of, len(queries)) if group_of else ())
-            for query, proofs in queries.items()
-        }
+        if not (groups := self.groups()):
+            return {query: Problem(proofs, self.p) for query, proofs in queries.items()}
+        if (copies := groups_of_lists(queries, groups)) is not None:
+            return {query: Problem(proofs, self.p, copies[query]) for query, proofs in queries.items()}
+        lemmas: Queries = {}
+        asked = {query: add_lemma(lemmas, query, proofs, self) for query, proofs in queries.items()}
+        problems = ProofGraph(lemmas, groups).problems(self.p, lemmas)
+        return {query: problems[lemma] for query, lemma in asked.items()}
 
     def state_probabilities(self, table: Table, measure: Measure, events: list[str]) -> None:
         """`events` has the event of each row."""
