@@ -123,3 +123,11 @@ def test_a_graph_with_few_proofs_is_also_solved_as_a_list():
         assert "list" in winners(problem.solve())
         assert problem.solve().value == expected
         assert pu.compile(problem).probability(problem.probabilities) == expected
+
+
+def test_the_work_on_one_huge_group_is_linear():
+    def work(size):
+        graph = pu.ProofGraph({("is", member): [[member]] for member in range(size)}, [range(size)])
+        return sum(step.work for step in graph.solve([0.5 / size] * size)["is", 0].steps)
+
+    assert work(30_000) < 20 * work(3000)

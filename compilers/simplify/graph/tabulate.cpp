@@ -16,6 +16,7 @@ namespace {
 constexpr double entries_per_wire = 32, advance_per_wire = 1, least_entries = 2000;
 constexpr double most_combinations = 256;      // of the outcomes of several rows that apply together
 constexpr double entries_per_combination = 8;  // that take as long to write
+constexpr double checks_per_entry = 64;        // each outcome checks each proof, so a huge group takes quadratic time
 constexpr size_t longest_body = 16;
 
 struct TooLarge {};
@@ -238,6 +239,7 @@ class Tabulator {
         }
     if (own_.size() > 1 && combinations > most_combinations) throw TooLarge();
     take_room((own_.size() > 1 ? entries_per_combination : 1) * (combinations - 1));
+    take_room(combinations * static_cast<double>(applying.size()) / checks_per_entry);
     factors().most_outcomes_in_term = std::max(factors().most_outcomes_in_term, static_cast<uint32_t>(own_.size()));
     do {
       budget_.spend(25 + 3 * applying.size());
