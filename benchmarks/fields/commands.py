@@ -55,7 +55,7 @@ def _run(report: Report, words: list[str], limit: float, folder: str | None = No
             printed = child.communicate(timeout=limit)[0]
             report.check(child.returncode == 0, f"{' '.join(words)} failed")
         except subprocess.TimeoutExpired:
-            printed = None
+            return Command(limit, None)  # the time of a solver that it has started would be lost
         finally:
             with suppress(ProcessLookupError, PermissionError):  # ProbLog's MaxSAT solver is a process of its own
                 os.killpg(child.pid, signal.SIGKILL)
