@@ -37,6 +37,7 @@ class Search(Portfolio):
     """For one task. Each query's interval misses with a chance of at most `delta`."""
 
     approximation: Approximation | None
+    known: list[Estimate]  # of each query, a short while ago; an exact value is an estimate of no width
     _exact_until = math.inf
     _is_possible = False  # the evidence, as far as is known
 
@@ -49,7 +50,7 @@ class Search(Portfolio):
         self._outlasts_contest = not call.options.needs_exact and call.method in ("sample", call.options.methods[-1])
         self._exact_budget = call.budget.branch()
         self._wanted = list(range(query_count(task)))  # the positions of the queries that may not stop yet
-        self._known = self._known_earlier = [Estimate.between()] * len(self._wanted)
+        self.known = self._known_earlier = [Estimate.between()] * len(self._wanted)
         self._exact: dict[int, Value] = {}
         self._begin(task, reduction)
 
@@ -71,7 +72,7 @@ class Search(Portfolio):
         if approximation:
             approximation.end(STOPPED)
             self._records += approximation.records()
-        self._known_earlier = self._known.copy()
+        self._known_earlier = self.known.copy()
 
     def simplify(self, threads: int) -> None:
         main = self.contest.main
@@ -119,20 +120,21 @@ class Search(Portfolio):
             self.add(self.approximation)
         return self.approximation
 
-    def known(self) -> list[Estimate]:
-        """Of each query, as it was a short while ago. An exact value is an estimate of no width."""
+    def refresh(self) -> bool:
+        """Brings `known` up to date, if enough work has been done to pay for that, and says whether it has."""
         approximated = self.approximation.work if self.approximation else 0
         cost = tuning.UPDATING_PER_QUERY * (len(self._positions) - 1)
         is_stale = approximated > self._known_after[0] + cost or (approximated and self.work > 2 * self._known_after[1])
-        if self._wanted and (is_stale or self.outcome == SOLVED):
-            self._known_after = approximated, self.work
-            self._update()
-        return self._known
+        if not (self._wanted and (is_stale or self.outcome == SOLVED)):
+            return False
+        self._known_after = approximated, self.work
+        self._update()
+        return True
 
     def _update(self) -> None:
         values, approximation = self.contest.values(), self.approximation
         self._is_possible = self._is_possible or self._shows_evidence_possible()
-        known = self._known = self._known_earlier.copy()
+        known = self.known = self._known_earlier.copy()
         if approximation and len(values) < len(self._positions):
             for position, estimate in zip(self._positions, approximation.estimates(), strict=True):
                 known[position] = known[position].meet(estimate) if known[position].is_sampled else estimate
@@ -155,7 +157,7 @@ class Search(Portfolio):
         options = self._call.options
         if not self._is_possible:
             return
-        self._wanted = [it for it in self._wanted if not is_enough(self._known[it], options, entry)]
+        self._wanted = [it for it in self._wanted if not is_enough(self.known[it], options, entry)]
         if not self._wanted:
             self.end(FINISHED)
         elif options.decides and not self.outcome and len(self._wanted) <= tuning.NARROWING * len(self._positions):
@@ -192,7 +194,7 @@ class Search(Portfolio):
                 return Shortfall(estimate, limit, refused=bool(refusal))
             return (estimate.within(options.epsilon) or estimate).result(steps)
 
-        return [outcome(position, estimate) for position, estimate in enumerate(self._known)]
+        return [outcome(position, estimate) for position, estimate in enumerate(self.known)]
 
 
 def search(
@@ -206,14 +208,18 @@ def search(
     root = searches[0] if len(searches) == 1 else Portfolio(searches)
     threads = allow_threads(budget, options)
 
-    def is_answered() -> bool:
-        known = [estimate for search in searches for estimate in search.known()]
+    def take_stock() -> None:
+        known = [estimate for search in searches for estimate in search.known]
         if progress:
             progress.bounds = max(known, key=Estimate.width).bounds()
         if options.may_stop_early:
             entry = entry_to_top(chain(rivals, (estimate.low for estimate in known)), options.top)
             for search in searches:
                 search.stop_where_enough(entry)
+
+    def is_answered() -> bool:
+        if sum(search.refresh() for search in searches):
+            take_stock()
         return bool(root.outcome)
 
     try:
@@ -228,6 +234,6 @@ def search(
         for search in searches:
             search.finish()
         if options.may_stop_early:
-            is_answered()
+            take_stock()
     finally:
         root.end(STOPPED)
