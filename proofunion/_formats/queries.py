@@ -15,6 +15,7 @@ from .text import quote
 
 _LISTED = 10
 _MOST_COPIED = 2_000_000  # events
+_MOST_REPEATED = 4_000_000  # members of groups, which take a few seconds to compare
 
 
 def no_such_query(name: str, query: str, known: Collection[str]) -> InputError:
@@ -60,12 +61,16 @@ def add_lemma(lemmas: dict[str, Any], name: str, proofs: Proofs, events: Contain
 
 def shared_events(problems: Mapping[str, Problem]) -> tuple[dict[Event, float], list[tuple[Event, ...]]]:
     """The probabilities and the groups of all queries together, which must agree on them and name events apart."""
-    known: dict[Event, tuple[float, frozenset[Event] | None, str]] = {}
-    groups: dict[frozenset[Event], tuple[Event, ...]] = {}
+    known: dict[Event, tuple[float, int | None, str]] = {}
+    groups: dict[frozenset[Event], tuple[int, tuple[Event, ...]]] = {}  # each with its number
+    repeated = 0
     for query, problem in problems.items():
-        own = {frozenset(group): tuple(group) for group in problem.exclusive if group}
-        group_of = {event: members for members in own for event in members}
-        groups |= own
+        group_of: dict[Event, int] = {}
+        for group in filter(None, problem.exclusive):
+            repeated += len(group) * ((members := frozenset(group)) in groups)
+            group_of |= dict.fromkeys(group, groups.setdefault(members, (len(groups), group))[0])
+        if repeated > _MOST_REPEATED:
+            raise InputError("so many queries share such large groups that they cannot be listed apart; use JSON")
         for event, probability in problem.probabilities.items():
             facts = (probability, group_of.get(event), query)
             if (first := known.setdefault(event, facts))[:2] != facts[:2]:
@@ -77,4 +82,4 @@ def shared_events(problems: Mapping[str, Problem]) -> tuple[dict[Event, float], 
     for event in known:
         if (other := named.setdefault(str(event), event)) is not event:
             raise InputError(f"events {quote(other)} and {quote(event)} would get the same name")
-    return {event: facts[0] for event, facts in known.items()}, list(groups.values())
+    return {event: facts[0] for event, facts in known.items()}, [group for _, group in groups.values()]

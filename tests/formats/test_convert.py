@@ -237,3 +237,25 @@ def test_links_and_permissions_survive(tmp_path):
 def test_a_place_that_cannot_be_written(tmp_path, capsys, path):
     assert convert(EXAMPLES / "lawn.json", tmp_path / path, "--to", "json") == 2
     assert "cannot write" in capsys.readouterr().err
+
+
+def shared_group(tmp_path):
+    events = {f"e{i}": 1 / 64 for i in range(40)}
+    queries = {f"q{i}": [[f"e{i}"]] for i in range(30)}
+    document = {"version": 1, "events": events, "exclusive": [list(events)], "queries": queries}
+    (path := tmp_path / "in.json").write_text(json.dumps(document))
+    return str(path)
+
+
+def test_a_table_states_a_shared_group_once(tmp_path):
+    assert main(["convert", shared_group(tmp_path), str(table := tmp_path / "out.csv")]) == 0
+    assert len(table.read_text().splitlines()) == 1 + 40
+    assert [len(group) for problem in pu.read(table).values() for group in problem.exclusive] == [40] * 30
+
+
+@pytest.mark.parametrize("limit", ["table.writer.MAX_BYTES", "queries._MOST_REPEATED"])
+def test_too_large_a_table_is_not_written(limit, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(f"proofunion._formats.{limit}", 500)
+    assert main(["convert", shared_group(tmp_path), str(table := tmp_path / "out.csv")]) == 2
+    assert "use JSON" in capsys.readouterr().err
+    assert not table.exists()

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ..._base.errors import InputError
 from ..._base.events import Event, event_and_sign
 from ..._model.problem import Problem
 from ..queries import shared_events
-from ..text import ONLY_QUERY, quote
+from ..text import MAX_BYTES, ONLY_QUERY, quote
 from .grids import clean
 from .names import NO_PROOF, escaped, unescaped
 from .products import like_products
@@ -33,7 +33,9 @@ def write_table(problems: Mapping[str, Problem], delimiter: str) -> Iterator[str
     buffer.write(delimiter.join(cell if is_bare else f'"{cell}"' for cell in header) + "\n")
     numbered = {query: _numbered_proofs(query, problem) for query, problem in problems.items()}
     if numbered:
-        next(iter(numbered.values())).append((NO_PROOF, _like_products(p, numbered.values())))
+        first = next(iter(numbered.values()))
+        first.append((NO_PROOF, _unused(group_of, numbered.values())))
+        first.append((NO_PROOF, _like_products(p, numbered.values())))
     for query, proofs in numbered.items():
         query_cell = _cell(query)
         for proof, literals in proofs:
@@ -41,6 +43,8 @@ def write_table(problems: Mapping[str, Problem], delimiter: str) -> Iterator[str
                 cell = cells[event] if occurs else f"~{cells[event]}"
                 writer.writerow([query_cell, proof, cell, p[event], group_of.get(event)][kept])
     text = buffer.getvalue()
+    if len(text.encode()) > MAX_BYTES - 3:  # with room for the mark
+        raise InputError(f"the table would be over {MAX_BYTES // 2**20} MiB, and could not be read back; use JSON")
     if not text.isascii():
         yield "\ufeff"  # without the mark, Excel reads a Windows code page
     yield text
@@ -54,9 +58,14 @@ def _numbered_proofs(query: str, problem: Problem) -> _Numbered:
         raise InputError(
             f"query {quote(query)} has {'an empty' if proofs else 'no'} proof, which no row can say; use JSON"
         )
-    used = {event_and_sign(literal)[0] for proof in proofs for literal in proof} if problem.exclusive else set()
-    unused = tuple(event for group in problem.exclusive for event in group if event not in used)
-    return [*enumerate(proofs, 1), (NO_PROOF, unused)]
+    return list(enumerate(proofs, 1))
+
+
+def _unused(members: Collection[Event], queries: Iterable[_Numbered]) -> tuple[Event, ...]:
+    """A group holds for the whole table, so each member needs to stand in it only once."""
+    literals = (literal for proofs in queries for _, proof in proofs for literal in proof)
+    used = {event_and_sign(literal)[0] for literal in literals} if members else set()
+    return tuple(member for member in members if member not in used)
 
 
 def _like_products(events: Iterable[Event], queries: Iterable[_Numbered]) -> tuple[Event, ...]:
