@@ -54,6 +54,8 @@ def read_program(sources: Sequence[Source], format: str | None, reading: Reading
         reading.included.extend(ground.files)
         graph, p, queries = graph_of(ground, name)  # type: ignore[assignment]
     if not queries and reading.evidence_suffices:
+        if not p:
+            raise InputError(f"{name}: no evidence or query depends on an uncertain fact, so there is no world to find")
         queries = {event: event for event in islice(p, 1)}  # any problem will do to carry the evidence
     if not queries:
         raise InputError(

@@ -75,6 +75,8 @@ def solve_many(
         {'either': 0.75, 'both': 0.25}
     """
     options = checked_options(method, time_limit, memory_limit, epsilon, delta, seed, threads or 1, threshold, top)
+    if isinstance(problems, Problem):
+        raise InputError("solve_many takes a list or a mapping of Problems; for one, call its solve()")
     listed = list(problems.values() if isinstance(problems, Mapping) else problems)
     cores = default_threads() if threads is None else checked_threads(threads)
     if top is not None:

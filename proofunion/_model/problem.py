@@ -342,8 +342,10 @@ def with_evidence(problem: Problem, lemma: Event, if_impossible: str) -> Problem
 def as_problem(proofs: Proofs | Problem, p: Probabilities | None, exclusive: Groups, given: Proofs | None) -> Problem:
     """For the functions that take either a problem or what makes one."""
     if not isinstance(proofs, Problem):
+        if p is None and isinstance(proofs, Mapping):
+            raise InputError(f"this takes one Problem; pick it by name, as in problems[{show(next(iter(proofs), ''))}]")
         if p is None:
-            raise InputError("p is missing; pass the events' probabilities with the proofs, or one Problem alone")
+            raise InputError("p is missing; pass the events' probabilities with the proofs, or a Problem alone")
         return Problem(proofs, p, exclusive, given)
     has_groups = not (isinstance(exclusive, tuple | list) and len(exclusive) == 0)
     for name, is_passed in (("p", p is not None), ("exclusive", has_groups), ("given", given is not None)):

@@ -212,6 +212,9 @@ def test_a_program_needs_no_query_for_its_world(grounder, tmp_path, capsys):
     assert (world["events"], world["probability"]) == (["rain"], pytest.approx(0.27))
     assert main(["likeliest", str(path), "--format", grounder]) == 2
     assert "asks nothing" in capsys.readouterr().err
+    path.write_text("0.3::rain. wet. evidence(wet).")
+    assert main(["likeliest", str(path), "--format", grounder, "--world"]) == 2
+    assert "no world to find" in capsys.readouterr().err
 
 
 def test_a_network_learns_from_the_likeliest_proofs():

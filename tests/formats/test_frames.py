@@ -372,3 +372,10 @@ def test_concatenated_frames_are_read_unless_they_share_a_proofs_label():
     assert pu.read(pd.concat([first, second]))["query"].proofs == PROOFS
     with pytest.raises(pu.InputError, match="column '#1' may change the value"):
         pu.read(pd.concat([first, second.assign(proof=1)]))
+
+
+def test_the_advice_on_an_unknown_column_of_proofs_works():
+    frame, p = pytest.importorskip("pandas").DataFrame({"answer": ["x"], "lineage": [["a"]]}), {"a": 0.5}
+    with pytest.raises(pu.InputError, match="'event': 'lineage'"):
+        pu.read(frame, probabilities=p)
+    assert pu.read(frame, probabilities=p, columns={"event": "lineage"})["x"].solve().value == 0.5

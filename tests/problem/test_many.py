@@ -21,6 +21,14 @@ def test_threads_get_the_same_answers_as_a_loop(options):
     assert pu.solve_many(iter(problems), **options) == [problem.solve(**options) for problem in problems]
 
 
+def test_one_problem_and_many_are_not_mistaken():
+    problem = pu.Problem([[0]], [0.5])
+    with pytest.raises(pu.InputError, match="call its solve"):
+        pu.solve_many(problem)
+    with pytest.raises(pu.InputError, match=r"problems\['wet'\]"):
+        pu.explain({"wet": problem})
+
+
 def test_nothing_to_solve():
     assert pu.solve_many([]) == []
 

@@ -117,8 +117,9 @@ def _find_events(columns: Columns, events: Events) -> None:
     at["proof"] = [index for index in at["proof"] if index not in at["event"]]
     if at["event"] and (events.source or (at["proof"] and columns.one("event") is not None)):
         return
-    absent = [role for role in ("proof", "event") if not at[role]]
     others = [table.name_of(index) for index in columns.others if table.header[index]]
+    may_be_lineage = events.source and len(others) == 1 and others[0] not in events  # or else the header is a proof
+    absent = [role for role in (["event"] if may_be_lineage else ["proof", "event"]) if not at[role]]
     if len(absent) == 1 and others:
         cause = (
             f"no heading is known for the {absent[0]}; if it is {quote(others[0])}, pass {naming(absent[0], others[0])}"
