@@ -1,5 +1,7 @@
 import gc
+import os
 import signal
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -24,9 +26,9 @@ def sdd_without_a_child(monkeypatch):
     monkeypatch.setattr("proofunion._engine.sdd.Child", here)
 
 
-@pytest.fixture(autouse=True)
-def _no_timing_of_the_collector():
-    """Hypothesis leaves a callback on the garbage collector, which would swallow a Ctrl-C that arrives during it."""
-    earlier, gc.callbacks[:] = gc.callbacks[:], []
-    yield
-    gc.callbacks[:0] = earlier
+@pytest.fixture
+def ctrl_c_after():
+    """Takes seconds. The collector rests meanwhile: Python drops a Ctrl-C that lands in one of its callbacks."""
+    gc.disable()
+    yield lambda seconds: threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
+    gc.enable()

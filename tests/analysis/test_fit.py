@@ -1,11 +1,8 @@
 """Maximum likelihood, held against enumeration, closed forms and ProbLog."""
 
 import math
-import os
 import pickle
 import random
-import signal
-import threading
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -343,9 +340,9 @@ def test_an_observation_that_is_too_hard_exceeds_the_limit():
         pu.fit(graph, p, [{corner: True}], time_limit=0.3)
 
 
-def test_ctrl_c_stops_it():
+def test_ctrl_c_stops_it(ctrl_c_after):
     graph, start, drawn, _, _ = sampled_smokers(14, 100_000)
-    threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+    ctrl_c_after(0.5)
     with pytest.raises(KeyboardInterrupt):
         pu.fit(graph, start, drawn)
 

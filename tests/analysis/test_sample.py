@@ -1,8 +1,5 @@
 """Worlds, whose joint frequencies are held against enumeration."""
 
-import os
-import signal
-import threading
 from collections import Counter
 
 import numpy as np
@@ -250,9 +247,9 @@ def test_limits_are_kept():
         pu.sample(pu.ProofGraph(graph.lemmas, given=[[corner]]), p, 1, time_limit=0.5)
 
 
-def test_ctrl_c_stops_it():
+def test_ctrl_c_stops_it(ctrl_c_after):
     graph, p, corner = grid(40)
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    ctrl_c_after(0.2)
     with pytest.raises(KeyboardInterrupt):
         pu.sample(graph, p, 10**9, [corner])
 

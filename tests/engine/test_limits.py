@@ -1,9 +1,7 @@
 """A call that cannot finish says so, and leaves nothing behind. How promptly is for benchmarks.limits."""
 
 import math
-import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -82,10 +80,9 @@ def test_sampling_outlives_solvers_that_ran_out_of_memory():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_ctrl_c_interrupts_and_the_library_works_afterwards(method, children):
+def test_ctrl_c_interrupts_and_the_library_works_afterwards(method, children, ctrl_c_after):
     problem = too_hard_for(method)
-    timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
+    ctrl_c_after(0.2)
     with pytest.raises(KeyboardInterrupt):
         problem.solve(method=method, time_limit=30)
     assert pu.union_probability([["a"]], {"a": 0.5}).value == 0.5

@@ -2,8 +2,6 @@
 
 import multiprocessing
 import os
-import signal
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -67,11 +65,11 @@ def test_threads_may_meet_at_the_first_call(circuit):
         assert all(np.array_equal(found, circuit.gradient(batch)) for found in pool.map(fresh.gradient, [batch] * 8))
 
 
-def test_ctrl_c_stops_every_thread(circuit):
+def test_ctrl_c_stops_every_thread(circuit, ctrl_c_after):
     """Left alone, the call would take a minute."""
     batch = np.full((400_000, len(circuit.events)), 0.9999)
-    timer, start = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)), time.process_time()
-    timer.start()
+    start = time.process_time()
+    ctrl_c_after(0.3)
     with pytest.raises(KeyboardInterrupt):
         circuit.gradient(batch, threads=3)
     assert time.process_time() - start < 10

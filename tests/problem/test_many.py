@@ -1,6 +1,5 @@
 import gc
 import multiprocessing
-import os
 import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor
@@ -46,10 +45,10 @@ def test_a_failure_is_reported_by_position_and_the_rest_are_kept():
 
 
 @pytest.mark.parametrize("interrupts_waits", [False, True])  # not once polars is imported
-def test_ctrl_c_stops_the_threads(interrupts_waits):
+def test_ctrl_c_stops_the_threads(interrupts_waits, ctrl_c_after):
     problems = [hard_problem()] * 8
     signal.siginterrupt(signal.SIGINT, interrupts_waits)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    ctrl_c_after(0.3)
     with pytest.raises(KeyboardInterrupt):
         pu.solve_many(problems)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("proofunion")]
