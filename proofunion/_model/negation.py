@@ -15,9 +15,11 @@ from .._base.limits import Limits
 from .._base.native import kernel
 from .._base.options import Options
 from .._base.result import Result, Steps, exact_result, is_narrow, outwards
+from .._base.variables import chance_of_none
 from .._engine.planner import solve
 
 _LEAST_BY_SUBTRACTION = 1e-9  # of which 24 digits of the union leave more than twelve
+_MOST_ERROR = 5e-13  # relative
 _MOST_CHOICES = 1e9  # many of them repeat or contain others
 _TOO_SMALL = "the negation is too small to get by subtraction"
 _WIDE = 0.1  # an interval, as a share of its upper end, that is worth a second try
@@ -39,7 +41,8 @@ def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result
     if _is_enough(union, first, options):
         return first
     try:
-        if union.exact and first.value > _LEAST_BY_SUBTRACTION and "sdd" not in options.methods:
+        least = max(_LEAST_BY_SUBTRACTION, _rounding_of_groups(formula) / _MOST_ERROR)
+        if union.exact and first.value > least and "sdd" not in options.methods:
             second = _complement(solve(formula, options._replace(precise=True, threshold=None)), is_precise=True)
         else:
             second = by_itself(_for_refutations(formula, options))
@@ -51,6 +54,14 @@ def solve_negated(formula: kernel.Formula, by_itself: Callable[[Options], Result
     if not (best.exact or options.timed or _may_stop(best, options)):
         raise LimitExceeded(f"{_TOO_SMALL}, and out of reach by itself", best)
     return dataclasses.replace(best, steps=Steps([*first.steps, *second.steps]))
+
+
+def _rounding_of_groups(formula: kernel.Formula) -> float:
+    """A group may count as full, and yet not sum to exactly 1. Subtraction would take that gap for an outcome."""
+    groups = formula.groups()
+    p = formula.probabilities() if groups else []
+    chances = ([p[member] for member in group] for group in groups)
+    return sum(abs(math.fsum([-1, *own])) for own in chances if chance_of_none(own) <= 0)
 
 
 def _for_refutations(formula: kernel.Formula, options: Options) -> Options:

@@ -148,3 +148,11 @@ def test_a_limit_on_a_negation_keeps_its_advice():
 def test_a_graph_in_place_of_proofs_is_told_the_way():
     with pytest.raises(pu.InputError, match=r"\.problem\(query, p\)"):
         pu.explain(pu.ProofGraph({"x": [["a"]]}), {"a": 0.5})
+
+
+@pytest.mark.parametrize("rare", [1.824291319095183e-10, 3e-7, 1e-5])
+def test_the_rounding_of_a_full_group_is_no_part_of_a_negation(rare):
+    p = {"usual": 1 - rare, "rare": rare, "other": 1 - 2**-28}
+    result = pu.Problem([["usual", "other"]], p, [["rare", "usual"]]).negated().solve()
+    assert result.exact
+    assert result.value == pytest.approx(2**-28 + rare * p["other"], rel=1e-12, abs=0)
