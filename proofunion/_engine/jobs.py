@@ -91,7 +91,8 @@ class Worker(Job):
         try:
             outcome = self.turn()
         except (kernel.Declined, kernel.OutOfMemory, kernel.OutOfTime, ChildFailed) as failure:
-            outcome, self.failure = _FAILURES[type(failure)], failure.with_traceback(None)
+            failure.__traceback__ = failure.__context__ = None  # their frames would tie this job into a cycle
+            outcome, self.failure = _FAILURES[type(failure)], failure
         return outcome, perf_counter() - start
 
     def count(self, outcome: str, seconds: float) -> None:

@@ -1,6 +1,7 @@
 """The rule by which a portfolio shares work, on workers that do nothing else."""
 
 import random
+import weakref
 
 import pytest
 
@@ -76,3 +77,18 @@ def test_the_first_bounds_of_many_queries_do_not_fill_one_batch():
     bounds = GraphBounds(task.reduce(call.budget), 0, call)
     run(bounds, call.budget, until=lambda: bounds.work > 1e8)
     assert 1e8 < bounds.work < 3e8
+
+
+def test_a_failure_during_another_does_not_keep_its_job_alive():
+    class Late(Worker):
+        def turn(self):
+            try:
+                raise kernel.OutOfTime
+            finally:
+                raise kernel.OutOfTime
+
+    job = Late(kernel.Budget(1, 2**20, None))
+    job.take_turn()
+    reference = weakref.ref(job)
+    del job
+    assert reference() is None
