@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base import batches, checks, cores, labels
-from ._base.errors import InputError, LimitExceeded
+from ._base.errors import InputError
 from ._base.events import Event, Groups, Proofs
 from ._base.limits import Limits
 from ._base.native import kernel
@@ -47,12 +47,10 @@ def circuit_of(
     shrink: bool = True,
 ) -> Circuit:
     """The columns are settled first, so that compiling gets just the time that is left."""
-    try:
+    with limits.stage("the proofs could not be compiled"):
         columns = tuple(sorted_if_possible(limits.paced(events)))
         column = {event: index for index, event in enumerate(limits.paced(columns))}
         places = [column[event] for event in limits.paced(events)]
-    except LimitExceeded as limit:
-        raise limit._prefixed("the proofs could not be compiled") from None
     evaluator = compiled(task, len(events), limits, shrink=shrink)
     evaluator.move_events(places)
     return Circuit(evaluator, columns, [[places[member] for member in group] for group in _groups(task)], queries)

@@ -17,13 +17,11 @@ T = TypeVar("T")
 _ITEMS_BETWEEN_LOOKS = 1000
 
 
-def reached(limit: Exception, options: Options, context: str = "") -> LimitExceeded:
-    """The error for a kernel's `OutOfTime` or `OutOfMemory`. `context` says what could not be done."""
+def reached(limit: Exception, options: Options) -> LimitExceeded:
+    """The error for a kernel's `OutOfTime` or `OutOfMemory`."""
     if isinstance(limit, kernel.OutOfTime):
-        error = LimitExceeded(f"the time limit of {options.seconds:g} s was reached", cause="time")
-    else:
-        error = LimitExceeded(f"the memory limit of {options.bytes:,} bytes was reached", cause="memory")
-    return error._prefixed(context) if context else error
+        return LimitExceeded(f"the time limit of {options.seconds:g} s was reached", cause="time")
+    return LimitExceeded(f"the memory limit of {options.bytes:,} bytes was reached", cause="memory")
 
 
 class Limits:
@@ -52,7 +50,7 @@ class Limits:
         try:
             yield
         except (kernel.OutOfTime, kernel.OutOfMemory) as limit:
-            raise reached(limit, self.options, failure) from None
+            raise reached(limit, self.options)._prefixed(failure) from None
         except LimitExceeded as limit:
             raise limit._prefixed(failure) from None
 

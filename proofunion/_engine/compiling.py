@@ -37,7 +37,7 @@ def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math
     """Runs the contest to its end. Raises `LimitExceeded`, `TooMuchWork` or `ImpossibleEvidence`."""
     options = limits.options
     while True:
-        call = Call(method, options, budget := kernel.Budget(limits.seconds_left, options.bytes, None))
+        call = Call(method, options, budget := limits.budget())
         try:
             form = solved_within(task, call, work, allow_threads(budget, options))
         except (kernel.OutOfTime, kernel.OutOfMemory, kernel.Declined) as failure:
@@ -54,7 +54,7 @@ def won(task: Task, limits: Limits, method: Method = "ddnnf", work: float = math
 
 def shared_budget(limits: Limits) -> kernel.Budget:
     """For work on the caller's thread, whose kernels may take other threads."""
-    budget = kernel.Budget(limits.seconds_left, limits.options.bytes, None)
+    budget = limits.budget()
     budget.add_idle_threads(min(limits.options.threads or default_threads(), tuning.MOST_THREADS) - 1)
     return budget
 

@@ -63,12 +63,12 @@ class Subject:
         if (given := kernel.evidence_of(task.graph)) is not None:
             task = task._replace(graph=kernel.with_conjunction(task.graph, [given]))
         self.graph, (self.query,) = task.graph, task.queries
+        literal = None if given is None else last_lemma(task.graph)
         try:
-            self.evidence = Evidence(task, self.variables, None if given is None else last_lemma(task.graph), limits)
+            with limits.stage("the evidence could not be solved"):
+                self.evidence = Evidence(task, self.variables, literal, limits)
         except kernel.ImpossibleEvidence:
             raise problem._impossible_evidence() from None
-        except LimitExceeded as limit:
-            raise limit._prefixed("the evidence could not be solved") from None
 
     def ranking(self, goal: int, count: int | None, limits: Limits, most_cost: float = math.inf) -> Ranking:
         return Ranking(self.graph, goal, self.evidence, count, most_cost, limits)
