@@ -57,8 +57,10 @@ def _problems(document: Any, name: str) -> dict[str, Problem]:
     if not stated:
         raise _Fault(("queries",), "there are no queries")
     queries = {query: _query(value, ("queries", query), names, given) for query, value in stated.items()}
-    rows = {query: chain(proofs, evidence or ()) for query, (proofs, evidence) in queries.items()}
-    copies = None if lemmas else groups_of_lists(rows, groups, sum(1 + len(proof) for proof in given or ()))
+    copies = None
+    if not lemmas:
+        rows = {query: chain(proofs, evidence or ()) for query, (proofs, evidence) in queries.items()}
+        copies = groups_of_lists(rows, groups, sum(1 + len(proof) for proof in given or ()))
     if copies is None:
         return _graph_problems(lemmas, p, groups, queries, given, name)
     problems = {}

@@ -9,7 +9,6 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from .._base.errors import InputError
@@ -56,7 +55,8 @@ def read_program(sources: Sequence[Source], format: str | None, reading: Reading
     if not queries and reading.evidence_suffices:
         if not p:
             raise InputError(f"{name}: no evidence or query depends on an uncertain fact, so there is no world to find")
-        queries = {event: event for event in islice(p, 1)}  # any problem will do to carry the evidence
+        event = next(iter(p))  # any problem will do to carry the evidence
+        queries = {event: event}
     if not queries:
         raise InputError(
             f"{name}: the program asks nothing; add a line such as query(goal), or pass {option('queries')}"

@@ -61,14 +61,14 @@ def add_lemma(lemmas: dict[str, Any], name: str, proofs: Proofs, events: Contain
 
 def shared_events(problems: Mapping[str, Problem]) -> tuple[dict[Event, float], list[tuple[Event, ...]]]:
     """The probabilities and the groups of all queries together, which must agree on them and name events apart."""
-    known: dict[Event, tuple[float, int | None, str]] = {}
-    groups: dict[frozenset[Event], tuple[int, tuple[Event, ...]]] = {}  # each with its number
+    known: dict[Event, tuple[float, tuple[Event, ...] | None, str]] = {}
+    groups: dict[frozenset[Event], tuple[Event, ...]] = {}  # one object for each, so that comparing them is quick
     repeated = 0
     for query, problem in problems.items():
-        group_of: dict[Event, int] = {}
+        group_of: dict[Event, tuple[Event, ...]] = {}
         for group in filter(None, problem.exclusive):
             repeated += len(group) * ((members := frozenset(group)) in groups)
-            group_of |= dict.fromkeys(group, groups.setdefault(members, (len(groups), group))[0])
+            group_of |= dict.fromkeys(group, groups.setdefault(members, group))
         if repeated > _MOST_REPEATED:
             raise InputError("so many queries share such large groups that they cannot be listed apart; use JSON")
         for event, probability in problem.probabilities.items():
@@ -82,4 +82,4 @@ def shared_events(problems: Mapping[str, Problem]) -> tuple[dict[Event, float], 
     for event in known:
         if (other := named.setdefault(str(event), event)) is not event:
             raise InputError(f"events {quote(other)} and {quote(event)} would get the same name")
-    return {event: facts[0] for event, facts in known.items()}, [group for _, group in groups.values()]
+    return {event: facts[0] for event, facts in known.items()}, list(groups.values())

@@ -43,8 +43,7 @@ class Events:
 
     def problems(self, queries: Queries) -> dict[str, Problem]:
         """Once all the events have been stated."""
-        if not (groups := self.groups()):
-            return {query: Problem(proofs, self.p) for query, proofs in queries.items()}
+        groups = self.groups()
         if (copies := groups_of_lists(queries, groups)) is not None:
             return {query: Problem(proofs, self.p, copies[query]) for query, proofs in queries.items()}
         lemmas: Queries = {}
